@@ -1,0 +1,1 @@
+"""One module per method, the result type and `fit`."""

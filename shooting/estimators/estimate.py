@@ -1,0 +1,72 @@
+"""What an estimator hands back: plain arrays on the design's standardized scale."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Sweeps:
+    """The course of a shooting fit; the arrays are sweeps × terms, in column order."""
+
+    order: NDArray[np.int64]
+    start: Floats
+    start_scale: float
+    cutoff: float
+    slopes: Floats
+    intercepts: Floats
+    scales: Floats
+    replaced: NDArray[np.int64]
+    collapsed: bool
+
+
+@dataclass(frozen=True, eq=False)
+class CellPosterior:
+    """Cell mixture's view of each cell; the arrays are rows × (terms, then the response).
+
+    `centre` and `spread` describe the true value given the rest of its row on a working scale,
+    and `to_design` maps such an array back to the design's scale.
+    """
+
+    probability: Floats
+    centre: Floats
+    spread: Floats
+    deviation: Floats
+    to_design: Callable[[Floats], Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class PenaltyPath:
+    """Slopes (penalties × terms) and the criterion along the penalties tried."""
+
+    penalties: Floats
+    slopes: Floats
+    criterion: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """`params` starts with the intercept. Cell arrays are rows × terms.
+
+    A rowwise method gives `row_weights` alone, a cellwise one `cell_weights` and `expected`.
+    """
+
+    params: Floats
+    scale: float
+    row_weights: Floats | None = None
+    cell_weights: Floats | None = None
+    robustness_weights: Floats | None = None
+    expected: Floats | None = None
+    covariance: Floats | None = None
+    converged: bool = True
+    warnings: tuple[str, ...] = ()
+    sweeps: Sweeps | None = None
+    posterior: CellPosterior | None = None
+    penalty: float | None = None
+    path: PenaltyPath | None = None
+    # Maps new standardized rows, with NaN for missing cells, to their repaired values.
+    repair: Callable[[Floats], Floats] | None = None
