@@ -1,0 +1,81 @@
+"""The paper's three data sets, with its models as presets."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from shooting.data.model import Model, ModelSpec, build_model
+from shooting.data.table import Table
+from shooting.data.wording import named, quoted
+from shooting.errors import InputError
+from shooting.locations import APP_FOLDER
+
+_CATALOGUE_FORMAT = 1
+_FOLDER = APP_FOLDER / "datasets"
+
+
+@dataclass(frozen=True)
+class Dataset:
+    title: str
+    summary: str
+    origin: str
+    notes: tuple[str, ...]
+    descriptions: Mapping[str, str]
+    preset: ModelSpec
+
+
+def _read_catalogue() -> dict[str, Dataset]:
+    catalogue = tomllib.loads((_FOLDER / "catalogue.toml").read_text(encoding="utf-8"))
+    if catalogue.pop("format") != _CATALOGUE_FORMAT:
+        raise InputError("The bundled data belong to another version; install shooting again.")
+    return {
+        name: Dataset(
+            title=entry["title"],
+            summary=entry["summary"],
+            origin=entry["origin"],
+            notes=tuple(entry.get("notes", ())),
+            descriptions=entry["columns"],
+            preset=ModelSpec.from_text(entry["model"], entry["columns"]),
+        )
+        for name, entry in catalogue.items()
+    }
+
+
+DATASETS = _read_catalogue()
+
+
+def bundled_table(name: str) -> Table:
+    """All columns of a bundled data set, with rows numbered from 1 as in the paper."""
+    if name not in DATASETS:
+        raise InputError(
+            f"There is no bundled data set {quoted(name)}; choose from {named(list(DATASETS))}."
+        )
+    dataset = DATASETS[name]
+    # "None" is a level of Cars93's AirBags, which pandas would take for missing.
+    frame = pd.read_csv(_FOLDER / f"{name}.csv", keep_default_na=False, na_values=["", "NA"])
+    frame.index = pd.RangeIndex(1, len(frame) + 1, name="row")
+    return Table(
+        frame,
+        dataset.title,
+        notes=dataset.notes,
+        descriptions=dataset.descriptions,
+        origin=dataset.origin,
+    )
+
+
+def bundled_model(name: str) -> Model:
+    """The paper's model, incomplete rows included."""
+    return build_model(bundled_table(name), DATASETS[name].preset)
+
+
+def load_dataset(name: str) -> tuple[pd.DataFrame, pd.Series]:
+    """The predictors and the response of the paper's model for "cars93", "auto" or "boston".
+
+    Only complete rows are returned, indexed by their labels.
+    """
+    model = bundled_model(name)
+    complete = model.X.notna().all(axis="columns") & model.y.notna()
+    labels = pd.Index(model.labels[complete])
+    return model.X[complete].set_axis(labels), model.y[complete].set_axis(labels)

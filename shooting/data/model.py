@@ -1,0 +1,211 @@
+"""From a table and a choice of columns to the data of a regression."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype, is_numeric_dtype
+
+from shooting.data import limits, roles
+from shooting.data.table import Table
+from shooting.data.terms import TRANSFORMS, Term, parse_term, parse_terms, unknown_column
+from shooting.data.wording import counted, listed, named, quoted, rows_named
+from shooting.errors import InputError
+
+__all__ = ["Model", "ModelSpec", "Term", "build_model", "guess_spec", "parse_term", "parse_terms"]
+
+
+@dataclass(frozen=True)
+class ModelSpec:
+    """Which columns play which part. Without a `label` column, rows go by their number."""
+
+    response: Term
+    predictors: tuple[Term, ...]
+    label: str | None = None
+
+    def to_text(self) -> dict[str, str]:
+        """The spec as URL parameters or command-line options."""
+        return {
+            "response": self.response.text,
+            "predictors": ",".join(term.text for term in self.predictors),
+            "label": self.label or "",
+        }
+
+    @classmethod
+    def from_text(cls, text: Mapping[str, str], columns: Iterable[str]) -> "ModelSpec":
+        """The inverse of `to_text`."""
+        known = list(columns)
+        return cls(
+            parse_term(text["response"], known),
+            parse_terms(text["predictors"], known),
+            text.get("label") or None,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """`X`, `y` and the unique `labels` are indexed by row number. Missing cells stay NaN."""
+
+    X: pd.DataFrame
+    y: pd.Series
+    labels: pd.Series
+    spec: ModelSpec
+    warnings: tuple[str, ...] = ()
+
+
+def guess_spec(
+    table: Table,
+    response: str | None = None,
+    predictors: str | None = None,
+    label: str | None = None,
+) -> ModelSpec:
+    """Parse the parts that are given as text and guess the others. `label=""` asks for none."""
+    frame = table.frame
+    unsuitable = roles.unsuitable_predictors(frame)
+    if response is None:
+        response_term = Term(roles.guess_response(frame, unsuitable))
+    else:
+        response_term = parse_term(response, frame.columns)
+    if label is None:
+        label = roles.guess_label(frame.drop(columns=response_term.column))
+    if predictors is None:
+        taken = {response_term.column, label, *unsuitable}
+        terms = tuple(Term(column) for column in frame.columns if column not in taken)
+    else:
+        terms = parse_terms(predictors, frame.columns)
+    return ModelSpec(response_term, terms, label or None)
+
+
+def build_model(table: Table, spec: ModelSpec) -> Model:
+    """Select and transform the columns. A categorical predictor stays one column."""
+    frame = table.frame
+    _check_spec(spec, list(frame.columns))
+    _check_size(len(frame), len(spec.predictors))
+    warnings: list[str] = []
+    y = _response(frame[spec.response.column], spec.response, warnings)
+    X = pd.DataFrame(
+        {term.name: _predictor(frame[term.column], term, warnings) for term in spec.predictors}
+    )
+    factors = X.select_dtypes("category")
+    dummies = sum(len(factors[name].cat.categories) - 1 for name in factors)
+    _check_size(len(X), X.shape[1] - factors.shape[1] + dummies)
+    return Model(X, y, _labels(frame, spec.label), spec, tuple(warnings))
+
+
+def _check_spec(spec: ModelSpec, columns: list[str]) -> None:
+    used = [term.column for term in (spec.response, *spec.predictors)]
+    for column in used if spec.label is None else [*used, spec.label]:
+        if column not in columns:
+            raise unknown_column(column, columns)
+    if not spec.predictors:
+        raise InputError("The model has no predictors; choose at least one.")
+    if spec.response.column in used[1:]:
+        raise InputError(
+            f"{quoted(spec.response.column)} is both the response and a predictor; "
+            "remove it from the predictors."
+        )
+    names = Counter(term.name for term in (spec.response, *spec.predictors))
+    if repeated := [name for name, count in names.items() if count > 1]:
+        raise InputError(f"The model has {named(repeated)} twice; keep each term once.")
+
+
+def _check_size(rows: int, columns: int) -> None:
+    if rows * columns > limits.MAX_MODEL_CELLS:
+        raise InputError(
+            f"The model has {rows * columns:,} cells ({rows:,} rows × {columns:,} columns, "
+            f"dummies included) and the limit is {limits.MAX_MODEL_CELLS:,}; "
+            "choose fewer predictors or use a sample of the rows."
+        )
+
+
+def _response(column: pd.Series, term: Term, warnings: list[str]) -> pd.Series:
+    if term.transform == "factor":
+        raise InputError("The response cannot be treated as categories; use it as a number.")
+    if roles.is_text(column):
+        examples = named(column.dropna().unique(), most=3) if column.notna().any() else "none"
+        raise InputError(
+            f"The response {quoted(term.column)} holds text ({examples}), not numbers; "
+            "choose a numeric column."
+        )
+    return _transformed(_numbers(column, warnings), term)
+
+
+def _predictor(column: pd.Series, term: Term, warnings: list[str]) -> pd.Series:
+    if term.transform == "factor":
+        return _factor(column)
+    if term.transform == "none" and (roles.is_text(column) or is_bool_dtype(column)):
+        return _factor(column)
+    if roles.is_text(column):
+        raise InputError(
+            f"{quoted(term.name)} needs numbers, but {quoted(term.column)} holds text; "
+            "use the column without a transform."
+        )
+    return _transformed(_numbers(column, warnings), term)
+
+
+def _numbers(column: pd.Series, warnings: list[str]) -> pd.Series:
+    _check_not_empty(column)
+    if is_datetime64_any_dtype(column):
+        first = column.min()
+        warnings.append(
+            f"{quoted(column.name)} is a date; it is used as days since {first:%Y-%m-%d}."
+        )
+        return (column - first) / pd.Timedelta(days=1)
+    return column.astype(float)
+
+
+def _check_not_empty(column: pd.Series) -> None:
+    if column.isna().all():
+        raise InputError(f"{quoted(column.name)} has no values; leave it out of the model.")
+
+
+def _transformed(values: pd.Series, term: Term) -> pd.Series:
+    transform = TRANSFORMS[term.transform]
+    if transform.function is None:
+        return values
+    with np.errstate(all="ignore"):
+        result = transform.function(values)
+    undefined = values[np.isfinite(values) & ~np.isfinite(result)]
+    if len(undefined):
+        examples = [f"{value:g}" for value in undefined.unique()[:3]]
+        raise InputError(
+            f"{quoted(term.name)} needs {transform.needs}, but {quoted(term.column)} is "
+            f"{listed(examples)} in {rows_named(undefined.index)}; "
+            "choose another transform or correct those cells."
+        )
+    # The inverse would turn an infinite cell into a plausible zero.
+    return result.where(np.isfinite(values), values).rename(term.name)
+
+
+def _factor(column: pd.Series) -> pd.Series:
+    _check_not_empty(column)
+    levels = column.nunique()
+    if levels > limits.MAX_LEVELS:
+        raise InputError(
+            f"{quoted(column.name)} has {counted(levels, 'level')} and the limit for a categorical "
+            f"predictor is {limits.MAX_LEVELS}; merge some, or leave it out of the model."
+        )
+    factor = column.astype("category").cat.remove_unused_categories()
+    return factor.cat.rename_categories(list(_as_text(factor.cat.categories.to_series())))
+
+
+def _as_text(column: pd.Series) -> pd.Series:
+    text = column.astype("str")
+    # A missing cell makes a column of whole numbers a float one.
+    return text.str.removesuffix(".0") if is_numeric_dtype(column) else text
+
+
+def _labels(frame: pd.DataFrame, column: str | None) -> pd.Series:
+    numbers = frame.index.to_series().astype("str")
+    if column is None:
+        return ("Row " + numbers).rename("label")
+    labels = _as_text(frame[column]).fillna("Row " + numbers)
+    repeated = labels.duplicated(keep=False)
+    numbered = labels + " (" + numbers + ")"
+    if repeated.mean() <= 0.5:
+        mended = labels.mask(repeated, numbered)
+        if mended.is_unique:
+            return mended.rename(column)
+    return numbered.rename(column)

@@ -1,0 +1,113 @@
+"""Guesses at the part that each column plays in a model."""
+
+import re
+from collections.abc import Container
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype, is_numeric_dtype
+
+from shooting.errors import InputError
+
+_IDENTIFIER_WORDS = {"id", "uuid", "zip", "zipcode", "postcode", "phone", "isbn", "ssn", "rownames"}
+# These name measurements too ("price index", "number of rooms"), so the values must agree.
+_COUNTER_WORDS = {
+    *("index", "no", "nr", "num", "number", "obs", "observation", "row", "case", "key", "code"),
+    *("subject", "participant", "patient", "sample", "record", "serial", "unnamed", "column"),
+}
+_RESPONSE_WORDS = (
+    *("y", "response", "target", "outcome", "price", "sales", "revenue", "salary", "wage"),
+    *("cost", "charges", "yield", "score"),
+)
+_MOST_DEFAULT_LEVELS = 20
+_FEWEST_ROWS_PER_LEVEL = 4
+_FEWEST_ROWS_OF_A_COUNTER = 10
+
+
+def is_text(column: pd.Series) -> bool:
+    return not (is_numeric_dtype(column) or is_datetime64_any_dtype(column))
+
+
+def column_kind(column: pd.Series) -> str:
+    """The type of a column in a word that users know."""
+    if is_bool_dtype(column):
+        return "true or false"
+    if is_datetime64_any_dtype(column):
+        return "date"
+    return "text" if is_text(column) else "number"
+
+
+def unsuitable_predictors(frame: pd.DataFrame) -> dict[str, str]:
+    """The columns that are no predictors unless the user asks for them, each with the reason."""
+    reasons = {name: _why_unsuitable(frame[name], at == 0) for at, name in enumerate(frame)}
+    return {name: reason for name, reason in reasons.items() if reason}
+
+
+def guess_response(frame: pd.DataFrame, unsuitable: Container[str]) -> str:
+    """A column with a telling name, or else the last one that looks like a measurement."""
+    numeric = [name for name in frame if column_kind(frame[name]) == "number"]
+    if not numeric:
+        raise InputError(
+            "No column holds numbers, so there is nothing to regress; "
+            "check the separator, the decimal mark and the header row."
+        )
+    candidates = [name for name in numeric if name not in unsuitable] or numeric
+    for word in _RESPONSE_WORDS:
+        if telling := [name for name in candidates if word in _words(name)]:
+            return min(telling, key=len)
+    return next((name for name in candidates[::-1] if frame[name].nunique() > 10), candidates[-1])
+
+
+def guess_label(frame: pd.DataFrame) -> str | None:
+    """The text column that best tells rows apart, or else an identifier or a date."""
+    distinct = {name: frame[name].nunique() for name in frame if is_text(frame[name])}
+    best = max(distinct, key=distinct.__getitem__, default=None)
+    if best is not None and distinct[best] > len(frame) / 2:
+        return best
+    for position, name in enumerate(frame):
+        column = frame[name]
+        names_rows = is_datetime64_any_dtype(column) or _is_identifier(column, position == 0)
+        if names_rows and column.nunique() > len(frame) / 2:
+            return name
+    return None
+
+
+def _why_unsuitable(column: pd.Series, first: bool) -> str | None:
+    if column.count() < len(column) / 2:
+        return "mostly missing"
+    if is_datetime64_any_dtype(column):
+        return "a date"
+    if _is_identifier(column, first):
+        return "an identifier"
+    if not is_text(column):
+        return "constant" if column.min() == column.max() else None
+    levels = column.nunique()
+    if levels > min(_MOST_DEFAULT_LEVELS, max(2, len(column) / _FEWEST_ROWS_PER_LEVEL)):
+        return "text with many different values"
+    return "constant" if levels == 1 else None
+
+
+def _is_identifier(column: pd.Series, first: bool) -> bool:
+    words = _words(str(column.name))
+    if is_text(column):
+        return bool(_IDENTIFIER_WORDS & set(words)) and column.nunique() > len(column) / 2
+    if column_kind(column) != "number":
+        return False
+    suggestive = bool(words) and words[-1] in _COUNTER_WORDS
+    if not (first or suggestive or _IDENTIFIER_WORDS & set(words)):
+        return False
+    values = column.dropna().to_numpy(float)
+    if not len(values) or (values != np.round(values)).any():
+        return False
+    if _IDENTIFIER_WORDS & set(words):
+        return True
+    if suggestive and (first or len(words) == 1) and column.is_unique:
+        return True
+    counts_rows = values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+    is_a_design_variable = words in (["x"], ["t"], ["time"], ["dose"], ["day"])
+    return counts_rows and len(values) >= _FEWEST_ROWS_OF_A_COUNTER and not is_a_design_variable
+
+
+def _words(name: str) -> list[str]:
+    """The lower-case words of `customer_id`, `Customer ID` or `CustomerID`."""
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())

@@ -1,0 +1,101 @@
+"""A term is a column and a transform from a fixed list. Its text is matched, never evaluated."""
+
+import difflib
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from shooting.data.wording import named, quoted
+from shooting.errors import InputError
+
+
+@dataclass(frozen=True)
+class Transform:
+    label: str
+    prefix: str = ""
+    suffix: str = ""
+    function: Callable[[pd.Series], pd.Series] | None = None
+    needs: str = "numbers"
+
+
+TRANSFORMS = {
+    "none": Transform("as it is"),
+    "log": Transform("log", "log(", ")", np.log, "positive values"),
+    "square": Transform("square", "", "^2", np.square, "values below 1e154"),
+    "sqrt": Transform("square root", "sqrt(", ")", np.sqrt, "values of zero or more"),
+    "inverse": Transform("inverse", "1/", "", np.reciprocal, "values other than zero"),
+    "factor": Transform("categories", "factor(", ")"),
+}
+
+_NEEDS_BACKTICKS = re.compile(r"[,`]|^\s|\s$|^(log\(|sqrt\(|factor\(|1/)|\^2$")
+_UP_TO_A_COMMA = re.compile(r"(?:`[^`]*`|[^,])+")
+
+
+@dataclass(frozen=True)
+class Term:
+    column: str
+    transform: str = "none"
+
+    def __post_init__(self) -> None:
+        if self.transform not in TRANSFORMS:
+            raise InputError(
+                f"There is no transform {quoted(self.transform)}; "
+                f"choose from {', '.join(TRANSFORMS)}."
+            )
+
+    @property
+    def name(self) -> str:
+        """What the term is called in results, such as `log(length)`."""
+        return self._around(self.column)
+
+    @property
+    def text(self) -> str:
+        """The form that `parse_term` reads back, whatever the column is called."""
+        if _NEEDS_BACKTICKS.search(self.column):
+            return self._around("`" + self.column.replace("`", "``") + "`")
+        return self.name
+
+    def _around(self, column: str) -> str:
+        transform = TRANSFORMS[self.transform]
+        return f"{transform.prefix}{column}{transform.suffix}"
+
+
+def parse_term(text: str, columns: Iterable[str]) -> Term:
+    """Read `mpg`, `log(mpg)`, `mpg^2`, `sqrt(mpg)`, `1/mpg` or `factor(mpg)`."""
+    known = list(columns)
+    text = text.strip()
+    column = text
+    # "none" comes first, so a column that is really called "x^2" wins over the square of x.
+    for key, transform in TRANSFORMS.items():
+        if text.startswith(transform.prefix) and text.endswith(transform.suffix):
+            column = text.removeprefix(transform.prefix).removesuffix(transform.suffix).strip()
+            for spelling in (_without_backticks(column), column):
+                if spelling in known:
+                    return Term(spelling, key)
+    raise unknown_column(_without_backticks(column), known)
+
+
+def parse_terms(text: str, columns: Iterable[str]) -> tuple[Term, ...]:
+    """Read terms separated by commas. A name that holds a comma goes between backticks."""
+    known = list(columns)
+    return tuple(parse_term(part, known) for part in _UP_TO_A_COMMA.findall(text) if part.strip())
+
+
+def unknown_column(name: str, columns: list[str]) -> InputError:
+    by_lower_case = {column.lower(): column for column in columns}
+    if close := difflib.get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.75):
+        remedy = f"did you mean {quoted(by_lower_case[close[0]])}?"
+    elif re.search(r"[(^*/]", name):
+        remedy = "a term is a column, or log(x), x^2, sqrt(x), 1/x or factor(x) of a column."
+    else:
+        remedy = f"the columns are {named(columns, most=15)}."
+    return InputError(f"There is no column {quoted(name)}; {remedy}")
+
+
+def _without_backticks(text: str) -> str:
+    if len(text) > 1 and text[0] == text[-1] == "`":
+        return text[1:-1].replace("``", "`")
+    return text
