@@ -3,24 +3,21 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
-Floats = NDArray[np.float64]
+from shooting.kernels import Floats, Integers
 
 
 @dataclass(frozen=True, eq=False)
 class Sweeps:
     """The course of a shooting fit; the arrays are sweeps × terms, in column order."""
 
-    order: NDArray[np.int64]
+    order: Integers
     start: Floats
     start_scale: float
     cutoff: float
     slopes: Floats
     intercepts: Floats
     scales: Floats
-    replaced: NDArray[np.int64]
+    replaced: Integers
     collapsed: bool
 
 

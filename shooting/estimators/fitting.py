@@ -1,0 +1,130 @@
+"""`fit`: check the call, prepare the data, run a method and say what the user should know."""
+
+from collections.abc import Iterable
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from shooting.errors import InputError
+from shooting.estimators.design import Design, build_design, share_at_median
+from shooting.estimators.estimate import Estimate
+from shooting.estimators.options import Options
+from shooting.estimators.rank import drop_constant, drop_dependent
+from shooting.estimators.registry import Method, find_method
+from shooting.estimators.result import Fit
+from shooting.kernels import Floats
+from shooting.kernels.losses import ZERO_SCALE
+
+_LONGEST_SECONDS = 120
+_OPTION_NAMES = tuple(field.name for field in fields(Options))
+
+
+def fit(X: Any, y: Any, method: str = "shooting-s", **options: Any) -> Fit:
+    """Regress `y` on `X` with an intercept.
+
+    `X` is a DataFrame or an array of rows × predictors; text and categorical columns become
+    dummies. The options are `loss`, `breakdown`, `efficiency`, `k`, `cutoff`, `order`, `start`,
+    `penalty` and `seed`. Bad input raises `InputError`.
+    """
+    chosen = find_method(method)
+    options = _known_options(options)
+    for name in options.keys() - chosen.options:
+        raise InputError(
+            f"{chosen.label} does not take the option {name}; "
+            f"it takes {', '.join(sorted(chosen.options))}."
+        )
+    settings = Options(**options)
+
+    design = drop_constant(build_design(X, y, chosen.keeps_missing))
+    _check_time(chosen, design)
+    design, exact_params = drop_dependent(design)
+    _check_rows(chosen, design)
+    if exact_params is None or chosen.penalized:
+        estimate = chosen.estimate(design, settings)
+    else:
+        estimate = _exact_estimate(chosen, design, settings, exact_params)
+    return Fit(chosen.name, chosen.label, options, design, _annotated(chosen, design, estimate))
+
+
+def fit_many(X: Any, y: Any, methods: Iterable[str], **options: Any) -> dict[str, Fit | InputError]:
+    """Fit each method with the options that it takes; one refusal does not stop the others."""
+    options = _known_options(options)
+    results: dict[str, Fit | InputError] = {}
+    for method in map(find_method, methods):
+        taken = {name: value for name, value in options.items() if name in method.options}
+        try:
+            results[method.name] = fit(X, y, method.name, **taken)
+        except InputError as error:
+            results[method.name] = error
+    return results
+
+
+def _known_options(options: dict[str, Any]) -> dict[str, Any]:
+    for name in options.keys() - _OPTION_NAMES:
+        raise InputError(f"Unknown option {name!r}; choose from {', '.join(_OPTION_NAMES)}.")
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _check_time(method: Method, design: Design) -> None:
+    terms = len(design.terms)
+    too_wide = terms + 1 >= design.n and not method.allows_wide
+    seconds = method.seconds(design.n, terms)
+    if seconds > _LONGEST_SECONDS and not too_wide:
+        raise InputError(
+            f"{method.label} would take about {seconds / 60:,.0f} minutes on {design.n:,} rows "
+            f"and {terms:,} predictors; use fewer predictors."
+        )
+
+
+def _check_rows(method: Method, design: Design) -> None:
+    rows, terms = int(np.isfinite(design.response).sum()), len(design.terms)
+    if method.allows_wide and rows < 3:
+        raise InputError(f"{method.label} needs at least 3 rows but has {rows}; add rows.")
+    if not method.allows_wide and rows < terms + 2:
+        raise InputError(
+            f"{method.label} needs at least {terms + 2:,} rows for {terms + 1:,} coefficients but "
+            f"has {rows:,}; add rows, use fewer predictors, or try shooting-lasso."
+        )
+
+
+def _exact_estimate(method: Method, design: Design, settings: Options, params: Floats) -> Estimate:
+    """Every complete row lies on one plane, which an iterative method would only approach."""
+    if method.keeps_missing:
+        return replace(method.estimate(design, settings), params=params, scale=0.0, covariance=None)
+    return Estimate(params, 0.0, row_weights=np.ones(design.n))
+
+
+def _annotated(method: Method, design: Design, estimate: Estimate) -> Estimate:
+    """The estimate with the warnings that are the same for every method."""
+    warnings = []
+    collapsed = estimate.sweeps is not None and estimate.sweeps.collapsed
+    zero_scale = estimate.scale <= ZERO_SCALE and not collapsed
+    tied = share_at_median(design.response)
+    if tied > 0.5:
+        warnings.append(
+            f"The response is tied at {design.response_centre:g} in {tied:.0%} of rows. A robust "
+            "fit can treat these as an exact fit, with a zero scale and flat slopes, and all "
+            "other rows as outliers. Use LS, or a model made for ratings or counts."
+        )
+    elif zero_scale:
+        warnings.append(
+            "This is an exact fit: the rows that count lie exactly on the fitted line, so the "
+            "scale is zero. Check whether the response was computed from the predictors."
+        )
+    if not estimate.converged:
+        warnings.append(
+            f"{method.label} did not converge, so its results are those of the last step; "
+            "try another seed or fewer predictors."
+        )
+    coefficients = len(design.terms) + 1
+    if coefficients < design.n < 2 * coefficients + 1 and not method.penalized:
+        warnings.append(
+            f"With {design.n:,} rows for {coefficients:,} coefficients, outliers can hardly be "
+            "told from the rest; add rows or use fewer predictors."
+        )
+    return replace(
+        estimate,
+        scale=0.0 if zero_scale else estimate.scale,
+        warnings=(*warnings, *estimate.warnings),
+    )

@@ -1,0 +1,93 @@
+"""The one list of methods, for the dashboard, the command line and the studies."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from shooting.errors import InputError
+from shooting.estimators.design import Design
+from shooting.estimators.estimate import Estimate
+from shooting.estimators.least_squares import fit_least_squares
+from shooting.estimators.mm import fit_mm
+from shooting.estimators.options import Options
+from shooting.estimators.s import fit_s
+from shooting.estimators.shooting_s import fit_shooting_mm, fit_shooting_s
+
+
+def _search_seconds(rows: int, terms: int) -> float:
+    return (3 * terms**3 * 1e-7) + rows * terms**2 * 1e-8
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    label: str
+    description: str
+    estimate: Callable[[Design, Options], Estimate]
+    options: frozenset[str] = frozenset({"seed"})
+    cellwise: bool = False
+    # Shown without being asked for.
+    default: bool = False
+    keeps_missing: bool = False
+    # Runs with more terms than rows.
+    allows_wide: bool = False
+    # Shrinks its slopes, so it does not return the exact line even where there is one.
+    penalized: bool = False
+    # A rough running time from the numbers of rows and terms, to refuse hopeless fits.
+    seconds: Callable[[int, int], float] = _search_seconds
+
+
+_S_OPTIONS = frozenset({"loss", "breakdown", "k", "seed"})
+_SHOOTING_OPTIONS = _S_OPTIONS | {"cutoff", "order", "start"}
+
+_METHODS = (
+    Method(
+        "ls",
+        "LS",
+        "Least squares trusts every cell, so one bad value can move it anywhere.",
+        fit_least_squares,
+        default=True,
+        seconds=lambda rows, terms: rows * terms**2 * 1e-9,
+    ),
+    Method(
+        "s",
+        "S",
+        "The S-estimator minimizes a robust scale and gives each whole row one weight.",
+        fit_s,
+        _S_OPTIONS,
+        default=True,
+    ),
+    Method(
+        "mm",
+        "MM",
+        "The MM-estimator weights whole rows, resists up to half of them and stays efficient.",
+        fit_mm,
+        _S_OPTIONS | {"efficiency"},
+        default=True,
+    ),
+    Method(
+        "shooting-s",
+        "Shooting S",
+        "Shooting S runs a simple S-regression on one column at a time and weights each cell.",
+        fit_shooting_s,
+        _SHOOTING_OPTIONS,
+        cellwise=True,
+        default=True,
+    ),
+    Method(
+        "shooting-mm",
+        "Shooting MM",
+        "Shooting MM is shooting S with a more efficient MM-regression on each column.",
+        fit_shooting_mm,
+        _SHOOTING_OPTIONS | {"efficiency"},
+        cellwise=True,
+    ),
+)
+
+METHODS = {method.name: method for method in _METHODS}
+DEFAULT_METHODS = tuple(method.name for method in _METHODS if method.default)
+
+
+def find_method(name: str) -> Method:
+    if not isinstance(name, str) or name not in METHODS:
+        raise InputError(f"Unknown method {name!r}; choose one of {', '.join(METHODS)}.")
+    return METHODS[name]
