@@ -1,0 +1,5 @@
+"""The dashboard: `streamlit run app.py`."""
+
+from shooting.dashboard import shell
+
+shell.run()

@@ -1,0 +1,1 @@
+"""Streamlit state, cache and widgets that the pages share."""

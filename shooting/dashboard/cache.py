@@ -1,0 +1,65 @@
+"""Results shared by all visitors, keyed by the content of the data and bounded in size.
+
+A result can only be asked for by someone who holds the same data, so no upload leaks. The cache
+holds futures: visitors who want the same fit wait for one computation, and a rerun of the script
+picks up the work that it interrupted.
+"""
+
+import hashlib
+import threading
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import pandas as pd
+from cachetools import LRUCache
+from joblib import cpu_count
+
+Result = TypeVar("Result")
+
+_MOST_BYTES = 512 * 2**20
+# A fit with its derived tables holds about this many numbers per cell of the data.
+_NUMBERS_PER_CELL = 12
+_BYTES_PER_ENTRY = 2**19
+
+
+class ResultCache:
+    def __init__(self, most_bytes: int = _MOST_BYTES) -> None:
+        self._entries: LRUCache = LRUCache(most_bytes, getsizeof=lambda entry: entry[1])
+        self._lock = threading.Lock()
+
+    def start(
+        self, key: Hashable, compute: Callable[[], Result], cells: int, pool: ThreadPoolExecutor
+    ) -> Future[Result]:
+        """The future of `key`, begun in `pool` unless it is known. `cells` is the data's size."""
+        size = min(_BYTES_PER_ENTRY + 8 * _NUMBERS_PER_CELL * cells, self._entries.maxsize)
+        with self._lock:
+            if key not in self._entries:
+                self._entries[key] = (pool.submit(compute), size)
+            return self._entries[key][0]
+
+    def forget(self, key: Hashable) -> None:
+        with self._lock:
+            self._entries.pop(key, None)
+
+
+SHARED = ResultCache()
+
+
+def start_all(jobs: dict[Hashable, Callable[[], Any]], cells: int) -> list[Future]:
+    """Start each job that the shared cache does not know by its key."""
+    # A pool for each request, so that one visitor's large table cannot make the others queue.
+    pool = ThreadPoolExecutor(min(cpu_count(), 4))
+    futures = [SHARED.start(key, compute, cells, pool) for key, compute in jobs.items()]
+    pool.shutdown(wait=False)
+    return futures
+
+
+def fingerprint(X: pd.DataFrame, y: pd.Series) -> str:
+    """A digest of everything that a fit depends on: values, names, row numbers and levels."""
+    digest = hashlib.sha256()
+    for name, column in [*X.items(), (y.name, y), ("row", X.index.to_series())]:
+        factor = isinstance(column.dtype, pd.CategoricalDtype)
+        digest.update(repr((name, factor and list(column.cat.categories))).encode())
+        digest.update(pd.util.hash_pandas_object(column, index=False).to_numpy().tobytes())
+    return digest.hexdigest()

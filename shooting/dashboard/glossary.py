@@ -1,0 +1,61 @@
+"""One sentence of help for each statistical term on screen."""
+
+HELP = {
+    "cell": "A cell is one value of the table: one variable in one row.",
+    "flagged": "A cell is flagged when the method gives it a weight below the threshold, 0.5 "
+    "unless you change it.",
+    "cellwise": "A cellwise outlying row has some flagged cells, and the rest of it is used.",
+    "whole": "A wholly outlying row has every predictor flagged, so none of it is trusted.",
+    "clean": "A clean row has no flagged cell.",
+    "rows used": "Most methods leave out a row with a missing cell; cell mixture keeps it.",
+    "weight": "A weight runs from 1, fully trusted, to 0, ignored.",
+    "weights": "w is 0 where shooting replaced the cell and 1 elsewhere, while ω is the gradual "
+    "weight in the column's last regression, which the paper's Section 5 counts.",
+    "threshold": "Cells with a weight below this are flagged on this map.",
+    "outlyingness": "Outlyingness puts first the rows with a cell that cell mixture flags, then "
+    "those that the other methods distrust most.",
+    "order stability": "The same fit is run with the columns in many random orders, and a flag "
+    "that comes and goes is an accident of the order.",
+    "observed": "The value in the data, after any transform in the model.",
+    "expected": "The value that the method would put in this cell, given the rest of the row.",
+    "plausible": "95% of the true values of such a cell lie in this range, given the rest of the "
+    "row.",
+    "probability": "Cell mixture's probability that this very cell is wrong.",
+    "confirmed": "The other methods that flag this cell or, if they weight whole rows, its row.",
+    "coefficient": "A coefficient is the change in the response when the predictor rises by one "
+    "unit and the others stay as they are.",
+    "standardized": "A standardized coefficient is multiplied by the robust spread (MAD) of its "
+    "predictor and divided by that of the response, so that sizes can be compared.",
+    "interval": "A 95% interval is a range of values for the coefficient that fit the data.",
+    "bootstrap": "The bootstrap refits the method to rows drawn with replacement and reads the "
+    "interval from the spread of the results.",
+    "impute": "Flag, then impute treats a method's flagged cells as missing and refits with "
+    "several plausible values for each.",
+    "fitted": "The fitted value is the method's prediction for the row, from its cleaned cells.",
+    "residual": "The residual is the observed response minus the fitted value.",
+    "standardized residual": "The residual divided by the method's residual scale; beyond ±2.5 "
+    "is unusual.",
+    "scale": "The residual scale is the method's estimate of a typical residual's size.",
+    "qq": "A Q–Q plot sets the sorted residuals against those of a normal sample, so outliers "
+    "and long tails leave the line.",
+    "outlier map": "The robust distance says how unusual a row's predictors are, so far right "
+    "rows have leverage, and rows outside the band do not follow the fit.",
+    "contribution": "A contribution is what a predictor adds to the fitted value, compared with "
+    "a row that has every predictor at its median.",
+    "partial response": "The partial response is the response minus what all other cleaned "
+    "predictors explain; shooting regresses it on this one column.",
+    "path": "The path shows the slopes shrinking to zero as the penalty grows.",
+    "methods": "LS, S and MM weight whole rows; the shooting methods and cell mixture weight "
+    "each cell.",
+    "loss": "The loss sets how fast a shooting method stops trusting a growing residual.",
+    "breakdown": "The breakdown point is the share of outliers that S and each shooting step "
+    "can withstand; more costs precision.",
+    "efficiency": "Efficiency is the precision of MM on clean normal data, relative to least "
+    "squares.",
+    "cutoff": "Shooting replaces a cell whose residual lies beyond this many scales.",
+    "order": "Shooting visits the columns one at a time, and the first one tends to take the "
+    "blame for an outlying row.",
+    "penalty": "The penalty shrinks the slopes towards zero; left empty, it is chosen from the "
+    "data.",
+    "seed": "The seed fixes the random searches, so that the same settings give the same result.",
+}

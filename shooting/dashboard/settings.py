@@ -1,0 +1,77 @@
+"""The methods and their tuning, chosen in the sidebar."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from shooting.dashboard.glossary import HELP
+from shooting.estimators.options import DEFAULT_SEED, LOSSES
+from shooting.estimators.registry import DEFAULT_METHODS, METHODS
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`tuning` holds only the options that differ from their defaults."""
+
+    methods: tuple[str, ...] = DEFAULT_METHODS
+    tuning: tuple[tuple[str, Any], ...] = ()
+
+    def options(self, name: str) -> dict[str, Any]:
+        """The options for one method. As in the paper, MM keeps its own breakdown point, and S
+        and MM keep the biweight loss.
+        """
+        method = METHODS[name]
+        taken = method.options - {"loss" if not method.cellwise else None}
+        taken -= {"breakdown" if name == "mm" else None}
+        return {option: value for option, value in self.tuning if option in taken}
+
+
+def current() -> Settings:
+    return st.session_state.get("_settings", Settings())
+
+
+def choose_methods() -> list[str]:
+    chosen = st.pills(
+        "Methods",
+        list(METHODS),
+        default=DEFAULT_METHODS,
+        selection_mode="multi",
+        format_func=lambda name: METHODS[name].label,
+        key="methods",
+        bind="query-params",
+        help="\n\n".join(method.description for method in METHODS.values()),
+    )
+    return [name for name in METHODS if name in chosen]
+
+
+def choose() -> None:
+    """Draw the widgets and keep their values for `current`."""
+    methods = choose_methods()
+    defaults = {"loss": LOSSES[0], "breakdown": 0.2, "efficiency": 0.95, "order": "columns"}
+    defaults["seed"] = DEFAULT_SEED
+
+    def bound(key: str) -> dict[str, Any]:
+        return {"key": key, "bind": "query-params", "help": HELP[key]}
+
+    with st.expander("Tuning", icon=":material/tune:"):
+        chosen = {
+            "loss": st.selectbox("Shooting loss", LOSSES, **bound("loss")),
+            "order": st.selectbox("Sweep order", ["columns", "random"], **bound("order")),
+            "breakdown": st.slider("Breakdown point", 0.05, 0.5, 0.2, 0.05, **bound("breakdown")),
+            "efficiency": st.slider("MM efficiency", 0.7, 0.99, 0.95, 0.01, **bound("efficiency")),
+            "cutoff": st.number_input(
+                "Cut-off", 1.0, 10.0, None, 0.25, placeholder="automatic", **bound("cutoff")
+            ),
+            "penalty": st.number_input(
+                "Penalty (lasso, ridge)",
+                min_value=0.0,
+                value=None,
+                format="%g",
+                placeholder="automatic",
+                **bound("penalty"),
+            ),
+            "seed": st.number_input("Seed", 0, 2**31, DEFAULT_SEED, **bound("seed")),
+        }
+    tuning = tuple((name, value) for name, value in chosen.items() if value != defaults.get(name))
+    st.session_state["_settings"] = Settings(tuple(methods), tuning)

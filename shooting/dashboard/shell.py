@@ -1,0 +1,54 @@
+"""What surrounds every page: set-up, navigation and the sidebar."""
+
+import streamlit as st
+
+from shooting.dashboard import sidebar, url, widgets
+from shooting.locations import APP_FOLDER
+
+# A page's file name is its URL, which Streamlit's own discovery of pages/ requires too.
+_PAGES = {
+    "overview": ("Overview", "dashboard"),
+    "cell_map": ("Cell map", "grid_on"),
+    "coefficients": ("Coefficients", "linear_scale"),
+    "observation": ("Observation", "search"),
+    "data": ("Data", "table"),
+    "lab": ("Teaching lab", "school"),
+    "simulation": ("Simulation", "science"),
+}
+# The theme has no setting for side margins, and the maps need the width.
+_NARROW_MARGINS = "<style>.stMainBlockContainer {padding-inline: 2rem}</style>"
+
+
+def run() -> None:
+    st.set_page_config(page_icon=":material/grid_on:", layout="wide", initial_sidebar_state=250)
+    st.session_state["_in_shell"] = True
+    page = _navigation()
+    st.html(_NARROW_MARGINS)
+    sidebar.choices()
+    url.read()
+    if widgets.wants_row_opened():
+        st.switch_page("pages/observation.py", query_params=url.parameters())
+    sidebar.tools()
+    url.write()
+    with widgets.explained():
+        page.run()
+
+
+def ensure() -> None:
+    """Call this first on every page.
+
+    Until `st.navigation` has been called once, Streamlit serves a deep link by running the page's
+    file without app.py. Calling it and starting over brings the visitor in through app.py.
+    """
+    if "_in_shell" not in st.session_state:
+        _navigation()
+        st.rerun()
+
+
+def _navigation() -> st.Page:
+    pages = [
+        st.Page(path, title=title, icon=f":material/{icon}:", default=name == "overview")
+        for name, (title, icon) in _PAGES.items()
+        if (path := APP_FOLDER / "pages" / f"{name}.py").exists()
+    ]
+    return st.navigation(pages, position="top")

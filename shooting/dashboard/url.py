@@ -1,0 +1,97 @@
+"""The parts of a view that no single widget holds, kept in the URL: model, corrections, cell.
+
+Widgets bind their own parameters. Nothing of an upload goes into the URL.
+"""
+
+import streamlit as st
+
+from shooting.dashboard import state
+from shooting.dashboard.text import plain
+from shooting.data.bundled import DATASETS
+from shooting.data.model import ModelSpec
+from shooting.errors import InputError
+from shooting.studies.corrections import Correction, parse_correction
+
+_KEYS = ("response", "predictors", "label", "fix", "row", "column")
+_MOST_CORRECTIONS = 200
+
+
+def read() -> None:
+    """Adopt what a link or the Back button has put in the URL. A page switch only clears it."""
+    found = _in_url()
+    source = state.source()
+    if not found or found == st.session_state.get("_published") or source is None:
+        return
+    if state.data_name() == state.UPLOAD:
+        return
+    st.session_state["_published"] = found
+    try:
+        _adopt(found, source)
+    except InputError as error:
+        st.warning(plain(f"Part of this link was left out. {error}"))
+
+
+def write() -> None:
+    wanted = _describe()
+    if wanted != _in_url():
+        others = {key: st.query_params.get_all(key) for key in _KEYS if key in st.query_params}
+        for key in others.keys() - wanted.keys():
+            del st.query_params[key]
+        if changed := {key: value for key, value in wanted.items() if others.get(key) != value}:
+            st.query_params.update(changed)
+    st.session_state["_published"] = wanted
+
+
+def parameters() -> dict[str, list[str]]:
+    """What to carry to another page."""
+    st.session_state["_published"] = _describe()
+    return st.session_state["_published"]
+
+
+def _in_url() -> dict[str, list[str]]:
+    return {key: st.query_params.get_all(key) for key in _KEYS if key in st.query_params}
+
+
+def _describe() -> dict[str, list[str]]:
+    source, name, selection = state.source(), state.data_name(), state.selection()
+    if source is None or name == state.UPLOAD:
+        return {}
+    preset = DATASETS[name].preset.to_text()
+    parts = {key: [text] for key, text in source.spec.to_text().items() if text != preset[key]}
+    if source.corrections:
+        parts["fix"] = [_correction_text(correction) for correction in source.corrections]
+    for key, value in [("row", selection.row), ("column", selection.column)]:
+        if value is not None:
+            parts[key] = [str(value)]
+    return parts
+
+
+def _adopt(found: dict[str, list[str]], source: state.Source) -> None:
+    table, selection = source.table, state.selection()
+    last = {key: values[-1] for key, values in found.items()}
+    text = DATASETS[state.data_name()].preset.to_text() | last
+    state.use_spec(ModelSpec.from_text(text, table.frame.columns))
+    # Going back to a URL from before a correction must not undo it.
+    if "fix" in found and not source.corrections:
+        fixes = found["fix"][:_MOST_CORRECTIONS]
+        state.use_corrections(tuple(_parse_fix(fix, source) for fix in fixes))
+    if "row" in last:
+        selection.row, selection.column = _row(last["row"], source), last.get("column")
+
+
+def _row(text: str, source: state.Source) -> int:
+    rows = source.table.frame.index
+    if text not in rows.astype(str):
+        raise InputError(f"It names a row that does not exist; rows go from 1 to {len(rows)}.")
+    return int(text)
+
+
+def _correction_text(correction: Correction) -> str:
+    value = "" if correction.value is None else correction.value
+    return f"{correction.row}:{correction.column}:{value}"
+
+
+def _parse_fix(text: str, source: state.Source) -> Correction:
+    row, _, rest = text.partition(":")
+    column, _, value = rest.partition(":")
+    return parse_correction(source.table, _row(row, source), column, value or None)

@@ -1,0 +1,190 @@
+"""What the fits say about the data: counts, cells to check, disagreements, and their sentences.
+
+Sentences are plain text that may hold users' names: escape them before showing them.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from shooting.data.wording import counted, listed, quoted
+from shooting.studies.numbers import number, percent
+from shooting.studies.verdicts import Verdict, all_rows, leading, rowwise_reference
+
+# Below this overlap between sweep orders, a map says more about the order than about the data.
+STABLE_OVERLAP = 0.8
+
+
+def method_counts(verdicts: Sequence[Verdict]) -> pd.DataFrame:
+    """Per verdict: rows used, flagged cells and their share, and rows by class."""
+    table = {}
+    for verdict in verdicts:
+        classes = verdict.row_classes.value_counts()
+        cells = int(verdict.row_counts.sum())
+        table[verdict.title] = {
+            "rows": verdict.fit.n,
+            "cells": cells,
+            "share": cells / verdict.weights.count().sum(),
+            "clean": classes["clean"],
+            "cellwise": classes["cellwise"],
+            "whole": classes["whole"],
+        }
+    return pd.DataFrame.from_dict(table, orient="index")
+
+
+def cells_to_check(verdicts: Sequence[Verdict], most: int = 50) -> pd.DataFrame:
+    """The cells that the leading verdict flags, the surest and then the farthest out first.
+
+    Columns: row, column, observed, expected, and for cell mixture lower, upper, probability and
+    deviation; "confirmed" lists the other verdicts that flag the cell or its row.
+    """
+    lead = leading(verdicts)
+    if lead is None:
+        return pd.DataFrame(columns=["row", "column", "observed", "expected", "confirmed"])
+    rows, columns = np.nonzero(lead.flagged.to_numpy())
+    doubt = 1 - lead.weights.to_numpy()[rows, columns]
+    if lead.deviation is None:
+        size = lead.fit.y.sub(lead.fit.predict(lead.fit.X)).abs().to_numpy()[rows]
+    else:
+        size = np.abs(lead.deviation.to_numpy(float)[rows, columns])
+    ranks = np.lexsort([-size, -doubt.round(2)])[:most]
+    cells = list(
+        zip(lead.flagged.index[rows[ranks]], lead.flagged.columns[columns[ranks]], strict=True)
+    )
+    frames = {"observed": lead.observed, "expected": lead.expected}
+    if lead.fit.cells is not None:
+        names = ("lower", "upper", "probability", "deviation")
+        frames |= {name: getattr(lead.fit.cells, name) for name in names}
+    table = pd.DataFrame(cells, columns=["row", "column"])
+    for name, frame in frames.items():
+        table[name] = [frame.at[cell] for cell in cells]
+    others = [verdict for verdict in verdicts if verdict is not lead]
+    table["confirmed"] = [[v.fit.label for v in others if _flags(v, *cell)] for cell in cells]
+    return table
+
+
+def _flags(verdict: Verdict, row: object, column: object) -> bool:
+    if row not in verdict.flagged.index:
+        return False
+    if not verdict.cellwise:
+        return bool(verdict.row_counts.at[row])
+    return column in verdict.flagged and bool(verdict.flagged.at[row, column])
+
+
+def kept_cells(rowwise: Verdict, cellwise: Verdict) -> int:
+    """How many predictor cells of the rows that `rowwise` discards `cellwise` still trusts."""
+    discarded = rowwise.row_counts.index[rowwise.row_counts > 0]
+    weights = cellwise.weights.reindex(index=discarded, columns=rowwise.weights.columns)
+    return int((weights >= cellwise.threshold).sum().sum())
+
+
+def disagreements(verdicts: Sequence[Verdict]) -> pd.DataFrame:
+    """Rows on which the verdicts differ, with the kind of difference.
+
+    "cell": cellwise verdicts blame different cells. "row": only some verdicts flag the row.
+    A verdict has no say on a row that its fit did not use.
+    """
+    rows = all_rows(verdicts)
+    votes = pd.DataFrame({v.title: v.row_counts.reindex(rows) for v in verdicts})
+    split = (votes > 0).any(axis="columns") & (votes == 0).any(axis="columns")
+    other_cell = pd.Series(False, rows)
+    lead = leading(verdicts)
+    for verdict in verdicts:
+        if lead is not None and verdict.cellwise and verdict is not lead:
+            both = (votes[lead.title] > 0) & (votes[verdict.title] > 0)
+            same = verdict.flagged & lead.flagged.reindex_like(verdict.weights).eq(True)
+            other_cell |= both & ~same.any(axis="columns").reindex(rows, fill_value=False)
+    table = pd.DataFrame({"kind": np.where(other_cell, "cell", "row")}, rows)
+    return table[other_cell | split].sort_values("kind", kind="stable")
+
+
+def blame(verdict: Verdict, row: object) -> str:
+    """What a verdict holds against a row, in a few words."""
+    if row not in verdict.flagged.index:
+        return "row not used"
+    if verdict.row_classes.at[row] == "whole" and (
+        not verdict.cellwise or verdict.row_counts.at[row] > 1
+    ):
+        return "whole row"
+    flags = verdict.flagged.loc[row]
+    return ", ".join(map(str, flags.index[flags])) or "nothing"
+
+
+def lead_sentence(verdicts: Sequence[Verdict], labels: pd.Series) -> str:
+    """How much is flagged, and which cell to check first."""
+    lead = leading(verdicts) or rowwise_reference(verdicts)
+    if lead is None:
+        return "Least squares trusts every cell; add a robust method to look for outliers."
+    rows = int((lead.row_counts > 0).sum())
+    if not lead.cellwise:
+        return (
+            f"{lead.fit.label} distrusts {rows:,} of {counted(lead.fit.n, 'row')}; "
+            "only a cellwise method can say which cells are at fault."
+        )
+    if rows == 0:
+        return f"{lead.fit.label} flags no cell in these {counted(lead.fit.n, 'row')}."
+    cells = counted(int(lead.row_counts.sum()), "cell")
+    found = f"{lead.fit.label} flags {cells} in {rows:,} of {counted(lead.fit.n, 'row')}."
+    if lead.deviation is None:
+        return f"{found} It finds outlying rows, but may blame the wrong cell in them."
+    first = cells_to_check([lead], most=1).iloc[0]
+    return (
+        f"{found} Check {quoted(first['column'])} of {labels.at[first['row']]} first: it is "
+        f"{number(first['observed'])} where about {number(first['expected'], 3)} is expected."
+    )
+
+
+def salvage_sentence(verdicts: Sequence[Verdict]) -> str | None:
+    """How many cells the rowwise method throws away that the cellwise ones keep."""
+    rowwise = rowwise_reference(verdicts)
+    if rowwise is None:
+        return None
+    rows, cells = int((rowwise.row_counts > 0).sum()), int(rowwise.row_counts.sum())
+    if rows == 0:
+        return f"{rowwise.fit.label} discards no row."
+    discards = f"{rowwise.fit.label} discards {counted(rows, 'row')}, or {counted(cells, 'cell')}"
+    kept = [f"{v.title} keeps {kept_cells(rowwise, v):,}" for v in verdicts if v.cellwise]
+    return f"{discards}; of those, {listed(kept)}." if kept else f"{discards}."
+
+
+def disagreement_sentence(table: pd.DataFrame) -> str:
+    """Sum up the result of `disagreements`."""
+    cells, rows = (int((table["kind"] == kind).sum()) for kind in ("cell", "row"))
+    parts = [f"blame different cells in {counted(cells, 'row')}"] if cells else []
+    if rows:
+        parts.append(f"differ on whether anything is wrong in {counted(rows, 'row')}")
+    return f"The methods {' and '.join(parts) or 'agree on every row'}."
+
+
+def map_sentence(verdicts: Sequence[Verdict]) -> str:
+    """What each panel of a map flags."""
+    parts = []
+    for verdict in verdicts:
+        rows = counted(int((verdict.row_counts > 0).sum()), "row")
+        cells = counted(int(verdict.row_counts.sum()), "cell")
+        what = f"{cells} in {rows}" if verdict.cellwise else f"{rows} as a whole"
+        parts.append(f"{verdict.title} flags {what if verdict.row_counts.any() else 'nothing'}")
+    return "; ".join(parts) + "."
+
+
+def map_caveat(verdict: Verdict, overlap: float | None = None) -> str | None:
+    """Why a map may blame the wrong cell. `overlap` is that of its flags between sweep orders."""
+    fit = verdict.fit
+    if fit.sweeps is not None and fit.sweeps.collapsed:
+        return (
+            f"The scale of {fit.label} collapsed, so it flags clean cells too: "
+            "do not correct data from its map."
+        )
+    if not fit.converged:
+        return f"{fit.label} did not converge, so its flags may change with other settings."
+    if fit.sweeps is None or len(fit.sweeps.order) < 2 or not verdict.row_counts.any():
+        return None
+    if overlap is None:
+        return f"{fit.label} may blame the wrong cell of a row: it tends to pick the first swept."
+    if overlap < STABLE_OVERLAP:
+        return (
+            f"{fit.label} may blame the wrong cell of a row: in other column orders its flags "
+            f"overlap these by only {percent(overlap)}."
+        )
+    return None

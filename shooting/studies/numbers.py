@@ -1,0 +1,31 @@
+"""Numbers as they are written in sentences, tables and hover text."""
+
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+
+def number(value: object, digits: int = 4) -> str:
+    """About `digits` significant digits, and all of the whole part; a category stays as it is."""
+    if pd.isna(value):
+        return "missing"
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return str(value)
+    size = abs(float(value))
+    if 10 ** (digits - 1) <= size < 1e15:
+        text = f"{value:,.0f}"
+    elif 1e-4 <= size < 1e15:
+        text = np.format_float_positional(float(value), digits, fractional=False, trim="-")
+    else:
+        text = f"{value + 0.0:.{digits}g}"
+    return text.replace("-", "−")
+
+
+def percent(share: float) -> str:
+    """A share that is neither none nor all is never rounded to 0% or 100%."""
+    if 0 < share < 0.001:
+        return "under 0.1%"
+    if 0.995 <= share < 1:
+        return "over 99%"
+    return f"{share:.1%}" if 0 < share < 0.095 else f"{share:.0%}"

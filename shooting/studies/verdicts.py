@@ -1,0 +1,136 @@
+"""What a fit says about each cell, in one form for every method."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
+import numpy as np
+import pandas as pd
+
+from shooting.estimators.registry import METHODS
+from shooting.estimators.result import FLAG_BELOW, Fit
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """A cell is flagged if its weight is below `threshold`; `omega` picks ω_ij over w_ij.
+
+    Frames are the fit's rows × the predictors, and the response where the method judges it.
+    """
+
+    fit: Fit
+    threshold: float = FLAG_BELOW
+    omega: bool = False
+
+    @property
+    def cellwise(self) -> bool:
+        return METHODS[self.fit.method.partition("+")[0]].cellwise
+
+    @property
+    def title(self) -> str:
+        if self.fit.sweeps is None:
+            return self.fit.label
+        return f"{self.fit.label} ({'ω' if self.omega else 'w'})"
+
+    @cached_property
+    def weights(self) -> pd.DataFrame:
+        """A missing cell has no weight."""
+        if self.fit.cells is not None:
+            return (1 - self.fit.cells.probability).mask(self.fit.cells.missing)
+        return self.fit.robustness_weights if self.omega else self.fit.cell_weights
+
+    @cached_property
+    def flagged(self) -> pd.DataFrame:
+        return self.weights < self.threshold
+
+    @cached_property
+    def row_counts(self) -> pd.Series:
+        return self.flagged.sum(axis="columns")
+
+    @cached_property
+    def row_classes(self) -> pd.Series:
+        """Section 5 of the paper: "whole" if every predictor is flagged, "cellwise" if some are."""
+        if self.omega or self.fit.sweeps is None:
+            classes = self.fit.row_classes(self.threshold)
+        else:
+            some = np.where(self.row_counts > 0, "cellwise", "clean")
+            classes = pd.Series(some, self.weights.index).mask(self.flagged.all(axis=1), "whole")
+        return classes.astype(pd.CategoricalDtype(["clean", "cellwise", "whole"]))
+
+    @property
+    def observed(self) -> pd.DataFrame:
+        return self.fit.X if self.fit.cells is None else self.fit.cells.observed
+
+    @property
+    def expected(self) -> pd.DataFrame:
+        return self.fit.expected if self.fit.cells is None else self.fit.cells.expected
+
+    @property
+    def deviation(self) -> pd.DataFrame | None:
+        """Signed and standardized, for the method that can tell too high from too low."""
+        return None if self.fit.cells is None else self.fit.cells.deviation
+
+
+def verdicts_of(
+    fits: Iterable[Fit], threshold: float = FLAG_BELOW, omega: bool = False
+) -> list[Verdict]:
+    """The verdicts of all fits but least squares, which trusts every cell."""
+    return [Verdict(fit, threshold, omega) for fit in fits if fit.method != "ls"]
+
+
+def leading(verdicts: Iterable[Verdict]) -> Verdict | None:
+    """The verdict best placed to name a cell: cell mixture, or else the first cellwise one."""
+    cellwise = [verdict for verdict in verdicts if verdict.cellwise]
+    return min(cellwise, key=lambda verdict: verdict.deviation is None, default=None)
+
+
+def rowwise_reference(verdicts: Iterable[Verdict]) -> Verdict | None:
+    """The rowwise verdict to compare with: MM, or else S."""
+    rowwise = [verdict for verdict in verdicts if not verdict.cellwise]
+    return min(rowwise, key=lambda verdict: verdict.fit.method != "mm", default=None)
+
+
+def headline_verdicts(verdicts: Sequence[Verdict]) -> list[Verdict]:
+    """One of each kind, for a map with little room: shooting, rowwise and cell mixture."""
+    shooting = next((v for v in verdicts if v.cellwise and v.deviation is None), None)
+    mixture = next((v for v in verdicts if v.deviation is not None), None)
+    return [v for v in (shooting, rowwise_reference(verdicts), mixture) if v is not None]
+
+
+def all_rows(verdicts: Sequence[Verdict]) -> pd.Index:
+    """The rows that any of the fits used, in the order of the data."""
+    indexes = sorted((verdict.weights.index for verdict in verdicts), key=len, reverse=True)
+    return reduce(lambda rows, more: rows.union(more, sort=False), indexes)
+
+
+def flagged_rows(verdicts: Sequence[Verdict]) -> pd.Series:
+    """Whether any verdict flags a cell of the row."""
+    rows = all_rows(verdicts)
+    counts = sum(verdict.row_counts.reindex(rows, fill_value=0) for verdict in verdicts)
+    return pd.Series(counts) > 0
+
+
+def worst_first(verdicts: Sequence[Verdict]) -> pd.Index:
+    """Rows by outlyingness: those that the leading verdict flags, other flagged rows, the rest.
+
+    Within each group, rows go by the sum over the verdicts of their lowest weight.
+    """
+    rows = all_rows(verdicts)
+    trust = sum(v.weights.min(axis="columns").reindex(rows).fillna(1.0) for v in verdicts)
+    lead = leading(verdicts) or verdicts[0]
+    sizes = lead.fit.residuals.to_frame() if lead.deviation is None else lead.deviation
+    size = sizes.abs().max(axis="columns").reindex(rows).fillna(0.0)
+    led = lead.row_counts.reindex(rows, fill_value=0) > 0
+    return rows[np.lexsort([-size, np.round(trust, 1), ~flagged_rows(verdicts), ~led])]
+
+
+def map_columns(verdicts: Sequence[Verdict], most: int | None = None) -> pd.Index:
+    """The columns that the verdicts judge: all, or the `most` with the most flagged cells."""
+    counts = pd.concat([v.flagged.sum() * v.cellwise for v in verdicts], axis="columns").sum(
+        axis="columns"
+    )
+    return (
+        counts.index
+        if most is None
+        else counts.index[counts.index.isin(counts.nlargest(most).index)]
+    )

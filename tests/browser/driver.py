@@ -1,0 +1,153 @@
+"""Start the dashboard and work it in Chromium, for the browser tests and benchmarks."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+ROOT = Path(__file__).resolve().parents[2]
+# Long enough for the kernels to compile on a slow, busy machine.
+PATIENCE_MS = 180_000
+expect.set_options(timeout=60_000)
+
+_QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+_SETTLED = """() => {
+    const app = document.querySelector('[data-testid="stApp"]');
+    const charts = [...document.querySelectorAll('[data-testid="stPlotlyChart"]')];
+    const quiet = app?.dataset.testScriptState === 'notRunning'
+        && document.querySelector('[data-testid="stMain"] [data-testid="stElementContainer"]')
+        && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
+        && charts.every(chart => chart.querySelector('.main-svg'));
+    window.quietSince = quiet ? window.quietSince || performance.now() : 0;
+    return quiet && performance.now() - window.quietSince > 200;
+}"""
+_POINT_POSITION = """(chart, [row, column]) => {
+    const plot = chart.querySelector('.js-plotly-plot');
+    for (const trace of plot._fullData.toReversed()) {
+        const i = (trace.customdata ?? []).findLastIndex(
+            cell => cell[0] === row && (column === null || cell[1] === column));
+        if (i < 0) continue;
+        const axis = name => plot._fullLayout[name[0] + 'axis' + name.slice(1)];
+        const [x, y] = [axis(trace.xaxis), axis(trace.yaxis)];
+        return {x: x._offset + x.d2p(trace.x[i]), y: y._offset + y.d2p(trace.y[i])};
+    }
+}"""
+
+
+def chromium_path():
+    names = [os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, (name and shutil.which(name) for name in names)), None)
+
+
+@contextmanager
+def launch_chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=_QUIET)
+        yield browser
+        browser.close()
+
+
+class Server:
+    """`streamlit run app.py` on a free loopback port, with extra environment variables."""
+
+    def __init__(self, **environment):
+        self._environment = os.environ | environment
+
+    def __enter__(self):
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            port = probe.getsockname()[1]
+        self.url = f"http://127.0.0.1:{port}/"
+        self._log = tempfile.TemporaryFile("a+")
+        options = ["--server.address=127.0.0.1", f"--server.port={port}", "--server.headless=true"]
+        self.process = subprocess.Popen(
+            [sys.executable, "-m", "streamlit", "run", "app.py", *options],
+            cwd=ROOT,
+            env=self._environment,
+            stdout=self._log,
+            stderr=subprocess.STDOUT,
+        )
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while self.process.poll() is None and time.monotonic() < deadline:
+            with suppress(OSError), socket.create_connection(("127.0.0.1", port), timeout=1):
+                return self
+            time.sleep(0.05)
+        log = self.log()
+        self.__exit__()
+        raise RuntimeError(f"The server did not start:\n{log}")
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+        self._log.close()
+
+    def log(self):
+        self._log.seek(0)
+        return self._log.read()
+
+
+class Tab:
+    """One visitor at 1280 × 720. `page` is Playwright's page, `main` and `sidebar` locators."""
+
+    def __init__(self, browser, server, **context):
+        self._server = server
+        self._context = browser.new_context(
+            **{"viewport": {"width": 1280, "height": 720}} | context
+        )
+        self._context.set_default_timeout(PATIENCE_MS)
+        self.page = self._context.new_page()
+        self.main = self.page.get_by_test_id("stMain")
+        self.sidebar = self.page.get_by_test_id("stSidebar")
+
+    def open(self, path=""):
+        self.page.goto(self._server.url + path)
+        return self.settle()
+
+    def settle(self):
+        """Wait until the script has run and its charts are drawn."""
+        self.page.evaluate("window.quietSince = 0")
+        self.page.wait_for_function(_SETTLED, polling=50)
+        return self
+
+    def go_to(self, title):
+        """Switch page through the navigation bar."""
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title, visible=True).first.click()
+        expect(self.page).to_have_title(title)
+        return self.settle()
+
+    def chart(self, alt):
+        """The chart whose alternative text starts with `alt`."""
+        return self.main.locator(f'[data-testid="stPlotlyChart"][aria-label^="{alt}"]')
+
+    def point_at(self, alt, row, column=None):
+        """Move the mouse to the point of a chart that stands for a row or a cell."""
+        chart = self.chart(alt)
+        chart.hover(position=chart.evaluate(_POINT_POSITION, [row, column]), force=True)
+        hover = chart.locator(".hoverlayer .hovertext")
+        expect(hover).to_be_visible()
+        return hover
+
+    def click_point(self, alt, row, column=None):
+        self.point_at(alt, row, column)
+        self.page.mouse.down()
+        self.page.mouse.up()
+
+    def problems(self):
+        """Tracebacks on screen."""
+        return self.page.get_by_test_id("stException").all_inner_texts()
+
+    def close(self):
+        self._context.close()
