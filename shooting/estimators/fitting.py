@@ -25,7 +25,7 @@ def fit(X: Any, y: Any, method: str = "shooting-s", **options: Any) -> Fit:
 
     `X` is a DataFrame or an array of rows × predictors; text and categorical columns become
     dummies. The options are `loss`, `breakdown`, `efficiency`, `k`, `cutoff`, `order`, `start`,
-    `penalty` and `seed`. Bad input raises `InputError`.
+    `penalty`, `subsamples` and `seed`. Bad input raises `InputError`.
     """
     chosen = find_method(method)
     options = _known_options(options)

@@ -6,7 +6,7 @@ from shooting.errors import InputError
 from shooting.estimators.design import Design
 from shooting.estimators.estimate import Estimate
 from shooting.estimators.options import Options
-from shooting.estimators.s import MOST_STEPS, TOLERANCE, fast_s, residuals_of
+from shooting.estimators.s_search import MOST_STEPS, TOLERANCE, fast_s, residuals_of
 from shooting.estimators.tuning import Loss, scale_loss, with_efficiency
 from shooting.kernels import Floats
 from shooting.kernels.losses import ZERO_SCALE
@@ -23,7 +23,7 @@ def fit_mm(design: Design, options: Options) -> Estimate:
     columns, y = design.columns, design.response
     first = scale_loss(options, DEFAULT_BREAKDOWN)
     second = efficient_loss(options, first)
-    start, scale, start_converged = fast_s(columns, y, first, options.seed)
+    start, scale, start_converged = fast_s(columns, y, first, options.seed, options.subsamples)
     params, converged = m_step(columns, y, start, scale, second)
 
     residuals = residuals_of(columns, y, params)

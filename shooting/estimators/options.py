@@ -24,6 +24,7 @@ class Options:
     order: str | Sequence[Hashable] = "columns"
     start: tuple[Any, float] | None = None
     penalty: float | None = None
+    subsamples: int | None = None
     seed: int = DEFAULT_SEED
 
     def __post_init__(self) -> None:
@@ -38,6 +39,9 @@ class Options:
             raise InputError(
                 f"Unknown order {self.order!r}; use 'columns', 'random' or a list of predictors."
             )
+        if self.subsamples is not None and not isinstance(self.subsamples, Integral):
+            raise InputError(f"subsamples must be a whole number, not {self.subsamples!r}.")
+        _check_range("subsamples", self.subsamples, 1, 100_000)
         if not isinstance(self.seed, Integral) or self.seed < 0:
             raise InputError(f"The seed must be a whole number from 0 up, not {self.seed!r}.")
 

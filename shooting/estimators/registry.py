@@ -9,12 +9,17 @@ from shooting.estimators.estimate import Estimate
 from shooting.estimators.least_squares import fit_least_squares
 from shooting.estimators.mm import fit_mm
 from shooting.estimators.options import Options
+from shooting.estimators.penalized import fit_shooting_lasso, fit_shooting_ridge
 from shooting.estimators.s import fit_s
 from shooting.estimators.shooting_s import fit_shooting_mm, fit_shooting_s
 
 
 def _search_seconds(rows: int, terms: int) -> float:
     return (3 * terms**3 * 1e-7) + rows * terms**2 * 1e-8
+
+
+def _path_seconds(rows: int, terms: int) -> float:
+    return rows * terms * (3e-6 + terms * 1e-10)
 
 
 @dataclass(frozen=True)
@@ -36,8 +41,9 @@ class Method:
     seconds: Callable[[int, int], float] = _search_seconds
 
 
-_S_OPTIONS = frozenset({"loss", "breakdown", "k", "seed"})
+_S_OPTIONS = frozenset({"loss", "breakdown", "k", "subsamples", "seed"})
 _SHOOTING_OPTIONS = _S_OPTIONS | {"cutoff", "order", "start"}
+_PENALIZED_OPTIONS = frozenset({"loss", "breakdown", "k", "cutoff", "penalty", "seed"})
 
 _METHODS = (
     Method(
@@ -80,6 +86,28 @@ _METHODS = (
         fit_shooting_mm,
         _SHOOTING_OPTIONS | {"efficiency"},
         cellwise=True,
+    ),
+    Method(
+        "shooting-lasso",
+        "Shooting lasso",
+        "Shooting lasso sets weak slopes to zero, and works with more predictors than rows.",
+        fit_shooting_lasso,
+        _PENALIZED_OPTIONS,
+        cellwise=True,
+        allows_wide=True,
+        penalized=True,
+        seconds=_path_seconds,
+    ),
+    Method(
+        "shooting-ridge",
+        "Shooting ridge",
+        "Shooting ridge shrinks all slopes, which steadies many or strongly correlated predictors.",
+        fit_shooting_ridge,
+        _PENALIZED_OPTIONS,
+        cellwise=True,
+        allows_wide=True,
+        penalized=True,
+        seconds=_path_seconds,
     ),
 )
 

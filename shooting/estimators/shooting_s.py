@@ -11,7 +11,8 @@ from shooting.estimators.design import Design, listing
 from shooting.estimators.encoding import INTERCEPT
 from shooting.estimators.estimate import Estimate, Sweeps
 from shooting.estimators.options import Options
-from shooting.estimators.s import DEFAULT_BREAKDOWN, fast_s
+from shooting.estimators.s import DEFAULT_BREAKDOWN
+from shooting.estimators.s_search import fast_s
 from shooting.estimators.tuning import Loss, scale_loss, with_breakdown, with_efficiency
 from shooting.kernels import Floats, Integers
 from shooting.kernels.losses import ZERO_SCALE
@@ -98,7 +99,9 @@ def _start(design: Design, huberized_columns: Floats, options: Options) -> tuple
         return _given_start(design, options.start)
     first = with_breakdown("lqq", mm.DEFAULT_BREAKDOWN)
     second = with_efficiency("lqq", mm.DEFAULT_EFFICIENCY)
-    params, scale, _ = fast_s(huberized_columns, design.response, first, options.seed)
+    params, scale, _ = fast_s(
+        huberized_columns, design.response, first, options.seed, options.subsamples
+    )
     return mm.m_step(huberized_columns, design.response, params, scale, second)[0], scale
 
 

@@ -30,8 +30,14 @@ class Loss:
 
     @property
     def delta(self) -> float:
-        """E ρ(Z) at the normal; up to 0.5 it is the breakdown point of the S-estimator."""
+        """E ρ(Z) at the normal."""
         return _normal_moments(self)[0]
+
+    @property
+    def breakdown(self) -> float:
+        """δ, or the whole percentage that a published, rounded k such as 3.420 stands for."""
+        nominal = round(self.delta, 2)
+        return nominal if abs(nominal - self.delta) < 1e-4 else self.delta
 
     @property
     def efficiency(self) -> float:

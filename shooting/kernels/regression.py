@@ -1,4 +1,4 @@
-"""The two building blocks of fast-S and MM: elemental fits and reweighted least squares."""
+"""The building blocks of fast-S and MM: starting fits and reweighted least squares."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from shooting.kernels import Floats, Integers
 from shooting.kernels.compiling import kernel
-from shooting.kernels.linear import back_substitute, cholesky, fill_residuals
+from shooting.kernels.linear import add_gram, back_substitute, cholesky, fill_residuals, padded
 from shooting.kernels.losses import ZERO_SCALE, m_scale, rho_and_weight
 
 _BLOCK_ROWS = 256
@@ -72,11 +72,8 @@ def reweight(
     tolerance: float,
 ) -> bool:
     """IRLS from each fit, in place: S steps with Σρ = total, or M steps if total is 0."""
-    size, n = len(columns) + 1, len(y)
-    block_rows = -(-n // -(-n // _BLOCK_ROWS))
-    block = np.empty((size + 1, block_rows))
-    product, gram = np.empty((size + 1, size + 1)), np.empty((size + 1, size + 1))
-    residuals = np.empty(n)
+    block, gram = _workspace(columns)
+    residuals, roots = np.empty(len(y)), np.empty(len(y))
     converged = False
     for fit in range(len(fits)):
         converged = False
@@ -86,37 +83,58 @@ def reweight(
                 scales[fit] = m_scale(family, k, total, residuals, scales[fit])
             if converged or step == steps:
                 break
-            for start in range(0, n, block_rows):
-                _weigh_block(columns, residuals, start, family, k * scales[fit], block)
-                np.dot(block, block.T, product)
-                for a in range(size + 1):
-                    for b in range(a + 1):
-                        gram[a, b] = product[a, b] + (gram[a, b] if start else 0.0)
-            # Solving for the change keeps a coefficient that the weighted rows do not identify.
-            cholesky(gram, size, 1e-14)
-            change = gram[size, :size]
-            back_substitute(gram, change)
-            largest = 0.0
-            for j in range(size):
-                fits[fit, j] += change[j]
-                largest = max(largest, abs(change[j]))
-            converged = largest < tolerance * scales[fit] or scales[fit] <= ZERO_SCALE
+            inverse = 1.0 / (k * scales[fit])
+            for i in range(len(y)):
+                roots[i] = math.sqrt(rho_and_weight(family, residuals[i] * inverse)[1])
+            change = _weighted_step(columns, residuals, roots, fits[fit], block, gram)
+            converged = change < tolerance * scales[fit] or scales[fit] <= ZERO_SCALE
     return converged
 
 
 @kernel
-def _weigh_block(
-    columns: Floats, residuals: Floats, start: int, family: int, width: float, block: Floats
-) -> None:
-    """√w × (1, x, r) for the rows from `start` on, padded with zeros."""
-    stop = start + block.shape[1]
-    part, inverse = residuals[start:stop], 1.0 / width
-    for i in range(len(part)):
-        block[0, i] = math.sqrt(rho_and_weight(family, part[i] * inverse)[1])
-    for j in range(1, len(block)):
-        values = columns[j - 1, start:stop] if j <= len(columns) else part
-        for i in range(len(part)):
-            block[j, i] = block[0, i] * values[i]
-    for i in range(len(part), block.shape[1]):
-        for j in range(len(block)):
-            block[j, i] = 0.0
+def subset_fits(columns: Floats, y: Floats, included: Floats, fits: Floats) -> None:
+    """Least squares on the rows marked 1 in each row of `included`; `fits` starts at zero."""
+    block, gram = _workspace(columns)
+    for fit in range(len(fits)):
+        _weighted_step(columns, y, included[fit], fits[fit], block, gram)
+
+
+@kernel
+def _workspace(columns: Floats) -> tuple[Floats, Floats]:
+    size, n = padded(len(columns) + 2), columns.shape[1]
+    blocks = -(-n // _BLOCK_ROWS)
+    return np.zeros((size, -(-n // blocks))), np.zeros((size, size))
+
+
+@kernel
+def _weighted_step(
+    columns: Floats, residuals: Floats, roots: Floats, params: Floats, block: Floats, gram: Floats
+) -> float:
+    """Add the least squares fit of the residuals, weighted by roots², and give its largest term.
+
+    Solving for the change keeps any coefficient that the weighted rows do not identify.
+    """
+    size, block_rows = len(params), block.shape[1]
+    for a in range(len(gram)):
+        for b in range(len(gram)):
+            gram[a, b] = 0.0
+    for start in range(0, len(roots), block_rows):
+        root = roots[start : start + block_rows]
+        for i in range(len(root)):
+            block[0, i] = root[i]
+        for j in range(1, size + 1):
+            values = columns[j - 1, start:] if j < size else residuals[start:]
+            for i in range(len(root)):
+                block[j, i] = root[i] * values[i]
+        for i in range(len(root), block_rows):
+            for j in range(size + 1):
+                block[j, i] = 0.0
+        add_gram(block, gram)
+    cholesky(gram[: size + 1], size, 1e-14)
+    change = gram[size, :size]
+    back_substitute(gram, change)
+    largest = 0.0
+    for j in range(size):
+        params[j] += change[j]
+        largest = max(largest, abs(change[j]))
+    return largest
