@@ -1,0 +1,217 @@
+"""`shooting simulate`: the paper's tables, a study of your own design, or AND on your data."""
+
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from shooting.commands.data_options import DataOptions, data_options
+from shooting.commands.progress import progress_bar
+from shooting.commands.terminal import printable
+from shooting.data.table import ReadOptions
+from shooting.errors import InputError
+from shooting.export.csv_text import to_csv
+from shooting.studies.command_line import simulate_command
+from shooting.studies.contamination import ERROR_KINDS
+from shooting.studies.contenders import CONTENDERS
+from shooting.studies.layout import as_text
+from shooting.studies.published import PAPER_EPSILONS, PAPER_METHODS, REAL_DATA_EPSILON
+from shooting.studies.results import StudyResults, stored_runs
+from shooting.studies.runner import run_study
+from shooting.studies.samples import Design
+from shooting.studies.scenarios import Scenario
+from shooting.studies.study import Study, data_scenarios, design_scenarios, paper_scenarios
+
+_EXAMPLES = """\b
+Examples:
+  shooting simulate --output tables
+  shooting simulate --table 2 --replicates 100
+  shooting simulate --errors mild,in-range --epsilon 0,0.05 --method mm,cell-mixture
+  shooting simulate --data cars.csv --response price
+  shooting simulate --stored
+"""
+_DESIGN = tuple(field.name for field in fields(Design))
+_SETTINGS = {"replicates", "order", "references", "seed"}
+_FOR_DATA = {"response", "predictors", "label", *(field.name for field in fields(ReadOptions))}
+# These leave the results as they are, so the recorded command omits them.
+_NO_EFFECT = {"jobs", "scheduler", "format", "output", "force"}
+_FILES = {"csv": "results.csv", "json": "results.json"}
+_BAR_STEPS = 1000
+
+
+class _Several(click.ParamType):
+    """Values with commas between them."""
+
+    name = "list"
+
+    def __init__(self, item: click.ParamType) -> None:
+        self._item = item
+
+    def convert(self, value: str, param: Any, ctx: Any) -> list[Any]:
+        return [self._item.convert(text.strip(), param, ctx) for text in value.split(",")]
+
+
+def _several(name: str, item: click.ParamType, help: str, *aliases: str) -> Any:
+    """An option that may be repeated, or hold several values at once."""
+    return click.option(
+        *aliases,
+        name,
+        type=_Several(item),
+        multiple=True,
+        callback=lambda _ctx, _param, lists: [value for values in lists for value in values],
+        help=help,
+    )
+
+
+@click.command(epilog=_EXAMPLES)
+@_several("--table", click.IntRange(1, 5), "The paper's tables to reproduce [default: all five].")
+@_several("--errors", click.Choice(ERROR_KINDS), f"Any of {', '.join(ERROR_KINDS)}.")
+@_several(
+    "--epsilon",
+    click.FloatRange(0, 1),
+    "Shares of errors [default: 0,0.01,0.02,0.05,0.1; with --data, 0.05].",
+)
+@click.option("--size", type=float, help="The size of the errors [default: that of their kind].")
+@click.option("--n", type=int, help="Rows [default: 100].")
+@click.option("--p", type=int, help="Predictors [default: 15].")
+@click.option("--correlation", type=float, help="Of neighbouring predictors [default: 0.5].")
+@click.option("--sigma", type=float, help="The noise in the response [default: 0.81].")
+@click.option("--skew", type=float, help="Predictors become exp(skew·x), standardized.")
+@click.option("--mean", type=float, help="The predictors' mean [default: 0].")
+@click.option("--data", metavar="FILE", help="Measure AND on this file or bundled data set.")
+@data_options
+@_several(
+    "--method",
+    click.Choice(CONTENDERS),
+    f"Any of {', '.join(CONTENDERS)} [default: the paper's five].",
+    "-m",
+)
+@click.option("--replicates", type=int, help="Per scenario [default: 1000; for AND, 500].")
+@click.option(
+    "--order",
+    type=click.Choice(["random", "columns"]),
+    help="The sweep order [default: random for each fit, as in the published tables].",
+)
+@click.option("--references", type=int, help="Full fits that AND is measured from [default: 20].")
+@click.option("--seed", type=int, help="The seed of the whole study [default: 0].")
+@click.option("--jobs", type=int, default=-1, help="Worker processes [default: one per core].")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+@click.option("--stored", is_flag=True, help="Print the full runs that ship with the package.")
+@click.option(
+    "--format",
+    type=click.Choice(["text", *_FILES]),
+    default="text",
+    show_default=True,
+    help="What to print.",
+)
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="FOLDER",
+    help=f"Write {' and '.join(_FILES.values())} here.",
+)
+@click.option("--force", is_flag=True, help="Replace earlier results in the folder.")
+def simulate(data_options: DataOptions, output: Path | None, **options: Any) -> None:
+    """Compare the estimators on data with known errors.
+
+    With no options this reproduces the paper's Tables 1–5, which takes many minutes. Progress is
+    saved in the output folder, or else the current one: if a run is killed, give the same command
+    again and it goes on. Results do not depend on --jobs or --scheduler.
+    """
+    given = _given_options()
+    if options["stored"]:
+        _allow_only(given, "stored", set())
+        _print_stored(options["format"], output)
+        return
+    settings = {name: given[name] for name in given.keys() & _SETTINGS}
+    study = Study(_scenarios(given, data_options), given.get("method", PAPER_METHODS), **settings)
+    if output is not None:
+        _prepare_folder(output, options["force"])
+    with progress_bar(_BAR_STEPS, f"Fitting {study.size:,} data sets") as bar:
+        results = run_study(
+            study,
+            options["jobs"],
+            options["scheduler"],
+            folder=output or Path.cwd(),
+            progress=lambda share: bar.update(round(share * _BAR_STEPS) - bar.pos),
+        )
+    results = replace(results, command=simulate_command(given))
+    click.echo(_render(results, options["format"]))
+    _warn(results.warnings)
+    if output is not None:
+        (output / _FILES["csv"]).write_bytes(to_csv(results.table))
+        (output / _FILES["json"]).write_bytes(results.to_json().encode())
+
+
+def _given_options() -> dict[str, Any]:
+    """The options that the user typed and that shape the results, in the order of the help."""
+    context = click.get_current_context()
+    names = [str(parameter.name) for parameter in context.command.params]
+    return {
+        name: context.params[name]
+        for name in names
+        if name not in _NO_EFFECT
+        and context.get_parameter_source(name) == ParameterSource.COMMANDLINE
+    }
+
+
+def _allow_only(given: dict[str, Any], chosen: str, allowed: set[str]) -> None:
+    for name in sorted(given.keys() - allowed - {chosen}):
+        flag = name.replace("_", "-")
+        raise click.UsageError(f"--{flag} does not go with --{chosen}; leave one of them out.")
+
+
+def _scenarios(given: dict[str, Any], file: DataOptions) -> tuple[Scenario, ...]:
+    shared = _SETTINGS | {"method"}
+    if "table" in given:
+        _allow_only(given, "table", shared)
+        return paper_scenarios(given["table"])
+    if "data" in given:
+        _allow_only(given, "data", shared | _FOR_DATA | {"epsilon"})
+        table, model = file.open(given["data"])
+        _warn([*table.warnings, *model.warnings])
+        epsilons = given.get("epsilon", [REAL_DATA_EPSILON])
+        return data_scenarios(model.X, model.y, epsilons, Path(given["data"]).name)
+    for name in sorted(given.keys() & _FOR_DATA):
+        raise click.UsageError(f"--{name.replace('_', '-')} needs a file; add --data FILE.")
+    if given.keys() <= shared:
+        return paper_scenarios()
+    design = Design(**{name: given[name] for name in _DESIGN if name in given})
+    errors, epsilons = given.get("errors", ["dense"]), given.get("epsilon", PAPER_EPSILONS)
+    return design_scenarios(design, errors, epsilons, given.get("size"))
+
+
+def _prepare_folder(folder: Path, force: bool) -> None:
+    """Refuse before the run, not after it."""
+    for name in _FILES.values():
+        if (folder / name).exists() and not force:
+            raise InputError(
+                f"{folder / name} exists; choose another folder, or replace it with --force."
+            )
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder} cannot be made ({error.strerror}); choose another.") from None
+
+
+def _warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        click.echo(printable(f"Warning: {warning}"), err=True)
+
+
+def _render(results: StudyResults, kind: str) -> str:
+    if kind == "text":
+        return printable(as_text(results.table))
+    return (
+        to_csv(results.table).decode("utf-8-sig") if kind == "csv" else results.to_json()
+    ).rstrip()
+
+
+def _print_stored(kind: str, output: Path | None) -> None:
+    if kind != "text" or output is not None:
+        raise click.UsageError("--stored prints text only; leave --format and --output out.")
+    runs = stored_runs().values()
+    click.echo("\n\n".join(f"$ {run.command}\n\n{_render(run, kind)}" for run in runs))

@@ -1,0 +1,84 @@
+"""A table of results laid out as the paper prints it, with the published values beside ours."""
+
+import pandas as pd
+
+from shooting.studies.contamination import ERROR_KINDS
+from shooting.studies.contenders import CONTENDERS
+from shooting.studies.published import SIMULATED_TABLES
+from shooting.studies.scenarios import AND, N_MSE, NO_ERRORS, PAPER_DESIGNS, SUBSAMPLE
+
+
+def panels(table: pd.DataFrame) -> dict[tuple[str, str], pd.DataFrame]:
+    """The n·MSE rows by data and kind of error, each with the clean data's rows at ε = 0."""
+    found = {}
+    for data, rows in table[table["measure"] == N_MSE].groupby("data", sort=False):
+        kinds = [kind for kind in rows["errors"].unique() if kind != NO_ERRORS]
+        for kind in kinds or [NO_ERRORS]:
+            panel = rows[rows["errors"].isin([NO_ERRORS, kind])]
+            found[data, kind] = panel.sort_values("epsilon", kind="stable")
+    return found
+
+
+def panel_title(data: str, kind: str) -> str:
+    design = f"{data} predictors" if data in PAPER_DESIGNS else data
+    title = f"{design}; {'no errors' if kind == NO_ERRORS else ERROR_KINDS[kind].label.lower()}"
+    for number, (name, kinds) in SIMULATED_TABLES.items():
+        if data == name and kind in kinds:
+            return f"Table {number}: {title}"
+    return title
+
+
+def disturbance(row: pd.Series) -> str:
+    """What a row of AND results did to the data."""
+    return "subsamples" if row["errors"] == SUBSAMPLE else f"{epsilon_text(row['epsilon'])} errors"
+
+
+def epsilon_text(share: float) -> str:
+    return f"{100 * share:.3g}%"
+
+
+def method_label(name: str) -> str:
+    return CONTENDERS[name].label if name in CONTENDERS else name
+
+
+def wide_table(rows: pd.DataFrame) -> pd.DataFrame:
+    """A row per method and a column per ε (n·MSE) or per data set and disturbance (AND)."""
+    cells: dict[str, dict[str, str]] = {}
+    for _, row in rows.iterrows():
+        simulated = row["measure"] == N_MSE
+        column = f"ε = {epsilon_text(row['epsilon'])}" if simulated else disturbance(row)
+        cells.setdefault(column, {})[method_label(row["method"])] = _cell(row)
+    return pd.DataFrame(cells).fillna("").rename_axis("Method")
+
+
+def as_text(table: pd.DataFrame) -> str:
+    """Markdown tables, which also read well in a terminal."""
+    parts = [
+        f"{panel_title(*key)}. n·MSE ± standard error (published)\n\n{_markdown(wide_table(rows))}"
+        for key, rows in panels(table).items()
+    ]
+    parts += [
+        f"{data}. AND ± standard error [range over reference fits] (published)\n\n"
+        + _markdown(wide_table(rows))
+        for data, rows in table[table["measure"] == AND].groupby("data", sort=False)
+    ]
+    return "\n\n".join(parts)
+
+
+def _cell(row: pd.Series) -> str:
+    digits = 2 if row["measure"] == N_MSE else 3
+    value, se, lowest, highest, published = (
+        "" if pd.isna(row[name]) else f"{row[name]:.{digits}f}"
+        for name in ("value", "se", "lowest", "highest", "published")
+    )
+    text = f"{value} ± {se}" if se else value
+    if lowest != highest:
+        text += f" [{lowest}–{highest}]"
+    return f"{text} ({published})" if published else text
+
+
+def _markdown(wide: pd.DataFrame) -> str:
+    flat = wide.reset_index()
+    widths = [max(len(name), *map(len, flat[name])) for name in flat]
+    lines = [list(flat), ["-" * width for width in widths], *flat.to_numpy()]
+    return "\n".join(f"| {' | '.join(map(str.ljust, line, widths))} |" for line in lines)

@@ -1,0 +1,82 @@
+"""How much a shooting fit's map of cells owes to the order in which the columns are swept."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shooting.errors import InputError
+from shooting.estimators.fitting import fit
+from shooting.estimators.options import DEFAULT_SEED
+from shooting.estimators.registry import METHODS
+from shooting.estimators.result import Fit
+from shooting.studies.checks import check_between, check_count
+from shooting.studies.scoring import jaccard
+from shooting.studies.threads import Progress, map_in_threads
+
+
+@dataclass(frozen=True, eq=False)
+class FlagStability:
+    """`frequency` is the share of orders that flag each cell. `overlaps` holds the Jaccard overlap
+    of the first order's flags with those of each other order.
+    """
+
+    frequency: pd.DataFrame
+    overlaps: pd.Series
+
+    @property
+    def overlap(self) -> float:
+        """The typical overlap: 1 if the order changes nothing, 0 if no flag survives."""
+        return float(self.overlaps.median())
+
+
+@dataclass(frozen=True, eq=False)
+class OrderStability:
+    """Flags by each of the two weights, w_ij and ω_ij, and the coefficients of each order."""
+
+    orders: int
+    cell_weights: FlagStability
+    robustness_weights: FlagStability
+    params: pd.DataFrame
+
+
+def order_stability(
+    X: pd.DataFrame,
+    y: pd.Series,
+    orders: int = 20,
+    progress: Progress | None = None,
+    *,
+    method: str = "shooting-s",
+    threshold: float = 0.5,
+    **options: Any,
+) -> OrderStability:
+    """Fit in the order that `options` give, then in random ones, changing nothing else."""
+    check_count("number of orders", orders, 2)
+    check_between("threshold", threshold, 0, 1)
+    first = fit(X, y, method, **options)
+    if first.sweeps is None:
+        raise InputError(f"{first.label} has no sweep order; choose a shooting method.")
+    if first.penalty is not None:
+        options["penalty"] = first.penalty
+    elif "start" in METHODS[method].options:
+        # The start does not depend on the order, and is most of a fit's work.
+        options["start"] = (first.sweeps.start_params, first.sweeps.start_scale)
+
+    def outcome(result: Fit) -> tuple[pd.DataFrame, pd.DataFrame, pd.Series]:
+        return result.cell_weights < threshold, result.robustness_weights < threshold, result.params
+
+    def refit(seed: int) -> tuple[pd.DataFrame, pd.DataFrame, pd.Series]:
+        return outcome(fit(X, y, method, **{**options, "order": "random", "seed": seed}))
+
+    seeds = np.random.SeedSequence(options.get("seed", DEFAULT_SEED)).generate_state(orders - 1)
+    outcomes = [outcome(first), *map_in_threads(refit, seeds.tolist(), progress)]
+    replaced, downweighted, params = zip(*outcomes, strict=True)
+    coefficients = pd.DataFrame(params).reset_index(drop=True)
+    return OrderStability(orders, _compare(replaced), _compare(downweighted), coefficients)
+
+
+def _compare(maps: tuple[pd.DataFrame, ...]) -> FlagStability:
+    first, *others = maps
+    frequency = sum(others, first.astype(float)) / len(maps)
+    return FlagStability(frequency, pd.Series([jaccard(first, other) for other in others]))
