@@ -8,9 +8,9 @@ import pandas as pd
 
 from shooting.data.model import Model, ModelSpec, build_model
 from shooting.data.table import Table
-from shooting.data.wording import named, quoted
 from shooting.errors import InputError
 from shooting.locations import APP_FOLDER
+from shooting.wording import named, quoted
 
 _CATALOGUE_FORMAT = 1
 _FOLDER = APP_FOLDER / "datasets"

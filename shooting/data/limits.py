@@ -1,34 +1,3 @@
-"""How much data is accepted, and the refusals beyond it."""
+"""Moved to shooting.limits; this goes once nothing imports it."""
 
-from shooting.errors import InputError
-
-MEGABYTE = 1024 * 1024
-
-MAX_FILE_BYTES = 200 * MEGABYTE
-MAX_UNPACKED_BYTES = 1024 * MEGABYTE
-MAX_ROWS = 1_000_000
-MAX_COLUMNS = 2_000
-MAX_MODEL_CELLS = 20_000_000
-MAX_LEVELS = 100
-
-_SHRINK = "keep only the rows and columns that you need"
-
-
-def check_file_size(size: int) -> None:
-    if size > MAX_FILE_BYTES:
-        raise InputError(f"The file is larger than {MAX_FILE_BYTES // MEGABYTE} MB; {_SHRINK}.")
-
-
-def check_unpacked_size(size: int) -> None:
-    if size > MAX_UNPACKED_BYTES:
-        raise InputError(f"The file would take more than 1 GB once unpacked; {_SHRINK}.")
-
-
-def check_shape(rows: int, columns: int) -> None:
-    if rows > MAX_ROWS:
-        raise InputError(f"The table has more than {MAX_ROWS:,} rows; use a sample of them.")
-    if columns > MAX_COLUMNS:
-        raise InputError(
-            f"The table has {columns:,} columns and the limit is {MAX_COLUMNS:,}; "
-            "keep only those that you need, with one observation in each row."
-        )
+from shooting.limits import *  # noqa: F403

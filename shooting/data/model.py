@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype, is_numeric_dtype
 
-from shooting.data import limits, roles
+from shooting import limits
+from shooting.data import roles
 from shooting.data.table import Table
 from shooting.data.terms import TRANSFORMS, Term, parse_term, parse_terms, unknown_column
-from shooting.data.wording import counted, listed, named, quoted, rows_named
 from shooting.errors import InputError
+from shooting.wording import counted, listed, named, quoted, rows_named
 
 __all__ = ["Model", "ModelSpec", "Term", "build_model", "guess_spec", "parse_term", "parse_terms"]
 

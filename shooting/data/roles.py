@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype, is_numeric_dtype
 
+from shooting.data.dates import holds_dates
+from shooting.data.names import ROW_NAMES
 from shooting.errors import InputError
 
 _IDENTIFIER_WORDS = {"id", "uuid", "zip", "zipcode", "postcode", "phone", "isbn", "ssn", "rownames"}
@@ -75,7 +77,7 @@ def guess_label(frame: pd.DataFrame) -> str | None:
 def _why_unsuitable(column: pd.Series, first: bool) -> str | None:
     if column.count() < len(column) / 2:
         return "mostly missing"
-    if is_datetime64_any_dtype(column):
+    if is_datetime64_any_dtype(column) or (is_text(column) and holds_dates(column)):
         return "a date"
     if _is_identifier(column, first):
         return "an identifier"
@@ -88,6 +90,8 @@ def _why_unsuitable(column: pd.Series, first: bool) -> str | None:
 
 
 def _is_identifier(column: pd.Series, first: bool) -> bool:
+    if column.name == ROW_NAMES:
+        return True
     words = _words(str(column.name))
     if is_text(column):
         return bool(_IDENTIFIER_WORDS & set(words)) and column.nunique() > len(column) / 2

@@ -5,6 +5,12 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from shooting.errors import InputError
+from shooting.wording import quoted
+
+SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", " ": "space"}
+DECIMAL_NAMES = {".": "point", ",": "comma"}
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -14,11 +20,61 @@ class ReadOptions:
     """A sheet's name, or its position counted from 1."""
     encoding: str | None = None
     separator: str | None = None
-    """One character; a space stands for any run of spaces and tabs."""
+    """One character or its name, such as "tab"; a space stands for any run of spaces."""
     decimal: str | None = None
-    """The decimal mark, "." or ","."""
+    """The decimal mark, "." or ",", for numbers such as 1,234 that can be read both ways."""
     header_row: int | None = None
     """The row that holds the column names, counted from 1; 0 if there is none."""
+    missing: tuple[str, ...] = ()
+    """Further markers of a missing value, such as "-999"."""
+    as_numbers: tuple[str, ...] = ()
+    """Columns to read as numbers; their other cells become missing."""
+    as_text: tuple[str, ...] = ()
+    """Columns to keep as text."""
+
+    def __post_init__(self) -> None:
+        for name in ("missing", "as_numbers", "as_text"):
+            given = getattr(self, name) or ()
+            items = (given,) if isinstance(given, str | int | float) else given
+            object.__setattr__(self, name, tuple(str(item) for item in items))
+        for name, spellings in (
+            ("separator", {"\\t": "\t"} | {word: mark for mark, word in SEPARATOR_NAMES.items()}),
+            ("decimal", {word: mark for mark, word in DECIMAL_NAMES.items()}),
+        ):
+            object.__setattr__(self, name, spellings.get(getattr(self, name), getattr(self, name)))
+        self._check()
+
+    def _check(self) -> None:
+        mark = self.separator
+        if mark is not None and (len(mark) != 1 or not mark.isascii() or mark in '"\r\n\0'):
+            raise InputError(
+                f"{quoted(mark)} cannot be the separator; give one ASCII character, "
+                f"or one of {', '.join(SEPARATOR_NAMES.values())}."
+            )
+        if self.decimal not in (None, *DECIMAL_NAMES):
+            raise InputError(f"{quoted(self.decimal)} is no decimal mark; give a point or a comma.")
+        row = self.header_row
+        if row is not None and (not isinstance(row, int) or row < 0):
+            raise InputError("The header row is a row number counted from 1, or 0 for no header.")
+
+
+@dataclass
+class Reading:
+    """What the reader found, filled in as it goes. It outlives a refusal, so that the app can
+    offer the overrides that might mend it."""
+
+    format: str = ""
+    sheets: tuple[str, ...] = ()
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header_row: int | None = None
+    ambiguous_number: str | None = None
+    """A cell such as 1,234 whose meaning nothing in the file settles."""
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    descriptions: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,5 +89,5 @@ class Table:
     """What is worth knowing but needs no action."""
     descriptions: Mapping[str, str] = field(default_factory=dict)
     origin: str = ""
-    options: ReadOptions = ReadOptions()
+    options: ReadOptions = field(default_factory=ReadOptions)
     """The overrides that it was read with."""

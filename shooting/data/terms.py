@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from shooting.data.wording import named, quoted
 from shooting.errors import InputError
+from shooting.wording import named, quoted
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""One module per kind of file: bytes in, a grid of cells or typed columns out."""
