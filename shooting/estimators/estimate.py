@@ -59,6 +59,7 @@ class Estimate:
     robustness_weights: Floats | None = None
     expected: Floats | None = None
     covariance: Floats | None = None
+    interval_kind: str = "analytic"
     converged: bool = True
     warnings: tuple[str, ...] = ()
     sweeps: Sweeps | None = None

@@ -7,6 +7,7 @@ from shooting.errors import InputError
 from shooting.estimators.design import Design
 from shooting.estimators.estimate import Estimate
 from shooting.estimators.least_squares import fit_least_squares
+from shooting.estimators.mixture.estimator import fit_cell_mixture
 from shooting.estimators.mm import fit_mm
 from shooting.estimators.options import Options
 from shooting.estimators.penalized import fit_shooting_lasso, fit_shooting_ridge
@@ -20,6 +21,10 @@ def _search_seconds(rows: int, terms: int) -> float:
 
 def _path_seconds(rows: int, terms: int) -> float:
     return rows * terms * (3e-6 + terms * 1e-10)
+
+
+def _shooting_seconds(rows: int, terms: int) -> float:
+    return 10 * _path_seconds(rows, terms) if rows < terms + 2 else _search_seconds(rows, terms)
 
 
 @dataclass(frozen=True)
@@ -78,6 +83,18 @@ _METHODS = (
         _SHOOTING_OPTIONS,
         cellwise=True,
         default=True,
+        allows_wide=True,
+        seconds=_shooting_seconds,
+    ),
+    Method(
+        "cell-mixture",
+        "Cell mixture",
+        "Cell mixture, this project's method, gives each cell its probability of being wrong.",
+        fit_cell_mixture,
+        cellwise=True,
+        default=True,
+        keeps_missing=True,
+        seconds=lambda rows, terms: terms**3 * 4e-7 + rows * terms * (3e-6 + terms * 2e-8),
     ),
     Method(
         "shooting-mm",
@@ -86,6 +103,8 @@ _METHODS = (
         fit_shooting_mm,
         _SHOOTING_OPTIONS | {"efficiency"},
         cellwise=True,
+        allows_wide=True,
+        seconds=_shooting_seconds,
     ),
     Method(
         "shooting-lasso",

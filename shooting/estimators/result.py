@@ -87,7 +87,7 @@ class Fit:
     def interval_kind(self) -> str | None:
         if self._estimate.covariance is None:
             return None
-        return "analytic" if self._estimate.posterior is None else "posterior"
+        return self._estimate.interval_kind if self._estimate.posterior is None else "posterior"
 
     def conf_int(self, level: float = 0.95) -> pd.DataFrame | None:
         """t intervals from `bse`, with columns lower and upper."""

@@ -11,6 +11,7 @@ from shooting.estimators.design import Design, listing
 from shooting.estimators.encoding import INTERCEPT
 from shooting.estimators.estimate import Estimate, Sweeps
 from shooting.estimators.options import Options
+from shooting.estimators.penalized import fit_shooting_lasso
 from shooting.estimators.s import DEFAULT_BREAKDOWN
 from shooting.estimators.s_search import fast_s
 from shooting.estimators.tuning import Loss, scale_loss, with_breakdown, with_efficiency
@@ -88,21 +89,29 @@ def _shoot(design: Design, options: Options, loss: Loss, efficient: Loss | None)
         robustness_weights=robustness_weights.T,
         expected=residuals.T,
         converged=converged,
-        warnings=_map_warnings(design, sweeps, scale),
+        warnings=_wide_warning(design) or _map_warnings(design, sweeps, scale),
         sweeps=sweeps,
     )
 
 
 def _start(design: Design, huberized_columns: Floats, options: Options) -> tuple[Floats, float]:
-    """The caller's start, or MM with the lqq loss on the Huberized predictors."""
+    """The caller's start, or MM-lqq on the Huberized predictors, or else shooting lasso."""
     if options.start is not None:
         return _given_start(design, options.start)
+    if _is_wide(design):
+        sparse = fit_shooting_lasso(design, Options())
+        return sparse.params, sparse.scale
     first = with_breakdown("lqq", mm.DEFAULT_BREAKDOWN)
     second = with_efficiency("lqq", mm.DEFAULT_EFFICIENCY)
     params, scale, _ = fast_s(
         huberized_columns, design.response, first, options.seed, options.subsamples
     )
     return mm.m_step(huberized_columns, design.response, params, scale, second)[0], scale
+
+
+def _is_wide(design: Design) -> bool:
+    """MM, like any unpenalized regression, would pass through every row."""
+    return design.n < len(design.terms) + 2
 
 
 def _given_start(design: Design, start: tuple) -> tuple[Floats, float]:
@@ -140,6 +149,16 @@ def _sweep_order(design: Design, options: Options) -> Integers:
             f"{listing(design.X.columns, quote=True)}."
         )
     return np.argsort([wanted.index(term.predictor) for term in design.terms], kind="stable")
+
+
+def _wide_warning(design: Design) -> tuple[str, ...]:
+    if not _is_wide(design):
+        return ()
+    return (
+        f"With {design.n:,} rows for {len(design.terms) + 1:,} coefficients, many fits pass "
+        "through every row. This one stays near its start (by default shooting lasso), and its "
+        "scale and flags mean little; take those from shooting-lasso or shooting-ridge.",
+    )
 
 
 def _map_warnings(design: Design, sweeps: Sweeps, scale: float) -> tuple[str, ...]:

@@ -1,0 +1,1 @@
+"""One module per subcommand of `shooting`, and the options that they share."""

@@ -1,0 +1,71 @@
+"""The options that say how to read a file and which model to build from it."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import wraps
+from typing import Any
+
+import click
+
+from shooting.data.model import Model
+from shooting.data.table import ReadOptions, Table
+from shooting.loading import open_model
+
+_OPTIONS = (
+    click.option(
+        "-y",
+        "--response",
+        metavar="TERM",
+        help="The response: a column, or log(x), x^2, sqrt(x) or 1/x of one [default: guessed].",
+    ),
+    click.option(
+        "-x",
+        "--predictors",
+        metavar="TERMS",
+        help='Terms with commas between, as in "mpg,weight^2,log(length),factor(rep78)" '
+        "[default: all suitable columns].",
+    ),
+    click.option("--label", metavar="COLUMN", help='The column that names rows; "" for none.'),
+    click.option("--sheet", help="A workbook's sheet, by name or by position from 1."),
+    click.option("--encoding", help="The text encoding, such as cp1252."),
+    click.option("--separator", help='The character between cells, or "tab" or "space".'),
+    click.option("--decimal", metavar="MARK", help="The decimal mark: point or comma."),
+    click.option(
+        "--header-row",
+        type=click.IntRange(min=0),
+        metavar="ROW",
+        help="The row with the column names, counted from 1; 0 if there is none.",
+    ),
+    click.option("--missing", multiple=True, help="A further missing marker, such as -999."),
+    click.option("--as-numbers", multiple=True, metavar="COLUMN", help="Read it as numbers."),
+    click.option("--as-text", multiple=True, metavar="COLUMN", help="Keep it as text."),
+)
+
+
+@dataclass(frozen=True)
+class DataOptions:
+    response: str | None
+    predictors: str | None
+    label: str | None
+    reading: ReadOptions
+
+    def open(self, source: str) -> tuple[Table, Model]:
+        """Read a file, a bundled data set or, for "-", standard input."""
+        data = sys.stdin.buffer if source == "-" else source
+        return open_model(data, self.reading, self.response, self.predictors, self.label)
+
+
+def data_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options to a command, which gets them as one argument, `data_options`."""
+
+    @wraps(command)
+    def gathered(**values: Any) -> None:
+        reading = ReadOptions(**{f.name: values.pop(f.name) for f in fields(ReadOptions)})
+        roles = {name: values.pop(name) for name in ("response", "predictors", "label")}
+        command(data_options=DataOptions(**roles, reading=reading), **values)
+
+    decorated: Callable[..., None] = gathered
+    for option in reversed(_OPTIONS):
+        decorated = option(decorated)
+    return decorated

@@ -1,0 +1,17 @@
+"""Progress on a terminal, and silence in a pipe or a log."""
+
+import sys
+from typing import Any
+
+import click
+
+
+def progress_bar(total: int, label: str) -> Any:
+    """A context manager whose `update(steps, current_item=None)` moves a bar on stderr."""
+    return click.progressbar(
+        length=total,
+        label=label,
+        file=sys.stderr,
+        hidden=not sys.stderr.isatty(),
+        item_show_func=lambda item: None if item is None else str(item),
+    )

@@ -1,0 +1,43 @@
+"""The fits as one strict JSON object, keyed by method."""
+
+import json
+import math
+from typing import Any
+
+from shooting.estimators.result import Fit
+from shooting.export import tables
+from shooting.export.analysis import Analysis
+
+
+def to_json(analysis: Analysis) -> str:
+    described = {name: _describe(fit, analysis) for name, fit in analysis.fits.items()}
+    return json.dumps(_finite(described), indent=2, allow_nan=False)
+
+
+def _describe(fit: Fit, analysis: Analysis) -> dict[str, Any]:
+    bounds = fit.conf_int()
+    return {
+        "label": fit.label,
+        "response": fit.y.name,
+        "n": fit.n,
+        "params": fit.params.to_dict(),
+        "bse": None if fit.bse is None else fit.bse.to_dict(),
+        "conf_int": None if bounds is None else bounds.to_dict("index"),
+        "interval_kind": fit.interval_kind,
+        "scale": fit.scale,
+        "penalty": fit.penalty,
+        "converged": bool(fit.converged),
+        "options": fit.options,
+        "flagged": tables.cells_flagged_by(fit, analysis.model.labels).to_dict("records"),
+        "notes": list(analysis.table.notes),
+        "warnings": [*analysis.data_warnings, *fit.warnings],
+    }
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN or infinity, so they become null."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

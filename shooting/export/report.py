@@ -1,0 +1,114 @@
+"""The dashboard's findings and figures as one HTML file that opens offline."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import jinja2
+import plotly.graph_objects as go
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from shooting import __version__
+from shooting.export.analysis import Analysis
+from shooting.export.snippet import to_snippet
+from shooting.figures.cell_map import MOST_COLUMNS, cell_map
+from shooting.figures.coefficients import coefficient_plot, penalty_path
+from shooting.figures.diagnostics import qq_plot, residual_plot
+from shooting.studies import coefficients, diagnostics, findings
+from shooting.studies.map_rows import choose_rows, out_of_view_sentence
+from shooting.studies.numbers import number, percent
+from shooting.studies.verdicts import (
+    Verdict,
+    headline_verdicts,
+    map_columns,
+    rowwise_reference,
+    with_both_weights,
+)
+from shooting.wording import counted
+
+_MOST_MAP_ROWS = 60
+_FEWEST_MAP_ROWS = 12
+_MOST_CELLS_LISTED = 50
+_PANELS_PER_MAP = 3
+
+
+@dataclass(frozen=True)
+class _Map:
+    figure: go.Figure
+    sentence: str
+    caption: str
+    warnings: list[str]
+
+
+def to_report(analysis: Analysis) -> str:
+    fits, verdicts = list(analysis.fits.values()), analysis.verdicts
+    cells = findings.cells_to_check(verdicts, _MOST_CELLS_LISTED)
+    groups = _map_groups(verdicts)
+    maps = [_map(analysis, group) for group in groups]
+    beside_maps = {warning for shown in maps for warning in shown.warnings}
+    return _template().render(
+        analysis=analysis,
+        model=analysis.model,
+        version=__version__,
+        plotly=Markup(get_plotlyjs()),
+        lead=findings.lead_sentence(verdicts, analysis.model.labels),
+        warnings=[w for w in analysis.fit_warnings() if w not in beside_maps],
+        maps=maps,
+        cells=cells.to_dict("records"),
+        ranking=analysis.lead and findings.ranking_sentence(analysis.lead, len(cells)),
+        salvage=findings.salvage_sentence(verdicts),
+        counts=findings.method_counts(with_both_weights(verdicts)).to_dict("index"),
+        coefficient_sentence=coefficients.coefficient_sentence(fits),
+        coefficient_plot=coefficient_plot(fits),
+        estimates=coefficients.estimates(fits),
+        intervals=coefficients.intervals(fits),
+        sign_changes=set(coefficients.sign_changes(fits)),
+        paths=[(fit, penalty_path(fit)) for fit in fits if fit.path is not None],
+        residuals=_residuals(analysis),
+        snippet=to_snippet(analysis),
+    )
+
+
+def _map_groups(verdicts: Sequence[Verdict]) -> list[list[Verdict]]:
+    """The dashboard's first map, then the other cellwise methods."""
+    first = headline_verdicts(verdicts)
+    others = [verdict for verdict in verdicts if verdict.cellwise and verdict not in first]
+    rest = [others[i : i + _PANELS_PER_MAP] for i in range(0, len(others), _PANELS_PER_MAP)]
+    return [first, *rest] if first else []
+
+
+def _map(analysis: Analysis, verdicts: list[Verdict]) -> _Map:
+    labels = analysis.model.labels
+    flagged = len(choose_rows(verdicts, labels, sort=False, flagged_only=True))
+    rows = choose_rows(verdicts, labels)[: min(max(flagged, _FEWEST_MAP_ROWS), _MOST_MAP_ROWS)]
+    columns = map_columns(verdicts, MOST_COLUMNS)
+    return _Map(
+        cell_map(verdicts, labels, rows, columns=columns),
+        findings.map_sentence(verdicts),
+        f"The {counted(len(rows), 'most outlying row')}. "
+        + out_of_view_sentence(verdicts, rows, columns),
+        analysis.fit_warnings([verdict.fit for verdict in verdicts]),
+    )
+
+
+def _residuals(analysis: Analysis) -> dict[str, Any]:
+    verdict = analysis.lead or rowwise_reference(analysis.verdicts)
+    fit = verdict.fit if verdict else next(iter(analysis.fits.values()))
+    table, labels = diagnostics.residual_table(fit), analysis.model.labels
+    return {
+        "sentence": diagnostics.residual_sentence(fit, table),
+        "figures": [residual_plot(fit, table, labels), qq_plot(fit, table, labels)],
+    }
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("shooting.export", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"number": number, "percent": percent, "counted": counted}
+    return environment.get_template("report.html")

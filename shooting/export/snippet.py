@@ -1,0 +1,49 @@
+"""A Python script that reproduces the fits. Users' text enters it only as string literals."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from shooting.data.bundled import DATASETS
+from shooting.export.analysis import Analysis
+
+
+def to_snippet(analysis: Analysis) -> str:
+    spec = analysis.model.spec.to_text()
+    arguments = {"response": spec["response"], "predictors": spec["predictors"]}
+    reading = {k: v for k, v in asdict(analysis.table.options).items() if v not in (None, ())}
+    bundled = _bundled_name(analysis)
+    lines = ["import shooting", ""]
+    if bundled is None:
+        lines.append("# Give the path to your data here; pasted text must be saved as a file.")
+    lines += [
+        "X, y = shooting.load_model(",
+        f"    {bundled or analysis.path or analysis.table.name!r},",
+        *(f"    {name}={value!r}," for name, value in (arguments | reading).items()),
+    ]
+    if analysis.corrections:
+        changes = [(int(c.row), c.column, c.value) for c in analysis.corrections]
+        lines += ["    corrections=[", *(f"        {change!r}," for change in changes), "    ],"]
+    lines += [")", "", "fits = {}"]
+    for name, fit in analysis.fits.items():
+        method, _, variant = fit.method.partition("+")
+        options = "".join(f", {key}={_literal(value)}" for key, value in fit.options.items())
+        call = f"shooting.fit(X, y, method={method!r}{options})"
+        lines.append(f"fits[{name!r}] = " + (f"shooting.impute({call})" if variant else call))
+    lines += ["", "for fit in fits.values():", "    print(fit.summary(), end='\\n\\n')", ""]
+    return "\n".join(lines)
+
+
+def _bundled_name(analysis: Analysis) -> str | None:
+    table = analysis.table
+    known = {(dataset.title, dataset.origin): name for name, dataset in DATASETS.items()}
+    return known.get((table.name, table.origin))
+
+
+def _literal(value: Any) -> str:
+    """Python source for an option, which may come as NumPy or pandas values."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_literal, value))}]"
+    return "float('inf')" if value == math.inf else repr(value)

@@ -1,0 +1,90 @@
+"""Every method as a scikit-learn regressor. Needs the `sklearn` extra."""
+
+import warnings
+from collections.abc import Hashable, Sequence
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from shooting.errors import InputError
+from shooting.estimators.fitting import fit_many
+from shooting.estimators.options import DEFAULT_SEED
+from shooting.estimators.registry import METHODS
+from shooting.kernels import Floats
+
+__all__ = ["ShootingRegressor"]
+
+
+class ShootingRegressor(RegressorMixin, BaseEstimator):
+    """`shooting.fit` on numeric predictors, for pipelines and grid searches.
+
+    The parameters are those of `shooting.fit`. None leaves the choice to the method, and a method
+    ignores those it does not take, so that one grid can span several methods.
+
+    After `fit` it has `coef_` (0 for a dropped column), `intercept_`, and `result_`, the
+    `shooting.Fit` with the flagged cells and the warnings.
+    """
+
+    def __init__(
+        self,
+        method: str = "shooting-s",
+        *,
+        loss: str | None = None,
+        breakdown: float | None = None,
+        efficiency: float | None = None,
+        k: float | None = None,
+        cutoff: float | None = None,
+        order: str | Sequence[Hashable] | None = None,
+        penalty: float | None = None,
+        subsamples: int | None = None,
+        seed: int = DEFAULT_SEED,
+    ) -> None:
+        self.method = method
+        self.loss = loss
+        self.breakdown = breakdown
+        self.efficiency = efficiency
+        self.k = k
+        self.cutoff = cutoff
+        self.order = order
+        self.penalty = penalty
+        self.subsamples = subsamples
+        self.seed = seed
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        index = X.index if isinstance(X, pd.DataFrame) else None
+        values, response = validate_data(
+            self, X, y, y_numeric=True, ensure_min_samples=3, **self._checks()
+        )
+        default_names = [f"x{j + 1}" for j in range(values.shape[1])]
+        names = getattr(self, "feature_names_in_", default_names)
+        options = self.get_params()
+        method = options.pop("method")
+        result = fit_many(pd.DataFrame(values, index, names), response, [method], **options)[method]
+        if isinstance(result, InputError):
+            raise result
+        if not result.converged:
+            warnings.warn(f"{result.label} did not converge.", ConvergenceWarning, stacklevel=2)
+        self.result_ = result
+        self.intercept_ = float(result.params.iloc[0])
+        self.coef_ = result.params.reindex(names, fill_value=0.0).to_numpy(copy=True)
+        return self
+
+    def predict(self, X: ArrayLike) -> Floats:
+        check_is_fitted(self)
+        values = validate_data(self, X, reset=False, **self._checks())
+        return self.result_.predict(values).to_numpy(copy=True)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = self.method in METHODS and METHODS[self.method].keeps_missing
+        return tags
+
+    def _checks(self) -> dict[str, Any]:
+        allow_nan = self.__sklearn_tags__().input_tags.allow_nan
+        return {"dtype": np.float64, "ensure_all_finite": "allow-nan" if allow_nan else True}
