@@ -1,14 +1,67 @@
 """What is wrong in my data?"""
 
-from shooting.dashboard import results, shell, widgets
-from shooting.figures.cell_map import cell_map
+import streamlit as st
+
+from shooting.dashboard import maps, results, shell, tables, widgets
+from shooting.dashboard.glossary import HELP
+from shooting.dashboard.text import plain
 from shooting.studies import findings
-from shooting.studies.verdicts import headline_verdicts, worst_first
+from shooting.studies.map_rows import out_of_view_sentence
+from shooting.studies.verdicts import headline_verdicts, leading, with_both_weights, worst_first
+from shooting.wording import counted, quoted
+
+MAP_ROWS = 16
 
 shell.ensure()
 found = results.current()
-widgets.lead(findings.lead_sentence(found.verdicts, found.model.labels))
-shown = headline_verdicts(found.verdicts)
-widgets.chart(
-    cell_map(shown, found.model.labels, worst_first(shown)[:20]), "map", "Cell map", opens_rows=True
-)
+source, model, verdicts = found.source, found.model, found.verdicts
+
+widgets.lead(found.memo("lead", lambda: findings.lead_sentence(verdicts, model.labels)))
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.caption(
+        plain(
+            f"{source.table.name}: {quoted(model.y.name)} on "
+            f"{counted(model.X.shape[1], 'predictor')}, {counted(len(model.X), 'row')}."
+        ),
+        width="content",
+    )
+    with st.popover("Data and model", icon=":material/table:", type="tertiary"):
+        for sentence in filter(None, [source.table.origin, *source.table.notes]):
+            st.caption(plain(sentence))
+        tables.model_terms(source)
+        st.page_link("pages/data.py", label="Change the data or the model")
+    widgets.notes(found.notes)
+if not verdicts:
+    st.stop()
+
+shown = headline_verdicts(verdicts)
+rows = found.memo("worst", lambda: worst_first(shown))[:MAP_ROWS]
+columns = maps.default_columns(shown)
+widgets.caution(maps.caveats(shown))
+maps.show(found, shown, rows, columns)
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.caption(
+        f"The {len(rows)} most outlying rows. {out_of_view_sentence(shown, rows, columns)} "
+        "Click a cell to open its row.",
+        width="content",
+    )
+    st.page_link("pages/cell_map.py", label="Whole map", icon=":material/grid_on:")
+
+lead = leading(verdicts)
+cells = found.memo("cells", lambda: findings.cells_to_check(verdicts))
+if lead is not None and len(cells):
+    widgets.heading("Cells to check first", HELP["cell"])
+    st.markdown(plain(findings.ranking_sentence(lead, len(cells))))
+    tables.cells_to_check(cells, model.labels)
+
+widgets.heading("What each method distrusts", HELP["methods"])
+if salvage := found.memo("salvage", lambda: findings.salvage_sentence(verdicts)):
+    st.markdown(plain(salvage))
+tables.method_counts(found.memo("both weights", lambda: with_both_weights(verdicts)))
+
+if len(verdicts) > 1:
+    widgets.heading("Where the methods disagree")
+    disputed = found.memo("disputed", lambda: findings.disagreements(verdicts))
+    st.markdown(plain(findings.disagreement_sentence(disputed)))
+    if len(disputed):
+        tables.disagreements(verdicts, disputed.index, model.labels)

@@ -10,10 +10,13 @@ import threading
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import pandas as pd
 from cachetools import LRUCache
 from joblib import cpu_count
+
+from shooting.estimators.result import Fit
 
 Result = TypeVar("Result")
 
@@ -38,21 +41,30 @@ class ResultCache:
                 self._entries[key] = (pool.submit(compute), size)
             return self._entries[key][0]
 
-    def forget(self, key: Hashable) -> None:
-        with self._lock:
-            self._entries.pop(key, None)
 
-
-SHARED = ResultCache()
+_SHARED = ResultCache()
+_BY_FIT: WeakKeyDictionary[Fit, dict[Hashable, Any]] = WeakKeyDictionary()
 
 
 def start_all(jobs: dict[Hashable, Callable[[], Any]], cells: int) -> list[Future]:
     """Start each job that the shared cache does not know by its key."""
     # A pool for each request, so that one visitor's large table cannot make the others queue.
     pool = ThreadPoolExecutor(min(cpu_count(), 4))
-    futures = [SHARED.start(key, compute, cells, pool) for key, compute in jobs.items()]
+    futures = [_SHARED.start(key, compute, cells, pool) for key, compute in jobs.items()]
     pool.shutdown(wait=False)
     return futures
+
+
+def study_of(fit: Fit, key: Hashable, compute: Callable[[], Result]) -> Result:
+    """A study of one fit, such as its bootstrap, kept for as long as the fit is."""
+    studies = _BY_FIT.setdefault(fit, {})
+    if key not in studies:
+        studies[key] = compute()
+    return studies[key]
+
+
+def has_study(fit: Fit, key: Hashable) -> bool:
+    return key in _BY_FIT.get(fit, {})
 
 
 def fingerprint(X: pd.DataFrame, y: pd.Series) -> str:

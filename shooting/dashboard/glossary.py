@@ -29,13 +29,14 @@ HELP = {
     "interval": "A 95% interval is a range of values for the coefficient that fit the data.",
     "bootstrap": "The bootstrap refits the method to rows drawn with replacement and reads the "
     "interval from the spread of the results.",
-    "impute": "Flag, then impute treats a method's flagged cells as missing and refits with "
-    "several plausible values for each.",
+    "impute": "Adds a fit that treats the cells flagged by cell mixture, or else by a shooting "
+    "method, as missing, and refits with several plausible values for each.",
     "fitted": "The fitted value is the method's prediction for the row, from its cleaned cells.",
     "residual": "The residual is the observed response minus the fitted value.",
-    "standardized residual": "The residual divided by the method's residual scale; beyond ±2.5 "
-    "is unusual.",
-    "scale": "The residual scale is the method's estimate of a typical residual's size.",
+    "standardized residual": "The residual divided by the method's scale, its estimate of a "
+    "typical residual; beyond ±2.5 is unusual.",
+    "cleaning": "Cleaning replaces the flagged cells of a row, which takes away most of the "
+    "residual that they caused.",
     "qq": "A Q–Q plot sets the sorted residuals against those of a normal sample, so outliers "
     "and long tails leave the line.",
     "outlier map": "The robust distance says how unusual a row's predictors are, so far right "

@@ -2,10 +2,10 @@
 
 import logging
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import Future, wait
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -14,13 +14,14 @@ from shooting.dashboard import cache, settings, state
 from shooting.dashboard.settings import Settings
 from shooting.dashboard.state import Source
 from shooting.dashboard.text import plain
-from shooting.data.model import Model
-from shooting.data.wording import listed
 from shooting.errors import InputError
 from shooting.estimators.fitting import fit
+from shooting.estimators.imputation import impute
 from shooting.estimators.registry import METHODS
 from shooting.estimators.result import Fit
-from shooting.studies.verdicts import Verdict, verdicts_of
+from shooting.export import Analysis
+from shooting.studies.verdicts import leading, verdicts_of
+from shooting.wording import listed
 
 Value = TypeVar("Value")
 
@@ -30,28 +31,24 @@ _FIRST_FIT_DONE = threading.Event()
 _LOG = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True, eq=False)
-class Results:
-    """`failures` holds the sentence of each method that could not be fitted."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Results(Analysis):
+    """An analysis, with the choices that led to it."""
 
     source: Source
     settings: Settings
-    fits: dict[str, Fit]
-    failures: dict[str, str]
     _memos: dict[Hashable, Any] = field(default_factory=dict)
 
     @property
-    def model(self) -> Model:
-        return self.source.model
+    def notes(self) -> list[str]:
+        return [*self.data_warnings, *self.fit_warnings()]
 
-    @cached_property
-    def verdicts(self) -> list[Verdict]:
-        return verdicts_of(self.fits.values())
-
-    @cached_property
+    @property
     def original(self) -> "Results":
         """The same fits without the visitor's corrections."""
-        return _fit_all(self.source.original, self.settings) if self.source.corrections else self
+        if not self.source.corrections:
+            return self
+        return self.memo("original", lambda: _fit_all(self.source.original, self.settings))
 
     def memo(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """Something derived from these fits, kept until the data or the settings change."""
@@ -72,8 +69,11 @@ def current() -> Results:
     if not chosen.methods:
         st.info("Choose at least one method in the sidebar.")
         st.stop()
-    results = _fit_all(source, chosen)
-    st.session_state["_results"] = results
+    results = latest()
+    if results is None:
+        st.session_state.pop("_results", None)
+        _release_old_fits(source, chosen)
+        results = st.session_state["_results"] = _fit_all(source, chosen)
     if results.failures:
         sentences = dict.fromkeys(results.failures.values())
         st.error("\n\n".join(map(plain, sentences)), icon=":material/error:")
@@ -91,46 +91,74 @@ def latest() -> Results | None:
 
 
 def _fit_all(source: Source, chosen: Settings) -> Results:
-    # The visitor keeps their own fits, as those of a large table may not stay in the shared cache.
-    last: Results | None = st.session_state.get("_results")
-    known = {}
-    if last is not None and last.source.fingerprint == source.fingerprint:
-        if last.source is source and last.settings == chosen:
-            return last
-        known = {name: f for name, f in last.fits.items() if f.options == chosen.options(name)}
-    wanted = [name for name in chosen.methods if name not in known]
-    jobs: dict[Hashable, Callable[[], Fit | str]] = {
-        (source.fingerprint, name, *chosen.options(name).items()): partial(
-            _fit_or_explain, source.model, name, chosen.options(name)
-        )
-        for name in wanted
+    X, y = source.model.X, source.model.y
+    jobs = {name: partial(fit, X, y, name, **chosen.options(name)) for name in chosen.methods}
+    outcomes = _run(jobs, source, chosen)
+    start = leading(verdicts_of(o for o in outcomes.values() if isinstance(o, Fit)))
+    if chosen.impute and start is None:
+        outcomes["impute"] = "Flag, then impute needs a cellwise method; add one in the sidebar."
+    elif chosen.impute and start is not None:
+        outcomes |= _run({f"{start.fit.method}+impute": partial(impute, start.fit)}, source, chosen)
+    return Results(
+        table=source.corrected_table,
+        model=source.model,
+        fits={name: outcome for name, outcome in outcomes.items() if isinstance(outcome, Fit)},
+        failures={name: outcome for name, outcome in outcomes.items() if isinstance(outcome, str)},
+        corrections=source.corrections,
+        source=source,
+        settings=chosen,
+    )
+
+
+def _run(
+    jobs: Mapping[str, Callable[[], Fit]], source: Source, chosen: Settings
+) -> dict[str, Fit | str]:
+    """The fit of each method, or the sentence that says why there is none."""
+    keys = {name: (source.fingerprint, name, *chosen.options(name).items()) for name in jobs}
+    # The visitor holds on to the fits in use, as those of a large table may not stay in the cache.
+    held: dict[Hashable, Future] = st.session_state.setdefault("_held_fits", {})
+    new: dict[Hashable, Callable[[], Fit | str]] = {
+        key: partial(_fit_or_explain, name, jobs[name])
+        for name, key in keys.items()
+        if key not in held
     }
-    futures = dict(zip(wanted, cache.start_all(jobs, source.model.X.size), strict=True))
+    held.update(zip(new, cache.start_all(new, source.model.X.size), strict=True))
+    futures = {name: held[key] for name, key in keys.items()}
     _wait_with_progress(futures, len(source.model.X))
-    outcomes = {name: known.get(name) or futures[name].result() for name in chosen.methods}
-    fits = {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, Fit)}
-    failures = {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, str)}
-    return Results(source, chosen, fits, failures)
+    return {name: future.result() for name, future in futures.items()}
 
 
-def _fit_or_explain(model: Model, name: str, options: dict[str, Any]) -> Fit | str:
+def _release_old_fits(source: Source, chosen: Settings) -> None:
+    in_use = {source.fingerprint, source.original.fingerprint}
+    st.session_state["_held_fits"] = {
+        (data, name, *options): future
+        for (data, name, *options), future in st.session_state.get("_held_fits", {}).items()
+        if data in in_use and dict(options) == chosen.options(name)
+    }
+
+
+def _fit_or_explain(name: str, job: Callable[[], Fit]) -> Fit | str:
     try:
-        return fit(model.X, model.y, name, **options)
+        return job()
     except InputError as error:
         return str(error)
     except Exception:
         # Whatever stops one method must leave the others on screen.
         _LOG.exception("%s failed", name)
         return (
-            f"{METHODS[name].label} failed on these data for a reason that is in the server's "
-            "log; try another seed or fewer predictors."
+            f"{_label(name)} failed on these data for a reason that is in the server's log; "
+            "try another seed or fewer predictors."
         )
+
+
+def _label(name: str) -> str:
+    return METHODS[name].label if name in METHODS else "Imputation"
 
 
 def _wait_with_progress(futures: dict[str, Future], rows: int) -> None:
     slot = st.empty()
     while wait(futures.values(), _POLL_SECONDS).not_done:
-        pending = [METHODS[name].label for name, future in futures.items() if not future.done()]
+        pending = [_label(name) for name, future in futures.items() if not future.done()]
         text = f"Fitting {listed(pending or ['the models'])} to {rows:,} rows…"
         if not _FIRST_FIT_DONE.is_set():
             text += " On the very first launch the numerical kernels compile, which takes a while."

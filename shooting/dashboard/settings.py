@@ -16,12 +16,13 @@ class Settings:
 
     methods: tuple[str, ...] = DEFAULT_METHODS
     tuning: tuple[tuple[str, Any], ...] = ()
+    impute: bool = False
 
     def options(self, name: str) -> dict[str, Any]:
         """The options for one method. As in the paper, MM keeps its own breakdown point, and S
         and MM keep the biweight loss.
         """
-        method = METHODS[name]
+        method = METHODS[name.partition("+")[0]]
         taken = method.options - {"loss" if not method.cellwise else None}
         taken -= {"breakdown" if name == "mm" else None}
         return {option: value for option, value in self.tuning if option in taken}
@@ -31,7 +32,7 @@ def current() -> Settings:
     return st.session_state.get("_settings", Settings())
 
 
-def choose_methods() -> list[str]:
+def _choose_methods() -> list[str]:
     chosen = st.pills(
         "Methods",
         list(METHODS),
@@ -47,21 +48,19 @@ def choose_methods() -> list[str]:
 
 def choose() -> None:
     """Draw the widgets and keep their values for `current`."""
-    methods = choose_methods()
+    methods = _choose_methods()
+    impute = st.toggle("Flag, then impute", **_bound("impute"))
     defaults = {"loss": LOSSES[0], "breakdown": 0.2, "efficiency": 0.95, "order": "columns"}
     defaults["seed"] = DEFAULT_SEED
 
-    def bound(key: str) -> dict[str, Any]:
-        return {"key": key, "bind": "query-params", "help": HELP[key]}
-
     with st.expander("Tuning", icon=":material/tune:"):
         chosen = {
-            "loss": st.selectbox("Shooting loss", LOSSES, **bound("loss")),
-            "order": st.selectbox("Sweep order", ["columns", "random"], **bound("order")),
-            "breakdown": st.slider("Breakdown point", 0.05, 0.5, 0.2, 0.05, **bound("breakdown")),
-            "efficiency": st.slider("MM efficiency", 0.7, 0.99, 0.95, 0.01, **bound("efficiency")),
+            "loss": st.selectbox("Shooting loss", LOSSES, **_bound("loss")),
+            "order": st.selectbox("Sweep order", ["columns", "random"], **_bound("order")),
+            "breakdown": st.slider("Breakdown point", 0.05, 0.5, 0.2, 0.05, **_bound("breakdown")),
+            "efficiency": st.slider("MM efficiency", 0.7, 0.99, 0.95, 0.01, **_bound("efficiency")),
             "cutoff": st.number_input(
-                "Cut-off", 1.0, 10.0, None, 0.25, placeholder="automatic", **bound("cutoff")
+                "Cut-off", 1.0, 10.0, None, 0.25, placeholder="automatic", **_bound("cutoff")
             ),
             "penalty": st.number_input(
                 "Penalty (lasso, ridge)",
@@ -69,9 +68,13 @@ def choose() -> None:
                 value=None,
                 format="%g",
                 placeholder="automatic",
-                **bound("penalty"),
+                **_bound("penalty"),
             ),
-            "seed": st.number_input("Seed", 0, 2**31, DEFAULT_SEED, **bound("seed")),
+            "seed": st.number_input("Seed", 0, 2**31, DEFAULT_SEED, **_bound("seed")),
         }
     tuning = tuple((name, value) for name, value in chosen.items() if value != defaults.get(name))
-    st.session_state["_settings"] = Settings(tuple(methods), tuning)
+    st.session_state["_settings"] = Settings(tuple(methods), tuning, impute)
+
+
+def _bound(key: str) -> dict[str, Any]:
+    return {"key": key, "bind": "query-params", "help": HELP[key]}

@@ -15,23 +15,28 @@ _PAGES = {
     "lab": ("Teaching lab", "school"),
     "simulation": ("Simulation", "science"),
 }
-# The theme has no setting for side margins, and the maps need the width.
-_NARROW_MARGINS = "<style>.stMainBlockContainer {padding-inline: 2rem}</style>"
+# The theme has no settings for these: maps need the width, and projectors need full-strength text.
+_STYLE = """<style>
+.stMainBlockContainer {padding-inline: 2rem}
+.stPlotlyChart text {fill-opacity: 0.92 !important}
+[data-testid="stCaptionContainer"] {opacity: 0.8}
+</style>"""
 
 
 def run() -> None:
     st.set_page_config(page_icon=":material/grid_on:", layout="wide", initial_sidebar_state=250)
     st.session_state["_in_shell"] = True
     page = _navigation()
-    st.html(_NARROW_MARGINS)
+    st.html(_STYLE)
     sidebar.choices()
     url.read()
     if widgets.wants_row_opened():
-        st.switch_page("pages/observation.py", query_params=url.parameters())
-    sidebar.tools()
-    url.write()
+        st.switch_page("pages/observation.py", query_params=url.parameters(with_cell=True))
+    sidebar.corrections()
+    url.write(with_cell=page.url_path == "observation")
     with widgets.explained():
         page.run()
+    sidebar.downloads()
 
 
 def ensure() -> None:

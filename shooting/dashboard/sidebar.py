@@ -1,10 +1,13 @@
 """The sidebar: data, methods, tuning, corrections and downloads."""
 
+from functools import partial
+
 import streamlit as st
 
-from shooting.dashboard import settings, state
+from shooting.dashboard import editing, results, settings, state
 from shooting.data.bundled import DATASETS
-from shooting.data.wording import counted
+from shooting.export import DOWNLOADS
+from shooting.wording import counted
 
 _DATA_TITLES = {name: data.title for name, data in DATASETS.items()} | {state.UPLOAD: "Your own"}
 
@@ -27,10 +30,28 @@ def choices() -> None:
         st.switch_page("pages/data.py")
 
 
-def tools() -> None:
+def corrections() -> None:
     source = state.source()
     if source is not None and source.corrections:
         with st.sidebar.container(border=True):
             count = counted(len(source.corrections), "correction")
-            st.markdown(f":orange[:material/edit:] Every page shows the data with your {count}.")
-            st.button("Undo all", on_click=state.use_corrections, args=((),))
+            st.markdown(f":orange[:material/edit:] {count} applied on every page")
+            st.button("Undo all", on_click=editing.undo, args=((),))
+
+
+def downloads() -> None:
+    """Files are made only when asked for, from the fits that are on screen."""
+    found = results.latest()
+    if found is None or not found.fits:
+        return
+    with st.sidebar.popover("Download", icon=":material/download:", width="stretch"):
+        for download in DOWNLOADS:
+            st.download_button(
+                download.label,
+                partial(download.render, found),
+                download.file_name,
+                download.mime,
+                help=download.description,
+                on_click="ignore",
+                type="tertiary",
+            )

@@ -1,6 +1,5 @@
 """What one visitor has chosen: data, model, corrections and the selected cell."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 
@@ -38,14 +37,18 @@ class Source:
     def fingerprint(self) -> str:
         return fingerprint(self.model.X, self.model.y)
 
-    @cached_property
+    @property
     def original(self) -> "Source":
+        return self._uncorrected if self.corrections else self
+
+    @cached_property
+    def _uncorrected(self) -> "Source":
         return replace(self, corrections=())
 
 
-@dataclass
+@dataclass(frozen=True)
 class Selection:
-    row: Hashable | None = None
+    row: int | None = None
     column: str | None = None
 
 
@@ -112,8 +115,12 @@ def _store(name: str, new: Source) -> None:
 
 
 def selection() -> Selection:
-    """The selected cell of the data in use; change it in place."""
-    return _visit().selections.setdefault(data_name(), Selection())
+    """The selected cell of the data in use. Its column is a term of the model."""
+    return _visit().selections.get(data_name(), Selection())
+
+
+def select(row: int, column: str | None = None) -> None:
+    _visit().selections[data_name()] = Selection(row, column)
 
 
 def push_choice_of_data() -> None:

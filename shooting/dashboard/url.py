@@ -31,21 +31,21 @@ def read() -> None:
         st.warning(plain(f"Part of this link was left out. {error}"))
 
 
-def write() -> None:
-    wanted = _describe()
-    if wanted != _in_url():
-        others = {key: st.query_params.get_all(key) for key in _KEYS if key in st.query_params}
-        for key in others.keys() - wanted.keys():
-            del st.query_params[key]
-        if changed := {key: value for key, value in wanted.items() if others.get(key) != value}:
-            st.query_params.update(changed)
-    st.session_state["_published"] = wanted
+def write(with_cell: bool) -> None:
+    wanted, found = parameters(with_cell), _in_url()
+    for key in found.keys() - wanted.keys():
+        del st.query_params[key]
+    if changed := {key: values for key, values in wanted.items() if found.get(key) != values}:
+        st.query_params.update(changed)
 
 
-def parameters() -> dict[str, list[str]]:
-    """What to carry to another page."""
-    st.session_state["_published"] = _describe()
-    return st.session_state["_published"]
+def parameters(with_cell: bool) -> dict[str, list[str]]:
+    """What the URL is about to hold. Each parameter costs a step in the browser's history, so the
+    selected cell is only for the page that shows it.
+    """
+    parts = {key: v for key, v in _describe().items() if with_cell or key not in ("row", "column")}
+    st.session_state["_published"] = parts
+    return parts
 
 
 def _in_url() -> dict[str, list[str]]:
@@ -67,7 +67,7 @@ def _describe() -> dict[str, list[str]]:
 
 
 def _adopt(found: dict[str, list[str]], source: state.Source) -> None:
-    table, selection = source.table, state.selection()
+    table = source.table
     last = {key: values[-1] for key, values in found.items()}
     text = DATASETS[state.data_name()].preset.to_text() | last
     state.use_spec(ModelSpec.from_text(text, table.frame.columns))
@@ -76,7 +76,7 @@ def _adopt(found: dict[str, list[str]], source: state.Source) -> None:
         fixes = found["fix"][:_MOST_CORRECTIONS]
         state.use_corrections(tuple(_parse_fix(fix, source) for fix in fixes))
     if "row" in last:
-        selection.row, selection.column = _row(last["row"], source), last.get("column")
+        state.select(_row(last["row"], source), last.get("column"))
 
 
 def _row(text: str, source: state.Source) -> int:

@@ -1,6 +1,6 @@
 """Pieces that several pages show."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -11,6 +11,8 @@ import streamlit as st
 from shooting.dashboard import state
 from shooting.dashboard.text import plain
 from shooting.errors import InputError
+from shooting.estimators.result import Fit
+from shooting.wording import counted
 
 _PLOTLY_CONFIG = {
     "displayModeBar": "hover",
@@ -26,7 +28,7 @@ def lead(sentence: str) -> None:
 
 
 def heading(text: str, help: str | None = None) -> None:
-    st.subheader(plain(text), anchor=False, help=help)
+    st.subheader(plain(text), anchor=False, help=help, width="content")
 
 
 def caution(sentences: Sequence[str]) -> None:
@@ -36,52 +38,75 @@ def caution(sentences: Sequence[str]) -> None:
         st.markdown("  \n".join(lines))
 
 
-def chart(figure: go.Figure, key: str, alt: str, *, opens_rows: bool = False) -> None:
-    """Show a figure. With `opens_rows`, a point's custom data [row, column] leads to its row."""
-    if not opens_rows:
+def notes(sentences: Sequence[str]) -> None:
+    """Warnings that would be a wall of text, one click away."""
+    if sentences:
+        label = f":orange[{counted(len(sentences), 'warning')}]"
+        with st.popover(label, icon=":material/warning:", type="tertiary"):
+            st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences))
+
+
+def bound(key: str, holds_data: bool = False) -> dict[str, Any]:
+    """Widget arguments that keep its value across pages and in the URL.
+
+    A value that `holds_data`, such as a label, stays out of the URL if the data are an upload.
+    """
+    if holds_data and state.data_name() == state.UPLOAD:
+        return {"key": f"_{key}", "persist_state": "session"}
+    return {"key": key, "bind": "query-params", "persist_state": "session"}
+
+
+def switch(label: str, options: list[str], key: str, help: str | None = None) -> str:
+    """One of a few options, the first by default."""
+    return st.segmented_control(
+        label, options, default=options[0], required=True, help=help, **bound(key)
+    )
+
+
+def choose_fit(fits: Sequence[Fit], key: str) -> Fit:
+    """One of the fits: by default shooting S, or else the last."""
+    by_label = {fit.label: fit for fit in fits}
+    default = next((fit for fit in fits if fit.method == "shooting-s"), fits[-1]).label
+    chosen = st.segmented_control(
+        "Method", list(by_label), default=default, required=True, **bound(key)
+    )
+    return by_label.get(chosen, by_label[default])
+
+
+def chart(
+    figure: go.Figure, key: str, alt: str, on_click: Callable[..., None] | None = None
+) -> None:
+    """Show a figure. `on_click`, such as `open_row`, is called with a point's custom data."""
+    if on_click is None:
         st.plotly_chart(figure, key=key, alt=alt, config=_PLOTLY_CONFIG)
         return
     # A new key after each click drops the old selection, so the same point can be clicked again.
-    key = f"{key}_{st.session_state.get('_opened', 0)}"
+    key = f"{key}_{st.session_state.get('_clicks', 0)}"
     st.plotly_chart(
         figure,
         key=key,
         alt=alt,
         config=_PLOTLY_CONFIG,
         selection_mode="points",
-        on_select=partial(_open_selected, key),
+        on_select=partial(_pass_on_click, key, on_click),
     )
 
 
-def _open_selected(key: str) -> None:
-    for point in st.session_state[key].selection.points:
+def _pass_on_click(key: str, on_click: Callable[..., None]) -> None:
+    st.session_state["_clicks"] = st.session_state.get("_clicks", 0) + 1
+    for point in st.session_state[key].selection.points[:1]:
         if cell := point.get("customdata"):
-            open_row(*(cell.values() if isinstance(cell, dict) else cell))
-            return
+            on_click(*(cell.values() if isinstance(cell, dict) else cell))
 
 
-def open_row(row: Hashable, column: str | None = None) -> None:
+def open_row(row: int, column: str | None = None) -> None:
     """For callbacks: select a cell, and go to the Observation page at the start of the run."""
-    selection = state.selection()
-    selection.row, selection.column = row, column
-    st.session_state["_opened"] = st.session_state.get("_opened", 0) + 1
+    state.select(row, column)
     st.session_state["_go_to_row"] = True
 
 
 def wants_row_opened() -> bool:
     return st.session_state.pop("_go_to_row", False)
-
-
-def open_column(key: str, cells: Sequence[tuple[Hashable, str | None]]) -> Any:
-    """A table column of buttons; the one in line i opens `cells[i]`."""
-    return st.column_config.ButtonColumn(
-        "",
-        type="tertiary",
-        width=70,
-        pinned=True,
-        key=key,
-        on_click=lambda: open_row(*cells[st.session_state[key].row]),
-    )
 
 
 @contextmanager

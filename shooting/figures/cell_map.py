@@ -11,8 +11,9 @@ import plotly.graph_objects as go
 from shooting.errors import InputError
 from shooting.estimators.result import Fit
 from shooting.figures import map_panels, style
+from shooting.figures.map_layout import LABEL_HEIGHT, ROOMY, map_layout
 from shooting.figures.map_panels import FLAGGED_FROM, UNFLAGGED_UP_TO, Panel
-from shooting.figures.text import escape, shorten
+from shooting.figures.text import escape
 from shooting.studies.verdicts import Verdict, all_rows, map_columns
 
 MOST_LINES = 130
@@ -21,18 +22,13 @@ MOST_LINES = 130
 MOST_COLUMNS = 30
 
 _LINE_HEIGHT = 18
-_LABEL_HEIGHT = 12
-_COUNTS_HEIGHT = 34
 _PANEL_GAP = 2
-_LONGEST_ROW_LABEL = 24
-_LONGEST_COLUMN_LABEL = 18
 
 # Per mark: its symbol, and its colour in the legend.
 _MARKS = {
-    "flagged": ("circle", style.method_colour("shooting-s")),
+    "flagged": ("circle", style.NEUTRAL),
     "too high": ("triangle-up", style.TOO_HIGH),
     "too low": ("triangle-down", style.TOO_LOW),
-    "in every order": ("diamond", style.method_colour("shooting-s")),
 }
 
 
@@ -77,12 +73,12 @@ def cell_map(
     traces = []
     for panel, offset in zip(panels, offsets, strict=False):
         traces += _heatmaps(panel, offset, line_height)
-        traces += _margins(panel, offset, line_height, roomy=offsets[-1] <= 52)
+        traces += _margins(panel, offset, line_height, roomy=offsets[-1] <= ROOMY)
     traces += _marks(panels, offsets, line_height)
     traces.append(_click_targets(panels, offsets, rows, line_height))
-    layout = _layout(panels, offsets, names, line_height)
+    layout = map_layout(panels, offsets, names, line_height, verdicts[0].fit.y.name)
     if selected is not None and selected in rows:
-        layout["shapes"].append(_outline(rows.get_loc(selected) // size))
+        layout["shapes"].append(style.outline(rows.get_loc(selected) // size))
     if hidden := len(every_column) - every_column.isin(columns).sum():
         layout["annotations"].append(_footnote(f"{hidden:,} more columns are not shown"))
     return style.new_figure(traces, **layout)
@@ -128,17 +124,14 @@ def _margins(panel: Panel, offset: int, line_height: float, roomy: bool) -> list
     lines, width = panel.shades.shape
     stripe = panel.columns[0] is None
     names = ["All rows"] if stripe else [escape(column) for column in panel.columns]
-    per_row = {
-        "type": "scatter",
-        "mode": "text",
-        "x": [offset + width + 0.1] * lines,
-        "y": list(range(lines)),
-        "text": panel.line_counts if line_height >= _LABEL_HEIGHT else [""] * lines,
-        "textfont": {"size": 11},
-        "hovertext": panel.line_hover,
-        "hoverinfo": "text",
-        "showlegend": False,
-    }
+    per_row = style.texts(
+        [offset + width + 0.1] * lines,
+        list(range(lines)),
+        panel.line_counts if line_height >= LABEL_HEIGHT else [""] * lines,
+        size=11,
+        hovertext=panel.line_hover,
+        hoverinfo="text",
+    )
     counts = np.array(panel.column_counts)
     per_column = {
         "type": "bar",
@@ -146,7 +139,7 @@ def _margins(panel: Panel, offset: int, line_height: float, roomy: bool) -> list
         "x": [offset + (width - 1) / 2] if stripe else offset + np.arange(width),
         "y": counts,
         "width": width if stripe else 0.9,
-        "marker": {"color": panel.colour or style.method_colour("cell-mixture")},
+        "marker": {"color": style.MISSING},
         "text": [_compact(count) if roomy or stripe else "" for count in counts],
         "textposition": "outside",
         "textfont": {"size": 11},
@@ -173,24 +166,19 @@ def _marks(panels: list[Panel], offsets: np.ndarray, line_height: float) -> list
         y, x = np.nonzero(present == name)
         if len(x):
             marker = {"symbol": symbol, "color": "white", "size": min(7, line_height * 0.7)}
-            traces.append(_points(x, y, marker, hoverinfo="skip", showlegend=False, name=name))
-            traces.append(_legend_entry(name, symbol, key_colour))
-    if not traces and any(
+            traces.append(style.points(x, y, marker, hoverinfo="skip", showlegend=False, name=name))
+            traces.append(style.legend_entry(name, symbol, key_colour))
+    y, x = np.nonzero(np.strings.isdigit(present))
+    if len(x) and line_height >= LABEL_HEIGHT:
+        traces.append(style.texts(x, y, present[y, x].tolist(), size=11))
+    if not (present != "").any() and any(
         p.colour is None and np.nanmax(np.abs(p.shades)) >= FLAGGED_FROM for p in panels
     ):
-        traces.append(_legend_entry("too high", "square", style.TOO_HIGH))
-        traces.append(_legend_entry("too low", "square", style.TOO_LOW))
+        traces.append(style.legend_entry("too high", "square", style.TOO_HIGH))
+        traces.append(style.legend_entry("too low", "square", style.TOO_LOW))
     if any(np.isnan(panel.shades).any() for panel in panels):
-        traces.append(_legend_entry("missing, not used", "square", style.MISSING))
+        traces.append(style.legend_entry("missing, not used", "square", style.MISSING))
     return traces
-
-
-def _points(x: Any, y: Any, marker: dict[str, Any], **more: Any) -> dict[str, Any]:
-    return {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": marker, **more}
-
-
-def _legend_entry(name: str, symbol: str, colour: str) -> dict[str, Any]:
-    return _points([None], [None], {"symbol": symbol, "color": colour, "size": 10}, name=name)
 
 
 def _click_targets(
@@ -205,7 +193,7 @@ def _click_targets(
         hover += [text for line in panel.hover for text in line]
         opened = rows[panel.opens.ravel()].tolist()
         cells += [(row, panel.columns[j]) for row, j in zip(opened, columns, strict=True)]
-    return _points(
+    return style.points(
         np.concatenate(x),
         np.concatenate(y),
         {"color": style.CLEAR, "size": min(6, line_height)},
@@ -215,105 +203,6 @@ def _click_targets(
         hoverinfo="text",
         showlegend=False,
     )
-
-
-def _layout(
-    panels: list[Panel], offsets: np.ndarray, names: list[str], line_height: float
-) -> dict[str, Any]:
-    ticks = {}
-    for panel, offset in zip(panels, offsets, strict=False):
-        if panel.columns[0] is None:
-            ticks[offset + (len(panel.columns) - 1) / 2] = "whole row"
-        else:
-            ticks |= {offset + j: str(column) for j, column in enumerate(panel.columns)}
-    lengths = [len(shorten(name, _LONGEST_COLUMN_LABEL)) for name in ticks.values()]
-    heading_height = max(60, round(5.6 * max(lengths)) + 10)
-    lines = range(
-        0,
-        len(names),
-        math.ceil(_LABEL_HEIGHT * (1 if line_height >= _LABEL_HEIGHT else 2) / line_height),
-    )
-    body = line_height * len(names) + _COUNTS_HEIGHT
-    margin = {
-        "l": 140,
-        "r": max(10, 3 * lengths[-1] - 15),
-        "t": heading_height + 24,
-        "b": 22,
-        "pad": 2,
-    }
-    tallest_count = max(max(panel.column_counts) for panel in panels)
-    fixed = {"fixedrange": True, "showgrid": False, "zeroline": False, "ticks": ""}
-    return {
-        "height": round(body) + margin["t"] + margin["b"],
-        "margin": margin,
-        "dragmode": False,
-        "showlegend": True,
-        "hoverdistance": 80,
-        "barmode": "overlay",
-        "legend": {
-            "xref": "container",
-            "yref": "paper",
-            "x": 0,
-            "y": 1,
-            "yanchor": "bottom",
-            "font": {"size": 12},
-            "bgcolor": style.CLEAR,
-            "itemclick": False,
-            "itemdoubleclick": False,
-        },
-        "xaxis": fixed
-        | {
-            "side": "top",
-            "range": [-0.5, offsets[-1] - 1.2],
-            "tickvals": list(ticks),
-            "ticktext": [escape(name, _LONGEST_COLUMN_LABEL) for name in ticks.values()],
-            "tickangle": -55 if offsets[-1] <= 52 else -90,
-            "tickfont": {"size": 12 if offsets[-1] <= 64 else 9},
-            "automargin": False,
-        },
-        "yaxis": fixed
-        | {
-            "domain": [_COUNTS_HEIGHT / body, 1],
-            "range": [len(names) - 0.5, -0.5],
-            "tickvals": list(lines),
-            "ticktext": [escape(names[line], _LONGEST_ROW_LABEL) for line in lines],
-            "tickfont": {"size": 12},
-        },
-        "yaxis2": fixed
-        | {
-            "domain": [0, (_COUNTS_HEIGHT - 3) / body],
-            "range": [max(tallest_count, 1) * 2, 0],
-            "tickvals": [max(tallest_count, 1) * 0.7],
-            "ticktext": ["<i>flags in all rows</i>"],
-            "tickfont": {"size": 11},
-        },
-        "annotations": [
-            {
-                "text": f"<b>{panel.title}</b>",
-                "x": offset + (len(panel.columns) - 1) / 2,
-                "y": 1,
-                "yref": "paper",
-                "yanchor": "bottom",
-                "yshift": heading_height,
-                "showarrow": False,
-                "font": {"size": 14},
-            }
-            for panel, offset in zip(panels, offsets, strict=False)
-        ],
-        "shapes": [],
-    }
-
-
-def _outline(line: int) -> dict[str, Any]:
-    return {
-        "type": "rect",
-        "xref": "paper",
-        "x0": 0,
-        "x1": 1,
-        "y0": line - 0.5,
-        "y1": line + 0.5,
-        "line": {"color": style.NEUTRAL, "width": 1.5},
-    }
 
 
 def _footnote(text: str) -> dict[str, Any]:

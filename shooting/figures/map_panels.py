@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shooting.data.wording import counted
 from shooting.figures.style import method_colour
 from shooting.figures.text import escape
 from shooting.studies.numbers import number, percent
 from shooting.studies.verdicts import Verdict
+from shooting.wording import counted
 
 # Shades run from 0 to 1 and jump at the threshold, so that flagged never looks like nearly flagged.
 UNFLAGGED_UP_TO = 0.45
@@ -35,6 +35,7 @@ class Panel:
     shades: NDArray[np.float64]
     """NaN where the cell is missing or the row was not used."""
     marks: NDArray[np.str_]
+    """The name of a symbol, a whole number to print, or nothing."""
     hover: list[list[str]]
     opens: NDArray[np.intp]
     line_counts: list[str]
@@ -127,9 +128,9 @@ def with_frequency(
     shares = frequency.reindex(index=rows, columns=panel.columns).to_numpy(float)
     return replace(
         panel,
-        title="Over many sweep orders",
+        title="% of sweep orders that flag the cell",
         shades=np.where(shares > 0.5, shares, np.sqrt(shares * 2) * UNFLAGGED_UP_TO),
-        marks=np.where(shares == 1, "in every order", ""),
+        marks=np.where(shares > 0, np.nan_to_num(100 * shares).round().astype(int).astype(str), ""),
         hover=[
             [
                 f"<b>{name}</b><br>{escape(column)}: "

@@ -15,6 +15,9 @@ FAINT = "rgba(138,138,138,0.14)"
 GRID = "rgba(138,138,138,0.22)"
 MISSING = "rgba(138,138,138,0.62)"
 CLEAR = "rgba(0,0,0,0)"
+SERIES = ("#e69f00", "#56b4e9", "#009e73", "#cc79a7", "#0072b2", "#d55e00", "#8f6bd6", "#a6761d")
+"""For lines that are not methods."""
+ZERO_LINE = {"zeroline": True, "zerolinecolor": NEUTRAL, "zerolinewidth": 1}
 
 _METHODS = {
     "ls": (NEUTRAL, "square"),
@@ -68,3 +71,39 @@ def new_figure(traces: list[Any] | None = None, **layout: Any) -> go.Figure:
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
     }
     return go.Figure(traces, defaults | layout)
+
+
+def points(x: Any, y: Any, marker: dict[str, Any], **more: Any) -> dict[str, Any]:
+    return {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": marker, **more}
+
+
+def texts(x: Any, y: Any, words: list[str], size: int = 13, **more: Any) -> dict[str, Any]:
+    trace = {"type": "scatter", "mode": "text", "hoverinfo": "skip", "showlegend": False}
+    return trace | {"x": x, "y": y, "text": words, "textfont": {"size": size}, **more}
+
+
+def legend_entry(name: str, symbol: str, colour: str, size: int = 10) -> dict[str, Any]:
+    """A trace that shows in the legend only."""
+    return points([None], [None], {"symbol": symbol, "color": colour, "size": size}, name=name)
+
+
+def guide(x: float | None = None, y: float | None = None) -> dict[str, Any]:
+    """A dotted line across the plot, vertical at `x` or horizontal at `y`."""
+    if y is None:
+        ends = {"x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper"}
+    else:
+        ends = {"x0": 0, "x1": 1, "y0": y, "y1": y, "xref": "paper"}
+    return {"type": "line", "line": {"color": NEUTRAL, "width": 1, "dash": "dot"}, **ends}
+
+
+def outline(line: int) -> dict[str, Any]:
+    """A frame around one line of a table-like figure."""
+    return {
+        "type": "rect",
+        "xref": "paper",
+        "x0": 0,
+        "x1": 1,
+        "y0": line - 0.5,
+        "y1": line + 0.5,
+        "line": {"color": NEUTRAL, "width": 1.5},
+    }

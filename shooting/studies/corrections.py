@@ -8,8 +8,9 @@ import pandas as pd
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
 from shooting.data.table import Table
-from shooting.data.wording import named, quoted
 from shooting.errors import InputError
+from shooting.studies.numbers import number
+from shooting.wording import named, quoted
 
 
 @dataclass(frozen=True)
@@ -66,3 +67,10 @@ def corrected(table: Table, corrections: Sequence[Correction]) -> Table:
         column.loc[correction.row] = value
         frame[correction.column] = column
     return replace(table, frame=frame)
+
+
+def describe(correction: Correction, table: Table, labels: pd.Series) -> str:
+    """A correction in words, against the table as it was read."""
+    was = number(table.frame.at[correction.row, correction.column], 8)
+    cell = f"{quoted(correction.column)} of {labels[correction.row]}"
+    return f"{cell}: {was} → {number(correction.value, 8)}"

@@ -3,14 +3,14 @@
 Sentences are plain text that may hold users' names: escape them before showing them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from shooting.data.wording import counted, listed, quoted
 from shooting.studies.numbers import number, percent
 from shooting.studies.verdicts import Verdict, all_rows, leading, rowwise_reference
+from shooting.wording import counted, listed, quoted
 
 # Below this overlap between sweep orders, a map says more about the order than about the data.
 STABLE_OVERLAP = 0.8
@@ -99,16 +99,20 @@ def disagreements(verdicts: Sequence[Verdict]) -> pd.DataFrame:
     return table[other_cell | split].sort_values("kind", kind="stable")
 
 
-def blame(verdict: Verdict, row: object) -> str:
-    """What a verdict holds against a row, in a few words."""
-    if row not in verdict.flagged.index:
-        return "row not used"
-    if verdict.row_classes.at[row] == "whole" and (
-        not verdict.cellwise or verdict.row_counts.at[row] > 1
-    ):
-        return "whole row"
-    flags = verdict.flagged.loc[row]
-    return ", ".join(map(str, flags.index[flags])) or "nothing"
+def blames(verdict: Verdict, rows: Sequence[Hashable] | pd.Index) -> list[str]:
+    """What a verdict holds against each row, in a few words."""
+    flagged, words = verdict.flagged.to_numpy(), []
+    for position in verdict.flagged.index.get_indexer(rows):
+        names = verdict.flagged.columns[flagged[position]]
+        if position < 0:
+            words.append("row not used")
+        elif len(names) == 0:
+            words.append("nothing")
+        elif not verdict.cellwise or len(names) >= max(verdict.fit.X.shape[1], 2):
+            words.append("whole row")
+        else:
+            words.append(", ".join(map(str, names)))
+    return words
 
 
 def lead_sentence(verdicts: Sequence[Verdict], labels: pd.Series) -> str:
@@ -168,6 +172,32 @@ def map_sentence(verdicts: Sequence[Verdict]) -> str:
     return "; ".join(parts) + "."
 
 
+def ranking_sentence(lead: Verdict, listed_cells: int) -> str:
+    """Whose list `cells_to_check` is, and how far to trust it."""
+    flagged = int(lead.row_counts.sum())
+    which = f"The first {listed_cells} of the {flagged:,}" if listed_cells < flagged else "The"
+    if lead.deviation is None:
+        return (
+            f"{which} cells that {lead.fit.label} flags. Check the whole row each time, as the "
+            "fault may lie in another cell or in the response."
+        )
+    return (
+        f"{which} cells that {lead.fit.label} flags, surest first. A flag means that the value "
+        "does not fit its row: it can be unusual and still true."
+    )
+
+
+def stability_sentence(verdict: Verdict, frequency: pd.DataFrame, orders: int) -> str:
+    """How many flags survive a change of sweep order."""
+    ever, always = int((frequency > 0).sum().sum()), int((frequency == 1).sum().sum())
+    if ever == 0:
+        return f"{verdict.title} flags no cell in any of {orders} column orders."
+    return (
+        f"Over {orders} column orders, {verdict.title} flags {counted(ever, 'cell')} at least "
+        f"once, and {always or 'none'} of them every time."
+    )
+
+
 def map_caveat(verdict: Verdict, overlap: float | None = None) -> str | None:
     """Why a map may blame the wrong cell. `overlap` is that of its flags between sweep orders."""
     fit = verdict.fit
@@ -176,15 +206,20 @@ def map_caveat(verdict: Verdict, overlap: float | None = None) -> str | None:
             f"The scale of {fit.label} collapsed, so it flags clean cells too: "
             "do not correct data from its map."
         )
-    if not fit.converged:
-        return f"{fit.label} did not converge, so its flags may change with other settings."
-    if fit.sweeps is None or len(fit.sweeps.order) < 2 or not verdict.row_counts.any():
+    if not verdict.row_counts.any():
         return None
-    if overlap is None:
-        return f"{fit.label} may blame the wrong cell of a row: it tends to pick the first swept."
-    if overlap < STABLE_OVERLAP:
-        return (
-            f"{fit.label} may blame the wrong cell of a row: in other column orders its flags "
-            f"overlap these by only {percent(overlap)}."
-        )
-    return None
+    if fit.scale == 0:
+        return "Most rows fit exactly or tie, so the scale is zero and any other row is flagged."
+    if not fit.converged:
+        return f"{fit.label} did not converge, so it may blame the wrong cells."
+    if not verdict.cellwise or verdict.deviation is not None:
+        return None
+    if fit.sweeps is None:
+        reason = "it judges by the residual and never suspects the response"
+    elif overlap is None:
+        reason = "the first column swept tends to take the blame"
+    elif overlap < STABLE_OVERLAP:
+        reason = f"in other column orders, its flags overlap these by only {percent(overlap)}"
+    else:
+        reason = "its flags hold in other column orders, but it never suspects the response"
+    return f"{fit.label} may blame the wrong cell of a row: {reason}."

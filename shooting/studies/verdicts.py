@@ -1,7 +1,7 @@
 """What a fit says about each cell, in one form for every method."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 
 import numpy as np
@@ -26,9 +26,13 @@ class Verdict:
     def cellwise(self) -> bool:
         return METHODS[self.fit.method.partition("+")[0]].cellwise
 
+    @cached_property
+    def has_two_weights(self) -> bool:
+        return self.cellwise and not self.fit.robustness_weights.equals(self.fit.cell_weights)
+
     @property
     def title(self) -> str:
-        if self.fit.sweeps is None:
+        if not self.has_two_weights:
             return self.fit.label
         return f"{self.fit.label} ({'ω' if self.omega else 'w'})"
 
@@ -50,7 +54,7 @@ class Verdict:
     @cached_property
     def row_classes(self) -> pd.Series:
         """Section 5 of the paper: "whole" if every predictor is flagged, "cellwise" if some are."""
-        if self.omega or self.fit.sweeps is None:
+        if self.omega or not self.has_two_weights:
             classes = self.fit.row_classes(self.threshold)
         else:
             some = np.where(self.row_counts > 0, "cellwise", "clean")
@@ -74,8 +78,9 @@ class Verdict:
 def verdicts_of(
     fits: Iterable[Fit], threshold: float = FLAG_BELOW, omega: bool = False
 ) -> list[Verdict]:
-    """The verdicts of all fits but least squares, which trusts every cell."""
-    return [Verdict(fit, threshold, omega) for fit in fits if fit.method != "ls"]
+    """The fits' own verdicts: least squares has none, and imputation borrows that of its start."""
+    judges = [fit for fit in fits if fit.method in METHODS and fit.method != "ls"]
+    return [Verdict(fit, threshold, omega) for fit in judges]
 
 
 def leading(verdicts: Iterable[Verdict]) -> Verdict | None:
@@ -134,3 +139,9 @@ def map_columns(verdicts: Sequence[Verdict], most: int | None = None) -> pd.Inde
         if most is None
         else counts.index[counts.index.isin(counts.nlargest(most).index)]
     )
+
+
+def with_both_weights(verdicts: Sequence[Verdict]) -> list[Verdict]:
+    """The verdicts, each shooting one followed by its verdict by ω_ij."""
+    kinds = [[v, replace(v, omega=True)] if v.has_two_weights else [v] for v in verdicts]
+    return [verdict for kind in kinds for verdict in kind]

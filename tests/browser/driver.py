@@ -17,6 +17,7 @@ ROOT = Path(__file__).resolve().parents[2]
 PATIENCE_MS = 180_000
 expect.set_options(timeout=60_000)
 
+_STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run", "app.py")
 _QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -62,9 +63,10 @@ def launch_chromium():
 
 
 class Server:
-    """`streamlit run app.py` on a free loopback port, with extra environment variables."""
+    """The app on a free loopback port. `command` takes Streamlit's options after it."""
 
-    def __init__(self, **environment):
+    def __init__(self, command=_STREAMLIT_RUN, cwd=ROOT, **environment):
+        self._command, self._cwd = command, cwd
         self._environment = os.environ | environment
 
     def __enter__(self):
@@ -74,8 +76,8 @@ class Server:
         self._log = tempfile.TemporaryFile("a+")
         options = ["--server.address=127.0.0.1", f"--server.port={port}", "--server.headless=true"]
         self.process = subprocess.Popen(
-            [sys.executable, "-m", "streamlit", "run", "app.py", *options],
-            cwd=ROOT,
+            [*self._command, *options],
+            cwd=self._cwd,
             env=self._environment,
             stdout=self._log,
             stderr=subprocess.STDOUT,

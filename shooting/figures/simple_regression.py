@@ -1,0 +1,86 @@
+"""One step of a shooting fit: the simple regression of the partial response on one column."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from shooting.estimators.trace import Step
+from shooting.figures import style
+from shooting.figures.diagnostics import MOST_POINTS
+from shooting.figures.text import escape
+from shooting.studies.diagnostics import thinned
+from shooting.studies.numbers import number
+
+
+def simple_regression(
+    step: Step,
+    labels: pd.Series | None = None,
+    row: Hashable | None = None,
+    method: str = "shooting-s",
+) -> go.Figure:
+    """The line, the band outside which cells are replaced, and their moves onto the line.
+
+    With `row`, only that row's move is drawn. A point's custom data is [row].
+    """
+    colour, points = style.method_colour(method), step.points
+    residuals = points["response"] - step.intercept - step.slope * points["x"]
+    shown = points.loc[thinned(residuals.abs(), MOST_POINTS)]
+    chosen = points[points.index == row] if row is not None else points.iloc[:0]
+    moved = (shown if row is None else chosen).query("replaced")
+    span = pd.concat([shown["x"], chosen["x"], moved["cleaned"]]).agg(["min", "max"]).to_numpy()
+    line, reach = step.intercept + step.slope * span, step.cutoff * step.scale
+
+    def dots(name: str, table: pd.DataFrame, x: str, **marker: Any) -> dict[str, Any]:
+        names = table.index if labels is None else labels[table.index]
+        hover = [
+            f"<b>{escape(label)}</b><br>{escape(step.term)}: {number(observed)}"
+            + (f"<br>Replaced by {number(cleaned)}" if replaced else "")
+            for label, observed, cleaned, replaced in zip(
+                names, table["x"], table["cleaned"], table["replaced"], strict=True
+            )
+        ]
+        return style.points(
+            table[x].to_numpy(),
+            table["response"].to_numpy(),
+            marker,
+            name=name,
+            hovertext=hover,
+            hoverinfo="text",
+            customdata=[[index] for index in table.index],
+        )
+
+    def path(name: str, x: Any, y: Any, **more: Any) -> dict[str, Any]:
+        trace = {"type": "scatter", "mode": "lines", "hoverinfo": "skip", "showlegend": False}
+        return trace | {"name": name, "x": x, "y": y, **more}
+
+    gaps = np.full(len(moved), np.nan)
+    traces = [
+        path(
+            "band",
+            [*span, *span[::-1]],
+            [*(line - reach), *(line + reach)[::-1]],
+            fill="toself",
+            fillcolor=style.translucent(colour, 0.14),
+            line={"width": 0},
+        ),
+        path("line", span, line, line={"color": colour}),
+        path(
+            "moves",
+            np.column_stack([moved["x"], moved["cleaned"], gaps]).ravel(),
+            np.column_stack([moved["response"], moved["response"], gaps]).ravel(),
+            line={"color": style.TOO_HIGH, "dash": "dot", "width": 1 if row is None else 2},
+        ),
+        dots("kept", shown[~shown["replaced"]], "x", color=style.translucent(style.NEUTRAL, 0.6)),
+        dots("replaced", shown[shown["replaced"]], "x", color=colour, symbol="diamond", size=8),
+        dots("this row", chosen, "x", color=style.TOO_HIGH, size=12),
+        dots("cleaned", moved, "cleaned", color=style.TOO_HIGH, symbol="circle-open", size=10),
+    ]
+    return style.new_figure(
+        [trace for trace in traces if len(trace["x"])],
+        dragmode="zoom",
+        xaxis={"title": {"text": escape(step.term), "standoff": 8}},
+        yaxis={"title": {"text": "Partial response", "standoff": 6}},
+    )

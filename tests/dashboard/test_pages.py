@@ -1,0 +1,139 @@
+"""The analysis pages on awkward data and settings, without a browser."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from shooting.dashboard import results, state
+from shooting.data.model import guess_spec
+from shooting.data.table import Table
+from shooting.estimators.registry import METHODS
+from shooting.locations import APP_FOLDER
+from tests.planted import planted_table, true_table
+
+PAGES = ["overview", "cell_map", "coefficients", "observation"]
+
+
+def start(frame=None, **parameters):
+    app = AppTest.from_file(APP_FOLDER / "app.py", default_timeout=180)
+    app.query_params.update(parameters)
+    if frame is not None:
+        table = Table(frame, "test")
+        source = state.Source(table, guess_spec(table, response="y", label=""))
+        app.session_state["_visit"] = state._Visit(
+            requested=state.UPLOAD, sources={state.UPLOAD: source}
+        )
+    return app.run()
+
+
+def show(app, page):
+    app.switch_page(f"pages/{page}.py").run()
+    assert [problem.value for problem in app.exception] == []
+    return app
+
+
+def text(app):
+    parts = [*app.main.markdown, *app.main.caption, *app.info, *app.warning, *app.error]
+    return " ".join(part.value for part in parts).replace("\\", "")
+
+
+def with_factors_and_gaps():
+    table = planted_table().assign(kind=list("uvw") * 40, used=[True, False] * 60, same=1.0)
+    table.loc[[7, 40], "a"], table.loc[41, "kind"], table.loc[42, "y"] = np.nan, None, np.nan
+    table.loc[43, "c"] = np.inf
+    return table
+
+
+AWKWARD = {
+    "factors and gaps": with_factors_and_gaps(),
+    "one predictor": planted_table()[["b", "y"]],
+    "only a factor": with_factors_and_gaps()[["kind", "y"]],
+    "exact fit": true_table().assign(y=lambda t: t["a"] + 2 * t["b"]),
+    "tied response": true_table().assign(y=[5.0] * 100 + [1.0, 3.0] * 10),
+    "odd units": planted_table() * [1e9, 1e-9, 1, 1e12],
+    "few rows": true_table(6),
+}
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_every_page_leads_with_a_finding_on_awkward_data(name):
+    app = start(AWKWARD[name])
+    for page in PAGES:
+        finding = show(app, page).main.markdown[0].value
+        assert finding.startswith("#####") and "nan" not in finding.split()
+        assert app.get("plotly_chart")
+
+
+@pytest.mark.parametrize("name", ["ls", "s", "shooting-mm", "shooting-lasso", "shooting-ridge"])
+def test_each_method_can_stand_alone(name):
+    app = start(with_factors_and_gaps(), methods=METHODS[name].label, impute="true")
+    for page in PAGES:
+        shown = text(show(app, page))
+        assert ("Least squares" if name == "ls" else METHODS[name].label) in shown or (
+            page == "coefficients"
+        )
+        assert ("needs a cellwise method" in shown) != METHODS[name].cellwise
+    assert ("imputed" in app.dataframe[0].value["Method"].iloc[-1]) == METHODS[name].cellwise
+
+
+def test_a_method_that_refuses_leaves_the_others_on_screen():
+    wide = pd.DataFrame(np.random.default_rng(0).normal(size=(20, 35))).add_prefix("x")
+    app = start(wide.assign(y=3 * wide["x0"] + wide["x34"]), methods=["MM", "Shooting lasso"])
+    for page in PAGES:
+        assert "MM needs at least 37 rows" in text(show(app, page))
+        assert app.get("plotly_chart")
+
+
+def test_a_method_that_crashes_leaves_the_others_on_screen(monkeypatch):
+    real_fit = results.fit
+    monkeypatch.setattr(
+        results, "fit", lambda X, y, name: 1 / 0 if name == "s" else real_fit(X, y, name)
+    )
+    app = show(start(true_table(31)), "coefficients")
+    assert "S failed on these data" in text(app)
+    assert {"LS", "MM"} <= set(app.dataframe[0].value) and "S" not in app.dataframe[0].value
+
+
+def test_only_the_methods_that_an_option_concerns_are_refitted(monkeypatch):
+    real_fit, fitted = results.fit, []
+    monkeypatch.setattr(
+        results,
+        "fit",
+        lambda X, y, name, **more: fitted.append(name) or real_fit(X, y, name, **more),
+    )
+    app = start(planted_table(41))
+    assert sorted(fitted) == ["cell-mixture", "ls", "mm", "s", "shooting-s"]
+    fitted.clear()
+    for page in PAGES:
+        show(app, page)
+    show(app, "cell_map").slider(key="map_threshold").set_value(0.8).run()
+    assert fitted == []
+    app.selectbox(key="loss").set_value("lqq").run()
+    assert fitted == ["shooting-s"]
+
+
+@pytest.mark.parametrize(
+    ("parameters", "sentence"),
+    [
+        ({"row": "999"}, "rows go from 1 to 93"),
+        ({"predictors": "Horsepwer"}, "Horsepwer"),
+        ({"fix": "3:Price:cheap"}, "“cheap” is not a number"),
+    ],
+)
+def test_a_bad_link_gets_a_sentence_and_the_default_view(parameters, sentence):
+    app = start(**parameters)
+    assert sentence in text(app)
+    assert "“Price” on 14 predictors" in text(app)
+
+
+def test_a_link_to_an_upload_asks_for_the_table():
+    assert "No table of yours is loaded" in text(start(data="Your own"))
+
+
+def test_a_correction_that_the_model_cannot_take_changes_nothing():
+    app = show(start(data="Boston", row="400", column="log(lstat)"), "observation")
+    app.text_input(key="_typed").set_value("-1")
+    next(button for button in app.button if button.label == "Refit").click().run()
+    assert "needs positive values" in text(app)
+    assert "fix" not in app.query_params
