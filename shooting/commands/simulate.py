@@ -8,10 +8,10 @@ import click
 from click.core import ParameterSource
 
 from shooting.commands.data_options import DataOptions, data_options
+from shooting.commands.output_folder import prepare_folder
 from shooting.commands.progress import progress_bar
 from shooting.commands.terminal import printable
 from shooting.data.table import ReadOptions
-from shooting.errors import InputError
 from shooting.export.csv_text import to_csv
 from shooting.studies.command_line import simulate_command
 from shooting.studies.contamination import ERROR_KINDS
@@ -129,7 +129,7 @@ def simulate(data_options: DataOptions, output: Path | None, **options: Any) -> 
     settings = {name: given[name] for name in given.keys() & _SETTINGS}
     study = Study(_scenarios(given, data_options), given.get("method", PAPER_METHODS), **settings)
     if output is not None:
-        _prepare_folder(output, options["force"])
+        prepare_folder(output, _FILES.values(), options["force"], options["data"])
     with progress_bar(_BAR_STEPS, f"Fitting {study.size:,} data sets") as bar:
         results = run_study(
             study,
@@ -182,19 +182,6 @@ def _scenarios(given: dict[str, Any], file: DataOptions) -> tuple[Scenario, ...]
     design = Design(**{name: given[name] for name in _DESIGN if name in given})
     errors, epsilons = given.get("errors", ["dense"]), given.get("epsilon", PAPER_EPSILONS)
     return design_scenarios(design, errors, epsilons, given.get("size"))
-
-
-def _prepare_folder(folder: Path, force: bool) -> None:
-    """Refuse before the run, not after it."""
-    for name in _FILES.values():
-        if (folder / name).exists() and not force:
-            raise InputError(
-                f"{folder / name} exists; choose another folder, or replace it with --force."
-            )
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder} cannot be made ({error.strerror}); choose another.") from None
 
 
 def _warn(warnings: list[str]) -> None:

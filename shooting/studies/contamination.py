@@ -133,11 +133,18 @@ def error_kind(name: str) -> ErrorKind:
 
 
 def contaminate(
-    sample: Sample, kind: str, epsilon: float, seed: Seed = 0, size: float | None = None
+    sample: Sample,
+    kind: str,
+    epsilon: float,
+    seed: Seed = 0,
+    size: float | None = None,
+    *,
+    whole_rows: bool = False,
 ) -> Sample:
     """A copy of `sample` with errors in a share `epsilon` of its cells, rows or responses.
 
     With the same seed, a larger `epsilon` keeps the errors of a smaller one and adds to them.
+    `whole_rows` packs errors that would fall in single cells into as few rows as can hold them.
     """
     errors = error_kind(kind)
     size = errors.size if size is None else size
@@ -154,7 +161,7 @@ def contaminate(
     if columns.empty:
         raise InputError("Errors need a numeric predictor with more than two values; add one.")
     values = sample.X[columns].to_numpy()
-    hit = _place(errors.placement, np.isfinite(values), epsilon, rng)
+    hit = _place("rows" if whole_rows else errors.placement, np.isfinite(values), epsilon, rng)
     noise = _noise(sample, errors.placement, rng)
     cells = _Cells(values, sample.centre.to_numpy(), sample.spread.to_numpy(), noise, rng)
     spoiled = np.where(hit, errors.draw(cells, size), values)

@@ -2,24 +2,29 @@
 
 import pandas as pd
 
+from shooting.data.bundled import DATASETS
 from shooting.studies.contamination import ERROR_KINDS
 from shooting.studies.contenders import CONTENDERS
 from shooting.studies.published import SIMULATED_TABLES
 from shooting.studies.scenarios import AND, N_MSE, NO_ERRORS, PAPER_DESIGNS, SUBSAMPLE
 
 
-def panels(table: pd.DataFrame) -> dict[tuple[str, str], pd.DataFrame]:
-    """The n·MSE rows by data and kind of error, each with the clean data's rows at ε = 0."""
+def panels(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The rows of each printed table, by its title. Clean data are the ε = 0 of every kind."""
     found = {}
     for data, rows in table[table["measure"] == N_MSE].groupby("data", sort=False):
         kinds = [kind for kind in rows["errors"].unique() if kind != NO_ERRORS]
         for kind in kinds or [NO_ERRORS]:
-            panel = rows[rows["errors"].isin([NO_ERRORS, kind])]
-            found[data, kind] = panel.sort_values("epsilon", kind="stable")
+            methods = rows.loc[rows["errors"] == kind, "method"]
+            panel = rows[rows["errors"].isin([NO_ERRORS, kind]) & rows["method"].isin(methods)]
+            found[_title(data, kind)] = panel.sort_values("epsilon", kind="stable")
+    for data, rows in table[table["measure"] == AND].groupby("data", sort=False):
+        in_paper = data in DATASETS and rows["published"].notna().any()
+        found[f"Table 5: {DATASETS[data].title}" if in_paper else data] = rows
     return found
 
 
-def panel_title(data: str, kind: str) -> str:
+def _title(data: str, kind: str) -> str:
     design = f"{data} predictors" if data in PAPER_DESIGNS else data
     title = f"{design}; {'no errors' if kind == NO_ERRORS else ERROR_KINDS[kind].label.lower()}"
     for number, (name, kinds) in SIMULATED_TABLES.items():
@@ -53,16 +58,17 @@ def wide_table(rows: pd.DataFrame) -> pd.DataFrame:
 
 def as_text(table: pd.DataFrame) -> str:
     """Markdown tables, which also read well in a terminal."""
-    parts = [
-        f"{panel_title(*key)}. n·MSE ± standard error (published)\n\n{_markdown(wide_table(rows))}"
-        for key, rows in panels(table).items()
-    ]
-    parts += [
-        f"{data}. AND ± standard error [range over reference fits] (published)\n\n"
-        + _markdown(wide_table(rows))
-        for data, rows in table[table["measure"] == AND].groupby("data", sort=False)
-    ]
-    return "\n\n".join(parts)
+    return "\n\n".join(
+        f"{title}. {legend(rows)}\n\n{markdown(wide_table(rows))}"
+        for title, rows in panels(table).items()
+    )
+
+
+def legend(rows: pd.DataFrame) -> str:
+    """What the cells of `wide_table` hold."""
+    span = " [range over the reference fits]" if (rows["lowest"] < rows["highest"]).any() else ""
+    published = " (published)" if rows["published"].notna().any() else ""
+    return f"{rows['measure'].iloc[0]} ± standard error{span}{published}"
 
 
 def _cell(row: pd.Series) -> str:
@@ -77,7 +83,7 @@ def _cell(row: pd.Series) -> str:
     return f"{text} ({published})" if published else text
 
 
-def _markdown(wide: pd.DataFrame) -> str:
+def markdown(wide: pd.DataFrame) -> str:
     flat = wide.reset_index()
     widths = [max(len(name), *map(len, flat[name])) for name in flat]
     lines = [list(flat), ["-" * width for width in widths], *flat.to_numpy()]

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib.resources import files
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -57,11 +57,14 @@ class StudyResults:
 
 def stored_runs() -> dict[str, StudyResults]:
     """The full runs that ship with the package, by name."""
-    paths = sorted((files(__package__) / "stored").iterdir(), key=lambda path: path.name)
-    return {
-        path.name.removesuffix(".json"): StudyResults.from_json(path.read_text("utf-8"))
-        for path in paths
-    }
+    paths = sorted(Path(__file__).with_name("stored").glob("*.json"), key=lambda path: path.stem)
+    return {path.stem: StudyResults.from_json(path.read_text("utf-8")) for path in paths}
+
+
+def stored_table() -> pd.DataFrame:
+    """All stored runs as one table, with the `command` behind each row."""
+    table = pd.concat(run.table.assign(command=run.command) for run in stored_runs().values())
+    return table.drop_duplicates([*KEYS, "order"]).reset_index(drop=True)
 
 
 def summarize(study: Study, records: Sequence[Record]) -> StudyResults:

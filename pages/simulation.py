@@ -1,0 +1,19 @@
+"""Which method is best over many data sets, and does the paper's evidence hold?"""
+
+import streamlit as st
+
+from shooting.dashboard import live_study, shell, study_views, widgets
+
+shell.ensure()
+view = st.segmented_control(
+    "View",
+    ["Stored runs", "Your own study"],
+    default="Stored runs",
+    required=True,
+    label_visibility="collapsed",
+    **widgets.bound("sim_view"),
+)
+if view == "Stored runs":
+    study_views.show_stored()
+else:
+    live_study.show()
