@@ -14,7 +14,7 @@ from shooting.wording import counted, quoted, rows_named
 
 _MOST_FOOTER_ROWS = 100
 _MOST_BREAKS = 200
-_RULE = r"^[-=_+:|─━═ ]*([-=_]{3}|[─━═])[-=_+:|─━═┼ ]*$"
+_RULE = r"^[-=_+:|─━═ ]*([-=_]{3}|:-|-:|[─━═])[-=_+:|─━═┼ ]*$"
 _NOTE = re.compile(
     r"(sources?|notes?|generated|exported|printed)\b.*:|.*:$|[*†©]|\(?\d+ rows?\b", re.I
 )
@@ -69,7 +69,8 @@ def _without_second_table(
         if not numbers and words >= min(2, sum(map(bool, rows[0])) - 1) and words:
             reading.warnings.append(
                 f"Another table seems to start in row {grid.rows[body[at]]}, so the last "
-                f"{counted(len(body) - at, 'row')} were left out; set the header row to read that one."
+                f"{counted(len(body) - at, 'row')} were left out; "
+                "set the header row to read that one."
             )
             return body[:at]
     return body
@@ -90,7 +91,7 @@ def _without_footer(grid: Grid, body: np.ndarray, pattern: Pattern, reading: Rea
         return body
     first = next(cell for cell in rows[end] if cell)
     sentence = f"Left out below the table: {_rows(grid, tail[end:])} ({quoted(first)})"
-    if any(pattern.count(row)[0] for row in rows[end:]):
+    if any(pattern.count(row)[0] and not _NOTE.match(row[0]) for row in rows[end:]):
         reading.warnings.append(f"{sentence}; check that these are notes and not data.")
     else:
         reading.notes.append(f"{sentence}.")
@@ -132,7 +133,7 @@ def check_lengths(grid: Grid, body: np.ndarray, expected: int | None, reading: R
         )
     if (long := body[lengths > max(expected, usual)]).size:
         reading.warnings.append(
-            f"There are too many separators in {_rows(grid, long)}; check that no value has shifted."
+            f"There are extra separators in {_rows(grid, long)}; check that no value has shifted."
         )
     # A header may end in a separator that the rows lack.
     needed = expected - (usual == expected - 1 and not grid.columns[expected - 1].filled.any())

@@ -58,6 +58,8 @@ def _in_doubt(
         return False
     if numbers.only_under(mark).any() and not numbers.only_under(other_mark(mark)).any():
         return False
-    # Where commas separate the cells, a point is a decimal point.
+    # Where commas separate the cells, a point is a decimal point, unless 1.250 stands beside 950.
+    if (np.abs(numbers.with_point[~ambiguous]) >= 100).any():
+        return True
     with_points = "." in cells[int(np.argmax(ambiguous))]
     return not (with_points and reading.separator == "," and not proven)

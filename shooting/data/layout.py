@@ -102,7 +102,9 @@ def _report_header(
         sentence = (
             f"Left out above the table: {rows_named(grid.rows[titles].tolist())} ({quoted(first)})"
         )
-        if options.header_row is None and any(sum(pattern.count(row)) > 1 for row in rows):
+        counts = [pattern.count(row) for row in rows]
+        full = max(2, len(pattern.numeric))
+        if options.header_row is None and any(n > 1 or n + words >= full for n, words in counts):
             reading.warnings.append(f"{sentence}; set the header row if the table starts earlier.")
         else:
             reading.notes.append(f"{sentence}.")

@@ -17,7 +17,7 @@ _CURRENCY = rf"(?:[A-Z]{{0,2}}\$|[€£¥¢₹₩₽₺₪₫฿₴₦₱]|{_COD
 _SYMBOL = re.compile(rf"{_CURRENCY}|[%‰]")
 _CELL = re.compile(
     rf"""(?P<before>[-+(]?)\ ?(?P<currency>{_CURRENCY}|%)?\ ?(?P<sign>[-+(]?)
-    (?P<digits>[.,]?[0-9](?:[0-9.,'_\ ]*[0-9])?\.?)(?:[.,]--?)?
+    (?P<digits>[.,]?[0-9](?:[0-9.,'_\ ]*[0-9])?)(?:[.,]--?|\.)?
     (?:[eE](?P<exponent>[-+]?[0-9]{{1,3}})|[dD](?P<fortran>[-+][0-9]{{2,3}}))?
     (?P<after>[-)]?)\ ?(?P<unit>(?:[^\W\d]|[%‰°$€£¥¢₹₩₽₺₪₫฿₴₦₱])[^\s()]{{0,11}})?(?P<last>\)?)""",
     re.VERBOSE,
@@ -26,6 +26,7 @@ _LOOKALIKES = str.maketrans("−–‒‐‑’‘ʼ٫٬٠١٢٣٤٥٦٧٨٩", "
 # Left alone by normalization, which would turn 5² into 52 and 1½ into 11⁄2.
 _NOT_DIGITS = re.compile("([²³¹⁰-⁹₀-₉¼½¾⅐-⅞①-⑳])")
 _INFINITY = re.compile(r"([-+]?)(?:inf|infinity|∞|1\.#inf)", re.IGNORECASE)
+_ACCOUNTING_ZERO = re.compile(rf"({_CURRENCY}) *-|- *({_CURRENCY})")
 _PLAIN = r"^[-+]?([0-9]+([.,][0-9]+)?|\.[0-9]+)([eE][-+]?[0-9]+)?$"
 _GROUPED_ONCE = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 
@@ -93,6 +94,7 @@ def parse_number(text: str) -> Number | None:
         parts = _NOT_DIGITS.split(text.translate(_LOOKALIKES))
         parts[::2] = [unicodedata.normalize("NFKC", part) for part in parts[::2]]
         text = "".join(parts)
+    text = " ".join(text.split())
     # Spreadsheets mark text with an apostrophe or as ="123".
     text = text.removeprefix("'")
     if text.startswith('="'):
@@ -100,7 +102,10 @@ def parse_number(text: str) -> Number | None:
     cell = _CELL.fullmatch(text)
     if not cell:
         infinity = _INFINITY.fullmatch(text)
-        return Number(*[float(f"{infinity[1]}inf")] * 2) if infinity else None
+        if infinity:
+            return Number(float(f"{infinity[1]}inf"), float(f"{infinity[1]}inf"))
+        zero = _ACCOUNTING_ZERO.fullmatch(text)
+        return Number(0.0, 0.0, zero[1] or zero[2]) if zero else None
     signs = cell["before"] + cell["sign"] + cell["after"] + cell["last"]
     unit = cell["unit"] or ""
     if signs not in ("", "+", "-", "()") or _NOT_DIGITS.match(unit):

@@ -10,7 +10,7 @@ from shooting.data.roles import column_kind
 from shooting.data.table import Reading
 from shooting.wording import named, rows_named
 
-_TOTAL = "(grand |sub-? ?)?total(s|e|es|t)?|totaal|sums?|summe|somme|suma|gesamt|insgesamt|razem|итого|合计|合計"
+_TOTAL = "(grand |sub-? ?)?total(s|e|es|t)?|totaal|sums?|summe|somme|suma|(ins)?gesamt|razem|итого|合计|合計"
 _OTHER = (
     "mean|average|avg|median|mittelwert|moyenne|min|max|minimum|maximum|sd|std|st\\.? ?dev|count"
 )
@@ -62,9 +62,9 @@ def _labels(frame: pd.DataFrame, columns: Columns) -> dict[int, str]:
     for name in dict.fromkeys([frame.columns[0], *text[:_LABEL_COLUMNS]]):
         cells = columns.by_name[name]
         if isinstance(cells, Cells):
-            positions = np.flatnonzero(cells.matches(_LABEL))
+            positions = np.flatnonzero(cells.matches(_LABEL)).tolist()
             if len(positions) <= min(_MOST_SUMMARIES, len(frame) / 2):
-                labels |= {int(at): cells[at] for at in positions}
+                labels |= {at: cells[at] for at in positions}
     return labels
 
 
@@ -110,5 +110,5 @@ def _is_exact_total(row: np.ndarray, rows: np.ndarray) -> bool:
 
 
 def _rows(frame: pd.DataFrame, found: np.ndarray, labels: dict[int, str]) -> str:
-    words = list(dict.fromkeys(labels[at] for at in np.flatnonzero(found) if at in labels))
+    words = list(dict.fromkeys(labels[at] for at in np.flatnonzero(found).tolist() if at in labels))
     return rows_named(frame.index[found].tolist()) + (f" ({named(words, 3)})" if words else "")

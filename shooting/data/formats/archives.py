@@ -6,7 +6,9 @@ import io
 import lzma
 import re
 import zipfile
+from collections.abc import Callable
 from pathlib import PurePosixPath
+from typing import Any
 
 from shooting import limits
 from shooting.data.formats.failures import refusing_damage
@@ -15,7 +17,7 @@ from shooting.errors import InputError
 from shooting.wording import named, quoted
 
 ZIP_SIGNATURE = b"PK\x03\x04"
-_STREAMS = {
+_STREAMS: dict[str, tuple[bytes, Callable[..., Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
     "bzip2": (rb"BZh\d1AY&SY", bz2.open),
     "xz": (rb"\xfd7zXZ\x00", lzma.open),

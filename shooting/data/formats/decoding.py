@@ -147,7 +147,9 @@ def _oddities(word: bytes, page: str) -> int:
         if character.isascii():
             continue
         if unicodedata.category(character) in ("Lu", "Ll") and character != "ƒ":
-            count += character.isupper() and before.islower()
+            count += character.isupper() and (
+                before.islower() or (before.isalpha() and after.islower())
+            )
         elif character in _ORDINARY_SYMBOLS:
             inside = before.isalpha() and after.isalpha() and character not in "’´–—\xa0·"
             count += inside or (character in "£¥©" and after.islower())

@@ -25,7 +25,7 @@ from shooting.data.numbers import looks_numeric
 from shooting.data.table import Reading, ReadOptions
 from shooting.errors import InputError
 
-_HEAD_LINES = 150
+_HEAD_LINES = 400
 _HEAD_BYTES = 400_000
 _MOST_LINES_PER_ROW = 5
 _SEPARATOR_LINE = re.compile(rb'"?sep=([ -~\t])"?[,;\t]*(?=\n)', re.IGNORECASE)
@@ -182,7 +182,7 @@ def _check_multiline_cells(grid: Grid, separator: str, length: int, reading: Rea
     """Two stray quotation marks would swallow the rows between them."""
     found = False
     for cells in grid.columns:
-        for position in np.flatnonzero(mask(pc.match_substring(cells.text, "\n"))):
+        for position in np.flatnonzero(mask(pc.match_substring(cells.text, "\n"))).tolist():
             found = True
             lines = cells[position].split("\n")
             pieces = [piece.strip() for line in lines for piece in line.split(separator)]

@@ -10,7 +10,8 @@ from shooting.data.numbers import looks_numeric
 
 # A tie goes to the earlier one, since it is less likely to be part of a value.
 _CANDIDATES = "\t;|, "
-_MOST_CELLS = 3000
+_MOST_CELLS = 1000
+_ROWS_OF_A_SURE_TABLE = 10
 _SIGN_OF_A_WRONG_SPLIT = re.compile(r'\d\s*[\t;|,]|[\t;|,]\s*-?\d|\d +-?\d|"[\t;|, ]"')
 COMMENT = re.compile(r"(#(?! of )|//|%(?=[ %]))[#%]*\s*")
 
@@ -61,5 +62,8 @@ def _score(records: list[list[str]], separator: str) -> float:
     )
     # Rows that drop their last cells, or names with spaces, are uneven but still split.
     evenness = (len(usual) + len(split)) / (2 * len(records))
+    if len(usual) >= _ROWS_OF_A_SURE_TABLE:
+        # However long the preamble above it is.
+        evenness = max(evenness, len(usual) / (len(records) - records.index(usual[0])))
     doubt = 0.8 if separator == " " else 1.0
     return doubt * evenness * (1.1 + quality / len(cells))

@@ -21,8 +21,6 @@ def read(text: bytes, reading: Reading) -> Grid:
     reading.format = "HTML"
     parser = _Tables()
     parser.feed(text.decode())
-    if not parser.finished and not parser.open:
-        raise not_a_table("XML, or a web page without a table")
     if parser.open:
         raise damaged("HTML")
     tables = [table for table in parser.finished if len(table.rows) > 1]
@@ -33,7 +31,8 @@ def read(text: bytes, reading: Reading) -> Grid:
             f"The page has {len(tables)} tables and the longest was read; "
             "to use another, copy it into a file of its own."
         )
-    grid = grid_of_records(enumerate(max((table.rows for table in tables), key=len), start=1))
+    longest = max(tables, key=lambda table: len(table.rows))
+    grid = grid_of_records(enumerate(longest.rows, start=1))
     return Grid(grid.columns, grid.rows)
 
 

@@ -26,7 +26,8 @@ _UNREADABLE = {
     "a NumPy array": rb"\x93NUMPY",
     "a rich-text document": rb"\{\\rtf",
     "JSON": rb'(\xef\xbb\xbf)?\s*(\[\s*[\[{]|\{\s*")',
-    "an archive of a kind that is not read": rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar[\x00 ]",
+    "a 7z, RAR or Zstandard archive": rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd",
+    "a tar archive": rb".{257}ustar[\x00 ]",
 }
 
 
@@ -37,7 +38,7 @@ def identify(name: str, content: bytes) -> str:
     if content.startswith(ZIP_SIGNATURE):
         parts = zip_names(content)
         if any(part.lower().startswith("xl/") for part in parts):
-            return "Excel"
+            return "Excel binary" if "xl/workbook.bin" in parts else "Excel"
         if "content.xml" in parts:
             return "OpenDocument"
         raise not_a_table("a document, but no Excel or OpenDocument workbook")

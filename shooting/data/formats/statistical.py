@@ -12,6 +12,7 @@ from pandas.api.types import infer_dtype
 
 from shooting import limits
 from shooting.data.formats.failures import damaged, refusing_damage
+from shooting.data.formats.trial import survives
 from shooting.data.grid import Cells, Columns
 from shooting.data.names import unique_names
 from shooting.data.table import Reading, ReadOptions
@@ -51,7 +52,8 @@ def read(content: bytes, options: ReadOptions, reading: Reading) -> Columns:
 def _load(content: bytes, encoding: str | None, kind: str) -> tuple[pd.DataFrame, Any]:
     import pyreadstat
 
-    if kind == "SAS transport" and len(content) % _TRANSPORT_RECORD_BYTES:
+    cut_off = kind == "SAS transport" and len(content) % _TRANSPORT_RECORD_BYTES
+    if cut_off or not survives(content, FORMATS[kind]):
         raise damaged(kind)
     reader = getattr(pyreadstat, FORMATS[kind])
     settings = {"encoding": encoding} if encoding and kind != "SPSS portable" else {}

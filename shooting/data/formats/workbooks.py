@@ -10,7 +10,8 @@ import pyarrow as pa
 
 from shooting import limits
 from shooting.data.formats.extents import BYTES_PER_CELL, check_extents
-from shooting.data.formats.failures import refusing_damage
+from shooting.data.formats.failures import damaged, refusing_damage
+from shooting.data.formats.trial import survives
 from shooting.data.grid import Cells, Grid
 from shooting.data.numbers import looks_numeric
 from shooting.data.table import Reading, ReadOptions
@@ -20,7 +21,8 @@ from shooting.wording import named, quoted
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet, CalamineWorkbook
 
-FORMATS = ("Excel", "Excel 97", "OpenDocument")
+_BINARY_FORMATS = ("Excel 97", "Excel binary")
+FORMATS = ("Excel", "OpenDocument", *_BINARY_FORMATS)
 _SAMPLE_ROWS = 100
 _FEWEST_ROWS_OF_A_TABLE = 3
 # A first sheet this much smaller than a later one is a cover or a summary.
@@ -33,6 +35,8 @@ def read(content: bytes, options: ReadOptions, reading: Reading) -> Grid:
     with refusing_damage(reading.format):
         if reading.format != "Excel 97":
             check_extents(content)
+        if reading.format in _BINARY_FORMATS and not survives(content):
+            raise damaged(reading.format)
         try:
             workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         except PasswordError:
