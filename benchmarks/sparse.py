@@ -1,6 +1,6 @@
 """Penalized shooting beside scikit-learn's cross-validated lasso and ridge, with a known truth.
 
-Run from the repository's root: python -m benchmarks.sparse [--replicates 50]
+Run from the repository's root: python -m benchmarks.sparse [--replicates 30]
 """
 
 import argparse
@@ -86,7 +86,7 @@ def measure(case: Case, seed: int, lasso: bool) -> dict[str, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replicates", type=int, default=50)
+    parser.add_argument("--replicates", type=int, default=30)
     seeds = range(parser.parse_args().replicates)
     warnings.simplefilter("ignore", ConvergenceWarning)
     for title, cases, lasso in (

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from shooting.data.table import ReadOptions, Table
 from shooting.data.terms import parse_term
 from shooting.errors import InputError
 from shooting.studies.corrections import corrected, parse_correction
+from shooting.wording import named
 
 
 def load_model(
@@ -31,6 +33,8 @@ def load_model(
     such as "mpg,weight^2,log(length)". Each correction is (row, column, value), where None makes
     the cell missing. The other options are those of `read_table`.
     """
+    if unknown := sorted(read_options.keys() - asdict(ReadOptions()).keys()):
+        raise InputError(f"There is no option {named(unknown)}; use those of read_table.")
     options = ReadOptions(**read_options)
     table, model = open_model(source, options, response, predictors, corrections=corrections)
     for sentence in (*table.warnings, *model.warnings):

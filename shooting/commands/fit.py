@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from shooting.commands.data_options import DataOptions, data_options
-from shooting.commands.output_folder import check_folder, write_folder
+from shooting.commands.output_folder import prepare_folder, write_folder
 from shooting.commands.progress import progress_bar
 from shooting.commands.terminal import describe, printable
 from shooting.data.model import Model
@@ -105,13 +105,13 @@ def fit(
     if exports and output is None:
         raise click.UsageError("--export needs a folder; add --output FOLDER.")
     downloads = [download for download in DOWNLOADS if not exports or download.key in exports]
-    if output is not None:
-        check_folder(output, downloads, Path(data), force)
 
     table, model = data_options.open(data)
     if tuning.get("order", "columns") not in ("columns", "random"):
         tuning["order"] = [term.name for term in parse_terms(tuning["order"], table.frame.columns)]
     Options(**tuning)  # A bad value is one error, not a refusal by each method.
+    if output is not None:
+        prepare_folder(output, [download.file_name for download in downloads], force, data)
     fits, failures = _fit_all(model, names, tuning, imputing)
     if not fits:
         raise InputError("\n".join(dict.fromkeys(failures.values())))

@@ -1,6 +1,6 @@
-"""Writing exports to a folder without losing anything that is there."""
+"""Writing results to a folder without losing anything that is there."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from shooting.commands.progress import progress_bar
@@ -8,27 +8,32 @@ from shooting.errors import InputError
 from shooting.export import Analysis, Download
 
 
-def check_folder(folder: Path, downloads: Sequence[Download], source: Path, force: bool) -> None:
-    """Refuse before the fits, not after them."""
-    for target in (folder / download.file_name for download in downloads):
-        if not target.exists():
-            continue
-        if source.exists() and target.samefile(source):
-            raise InputError(f"{target} is the input file; choose another folder for --output.")
-        if not force:
-            raise InputError(f"{target} exists; choose another folder, or replace it with --force.")
+def prepare_folder(
+    folder: Path, names: Iterable[str], force: bool, source: str | None = None
+) -> None:
+    """Refuse before the work, not after it. Even `force` does not replace the `source` file."""
+    try:
+        for target in filter(Path.exists, (folder / name for name in names)):
+            if source is not None and Path(source).exists() and target.samefile(source):
+                raise InputError(f"{target} is the input file; choose another folder.")
+            if not force:
+                raise InputError(
+                    f"{target} exists; choose another folder, or replace it with --force."
+                )
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder} cannot be made ({error.strerror}); choose another.") from None
 
 
 def write_folder(folder: Path, downloads: Sequence[Download], analysis: Analysis) -> None:
     with progress_bar(len(downloads), "Writing") as bar:
         for download in downloads:
-            content = download.render(analysis)
+            target, content = folder / download.file_name, download.render(analysis)
             try:
-                folder.mkdir(parents=True, exist_ok=True)
-                (folder / download.file_name).write_bytes(content)
+                target.write_bytes(content)
             except OSError as error:
                 raise InputError(
-                    f"{folder / download.file_name} cannot be written ({error.strerror}); "
+                    f"{target} cannot be written ({error.strerror}); "
                     "close it if it is open, or choose another folder."
                 ) from None
             bar.update(1)

@@ -47,7 +47,7 @@ def _follow_path(design: Design, options: Options, lasso: bool) -> Estimate:
     chosen, best = None, math.inf
     for penalty in _penalties(state, wanted):
         converged = state.solve(penalty)
-        if state.freedom > most_freedom and chosen is not None:
+        if state.freedom + 1 > most_freedom and chosen is not None:
             break
         criterion = _criterion(state)
         if 0 < penalty < math.inf:
@@ -56,7 +56,8 @@ def _follow_path(design: Design, options: Options, lasso: bool) -> Estimate:
             chosen, best = _estimate(design, state, penalty, converged), criterion
     assert chosen is not None
     path = PenaltyPath(*map(np.array, zip(*steps, strict=True))) if steps else None
-    return replace(chosen, path=path, warnings=_warnings(chosen, wanted))
+    cut_short = lasso and wanted is None and penalty != chosen.penalty == steps[-1][0]
+    return replace(chosen, path=path, warnings=_warnings(chosen, wanted, cut_short))
 
 
 def _penalties(state: PenalizedState, wanted: float | None) -> list[float]:
@@ -90,8 +91,13 @@ def _estimate(design: Design, state: PenalizedState, penalty: float, converged: 
     )
 
 
-def _warnings(chosen: Estimate, wanted: float | None) -> tuple[str, ...]:
-    if chosen.params[1:].any():
-        return ()
-    remedy = "no predictor earns its place" if wanted is None else "try a smaller penalty"
-    return (f"The penalty has set every slope to zero; {remedy}.",)
+def _warnings(chosen: Estimate, wanted: float | None, cut_short: bool) -> tuple[str, ...]:
+    if not chosen.params[1:].any():
+        remedy = "no predictor earns its place" if wanted is None else "try a smaller penalty"
+        return (f"The penalty has set every slope to zero; {remedy}.",)
+    if cut_short:
+        return (
+            "The lasso keeps as many predictors as these rows can support, so its choice among "
+            "them is unreliable; add rows, or try shooting-ridge.",
+        )
+    return ()

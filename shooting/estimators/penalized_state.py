@@ -1,11 +1,13 @@
 """Penalized shooting at one penalty, carried on from the solution at the last one."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from shooting.estimators.design import Design
 from shooting.estimators.screening import screen_cells
 from shooting.estimators.tuning import Loss
-from shooting.kernels import Floats
+from shooting.kernels import Floats, Integers
 from shooting.kernels.losses import ZERO_SCALE, m_scale
 from shooting.kernels.penalized import penalized_sweep, review_cells
 
@@ -40,6 +42,7 @@ class PenalizedState:
         self.slopes = np.zeros(len(self.units))
         self.scale, self.freedom = 1.0, 0.0
         self.row_weights, self.step_weights = np.ones(design.n), np.full(design.n, 1 / design.n)
+        self._minorities = list(_minorities(design, self.units))
         self._eigenvalues = np.empty(0) if lasso else _eigenvalues(self.cleaned)
 
     @property
@@ -67,6 +70,7 @@ class PenalizedState:
         l1, l2 = (penalty, 0.0) if self.lasso else (0.0, penalty)
         if not self.lasso:
             self.freedom = float(np.sum(self._eigenvalues / (self._eigenvalues + penalty)))
+        self._recall_minorities()
         for round_ in range(_MOST_ROUNDS):
             # A row is as uncertain as the noise and the guesses that it now holds.
             noise = (self.scale * self.optimism) ** 2
@@ -83,16 +87,40 @@ class PenalizedState:
                     self.cleaned, self.step_weights, l1, l2, self.slopes, self.residuals
                 )
             if self.lasso:
-                self.freedom = np.count_nonzero(self.slopes)
+                self.freedom = float(np.count_nonzero(self.slopes))
             unrest = max(10 * moved, abs(self.scale - previous))
             if not changes and unrest < _TOLERANCE * self.scale + ZERO_SCALE:
                 return True
         return False
 
+    def _recall_minorities(self) -> None:
+        """While its slope is held at zero, a rare level looks like outliers and loses its say."""
+        for rows, terms, direction in self._minorities:
+            if np.median(self.row_weights[rows]) < 0.5:
+                move = direction @ self.cleaned[terms]
+                # The intercept takes up the move of the other rows.
+                move -= np.median(np.delete(move, rows))
+                moving = rows[np.abs(move[rows]) > 1e-9]
+                size = np.median(self.residuals[moving] / move[moving]) if len(moving) else 0.0
+                self.slopes[terms] += size * direction
+                self.residuals -= size * move
+
     def _review(self, variances: Floats) -> int:
         screen = (self.columns, self.outlyingness, self.guesses, self.guess_variances)
         changing = (self.flagged, self.cleaned, self.residuals, variances)
         return review_cells(*screen, self.slopes, self.cutoff, *changing)
+
+
+def _minorities(design: Design, units: Floats) -> Iterator[tuple[Integers, list[int], Floats]]:
+    """Small groups of rows, each with the terms and the change of slopes that move only them."""
+    for j in np.flatnonzero(design.tied):
+        yield np.flatnonzero(design.columns[j]), [int(j)], np.ones(1)
+    for factor in design.levels:
+        terms = [j for j, term in enumerate(design.terms) if term.predictor == factor]
+        columns = design.columns[terms]
+        reference = np.flatnonzero((columns == columns.min(axis=1, keepdims=True)).all(axis=0))
+        if len(terms) > 1 and 0 < len(reference) < design.n / 2:
+            yield reference, terms, design.spreads[terms] * units[terms]
 
 
 def _eigenvalues(columns: Floats) -> Floats:

@@ -80,8 +80,10 @@ def _shoot(design: Design, options: Options, loss: Loss, efficient: Loss | None)
 
     scale = float(np.median(scales))
     collapsed = scale < _COLLAPSE * start_scale
-    by_sweep = [np.array(arrays) for arrays in zip(*history, strict=True)]
-    sweeps = Sweeps(order, start, start_scale, cutoff, *by_sweep, collapsed=collapsed)  # type: ignore[misc]
+    slopes, intercepts, scales, replaced = map(np.array, zip(*history, strict=True))
+    sweeps = Sweeps(
+        order, start, start_scale, cutoff, slopes, intercepts, scales, replaced, collapsed
+    )
     return Estimate(
         params,
         scale,

@@ -1,6 +1,7 @@
 """A Python script that reproduces the fits. Users' text enters it only as string literals."""
 
 import math
+import re
 from dataclasses import asdict
 from typing import Any
 
@@ -19,7 +20,7 @@ def to_snippet(analysis: Analysis) -> str:
     lines += [
         "X, y = shooting.load_model(",
         f"    {bundled or analysis.path or analysis.table.name!r},",
-        *(f"    {name}={value!r}," for name, value in (arguments | reading).items()),
+        *(_argument(name, value) for name, value in (arguments | reading).items()),
     ]
     if analysis.corrections:
         changes = [(int(c.row), c.column, c.value) for c in analysis.corrections]
@@ -32,6 +33,14 @@ def to_snippet(analysis: Analysis) -> str:
         lines.append(f"fits[{name!r}] = " + (f"shooting.impute({call})" if variant else call))
     lines += ["", "for fit in fits.values():", "    print(fit.summary(), end='\\n\\n')", ""]
     return "\n".join(lines)
+
+
+def _argument(name: str, value: Any) -> str:
+    """Long text goes on several lines, which Python joins."""
+    parts = re.findall(r"(?s).{1,70}(?:,|\Z)|.{1,70}", value) if isinstance(value, str) else []
+    if len(parts) < 2:
+        return f"    {name}={value!r},"
+    return "\n".join([f"    {name}=(", *(f"        {part!r}" for part in parts), "    ),"])
 
 
 def _bundled_name(analysis: Analysis) -> str | None:
