@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
-from shooting.data.grid import Grid, mask
+from shooting.data.grid import Grid, PlainCells, mask
 from shooting.data.header import Pattern, Row, is_value
 from shooting.data.missing import is_marker
 from shooting.data.table import Reading
@@ -14,7 +14,9 @@ from shooting.wording import counted, quoted, rows_named
 
 _MOST_FOOTER_ROWS = 100
 _MOST_BREAKS = 200
-_RULE = r"^[-=_+:|─━═ ]*([-=_]{3}|:-|-:|[─━═])[-=_+:|─━═┼ ]*$"
+_STROKE = "[-=_]{3}|:-|-:|[─━═]"
+_DRAWN = "[-=_+:|─━═┼ ]*"
+_RULE = f"^{_DRAWN}({_STROKE}){_DRAWN}$"
 _NOTE = re.compile(
     r"(sources?|notes?|generated|exported|printed)\b.*:|.*:$|[*†©]|\(?\d+ rows?\b", re.I
 )
@@ -24,11 +26,12 @@ def rule_rows(grid: Grid) -> np.ndarray:
     """Lines drawn with dashes, as in Markdown and in a database's output."""
     rules = np.zeros(len(grid.rows), bool)
     for cells in grid.columns[:2]:
-        rules |= cells.matches(_RULE)
+        if cells.may_hold(_STROKE):
+            rules |= cells.matches(_RULE)
     for cells in grid.columns:
         candidates = np.flatnonzero(rules)
         if len(candidates):
-            rules[candidates] = cells.take(candidates).matches(r"^[-=_+:|─━═┼ ]*$")
+            rules[candidates] = cells.take(candidates).matches(f"^{_DRAWN}$")
     return rules
 
 
@@ -46,6 +49,9 @@ def _without_repeated_header(
 ) -> np.ndarray:
     """Files that were joined end to end, and printouts, repeat their header."""
     repeats = body
+    # Columns that are already numbers cannot hold their name.
+    if any(isinstance(cells, PlainCells) for cells in grid.columns):
+        return body
     for cells in grid.columns:
         if len(repeats):
             repeats = repeats[mask(pc.equal(cells.take(repeats).text, cells[header]))]
@@ -77,7 +83,9 @@ def _without_second_table(
 
 
 def _without_footer(grid: Grid, body: np.ndarray, pattern: Pattern, reading: Reading) -> np.ndarray:
-    if len(pattern.used) < 2:
+    if len(pattern.used) < 2 or not len(body):
+        return body
+    if pattern.is_data(grid.texts(body[-1:])[0]):
         return body
     tail = body[-_MOST_FOOTER_ROWS:]
     rows = grid.texts(tail)

@@ -30,7 +30,7 @@ def looks_like_date(text: str) -> bool:
 
 
 def holds_dates(text: pd.Series) -> bool:
-    sample = text.dropna().head(_SAMPLE)
+    sample = text.head(50 * _SAMPLE).dropna().head(_SAMPLE)
     return sum(looks_like_date(str(cell)) for cell in sample) > 0.8 * len(sample)
 
 

@@ -14,40 +14,47 @@ _TELLING_SHARE = 0.05
 
 
 def choose_decimals(
-    columns: Mapping[str, tuple[Cells, Numbers]], chosen: str | None, reading: Reading
+    columns: Mapping[str, tuple[Cells, Numbers]],
+    known: set[str],
+    chosen: str | None,
+    reading: Reading,
 ) -> dict[str, str]:
-    """The decimal mark of each column."""
+    """The decimal mark of each column. Other columns of the file have the `known` marks."""
     own = {name: _proven_mark(numbers, bool(chosen)) for name, (_, numbers) in columns.items()}
-    proven = {mark for mark in own.values() if mark}
-    settled = chosen or (min(proven) if len(proven) == 1 else None)
-    reading.decimal = settled or ("," if reading.separator == ";" else ".")
-    marks = {name: mark or reading.decimal for name, mark in own.items()}
+    proven = known | {mark for mark in own.values() if mark}
+    guess = min(proven) if len(proven) == 1 else "," if reading.separator == ";" else "."
+    reading.decimal = chosen or guess
     doubtful = [
         name
         for name, (cells, numbers) in columns.items()
-        if not (own[name] or settled) and _in_doubt(cells, numbers, marks[name], proven, reading)
+        if not own[name] and len(proven) != 1 and _in_doubt(cells, numbers, guess, proven, reading)
     ]
     if doubtful:
         cells, numbers = columns[doubtful[0]]
         first = int(np.argmax(numbers.ambiguous))
-        other = other_mark(reading.decimal)
-        reading.ambiguous_number = cells[first]
+        meanings = {mark: float(numbers.under(mark)[first]) for mark in DECIMAL_NAMES}
+        reading.ambiguous_number = cells[first], meanings
+    if doubtful and not chosen:
+        other = other_mark(guess)
         reading.warnings.append(
             f"The numbers in {named(doubtful)} are ambiguous: {quoted(cells[first])} was read as "
-            f"{numbers.under(reading.decimal)[first]:g}; if it means "
-            f"{numbers.under(other)[first]:g}, set the decimal mark to {DECIMAL_NAMES[other]}."
+            f"{meanings[guess]:g}; if it means {meanings[other]:g}, "
+            f"set the decimal mark to {DECIMAL_NAMES[other]}."
         )
-    return marks
+    return {name: mark or reading.decimal for name, mark in own.items()}
 
 
 def _proven_mark(numbers: Numbers, against_the_user: bool) -> str | None:
     votes = {mark: int(numbers.only_under(mark).sum()) for mark in DECIMAL_NAMES}
     mark = max(votes, key=votes.__getitem__)
     ambiguous = int(numbers.ambiguous.sum())
-    needed = (
-        ambiguous if against_the_user else max(min(ambiguous - 1, 1), _TELLING_SHARE * ambiguous)
-    )
-    return mark if votes[mark] > needed else None
+    proven = votes[mark] > ambiguous if against_the_user else proves_mark(votes[mark], ambiguous)
+    return mark if proven else None
+
+
+def proves_mark(telling: int, ambiguous: int) -> bool:
+    """Whether cells such as 2,5 are enough to settle those such as 2,500."""
+    return telling > max(ambiguous > 1, _TELLING_SHARE * ambiguous)
 
 
 def _in_doubt(

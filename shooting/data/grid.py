@@ -24,19 +24,25 @@ def spread(length: int, most: int) -> np.ndarray:
     return np.linspace(0, length - 1, min(length, most)).astype(np.int64)
 
 
-@dataclass(frozen=True)
 class Cells:
-    """One column as trimmed text, with "" for an empty cell."""
+    """One column as trimmed text, with "" for an empty cell.
 
-    text: pa.Array
-    stored: np.ndarray | None = None
-    """The cells that a workbook holds as numbers, to which no decimal mark applies."""
+    `stored` marks the cells that a workbook holds as numbers, to which no decimal mark applies.
+    """
 
-    @classmethod
-    def of(cls, text: pa.Array | pa.ChunkedArray, stored: np.ndarray | None = None) -> "Cells":
+    def __init__(self, text: pa.Array, stored: np.ndarray | None = None) -> None:
+        self._text = text
+        self.stored = stored
+
+    @staticmethod
+    def of(text: pa.Array | pa.ChunkedArray, stored: np.ndarray | None = None) -> "Cells":
         if isinstance(text, pa.ChunkedArray):
             text = text.combine_chunks()
-        return cls(pc.utf8_trim(text.cast(pa.string()).fill_null(""), _BLANKS), stored)
+        return Cells(pc.utf8_trim(text.cast(pa.string()).fill_null(""), _BLANKS), stored)
+
+    @property
+    def text(self) -> pa.Array:
+        return self._text
 
     @property
     def filled(self) -> np.ndarray:
@@ -45,16 +51,70 @@ class Cells:
     def matches(self, pattern: str) -> np.ndarray:
         return mask(pc.match_substring_regex(self.text, pattern))
 
+    def may_hold(self, pattern: str) -> bool:
+        """False if no cell holds these words or signs: one quick search through all the text."""
+        data = self.text.buffers()[2]
+        ends = pa.py_buffer(np.array([0, data.size], np.int32))
+        joined = pa.Array.from_buffers(pa.string(), 1, [None, ends, data])
+        return pc.match_substring_regex(joined, pattern)[0].as_py()
+
     def take(self, positions: np.ndarray) -> "Cells":
         """The cells at these ascending positions."""
-        if len(positions) and positions[-1] - positions[0] + 1 == len(positions):
-            text = self.text.slice(positions[0], len(positions))
-        else:
-            text = self.text.take(positions)
+        run = _as_slice(positions)
+        text = self.text.take(positions) if run is None else self.text[run]
         return Cells(text, None if self.stored is None else self.stored[positions])
 
+    def __len__(self) -> int:
+        return len(self.text)
+
     def __getitem__(self, position: int) -> str:
-        return self.text[int(position)].as_py()
+        return self.take(np.array([position])).text[0].as_py()
+
+
+class PlainCells(Cells):
+    """A long column of plain numbers, converted while the file was split.
+
+    Its text is written again for the few rows that are looked at. `blank` is the text of its
+    NaNs, and `first` that of its first cell, which may be a name.
+    """
+
+    def __init__(self, values: np.ndarray, decimal: str, blank: str, first: str | None) -> None:
+        self.values, self.decimal, self.blank, self.first = values, decimal, blank, first
+        self.stored = None
+
+    @property
+    def text(self) -> pa.Array:
+        text = pa.array(self.values, from_pandas=True).cast(pa.string())
+        if self.decimal != ".":
+            text = pc.replace_substring(text, ".", self.decimal)
+        if text.null_count:
+            text = text.fill_null(self.blank)
+        return text if self.first is None else pa.concat_arrays([pa.array([self.first]), text[1:]])
+
+    @property
+    def filled(self) -> np.ndarray:
+        filled = ~np.isnan(self.values) | bool(self.blank)
+        if self.first is not None:
+            filled[0] = bool(self.first)
+        return filled
+
+    def may_hold(self, pattern: str) -> bool:
+        return self.first is not None and Cells(pa.array([self.first])).may_hold(pattern)
+
+    def take(self, positions: np.ndarray) -> "PlainCells":
+        first = self.first if len(positions) and positions[0] == 0 else None
+        values = self.values[_as_slice(positions) or positions]
+        return PlainCells(values, self.decimal, self.blank, first)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+
+def _as_slice(positions: np.ndarray) -> slice | None:
+    """Positions without a gap need no copy."""
+    if len(positions) and positions[-1] - positions[0] + 1 == len(positions):
+        return slice(int(positions[0]), int(positions[-1]) + 1)
+    return None
 
 
 @dataclass(frozen=True)
@@ -70,11 +130,11 @@ class Grid:
     """Delimited text without a final line end."""
 
     def texts(self, positions: Sequence[int] | np.ndarray) -> list[tuple[str, ...]]:
-        """These rows, cell by cell."""
-        chosen = pa.array(positions, pa.int64())
-        return list(
-            zip(*(cells.text.take(chosen).to_pylist() for cells in self.columns), strict=True)
-        )
+        """The rows at these ascending positions, cell by cell."""
+        chosen = np.asarray(positions, np.int64)
+        if not len(chosen):
+            return []
+        return list(zip(*(c.take(chosen).text.to_pylist() for c in self.columns), strict=True))
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from shooting.data.grid import Grid, spread
 from shooting.data.missing import is_marker
 from shooting.data.numbers import looks_numeric
 
-_HEAD_ROWS = 300
+_HEAD_ROWS = (10, 500)
 _SAMPLE_ROWS = 40
 
 Row = tuple[str, ...]
@@ -69,9 +69,12 @@ class Header:
 
 def find_header(grid: Grid, positions: np.ndarray, pattern: Pattern) -> tuple[Header, int]:
     """The header among the non-empty `positions`, and the position of the first row of data."""
-    head = positions[:_HEAD_ROWS].tolist()
-    rows = grid.texts(head)
-    first = next((at for at, row in enumerate(rows) if pattern.is_data(row)), None)
+    for depth in _HEAD_ROWS:
+        head = positions[:depth].tolist()
+        rows = grid.texts(head)
+        first = next((at for at, row in enumerate(rows) if pattern.is_data(row)), None)
+        if first is not None:
+            break
     if first is None:
         fullest = max(range(len(rows)), key=lambda at: sum(map(bool, rows[at])))
         return Header(head[fullest]), head[fullest] + 1

@@ -3,10 +3,11 @@
 from collections import Counter
 
 import numpy as np
+import pandas as pd
 
 from shooting import limits
 from shooting.data.body import check_lengths, data_rows, rule_rows
-from shooting.data.grid import Cells, Columns, Grid
+from shooting.data.grid import Cells, Columns, Grid, PlainCells
 from shooting.data.header import Header, Pattern, find_header, units_below
 from shooting.data.names import ROW_NAMES, unique_names
 from shooting.data.table import Reading, ReadOptions
@@ -17,7 +18,8 @@ from shooting.wording import named, quoted, rows_named
 def arrange(grid: Grid, options: ReadOptions, reading: Reading) -> Columns:
     filled = np.zeros(len(grid.rows), bool)
     for cells in grid.columns:
-        filled |= cells.filled
+        if not filled.all():
+            filled |= cells.filled
     if not filled.any():
         raise InputError("The file has nothing but blanks; save it again with the data.")
     positions = np.flatnonzero(filled & ~rule_rows(grid))
@@ -127,6 +129,8 @@ def _has_row_names(grid: Grid, body: np.ndarray, length: int, reading: Reading) 
 
 
 def _counts_rows(cells: Cells) -> bool:
+    if isinstance(cells, PlainCells):
+        return cells.values[0] in (0, 1) and bool((np.diff(cells.values) == 1).all())
     if cells[0] not in ("0", "1") or not cells.matches("^[0-9]{1,9}$").all():
         return False
     return bool((np.diff(cells.text.cast("int64").to_numpy()) == 1).all())
@@ -134,7 +138,7 @@ def _counts_rows(cells: Cells) -> bool:
 
 def _named_columns(
     grid: Grid, body: np.ndarray, names: list[str], header: Header, reading: Reading
-) -> dict:
+) -> dict[str, Cells | pd.Series]:
     columns = [cells.take(body) for cells in grid.columns]
     kept = [at for at, cells in enumerate(columns) if names[at] or cells.filled.any()]
     first = kept[0]

@@ -9,6 +9,8 @@ import pyarrow.compute as pc
 
 from shooting.data.grid import Cells, mask
 from shooting.data.numbers import parse_number
+from shooting.data.table import Reading
+from shooting.wording import counted, named, quoted
 
 _SPREADSHEET_ERRORS = (
     *("#n/a", "#na", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#spill!"),
@@ -56,6 +58,15 @@ def missing_among_words(cells: Cells, extra: Sequence[str]) -> np.ndarray:
         if len(codes) == len(others) and regions and "NA" not in extra:
             markers.remove("NA")
     return mask(pc.is_in(cells.text, pa.array(markers)))
+
+
+def report_markers(name: str, cells: Cells, absent: np.ndarray, reading: Reading) -> None:
+    if absent.any() and len(marked := np.flatnonzero(absent & cells.filled)):
+        markers = pc.unique(cells.take(marked).text).to_pylist()
+        reading.notes.append(
+            f"{quoted(name)} has {counted(len(marked), 'cell')} marked as missing "
+            f"with {named(markers)}."
+        )
 
 
 def without_codes(values: pd.Series, extra: Sequence[str]) -> pd.Series:

@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype, is_numeric_dtype
+from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype
 
 from shooting import limits
 from shooting.data import roles
@@ -25,6 +25,23 @@ class ModelSpec:
     response: Term
     predictors: tuple[Term, ...]
     label: str | None = None
+
+    def with_response(self, column: str) -> "ModelSpec":
+        """If the new response was a predictor, the old response takes its place."""
+        if column == self.response.column:
+            return self
+        swapped = (self.response if term.column == column else term for term in self.predictors)
+        return replace(self, response=Term(column), predictors=tuple(dict.fromkeys(swapped)))
+
+    def with_term(self, new: Term, keep_others: bool) -> "ModelSpec":
+        """Put a term beside, or in place of, the other terms of its column."""
+        terms: list[Term] = []
+        for term in self.predictors:
+            if term.column != new.column or keep_others:
+                terms.append(term)
+            if term.column == new.column:
+                terms.append(new)
+        return replace(self, predictors=tuple(dict.fromkeys([*terms, new])))
 
     def to_text(self) -> dict[str, str]:
         """The spec as URL parameters or command-line options."""
@@ -74,6 +91,11 @@ def guess_spec(
     if predictors is None:
         taken = {response_term.column, label, *unsuitable}
         terms = tuple(Term(column) for column in frame.columns if column not in taken)
+        # Weeks 1, 2, 3, … look like an identifier, but may be all there is.
+        others = frame.drop(columns=response_term.column)
+        terms = terms or tuple(
+            Term(column) for column in others.select_dtypes("number").columns[:1]
+        )
     else:
         terms = parse_terms(predictors, frame.columns)
     return ModelSpec(response_term, terms, label or None)
@@ -128,16 +150,16 @@ def _response(column: pd.Series, term: Term, warnings: list[str]) -> pd.Series:
         examples = named(column.dropna().unique(), most=3) if column.notna().any() else "none"
         raise InputError(
             f"The response {quoted(term.column)} holds text ({examples}), not numbers; "
-            "choose a numeric column."
+            "choose a numeric column, or have this one read as numbers."
         )
     return _transformed(_numbers(column, warnings), term)
 
 
 def _predictor(column: pd.Series, term: Term, warnings: list[str]) -> pd.Series:
     if term.transform == "factor":
-        return _factor(column)
+        return _factor(column, warnings)
     if term.transform == "none" and (roles.is_text(column) or is_bool_dtype(column)):
-        return _factor(column)
+        return _factor(column, warnings)
     if roles.is_text(column):
         raise InputError(
             f"{quoted(term.name)} needs numbers, but {quoted(term.column)} holds text; "
@@ -180,7 +202,7 @@ def _transformed(values: pd.Series, term: Term) -> pd.Series:
     return result.where(np.isfinite(values), values).rename(term.name)
 
 
-def _factor(column: pd.Series) -> pd.Series:
+def _factor(column: pd.Series, warnings: list[str]) -> pd.Series:
     _check_not_empty(column)
     levels = column.nunique()
     if levels > limits.MAX_LEVELS:
@@ -189,20 +211,20 @@ def _factor(column: pd.Series) -> pd.Series:
             f"predictor is {limits.MAX_LEVELS}; merge some, or leave it out of the model."
         )
     factor = column.astype("category").cat.remove_unused_categories()
-    return factor.cat.rename_categories(list(_as_text(factor.cat.categories.to_series())))
-
-
-def _as_text(column: pd.Series) -> pd.Series:
-    text = column.astype("str")
-    # A missing cell makes a column of whole numbers a float one.
-    return text.str.removesuffix(".0") if is_numeric_dtype(column) else text
+    names = roles.as_text(factor.cat.categories.to_series())
+    if len(alike := names[names.str.casefold().duplicated(keep=False)]):
+        warnings.append(
+            f"{quoted(column.name)} has levels that differ only in capitals, {named(list(alike))}; "
+            "spell them alike in the file if they mean the same."
+        )
+    return factor.cat.rename_categories(list(names))
 
 
 def _labels(frame: pd.DataFrame, column: str | None) -> pd.Series:
     numbers = frame.index.to_series().astype("str")
     if column is None:
         return ("Row " + numbers).rename("label")
-    labels = _as_text(frame[column]).fillna("Row " + numbers)
+    labels = roles.as_text(frame[column]).fillna("Row " + numbers)
     repeated = labels.duplicated(keep=False)
     numbered = labels + " (" + numbers + ")"
     if repeated.mean() <= 0.5:

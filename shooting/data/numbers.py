@@ -4,13 +4,14 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from shooting.data.grid import Cells, mask
+from shooting.data.grid import Cells, mask, spread
 
 _CODES = "USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|RUB|KRW|TRY"
 _CURRENCY = rf"(?:[A-Z]{{0,2}}\$|[€£¥¢₹₩₽₺₪₫฿₴₦₱]|{_CODES}|kr\.?|Rs\.?|Fr\.|zł|Kč|Ft|円|元)"
@@ -28,6 +29,8 @@ _NOT_DIGITS = re.compile("([²³¹⁰-⁹₀-₉¼½¾⅐-⅞①-⑳])")
 _INFINITY = re.compile(r"([-+]?)(?:inf|infinity|∞|1\.#inf)", re.IGNORECASE)
 _ACCOUNTING_ZERO = re.compile(rf"({_CURRENCY}) *-|- *({_CURRENCY})")
 _PLAIN = r"^[-+]?([0-9]+([.,][0-9]+)?|\.[0-9]+)([eE][-+]?[0-9]+)?$"
+_IS_PLAIN = re.compile(_PLAIN).fullmatch
+_LONGEST_NUMBER = 400
 _GROUPED_ONCE = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 
 
@@ -59,11 +62,11 @@ class Numbers:
     def under(self, decimal: str) -> np.ndarray:
         return self.with_point if decimal == "." else self.with_comma
 
-    @property
+    @cached_property
     def readable(self) -> np.ndarray:
         return ~(np.isnan(self.with_point) & np.isnan(self.with_comma))
 
-    @property
+    @cached_property
     def ambiguous(self) -> np.ndarray:
         return (self.with_point < self.with_comma) | (self.with_point > self.with_comma)
 
@@ -81,14 +84,14 @@ def is_symbol(unit: str) -> bool:
 
 
 def looks_numeric(text: str) -> bool:
-    if text.isascii() and text.replace(".", "", 1).isdigit():
+    if _IS_PLAIN(text):
         return True
     number = parse_number(text)
     return number is not None and (not number.unit or is_symbol(number.unit))
 
 
 def parse_number(text: str) -> Number | None:
-    if len(text) > 400:
+    if len(text) > _LONGEST_NUMBER:
         return None
     if not text.isascii():
         parts = _NOT_DIGITS.split(text.translate(_LOOKALIKES))
@@ -128,8 +131,9 @@ def parse_number(text: str) -> Number | None:
 def parse_numbers(cells: Cells, present: np.ndarray) -> Numbers:
     """Plain cells are converted by Arrow; only the others go through `parse_number`."""
     text = cells.text if present.all() else pc.if_else(pa.array(present), cells.text, None)
+    sample = text.take(spread(len(text), 20)).drop_null().to_pylist()
     try:
-        numbers = _parse_plain(text, ".")
+        numbers = _parse_plain(text, "," if any("," in cell for cell in sample) else ".")
     except pa.ArrowInvalid:
         numbers = _parse_mixed(text, present)
     if cells.stored is None:
@@ -140,7 +144,8 @@ def parse_numbers(cells: Cells, present: np.ndarray) -> Numbers:
 
 def _parse_plain(text: pa.Array, mark: str) -> Numbers:
     """Cells such as -12.5e3, with at most this one mark."""
-    pointed = text if mark == "." else pc.replace_substring(text, mark, ".")
+    # Swapped, so that a point among decimal commas fails to convert.
+    pointed = text if mark == "." else _swap_marks(text)
     values = pointed.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
     at = pc.find_substring(text, mark).fill_null(-1).to_numpy()
     otherwise = np.where(at < 0, values, np.nan)
@@ -149,6 +154,14 @@ def _parse_plain(text: pa.Array, mark: str) -> Numbers:
     grouped = candidates[mask(pc.match_substring_regex(text.take(candidates), _GROUPED_ONCE))]
     otherwise[grouped] = np.round(values[grouped] * 1000)
     return Numbers(values, otherwise) if mark == "." else Numbers(otherwise, values)
+
+
+def _swap_marks(text: pa.Array) -> pa.Array:
+    valid, offsets, data = text.buffers()
+    swapped = pa.py_buffer(data.to_pybytes().translate(bytes.maketrans(b".,", b",.")))
+    return pa.Array.from_buffers(
+        text.type, len(text), [valid, offsets, swapped], offset=text.offset
+    )
 
 
 def _parse_mixed(text: pa.Array, present: np.ndarray) -> Numbers:

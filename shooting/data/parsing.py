@@ -56,5 +56,5 @@ def _frame(columns: Columns, options: ReadOptions, reading: Reading) -> pd.DataF
     if not len(columns.rows):
         raise InputError("The file has a header but no rows; save it again with the data.")
     limits.check_shape(len(columns.rows), len(columns.by_name))
-    frame = pd.DataFrame(convert_columns(columns, options, reading))
+    frame = pd.DataFrame(convert_columns(columns, options, reading), copy=False)
     return frame.set_axis(pd.Index(columns.rows, name="row"))

@@ -17,6 +17,7 @@ _COUNTER_WORDS = {
     *("index", "no", "nr", "num", "number", "obs", "observation", "row", "case", "key", "code"),
     *("subject", "participant", "patient", "sample", "record", "serial", "unnamed", "column"),
 }
+_DESIGN_WORDS = {"x", "t", "time", "dose", "day", "month", "year", "age", "hour", "hours", "days"}
 _RESPONSE_WORDS = (
     *("y", "response", "target", "outcome", "price", "sales", "revenue", "salary", "wage"),
     *("cost", "charges", "yield", "score"),
@@ -28,6 +29,12 @@ _FEWEST_ROWS_OF_A_COUNTER = 10
 
 def is_text(column: pd.Series) -> bool:
     return not (is_numeric_dtype(column) or is_datetime64_any_dtype(column))
+
+
+def as_text(column: pd.Series) -> pd.Series:
+    text = column.astype("str")
+    # A missing cell makes a column of whole numbers a float one.
+    return text.str.removesuffix(".0") if is_numeric_dtype(column) else text
 
 
 def column_kind(column: pd.Series) -> str:
@@ -108,7 +115,7 @@ def _is_identifier(column: pd.Series, first: bool) -> bool:
     if suggestive and (first or len(words) == 1) and column.is_unique:
         return True
     counts_rows = values[0] in (0, 1) and bool((np.diff(values) == 1).all())
-    is_a_design_variable = words in (["x"], ["t"], ["time"], ["dose"], ["day"])
+    is_a_design_variable = bool(_DESIGN_WORDS & set(words))
     return counts_rows and len(values) >= _FEWEST_ROWS_OF_A_COUNTER and not is_a_design_variable
 
 

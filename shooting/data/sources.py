@@ -31,8 +31,10 @@ def _read_path(source: str | PathLike[str]) -> bytes:
         if path.is_dir():
             raise InputError(f"{quoted(path.name)} is a folder; give the path of a file in it.")
         limits.check_file_size(path.stat().st_size)
-        with path.open("rb") as file:
-            return _read_file(file)
+        if path.is_file():
+            return path.read_bytes()
+        with path.open("rb") as pipe:
+            return _read_file(pipe)
     except FileNotFoundError:
         raise InputError(f"There is no file “{path}”; check its name and folder.") from None
     except OSError as error:

@@ -10,7 +10,8 @@ from shooting.data.roles import column_kind
 from shooting.data.table import Reading
 from shooting.wording import named, rows_named
 
-_TOTAL = "(grand |sub-? ?)?total(s|e|es|t)?|totaal|sums?|summe|somme|suma|(ins)?gesamt|razem|итого|合计|合計"
+_TOTAL = "(grand |sub-? ?)?total(s|e|es|t)?|totaal|sums?|summe|somme|suma"
+    "|(ins)?gesamt|razem|итого|合计|合計"
 _OTHER = (
     "mean|average|avg|median|mittelwert|moyenne|min|max|minimum|maximum|sd|std|st\\.? ?dev|count"
 )
@@ -18,6 +19,7 @@ _SURE_LABEL = re.compile(rf"({_TOTAL}|mean|average):?", re.IGNORECASE)
 _LABEL = rf"(?i)^(({_TOTAL}|{_OTHER})\.?([ :(].*)?|.* ({_TOTAL}))$"
 _LABEL_COLUMNS = 3
 _MOST_SUMMARIES = 500
+_COMPARED_COLUMNS = 50
 _MOST_FINAL_SUMMARIES = 10
 _FEWEST_ROWS_SUMMED = 4
 
@@ -30,7 +32,9 @@ def summary_rows(frame: pd.DataFrame, columns: Columns, reading: Reading) -> np.
         return found
     labels = _labels(frame, columns)
     last = len(frame) - 1
-    values = frame[numeric[:50]].to_numpy(float)
+    if not labels and not _could_be_total(frame[numeric]):
+        return found
+    values = frame[numeric[:_COMPARED_COLUMNS]].to_numpy(float)
     ordinary = np.ones(len(frame), bool)
     ordinary[list(labels)] = False
     with np.errstate(all="ignore"):
@@ -61,7 +65,7 @@ def _labels(frame: pd.DataFrame, columns: Columns) -> dict[int, str]:
     text = [name for name in frame if column_kind(frame[name]) == "text"]
     for name in dict.fromkeys([frame.columns[0], *text[:_LABEL_COLUMNS]]):
         cells = columns.by_name[name]
-        if isinstance(cells, Cells):
+        if isinstance(cells, Cells) and cells.may_hold(f"(?i){_TOTAL}|{_OTHER}"):
             positions = np.flatnonzero(cells.matches(_LABEL)).tolist()
             if len(positions) <= min(_MOST_SUMMARIES, len(frame) / 2):
                 labels |= {at: cells[at] for at in positions}
@@ -96,6 +100,12 @@ def _summarizes(row: np.ndarray, rows: np.ndarray) -> bool:
         data.count(),
     )
     return len(rows) >= _FEWEST_ROWS_SUMMED and any(agrees(other).all() for other in others)
+
+
+def _could_be_total(frame: pd.DataFrame) -> bool:
+    """A look at one column of the last row spares most tables the full check."""
+    last = frame.iloc[-1].dropna()
+    return len(last) > 0 and bool(np.isclose(frame[last.index[0]].sum(), 2 * last.iloc[0]))
 
 
 def _is_exact_total(row: np.ndarray, rows: np.ndarray) -> bool:

@@ -70,8 +70,8 @@ class Reading:
     separator: str | None = None
     decimal: str | None = None
     header_row: int | None = None
-    ambiguous_number: str | None = None
-    """A cell such as 1,234 whose meaning nothing in the file settles."""
+    ambiguous_number: tuple[str, dict[str, float]] | None = None
+    """A cell such as 1,234 that nothing in the file settles, and its value under each mark."""
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     descriptions: dict[str, str] = field(default_factory=dict)

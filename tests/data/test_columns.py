@@ -6,6 +6,8 @@ import pytest
 
 from tests.data.samples import joined, read, said
 
+pytestmark = pytest.mark.usefixtures("either_size")
+
 TWENTY = [str(17 * i + 3) for i in range(20)]
 
 

@@ -132,5 +132,5 @@ def test_compressed_files(pack):
 def test_a_zip_archive_must_hold_one_table():
     clutter = {"__MACOSX/._cars.csv": "x", "README.txt": "About"}
     assert_holds(read(zipped({"cars.csv": CLEAN_TEXT} | clutter)), CLEAN)
-    with pytest.raises(InputError, match="“a.csv” and “b.csv”"):
+    with pytest.raises(InputError, match=r"“a\.csv” and “b\.csv”"):
         read(zipped({"a.csv": CLEAN_TEXT, "b.csv": CLEAN_TEXT}))

@@ -9,6 +9,8 @@ import pytest
 from shooting.errors import InputError
 from tests.data.samples import CLEAN, CLEAN_TEXT, HEADER, LINES, assert_holds, joined, read, said
 
+pytestmark = pytest.mark.usefixtures("either_size")
+
 NUMBERS = CLEAN.drop(columns="make")
 
 

@@ -34,6 +34,14 @@ def test_a_block_of_zeros_in_a_file_with_checksums(name):
         read(content[:middle] + bytes(200) + content[middle + 200 :])
 
 
+@pytest.mark.parametrize(("name", "at"), [("haven.sav", 525), ("second_sheet.xls", 3632)])
+def test_damage_that_crashes_a_native_reader(name, at):
+    content = bytearray(BINARY[name])
+    content[at] = 255
+    with pytest.raises(InputError, match="damaged"):
+        read(bytes(content))
+
+
 def test_random_edits_of_text_give_a_table_or_a_sentence():
     rng = np.random.default_rng(0)
     outcomes = set()

@@ -2,12 +2,15 @@
 
 import csv
 import io
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from shooting.data.formats import regular
 from tests.data.samples import assert_holds, read, said
 
 WORDS = ["Škoda", "Citroën Visa", "a,b", "c;d", 'the "best"', "O'Neil", "x|y", "two\nlines", "Öl 5"]
@@ -76,13 +79,18 @@ def written(frame, places, dialect):
     return file.getvalue().replace("\n", dialect["line_end"]).encode(dialect["encoding"])
 
 
-@settings(max_examples=200, derandomize=True, deadline=None, database=None)
+@pytest.mark.parametrize("as_a_large_file", [False, True])
+@settings(max_examples=100, derandomize=True, deadline=None, database=None)
 @given(st.integers(0, 2**32), dialects)
-def test_a_table_comes_back_equal_or_is_called_ambiguous(seed, dialect):
+def test_a_table_comes_back_equal_or_is_called_ambiguous(as_a_large_file, seed, dialect):
     frame, places = random_table(seed)
+    if as_a_large_file:
+        # Only a bare table takes the path of large files.
+        dialect |= {"above": [], "below": [], "sign": "{}"}
     content = written(frame, places, dialect)
-    table = read(content)
-    if said(table.warnings, "ambiguous"):
-        table = read(content, decimal=dialect["marks"][0])
+    with patch.object(regular, "_WORTH_CONVERTING_BYTES", 0 if as_a_large_file else 10**9):
+        table = read(content)
+        if said(table.warnings, "ambiguous"):
+            table = read(content, decimal=dialect["marks"][0])
     assert_holds(table, frame)
     assert table.frame.index[0] == len(dialect["above"]) + 2

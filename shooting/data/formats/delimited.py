@@ -7,9 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 
 from shooting import limits
 from shooting.data.formats.aligned import split_at_gutters
@@ -20,7 +18,8 @@ from shooting.data.formats.dialect import (
     split_lines,
     usual_length,
 )
-from shooting.data.grid import Cells, Grid, grid_of_records, mask
+from shooting.data.formats.regular import read_regular
+from shooting.data.grid import Grid, grid_of_records, mask
 from shooting.data.numbers import looks_numeric
 from shooting.data.table import Reading, ReadOptions
 from shooting.errors import InputError
@@ -37,13 +36,15 @@ def read(text: bytes, options: ReadOptions, reading: Reading) -> Grid:
     if declared:
         text = text[declared.end() :]
     text = _without_empty_tail(text)
-    limits.check_grid(text.count(b"\n") // _MOST_LINES_PER_ROW, 1)
+    lines = int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
+    limits.check_grid(lines // _MOST_LINES_PER_ROW, 1)
     head = _head(text)
     separator = options.separator or (declared[1].decode() if declared else detect_separator(head))
     reading.separator = separator
-    length = usual_length(sample_records(head, separator))
+    sample = sample_records(head, separator)
+    length = usual_length(sample)
     limits.check_grid(1, length)
-    grid = _read_regular(text, separator, length)
+    grid = read_regular(text, separator, sample, lines, options)
     if grid is None:
         grid = grid_of_records(_records(text, separator, length))
     if b'"' in text:
@@ -70,6 +71,8 @@ def split_single_column(grid: Grid, options: ReadOptions, reading: Reading) -> G
 
 def _without_empty_tail(text: bytes) -> bytes:
     """Spreadsheets can append a million rows of bare separators."""
+    if text[-2:-1] not in b",;\t \n":
+        return text
     end = text.find(b"\n", len(text.rstrip(b",;\t \n")))
     return text if end < 0 else text[: end + 1]
 
@@ -79,40 +82,6 @@ def _head(text: bytes) -> str:
     if len(lines) > _HEAD_LINES or (len(lines) > 1 and len(text) > _HEAD_BYTES):
         lines.pop()
     return b"\n".join(lines).decode(errors="ignore")
-
-
-def _read_regular(text: bytes, separator: str, length: int) -> Grid | None:
-    """The quick way, by Arrow, for a file whose rows are all alike; None for any other."""
-    has_quotes = b'"' in text
-    if separator == " " or length == 1 or text.startswith((b"#", b"//", b"%", b"```")):
-        return None
-    if has_quotes and (text.count(b'"') % 2 or f'{separator} "'.encode() in text):
-        return None
-    names = [str(j) for j in range(length)]
-    batches = []
-    rows = 0
-    try:
-        for batch in pyarrow.csv.open_csv(
-            pa.BufferReader(text),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=4 << 20),
-            pyarrow.csv.ParseOptions(
-                delimiter=separator, newlines_in_values=has_quotes, ignore_empty_lines=False
-            ),
-            pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
-            ),
-        ):
-            batches.append(batch)
-            rows += batch.num_rows
-            if rows > 2 * limits.MAX_ROWS:
-                return None
-            limits.check_unpacked_size(8 * rows * length)
-    except pa.ArrowInvalid:
-        return None
-    columns = [Cells.of(column) for column in pa.Table.from_batches(batches).columns]
-    if mask(pc.starts_with(columns[0].text, "# ")).any():
-        return None
-    return Grid(columns, np.arange(1, rows + 1), np.full(rows, length))
 
 
 def _records(text: bytes, separator: str, length: int) -> Iterator[tuple[int, list[str]]]:
@@ -181,7 +150,7 @@ def _commented_header(comment: str, first_row: list[str], separator: str) -> lis
 def _check_multiline_cells(grid: Grid, separator: str, length: int, reading: Reading) -> None:
     """Two stray quotation marks would swallow the rows between them."""
     found = False
-    for cells in grid.columns:
+    for cells in (cells for cells in grid.columns if cells.may_hold("\n")):
         for position in np.flatnonzero(mask(pc.match_substring(cells.text, "\n"))).tolist():
             found = True
             lines = cells[position].split("\n")

@@ -10,7 +10,8 @@ from shooting.data.numbers import looks_numeric
 
 # A tie goes to the earlier one, since it is less likely to be part of a value.
 _CANDIDATES = "\t;|, "
-_MOST_CELLS = 1000
+_MOST_CELLS = 500
+_BEYOND_DOUBT = 1.85
 _ROWS_OF_A_SURE_TABLE = 10
 _SIGN_OF_A_WRONG_SPLIT = re.compile(r'\d\s*[\t;|,]|[\t;|,]\s*-?\d|\d +-?\d|"[\t;|, ]"')
 COMMENT = re.compile(r"(#(?! of )|//|%(?=[ %]))[#%]*\s*")
@@ -41,11 +42,13 @@ def usual_length(records: list[list[str]]) -> int:
 
 
 def detect_separator(head: str) -> str:
-    scores = {
-        mark: _score(sample_records(head, mark), mark) for mark in _CANDIDATES if mark in head
-    }
-    best = max(scores, key=scores.__getitem__, default=",")
-    return best if scores.get(best) else ","
+    best, highest = ",", 0.0
+    for mark in _CANDIDATES:
+        if mark in head and (score := _score(sample_records(head, mark), mark)) > highest:
+            best, highest = mark, score
+        if highest > _BEYOND_DOUBT:
+            break
+    return best
 
 
 def _score(records: list[list[str]], separator: str) -> float:

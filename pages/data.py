@@ -1,0 +1,58 @@
+"""Which table, how was it read, and which model?"""
+
+from functools import partial
+
+import streamlit as st
+
+from shooting.dashboard import preview, shell, state, upload_forms, uploads, widgets
+from shooting.dashboard.model_builder import ModelBuilder
+from shooting.dashboard.text import plain
+from shooting.data import describing
+from shooting.data.bundled import DATASETS
+
+shell.ensure()
+uploads.read_submitted()
+source, upload = state.source(), uploads.shown()
+
+if source is None:
+    widgets.lead("Upload a table or paste its cells, with one observation in each row.")
+else:
+    widgets.lead(describing.model_sentence(source.table, source.model))
+upload_forms.intake()
+
+if upload and upload.problem:
+    unchanged = f" The analysis of {source.table.name} stays as it was." if source else ""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.error(plain(f"{upload.name}: {upload.problem}{unchanged}"), icon=":material/error:")
+        st.button("Dismiss", on_click=uploads.dismiss)
+    upload_forms.review(upload)
+    if upload.table and upload.spec:
+        widgets.heading("Model")
+        ModelBuilder(upload.table, upload.spec, partial(uploads.accept, upload)).show()
+    if upload.table:
+        preview.rows(upload.table)
+    st.stop()
+if source is None:
+    st.stop()
+
+dataset = DATASETS.get(state.data_name())
+if dataset:
+    st.markdown(plain(" ".join([dataset.summary, *dataset.notes])))
+    st.caption(plain(f"Origin: {dataset.origin}"))
+elif upload:
+    upload_forms.review(upload)
+preview.rows(source.table)
+
+widgets.heading("Model")
+ModelBuilder(source.table, source.spec, state.use_spec).show(dataset.preset if dataset else None)
+widgets.caution(source.model.warnings)
+if missing := describing.missing_sentence(source.model):
+    st.markdown(plain(missing))
+with st.container(horizontal=True):
+    st.page_link("pages/overview.py", label="See what is wrong", icon=":material/dashboard:")
+    st.page_link(
+        "pages/coefficients.py", label="See the coefficients", icon=":material/linear_scale:"
+    )
+
+widgets.heading("Columns")
+preview.columns(source.table, source.spec)

@@ -1,0 +1,147 @@
+"""The widgets that choose the response, the predictors, their transforms and the row label."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import streamlit as st
+
+from shooting.dashboard.text import plain
+from shooting.data import roles
+from shooting.data.model import ModelSpec
+from shooting.data.table import Table
+from shooting.data.terms import TRANSFORMS, Term
+from shooting.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class _Draft:
+    """A model that was refused. It stays on screen to be mended, while the old one stays in use."""
+
+    table: Table
+    instead_of: ModelSpec
+    spec: ModelSpec
+    problem: str
+
+
+@dataclass(frozen=True, eq=False)
+class ModelBuilder:
+    table: Table
+    in_use: ModelSpec
+    apply: Callable[[ModelSpec], None]
+    """Raises InputError if the model is not valid."""
+
+    @property
+    def _draft(self) -> _Draft | None:
+        draft = st.session_state.get("_draft")
+        if draft and draft.table is self.table and draft.instead_of == self.in_use:
+            return draft
+        st.session_state.pop("_draft", None)
+        return None
+
+    @property
+    def _spec(self) -> ModelSpec:
+        return self._draft.spec if self._draft else self.in_use
+
+    def show(self, preset: ModelSpec | None = None) -> None:
+        self._response_and_label()
+        self._predictors()
+        self._transforms(preset)
+        if self._draft:
+            sentence = f"{self._draft.problem} Until then the other pages stay as they were."
+            st.error(plain(sentence), icon=":material/error:")
+
+    def _response_and_label(self) -> None:
+        frame, spec = self.table.frame, self._spec
+        numeric = [c for c in frame if not roles.is_text(frame[c]) or c == spec.response.column]
+        with st.container(horizontal=True):
+            st.selectbox(
+                "Response",
+                numeric,
+                help="The number that the model explains.",
+                **self._widget("response", spec.response.column, ModelSpec.with_response),
+            )
+            st.selectbox(
+                "Transform of the response",
+                [key for key in TRANSFORMS if key != "factor"],
+                format_func=_transform_label,
+                **self._widget(
+                    "response_transform",
+                    spec.response.transform,
+                    lambda old, key: replace(old, response=Term(old.response.column, key)),
+                ),
+            )
+            st.selectbox(
+                "Row label",
+                list(frame),
+                index=None,
+                placeholder="Row numbers",
+                help="The column that names each row on the maps.",
+                **self._widget("label", spec.label, lambda old, name: replace(old, label=name)),
+            )
+
+    def _predictors(self) -> None:
+        spec = self._spec
+        plain_terms = [Term(name) for name in self.table.frame if name != spec.response.column]
+        terms = {term.text: term for term in (*plain_terms, *spec.predictors)}
+        st.multiselect(
+            "Predictors",
+            list(terms),
+            format_func=lambda text: terms[text].name,
+            help="A column of text becomes one dummy per level, and one variable on the maps.",
+            **self._widget(
+                "predictors",
+                [term.text for term in spec.predictors],
+                lambda old, texts: replace(old, predictors=tuple(terms[text] for text in texts)),
+            ),
+        )
+
+    def _transforms(self, preset: ModelSpec | None) -> None:
+        spec = self._spec
+        columns = list(dict.fromkeys(term.column for term in spec.predictors))
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            column = st.selectbox("Transform a predictor", columns, key="_transformed", width=240)
+            transform = st.selectbox(
+                "Transform",
+                [*list(TRANSFORMS)[1:], "none"],
+                format_func=_transform_label,
+                label_visibility="hidden",
+                width=150,
+            )
+            for label, keep in (("Replace it", False), ("Add beside it", True)):
+                st.button(
+                    label,
+                    disabled=column is None,
+                    on_click=lambda keep=keep: self._change(
+                        spec.with_term(Term(str(column), transform), keep)
+                    ),
+                )
+            if preset is not None and spec != preset:
+                st.button(
+                    "Back to the paper's model",
+                    icon=":material/undo:",
+                    type="tertiary",
+                    on_click=self._change,
+                    args=(preset,),
+                )
+
+    def _widget(
+        self, name: str, value: object, changed: Callable[[ModelSpec, Any], ModelSpec]
+    ) -> dict[str, Any]:
+        """Arguments for a widget that shows `value` and changes the model through `changed`."""
+        key = f"_model_{name}"
+        st.session_state[key] = value
+        spec = self._spec
+        return {"key": key, "on_change": lambda: self._change(changed(spec, st.session_state[key]))}
+
+    def _change(self, spec: ModelSpec) -> None:
+        try:
+            self.apply(spec)
+        except InputError as error:
+            st.session_state["_draft"] = _Draft(self.table, self.in_use, spec, str(error))
+        else:
+            st.session_state.pop("_draft", None)
+
+
+def _transform_label(key: str) -> str:
+    return TRANSFORMS[key].label

@@ -1,0 +1,76 @@
+"""A table, its reading and its model in words."""
+
+import numpy as np
+import pandas as pd
+
+from shooting.data import roles
+from shooting.data.model import Model
+from shooting.data.table import DECIMAL_NAMES, SEPARATOR_NAMES, Reading, Table
+from shooting.wording import counted, listed, quoted
+
+
+def reading_sentence(reading: Reading) -> str:
+    parts = [reading.format]
+    if reading.sheet is not None:
+        parts.append(f"sheet {quoted(reading.sheet)}")
+    if reading.encoding:
+        parts.append(f"encoding {reading.encoding}")
+    if reading.separator:
+        parts.append(
+            f"separator {SEPARATOR_NAMES.get(reading.separator, quoted(reading.separator))}"
+        )
+    if reading.decimal:
+        parts.append(f"decimal {DECIMAL_NAMES[reading.decimal]}")
+    if reading.header_row is not None:
+        parts.append(f"names in row {reading.header_row}" if reading.header_row else "no header")
+    return f"Read as {', '.join(parts)}."
+
+
+def model_sentence(table: Table, model: Model) -> str:
+    rows, columns = table.frame.shape
+    return (
+        f"{table.name} has {counted(rows, 'row')} and {counted(columns, 'column')}; the model "
+        f"explains {quoted(model.y.name)} by {counted(model.X.shape[1], 'predictor')}."
+    )
+
+
+def missing_sentence(model: Model) -> str | None:
+    """How many rows are incomplete, and through which terms."""
+    terms = pd.concat([model.X, model.y], axis="columns")
+    absent = terms.isna() | terms.isin([np.inf, -np.inf])
+    incomplete = int(absent.any(axis="columns").sum())
+    if not incomplete:
+        return None
+    counts = absent.sum().sort_values(ascending=False, kind="stable")
+    where = listed([f"{quoted(name)} ({count:,})" for name, count in counts[counts > 0].items()])
+    return (
+        f"{len(absent) - incomplete:,} of {counted(len(absent), 'row')} are complete; cells are "
+        f"missing in {where}. Cell mixture uses every row, the other methods the complete ones."
+    )
+
+
+def column_summary(table: Table) -> pd.DataFrame:
+    """For each column: its kind, missing cells, range or examples, and any reason to leave it out."""
+    frame = table.frame
+    unsuitable = roles.unsuitable_predictors(frame)
+    lines = {
+        name: {
+            "kind": roles.column_kind(column),
+            "missing": int(column.isna().sum()),
+            "values": _values(column.dropna()),
+            "unsuitable": unsuitable.get(str(name), ""),
+        }
+        for name, column in frame.items()
+    }
+    return pd.DataFrame.from_dict(lines, orient="index")
+
+
+def _values(column: pd.Series) -> str:
+    if column.empty:
+        return ""
+    kind = roles.column_kind(column)
+    if kind == "number":
+        return f"{column.min():.8g} to {column.max():.8g}".replace("-", "−")
+    if kind == "date":
+        return f"{column.min():%Y-%m-%d} to {column.max():%Y-%m-%d}"
+    return listed(column.unique(), most=3)

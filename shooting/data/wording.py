@@ -1,3 +1,0 @@
-"""Moved to shooting.wording; this goes once nothing imports it."""
-
-from shooting.wording import *  # noqa: F403

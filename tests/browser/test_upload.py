@@ -1,0 +1,112 @@
+"""The Data page: uploads, overrides and the model builder."""
+
+import re
+
+import numpy as np
+from playwright.sync_api import expect
+
+from tests.data.samples import CLEAN, CLEAN_TEXT, FILES, workbook
+
+FORTY_ROWS = "has 40 rows and 6 columns; the model explains “price” by 4 predictors"
+
+
+def upload(tab, name, content=None):
+    content = (FILES / name).read_bytes() if content is None else content
+    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+    tab.main.locator("input[type=file]").set_input_files(file)
+    expect(tab.main.get_by_text(re.compile(f"{re.escape(name)}(:| has)")).first).to_be_visible()
+    return tab.settle()
+
+
+def choose(tab, label, option):
+    box = tab.main.get_by_role("combobox", name=re.compile(f"(^|\\. ){label}$"))
+    box.click()
+    tab.page.get_by_role("option", name=option, exact=True).click()
+    return tab.settle()
+
+
+def preview(tab):
+    """The grid is a canvas, with a copy of the cells in view for screen readers."""
+    return tab.main.get_by_test_id("stDataFrame").first.locator("table")
+
+
+def test_a_csv_shows_its_coefficients(visit):
+    tab = upload(visit("data"), "clean.csv")
+    expect(tab.main).to_contain_text(f"clean.csv {FORTY_ROWS}")
+    tab.go_to("Coefficients")
+    design = CLEAN.drop(columns=["make", "price"]).assign(intercept=1)
+    slope = np.linalg.lstsq(design, CLEAN["price"])[0][2]
+    tab.main.get_by_text("Raw", exact=True).click()
+    expect(tab.main.locator("table tr", has_text="weight")).to_contain_text(f"{slope:.3f}")
+
+
+def test_a_semicolon_csv_a_workbook_and_a_broken_file(visit):
+    tab = upload(visit("data"), "semicolon_cp1252.csv")
+    expect(tab.main).to_contain_text(FORTY_ROWS)
+    expect(tab.main).to_contain_text("separator semicolon, decimal comma")
+    expect(preview(tab)).to_contain_text("Citroën Visa")
+    expect(preview(tab)).to_contain_text("3.58")
+
+    upload(tab, "second_sheet.xlsx")
+    expect(tab.main).to_contain_text(f"second_sheet.xlsx {FORTY_ROWS}")
+
+    upload(tab, "broken.xlsx", (FILES / "second_sheet.xlsx").read_bytes()[:3000])
+    expect(tab.main.get_by_role("alert")).to_contain_text("damaged or incomplete")
+    tab.go_to("Overview")
+    expect(tab.main).to_contain_text("second_sheet.xlsx: “price” on 4 predictors, 40 rows")
+
+
+def test_another_visitor_never_sees_an_upload(visit):
+    first = upload(visit("data"), "private.csv", CLEAN_TEXT.replace("mpg", "secret").encode())
+    second = visit("data?" + first.page.url.partition("?")[2])
+    expect(second.main).to_contain_text("Upload a table or paste its cells")
+    upload(second, "private.csv", CLEAN_TEXT.encode())
+    expect(preview(second)).to_contain_text("mpg")
+    assert "secret" not in second.page.content() + first.page.url
+    expect(preview(first)).to_contain_text("secret")
+
+
+def test_the_sheet_and_an_ambiguous_number_are_the_visitors_choice(visit):
+    old = [["x", "y"], *([i * i, 3 * i] for i in range(9))]
+    new = [["x", "y"], *([i * i, f"{i + 1},250"] for i in range(7))]
+    tab = upload(visit("data"), "two.xlsx", workbook(Old=old, New=new))
+    choose(tab, "Sheet", "New")
+    expect(tab.main).to_contain_text("two.xlsx has 7 rows")
+    expect(preview(tab)).to_contain_text("1250")
+    tab.main.get_by_text("About 1 (the decimal mark is a comma)").click()
+    expect(preview(tab)).to_contain_text("1.25")
+    expect(tab.main).not_to_contain_text("ambiguous")
+
+
+def test_an_override_mends_a_refused_file(visit):
+    tab = upload(visit("data"), "spaces.txt", b"x,1;y\n1,a;5\n2,b;7,5\n" + b"3,c;4\n4,d;9\n" * 3)
+    tab.main.get_by_text("Change how the file is read").click()
+    choose(tab, "Separator", "comma")
+    expect(tab.main.get_by_role("alert")).to_contain_text("Row 3 has 3 cells")
+    choose(tab, "Separator", "semicolon")
+    expect(preview(tab)).to_contain_text("7.5")
+
+
+def test_pasted_cells_and_the_model_builder(visit):
+    tab = visit("data")
+    tab.main.get_by_role("button", name="Paste cells").click()
+    cells = CLEAN.assign(mpg=CLEAN["mpg"].mask(CLEAN.index == 2, 0)).to_csv(sep="\t", index=False)
+    tab.page.get_by_label("Cells copied from a spreadsheet").fill(cells)
+    tab.page.get_by_role("button", name="Read the cells").click()
+    expect(tab.main).to_contain_text(f"Pasted table {FORTY_ROWS}")
+
+    tab.settle().main.get_by_role("button", name="Replace it").click()
+    expect(tab.main.get_by_role("alert")).to_contain_text("“mpg” is 0 in row 4")
+    choose(tab.settle(), "Transform", "square")
+    tab.main.get_by_role("button", name="Replace it").click()
+    expect(tab.main.get_by_role("alert")).to_have_count(0)
+    choose(tab.settle(), "Response", "weight")
+    tab.go_to("Overview")
+    expect(tab.main).to_contain_text("Pasted table: “weight” on 4 predictors")
+    expect(tab.main).to_contain_text("mpg^2")
+
+
+def test_names_appear_as_typed(visit):
+    tab = choose(upload(visit("data"), "markup_in_names.csv"), "Response", "**mpg** $x$")
+    expect(tab.main).to_contain_text("the model explains “**mpg** $x$”")
+    expect(tab.main.get_by_test_id("stMultiSelect").last).to_contain_text("<b>weight</b>")
