@@ -44,7 +44,13 @@ def columns(table: Table, spec: ModelSpec | None) -> None:
     }
     if table.descriptions:
         shown["Meaning"] = pd.Series(table.descriptions).reindex(summary.index, fill_value="")
-    _show(pd.DataFrame(shown).rename_axis("Column"), "The columns of the table", 30)
+    _show(
+        pd.DataFrame(shown).rename_axis("Column"),
+        "The columns of the table",
+        30,
+        Role=165,
+        Values=230,
+    )
 
 
 def _summary(table: Table) -> pd.DataFrame:
@@ -54,13 +60,15 @@ def _summary(table: Table) -> pd.DataFrame:
     return kept[table]
 
 
-def _show(frame: pd.DataFrame, alt: str, lines: int) -> None:
+def _show(frame: pd.DataFrame, alt: str, lines: int, **widths: int) -> None:
     # The default format rounds to four decimals, which would hide a misread number.
     exact = st.column_config.NumberColumn(format="plain")
+    config = {str(name): exact for name in frame.select_dtypes("float")}
+    config |= {name: st.column_config.Column(width=width) for name, width in widths.items()}
     st.dataframe(
         frame,
         alt=alt,
-        column_config={str(name): exact for name in frame.select_dtypes("float")},
+        column_config=config,
         height="content" if len(frame) <= lines else _LINE_HEIGHT * lines + 50,
         row_height=_LINE_HEIGHT,
         placeholder="missing",

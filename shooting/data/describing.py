@@ -45,12 +45,12 @@ def missing_sentence(model: Model) -> str | None:
     where = listed([f"{quoted(name)} ({count:,})" for name, count in counts[counts > 0].items()])
     return (
         f"{len(absent) - incomplete:,} of {counted(len(absent), 'row')} are complete; cells are "
-        f"missing in {where}. Cell mixture uses every row, the other methods the complete ones."
+        f"missing in {where}. Only cell mixture uses the other rows too."
     )
 
 
 def column_summary(table: Table) -> pd.DataFrame:
-    """For each column: its kind, missing cells, range or examples, and any reason to leave it out."""
+    """Each column's kind, missing cells, range or examples, and any reason to leave it out."""
     frame = table.frame
     unsuitable = roles.unsuitable_predictors(frame)
     lines = {

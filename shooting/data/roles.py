@@ -92,7 +92,7 @@ def _why_unsuitable(column: pd.Series, first: bool) -> str | None:
         return "constant" if column.min() == column.max() else None
     levels = column.nunique()
     if levels > min(_MOST_DEFAULT_LEVELS, max(2, len(column) / _FEWEST_ROWS_PER_LEVEL)):
-        return "text with many different values"
+        return "many levels"
     return "constant" if levels == 1 else None
 
 

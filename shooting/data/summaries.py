@@ -10,8 +10,10 @@ from shooting.data.roles import column_kind
 from shooting.data.table import Reading
 from shooting.wording import named, rows_named
 
-_TOTAL = "(grand |sub-? ?)?total(s|e|es|t)?|totaal|sums?|summe|somme|suma"
+_TOTAL = (
+    "(grand |sub-? ?)?total(s|e|es|t)?|totaal|sums?|summe|somme|suma"
     "|(ins)?gesamt|razem|итого|合计|合計"
+)
 _OTHER = (
     "mean|average|avg|median|mittelwert|moyenne|min|max|minimum|maximum|sd|std|st\\.? ?dev|count"
 )
