@@ -12,10 +12,11 @@ from shooting.commands.output_folder import prepare_folder
 from shooting.commands.progress import progress_bar
 from shooting.commands.terminal import printable
 from shooting.data.table import ReadOptions
+from shooting.errors import InputError
 from shooting.export.csv_text import to_csv
 from shooting.studies.command_line import simulate_command
 from shooting.studies.contamination import ERROR_KINDS
-from shooting.studies.contenders import CONTENDERS
+from shooting.studies.contenders import CONTENDERS, SETTINGS
 from shooting.studies.layout import as_text
 from shooting.studies.published import PAPER_EPSILONS, PAPER_METHODS, REAL_DATA_EPSILON
 from shooting.studies.results import StudyResults, stored_runs
@@ -33,7 +34,7 @@ Examples:
   shooting simulate --stored
 """
 _DESIGN = tuple(field.name for field in fields(Design))
-_SETTINGS = {"replicates", "order", "references", "seed"}
+_FOR_ANY = {"replicates", "settings", "references", "seed"}
 _FOR_DATA = {"response", "predictors", "label", *(field.name for field in fields(ReadOptions))}
 # These leave the results as they are, so the recorded command omits them.
 _NO_EFFECT = {"jobs", "scheduler", "format", "output", "force"}
@@ -90,9 +91,10 @@ def _several(name: str, item: click.ParamType, help: str, *aliases: str) -> Any:
 )
 @click.option("--replicates", type=int, help="Per scenario [default: 1000; for AND, 500].")
 @click.option(
-    "--order",
-    type=click.Choice(["random", "columns"]),
-    help="The sweep order [default: random for each fit, as in the published tables].",
+    "--settings",
+    type=click.Choice(SETTINGS),
+    help="paper: a random sweep order and 500 subsamples per fit. defaults: those of "
+    "`shooting fit`, column order and a fuller search [default: paper].",
 )
 @click.option("--references", type=int, help="Full fits that AND is measured from [default: 20].")
 @click.option("--seed", type=int, help="The seed of the whole study [default: 0].")
@@ -126,7 +128,7 @@ def simulate(data_options: DataOptions, output: Path | None, **options: Any) -> 
         _allow_only(given, "stored", set())
         _print_stored(options["format"], output)
         return
-    settings = {name: given[name] for name in given.keys() & _SETTINGS}
+    settings = {name: given[name] for name in given.keys() & _FOR_ANY}
     study = Study(_scenarios(given, data_options), given.get("method", PAPER_METHODS), **settings)
     if output is not None:
         prepare_folder(output, _FILES.values(), options["force"], options["data"])
@@ -138,6 +140,8 @@ def simulate(data_options: DataOptions, output: Path | None, **options: Any) -> 
             folder=output or Path.cwd(),
             progress=lambda share: bar.update(round(share * _BAR_STEPS) - bar.pos),
         )
+    if results.table.empty:
+        raise InputError(results.warnings[0])
     results = replace(results, command=simulate_command(given))
     click.echo(_render(results, options["format"]))
     _warn(results.warnings)
@@ -165,7 +169,7 @@ def _allow_only(given: dict[str, Any], chosen: str, allowed: set[str]) -> None:
 
 
 def _scenarios(given: dict[str, Any], file: DataOptions) -> tuple[Scenario, ...]:
-    shared = _SETTINGS | {"method"}
+    shared = _FOR_ANY | {"method"}
     if "table" in given:
         _allow_only(given, "table", shared)
         return paper_scenarios(given["table"])

@@ -25,7 +25,6 @@ _STYLE = """<style>
 
 def run() -> None:
     st.set_page_config(page_icon=":material/grid_on:", layout="wide", initial_sidebar_state=250)
-    st.session_state["_in_shell"] = True
     page = _navigation()
     st.html(_STYLE)
     sidebar.choices()
@@ -34,6 +33,7 @@ def run() -> None:
         st.switch_page("pages/observation.py", query_params=url.parameters(with_cell=True))
     sidebar.corrections()
     url.write(with_cell=page.url_path == "observation")
+    st.session_state["_in_shell"] = True
     with widgets.explained():
         page.run()
     sidebar.downloads()
@@ -45,15 +45,19 @@ def ensure() -> None:
     Until `st.navigation` has been called once, Streamlit serves a deep link by running the page's
     file without app.py. Calling it and starting over brings the visitor in through app.py.
     """
-    if "_in_shell" not in st.session_state:
+    if not st.session_state.pop("_in_shell", False):
         _navigation()
         st.rerun()
 
 
 def _navigation() -> st.Page:
     pages = [
-        st.Page(path, title=title, icon=f":material/{icon}:", default=name == "overview")
+        st.Page(
+            APP_FOLDER / "pages" / f"{name}.py",
+            title=title,
+            icon=f":material/{icon}:",
+            default=name == "overview",
+        )
         for name, (title, icon) in _PAGES.items()
-        if (path := APP_FOLDER / "pages" / f"{name}.py").exists()
     ]
     return st.navigation(pages, position="top")

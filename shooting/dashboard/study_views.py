@@ -32,17 +32,22 @@ _stored_table = cache(stored_table)
 
 def show_stored() -> None:
     table = _stored_table()
-    drawn = table[table["order"] == "random"]
+    as_published = table[table["settings"] == "paper"]
     headline, controls = st.container(), _controls_row()
-    rows = _choose_panel(controls, drawn, widgets.bound("sim_table"))
+    rows = _choose_panel(controls, as_published, widgets.bound("sim_table"))
     measure = _choose_measure(controls, rows)
-    in_columns = table[table["order"] == "columns"].merge(rows[KEYS])
-    if not in_columns.empty and controls.toggle(
-        "Column order",
-        help="The paper draws a sweep order for each fit. The other pages sweep in column order.",
-        **widgets.bound("sim_columns"),
+    by_default = table[table["settings"] == "defaults"].merge(rows[KEYS])
+    if not by_default.empty and controls.toggle(
+        "Default settings",
+        help="The studies follow the paper, with a random sweep order and 500 subsamples per fit. "
+        "The other pages sweep in column order and search harder for the S minimum.",
+        **widgets.bound("sim_defaults"),
     ):
-        rows = pd.concat([rows, in_columns]).groupby(KEYS, sort=False, as_index=False).last()
+        rows = (
+            pd.concat([rows, by_default])
+            .groupby(KEYS, sort=False, as_index=False)
+            .last(skipna=False)
+        )
     with headline:
         widgets.lead(f"{claims.ranking_sentence(rows)} {claims.agreement_sentence(rows)}")
     _show_panel(rows, measure, "sim_stored")
@@ -54,7 +59,7 @@ def show_stored() -> None:
         "The paper's three claims about shooting MM",
         "Over the settings of Tables 1–4. A ratio below 1 means that shooting MM is the better.",
     )
-    st.table(claims.claims_table(drawn))
+    st.table(claims.claims_table(as_published))
 
 
 def show_live(table: pd.DataFrame, command: str) -> None:

@@ -112,16 +112,18 @@ def penalty_path(fit: Fit) -> go.Figure:
     criterion = {"type": "scatter", "x": path.index, "y": fit.path_criterion.to_numpy()}
     criterion |= {"yaxis": "y2", "name": "Criterion", "showlegend": False, "mode": "lines+markers"}
     traces.append(criterion | {"line": {"color": style.method_colour(fit.method)}})
-    chosen = style.guide(x=fit.penalty) | {
-        "label": {"text": "used", "textposition": "middle", "yanchor": "bottom"}
-    }
     return style.new_figure(
         traces,
         height=420,
-        xaxis={"title": "Penalty", "type": "log", "anchor": "y2", "exponentformat": "power"},
+        xaxis={
+            "title": f"Penalty (used: {number(fit.penalty, 3)})",
+            "type": "log",
+            "anchor": "y2",
+            "exponentformat": "power",
+        },
         yaxis={"title": "Standardized slope", "domain": [0.3, 1], **style.ZERO_LINE},
         yaxis2={"title": "Criterion", "domain": [0, 0.22]},
-        shapes=[chosen] if fit.penalty else [],
+        shapes=[style.guide(x=fit.penalty)] if fit.penalty else [],
     )
 
 

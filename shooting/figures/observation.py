@@ -228,7 +228,7 @@ def contribution_plot(fit: Fit, row: Hashable) -> go.Figure:
         "base": ends - steps,
         "y": np.arange(len(steps)) + 1,
         "marker": {"color": colour},
-        "text": [f"{'+' * (step > 0)}{number(step, 3)}" for step in steps],
+        "text": [f"{'+' if step > 0 else ''}{number(step, 3)}" for step in steps],
         "textposition": "outside",
         "textfont": {"size": 11},
         "cliponaxis": False,

@@ -67,7 +67,7 @@ def fit_references(study: Study, scenario: Disturbed) -> References:
     references = {}
     for name in study.methods:
         fits = (
-            CONTENDERS[name].fit(scenario.original, study.order, seed)
+            CONTENDERS[name].fit(scenario.original, study.settings, seed)
             for seed in seeds.generate_state(study.references).tolist()
         )
         slopes = [standardized_slopes(fit.params, scenario.original) for fit in fits]
@@ -79,7 +79,7 @@ def run_batch(
     batch: Batch,
     scenario: Scenario,
     methods: tuple[str, ...],
-    order: str,
+    settings: str,
     seed: int,
     references: References,
 ) -> list[Record]:
@@ -96,7 +96,7 @@ def run_batch(
             record = Record(scenario=batch.scenario, replicate=replicate, method=name)
             started = time.thread_time()
             try:
-                fit = CONTENDERS[name].fit(sample, order, fit_seed)
+                fit = CONTENDERS[name].fit(sample, settings, fit_seed)
             except InputError as refusal:
                 record["failure"] = str(refusal)
             else:

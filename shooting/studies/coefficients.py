@@ -38,8 +38,18 @@ def _standardized(table: pd.DataFrame, fits: Sequence[Fit]) -> pd.DataFrame:
     # One factor per term for all fits, though their rows may differ, so that equal stays equal.
     ratios = [fit.standardized_params / fit.params.iloc[1:] for fit in fits]
     factors = pd.concat(ratios, axis="columns", sort=False).bfill(axis="columns").iloc[:, 0]
+    for fit in fits:
+        # A slope of zero tells nothing of its factor, which then takes a pass over the data.
+        if factors.isna().any():
+            factors = factors.fillna(_spread_ratios(fit))
     slopes = table.iloc[1:]
-    return slopes.mul(factors.reindex(slopes.index).fillna(1.0), axis="index")
+    return slopes.mul(factors.reindex(slopes.index), axis="index")
+
+
+def _spread_ratios(fit: Fit) -> pd.Series:
+    terms = list_terms(fit.X, factor_levels(fit.X))
+    spreads = robust_spread(encode(fit.X, terms), axis=1)
+    return pd.Series(spreads / robust_spread(fit.y), [term.name for term in terms])
 
 
 def sign_changes(fits: Sequence[Fit]) -> pd.Index:
@@ -97,6 +107,4 @@ def shift_sentence(before: Sequence[Fit], after: Sequence[Fit]) -> str:
 
 def standardized_path(fit: Fit) -> pd.DataFrame:
     """A penalized fit's path, on the scale of its `standardized_params`."""
-    terms = list_terms(fit.X, factor_levels(fit.X))
-    spreads = pd.Series(robust_spread(encode(fit.X, terms), axis=1), [term.name for term in terms])
-    return fit.path * spreads[fit.path.columns] / robust_spread(fit.y)
+    return fit.path * _spread_ratios(fit)[fit.path.columns]

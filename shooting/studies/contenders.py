@@ -9,6 +9,12 @@ from shooting.estimators.registry import METHODS
 from shooting.estimators.result import Fit
 from shooting.studies.samples import Sample
 
+# The authors' code draws a sweep order for each fit, and R's lmrob searches 500 subsamples.
+SETTINGS: dict[str, dict[str, Any]] = {
+    "paper": {"order": "random", "subsamples": 500},
+    "defaults": {},
+}
+
 
 @dataclass(frozen=True)
 class Contender:
@@ -18,10 +24,11 @@ class Contender:
     method: str
     options: dict[str, Any] = field(default_factory=dict)
 
-    def fit(self, sample: Sample, order: str, seed: int) -> Fit:
-        """Fit the sample's observed data; `order` reaches only the methods that sweep."""
-        sweeping = {"order": order} if "order" in METHODS[self.method].options else {}
-        return fit(sample.X, sample.y, self.method, seed=seed, **self.options, **sweeping)
+    def fit(self, sample: Sample, settings: str, seed: int) -> Fit:
+        """Fit the sample's observed data, with those of the `settings` that the method takes."""
+        taken = METHODS[self.method].options
+        options = {name: value for name, value in SETTINGS[settings].items() if name in taken}
+        return fit(sample.X, sample.y, self.method, seed=seed, **self.options, **options)
 
 
 def _all_contenders() -> dict[str, Contender]:

@@ -71,14 +71,16 @@ def robust_distances(X: pd.DataFrame) -> tuple[pd.Series, float]:
     try:
         with np.errstate(divide="raise", invalid="raise"):
             scatter = cov_ogk(sample, reweight=None)
-            centred = z - scatter.loc_raw
-            squares = (centred * np.linalg.solve(scatter.cov_raw, centred.T).T).sum(axis=1)
-            distances = np.sqrt(squares)
+            singular = np.linalg.cond(scatter.cov_raw) > 1e12
     except (FloatingPointError, np.linalg.LinAlgError):
+        singular = True
+    if singular:
         raise InputError(
             "Robust distances do not exist, as most rows tie on a combination of the predictors; "
             "leave out predictors with few distinct values to see the outlier map."
-        ) from None
+        )
+    centred = z - scatter.loc_raw
+    distances = np.sqrt((centred @ np.linalg.inv(scatter.cov_raw) * centred).sum(axis=1))
     return pd.Series(distances, X.index), math.sqrt(chdtri(columns, 0.025))
 
 

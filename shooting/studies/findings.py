@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from shooting.studies.numbers import number, percent
-from shooting.studies.verdicts import Verdict, all_rows, leading, rowwise_reference
+from shooting.studies.verdicts import Verdict, leading, rowwise_reference, worst_first
 from shooting.wording import counted, listed, quoted
 
 # Below this overlap between sweep orders, a map says more about the order than about the data.
 STABLE_OVERLAP = 0.8
+_SURE = 0.9
 
 
 def method_counts(verdicts: Sequence[Verdict]) -> pd.DataFrame:
@@ -80,12 +81,12 @@ def kept_cells(rowwise: Verdict, cellwise: Verdict) -> int:
 
 
 def disagreements(verdicts: Sequence[Verdict]) -> pd.DataFrame:
-    """Rows on which the verdicts differ, with the kind of difference.
+    """Rows on which the verdicts differ, by kind of difference and then worst first.
 
     "cell": cellwise verdicts blame different cells. "row": only some verdicts flag the row.
     A verdict has no say on a row that its fit did not use.
     """
-    rows = all_rows(verdicts)
+    rows = worst_first(verdicts)
     votes = pd.DataFrame({v.title: v.row_counts.reindex(rows) for v in verdicts})
     split = (votes > 0).any(axis="columns") & (votes == 0).any(axis="columns")
     other_cell = pd.Series(False, rows)
@@ -133,9 +134,12 @@ def lead_sentence(verdicts: Sequence[Verdict], labels: pd.Series) -> str:
     if lead.deviation is None:
         return f"{found} It finds outlying rows, but may blame the wrong cell in them."
     first = cells_to_check([lead], most=1).iloc[0]
+    chance = first["probability"]
+    doubt = f" The chance that it is wrong is only {percent(chance)}." if chance < _SURE else ""
     return (
         f"{found} Check {quoted(first['column'])} of {labels.at[first['row']]} first: it is "
         f"{number(first['observed'])} where about {number(first['expected'], 3)} is expected."
+        + doubt
     )
 
 
@@ -218,6 +222,8 @@ def map_caveat(verdict: Verdict, overlap: float | None = None) -> str | None:
         reason = "it judges by the residual and never suspects the response"
     elif overlap is None:
         reason = "the first column swept tends to take the blame"
+    elif overlap == 0:
+        reason = "in most other column orders, it flags none of these cells"
     elif overlap < STABLE_OVERLAP:
         reason = f"in other column orders, its flags overlap these by only {percent(overlap)}"
     else:

@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from shooting.errors import InputError
+from shooting.estimators.estimate import Floats
 from shooting.estimators.fitting import fit
 from shooting.estimators.result import FLAG_BELOW, Fit
-from shooting.studies.contamination import contaminate
+from shooting.studies.contamination import contaminate, error_kind
 from shooting.studies.samples import UNCORRELATED, Design, Sample, sample_from_data
 from shooting.studies.scoring import align_flags
 
@@ -71,27 +73,35 @@ class Lab:
     ) -> Experiment:
         sample = contaminate(self.clean, kind, epsilon, self.seed, size, whole_rows=whole_rows)
         fits, failures = _fit_all(sample, self.methods)
-        errors = {name: self.error(name, result.params) for name, result in fits.items()}
+        # Good leverage points lie on the sample's plane, so that is then everyone's truth.
+        shared = error_kind(kind).follows_model
+        errors = {
+            name: self.error(result.params, self.clean.slopes if shared else self.truths[name])
+            for name, result in fits.items()
+        }
         return Experiment(sample, fits, errors, failures)
 
-    def error(self, method: str, params: pd.Series) -> float:
+    def error(self, params: pd.Series, truth: pd.Series) -> float:
         """The slopes' error in predicting the clean rows, as a share of what there is to predict.
 
         0 is perfect, and 1 is no better than slopes of zero. Unlike the error of the slopes
         themselves, it is not inflated by collinear predictors.
         """
+        missed = self._signal(params) - self._signal(truth)
+        return float(np.std(missed) / np.std(self._signal(self.clean.slopes)))
+
+    def _signal(self, slopes: pd.Series) -> Floats:
         columns = self.clean.spread.index
-        X = self.clean.X[columns].to_numpy()
-        true, found = (
-            X @ slopes.reindex(columns, fill_value=0.0).to_numpy()
-            for slopes in (self.truths[method], params)
-        )
-        return float(np.std(found - true) / np.std(true)) if np.std(true) else float("nan")
+        return self._true_cells @ slopes.reindex(columns, fill_value=0.0).to_numpy()
+
+    @cached_property
+    def _true_cells(self) -> Floats:
+        return self.clean.X[self.clean.spread.index].to_numpy()
 
 
 def simulated_lab(design: Design, methods: Methods, seed: int) -> Lab:
     """The noise is set to give the paper's signal-to-noise ratio, whatever the design."""
-    sigma = UNCORRELATED.sigma * _signal(design) / _signal(UNCORRELATED)
+    sigma = UNCORRELATED.sigma * _signal_size(design) / _signal_size(UNCORRELATED)
     drawn = replace(design, sigma=sigma).draw(seed)
     # The paper's design with its columns in reverse: a sweep then opens on a slope one can see.
     mirrored = drawn.X.iloc[:, ::-1].set_axis(drawn.X.columns, axis="columns")
@@ -112,14 +122,20 @@ def lab_on_data(X: pd.DataFrame, y: pd.Series, methods: Methods, seed: int) -> L
     rows = np.sort(np.random.default_rng(0).permutation(rows)[:MOST_ROWS])
     X, y = X.iloc[rows], y.iloc[rows]
     # Good leverage points need a plane to lie on, and MM's is the safest guess.
-    slopes = fit(X, y, "mm").params
+    plane = fit(X, y, "mm")
+    if plane.scale == 0:
+        raise InputError(
+            "Most of these rows lie exactly on a plane or share one response, so errors cannot be "
+            "measured against the noise; use other data for the lab."
+        )
+    slopes = plane.params
     clean = sample_from_data(X, y, slopes)
     fits, _ = _fit_all(clean, methods)
     truths = {name: fits[name].params if name in fits else slopes for name in methods}
     return Lab(clean, methods, truths, seed)
 
 
-def _signal(design: Design) -> float:
+def _signal_size(design: Design) -> float:
     sample = design.draw()
     slopes = np.asarray(sample.slopes)
     return float(np.sqrt(slopes @ sample.correlation @ slopes))

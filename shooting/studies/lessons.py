@@ -103,10 +103,10 @@ def sweeps_of(result: Fit) -> Trace:
 def errors_by_step(lab: Lab, sweeps: Trace) -> pd.Series:
     """`Lab.error` at the start, which is step 0, and after each simple regression."""
     params = sweeps.start_params
-    errors = [lab.error(SHOOTING, params)]
+    errors = [lab.error(params, lab.truths[SHOOTING])]
     for term, slope in sweeps.history[["term", "slope"]].to_numpy():
         params = params.where(params.index != term, slope)
-        errors.append(lab.error(SHOOTING, params))
+        errors.append(lab.error(params, lab.truths[SHOOTING]))
     return pd.Series(errors)
 
 
@@ -138,7 +138,9 @@ def order_sentence(lab: Lab, forward: Fit, backward: Fit) -> str:
     either = int((first | second).to_numpy().sum())
     if not either:
         return "Neither order replaces a cell; raise ε."
-    errors = [percent(lab.error(SHOOTING, result.params)) for result in (forward, backward)]
+    errors = [
+        percent(lab.error(result.params, lab.truths[SHOOTING])) for result in (forward, backward)
+    ]
     return (
         f"Sweep the same data backwards and, of the {counted(either, 'cell')} that either order "
         f"replaces, they agree on {percent(jaccard(first, second))}. The fit's error is "

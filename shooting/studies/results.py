@@ -19,7 +19,7 @@ _FORMAT = {"format": "shooting-study", "version": 1}
 KEYS = ["data", "errors", "epsilon", "method"]
 COLUMNS = [
     *KEYS,
-    *("order", "measure", "value", "se", "published", "lowest", "highest", "replicates"),
+    *("settings", "measure", "value", "se", "published", "lowest", "highest", "replicates"),
     *("f1", "recall", "false_alarm_rate", "clean_rows_flagged", "collapsed", "unconverged"),
 ]
 
@@ -64,7 +64,7 @@ def stored_runs() -> dict[str, StudyResults]:
 def stored_table() -> pd.DataFrame:
     """All stored runs as one table, with the `command` behind each row."""
     table = pd.concat(run.table.assign(command=run.command) for run in stored_runs().values())
-    return table.drop_duplicates([*KEYS, "order"]).reset_index(drop=True)
+    return table.drop_duplicates([*KEYS, "settings"]).reset_index(drop=True)
 
 
 def summarize(study: Study, records: Sequence[Record]) -> StudyResults:
@@ -85,7 +85,7 @@ def summarize(study: Study, records: Sequence[Record]) -> StudyResults:
     for (index, method), group in groups.items():
         scenario = study.scenarios[index]
         key = (scenario.data, scenario.errors, scenario.epsilon, method)
-        row = {**dict(zip(KEYS, key, strict=True)), "order": study.order}
+        row = {**dict(zip(KEYS, key, strict=True)), "settings": study.settings}
         row["published"] = published.get(key) if scenario.comparable else None
         rows.append(row | _measures(scenario, group))
     warnings = [
@@ -120,5 +120,5 @@ def _measures(scenario: Scenario, group: list[Record]) -> dict[str, object]:
 
 
 def _as_table(table: pd.DataFrame) -> pd.DataFrame:
-    texts = dict.fromkeys(["data", "errors", "method", "order", "measure"], str)
+    texts = dict.fromkeys(["data", "errors", "method", "settings", "measure"], str)
     return table[COLUMNS].astype(dict.fromkeys(COLUMNS, float) | texts | {"replicates": int})

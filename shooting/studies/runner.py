@@ -59,11 +59,11 @@ def remaining_batches(study: Study, done: Sequence[Record]) -> Iterator[list[Rec
         for batch in split_into_batches(study)
         if (batch.scenario, batch.replicates.start) not in finished
     ]
-    settings = (tuple(study.methods), study.order, study.seed)
+    shared = (tuple(study.methods), study.settings, study.seed)
     references = _references(study)
     yield from Parallel(return_as="generator_unordered", batch_size=1)(
         delayed(run_batch)(
-            batch, study.scenarios[batch.scenario], *settings, references[batch.scenario]
+            batch, study.scenarios[batch.scenario], *shared, references[batch.scenario]
         )
         for batch in batches
     )

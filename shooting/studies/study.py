@@ -9,7 +9,7 @@ from shooting.data.bundled import load_dataset
 from shooting.errors import InputError
 from shooting.studies.checks import check_between, check_count
 from shooting.studies.contamination import contaminate
-from shooting.studies.contenders import contender
+from shooting.studies.contenders import SETTINGS, contender
 from shooting.studies.published import (
     PAPER_DATASETS,
     PAPER_EPSILONS,
@@ -37,15 +37,15 @@ PAPER_REPLICATES = {N_MSE: 1000, AND: 500}
 class Study:
     """Every method on every scenario. `replicates` of None means the paper's 1,000 and 500.
 
-    The published tables draw a sweep order per fit, hence the default `order`. AND then hangs on
-    the order of the one fit to the original data, so it is measured against `references` fits.
+    `settings` are the "paper"'s or this package's "defaults". AND hangs on the seed and the sweep
+    order of the one fit to the original data, so it is measured against `references` such fits.
     """
 
     scenarios: tuple[Scenario, ...]
     methods: Sequence[str] = PAPER_METHODS
     replicates: int | None = None
     seed: int = 0
-    order: str = "random"
+    settings: str = "paper"
     references: int = 20
 
     def __post_init__(self) -> None:
@@ -59,8 +59,8 @@ class Study:
             check_count("number of replicates", self.replicates, 2)
         check_count("seed", self.seed, 0)
         check_count("number of reference fits", self.references, 1)
-        if self.order not in ("random", "columns"):
-            raise InputError(f"Unknown order {self.order!r}; use 'random' or 'columns'.")
+        if self.settings not in SETTINGS:
+            raise InputError(f"Unknown settings {self.settings!r}; use {' or '.join(SETTINGS)}.")
 
     def replicates_of(self, scenario: Scenario) -> int:
         return self.replicates or PAPER_REPLICATES[scenario.measure]

@@ -126,13 +126,28 @@ class Tab:
 
     def go_to(self, title):
         """Switch page through the navigation bar."""
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=title, visible=True).first.click()
+        self.link(title).click()
         expect(self.page).to_have_title(title)
+        return self.settle()
+
+    def link(self, title):
+        return self.page.get_by_test_id("stTopNavLink").filter(has_text=title, visible=True).first
+
+    def upload(self, name, text):
+        """On the Data page: upload a table and wait until it is the one in use."""
+        file = {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+        self.main.locator("input[type=file]").set_input_files(file)
+        expect(self.main.locator("h5").first).to_contain_text(name, timeout=PATIENCE_MS)
         return self.settle()
 
     def chart(self, alt):
         """The chart whose alternative text starts with `alt`."""
         return self.main.locator(f'[data-testid="stPlotlyChart"][aria-label^="{alt}"]')
+
+    def table(self, alt):
+        return self.main.get_by_test_id("stDataFrame").and_(
+            self.main.locator(f'[aria-label="{alt}"]')
+        )
 
     def point_at(self, alt, row, column=None):
         """Move the mouse to the point of a chart that stands for a row or a cell."""

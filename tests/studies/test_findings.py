@@ -77,10 +77,22 @@ def test_without_cell_mixture_no_sentence_blames_a_cell_unwarned(by_hand):
     assert "may blame the wrong cell" in findings.lead_sentence(by_hand, LABELS)
     assert "Check the whole row" in findings.ranking_sentence(leading(by_hand), 5)
     assert "perhaps wrongly" in observation.row_sentence(by_hand, 8, "unit 8")
-    for overlap in (None, 0.25, 1.0):
-        assert "may blame the wrong cell" in findings.map_caveat(by_hand[1], overlap)
-    assert "only 25%" in findings.map_caveat(by_hand[1], 0.25)
+    assert "may blame the wrong cell" in findings.map_caveat(by_hand[1])
     assert findings.map_caveat(by_hand[0]) is None
+
+
+def test_a_shooting_map_has_a_caveat_however_stable_it_is():
+    verdict = Verdict(shooting.fit(*shooting.load_dataset("auto")))
+    for overlap in (None, 0.25, 1.0):
+        assert "may blame the wrong cell" in findings.map_caveat(verdict, overlap)
+    assert "only 25%" in findings.map_caveat(verdict, 0.25)
+
+
+@pytest.mark.parametrize("method", ["shooting-s", "shooting-lasso", "cell-mixture", "mm"])
+@pytest.mark.parametrize("omega", [False, True])
+def test_a_rows_class_matches_the_flags_beside_it(method, omega):
+    verdict = Verdict(shooting.fit(*shooting.load_dataset("auto"), method), omega=omega)
+    assert (verdict.row_classes == "clean").equals(verdict.row_counts == 0)
 
 
 def test_a_collapsed_scale_is_said_beside_the_map():

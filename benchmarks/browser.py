@@ -1,0 +1,212 @@
+"""The dashboard's speed in a real browser: `python -m benchmarks.browser [PART ...]`.
+
+Parts: launch, views, upload, class. Each starts its own server on loopback and drives Chromium.
+"""
+
+import argparse
+import statistics
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import psutil
+from playwright.sync_api import Browser, expect
+
+from shooting.studies.contamination import contaminate
+from shooting.studies.samples import Design
+from tests.browser.driver import PATIENCE_MS, Server, Tab, launch_chromium
+
+REPEATS = 5
+VISITORS = 20
+ROUNDS = 6
+
+# The browser's own clock: from the user's action to the last change that it makes on the page.
+_STOPWATCH = """() => {
+    for (const type of ['pointerup', 'keydown'])
+        addEventListener(type, () => window.actedAt = performance.now(), true);
+    new MutationObserver(changes => {
+        if (changes.some(change => change.target.closest?.('[data-testid="stMain"]')))
+            window.changedAt = performance.now();
+    }).observe(document.body, {subtree: true, childList: true, attributes: true});
+}"""
+
+
+def report(what: str, measured: str, target: str = "") -> None:
+    print(f"{what:<58}{measured:>22}   {target}", flush=True)
+
+
+def wait_for_map(tab: Tab) -> None:
+    tab.chart("Cell map").locator(".heatmaplayer image").first.wait_for()
+
+
+def launch(browser: Browser) -> None:
+    with tempfile.TemporaryDirectory() as empty_cache:
+        for name, target in [("the very first launch", "< 25 s"), ("a later launch", "< 5 s")]:
+            start = time.perf_counter()
+            with Server(NUMBA_CACHE_DIR=empty_cache) as server:
+                tab = Tab(browser, server)
+                tab.page.goto(server.url, wait_until="commit")
+                if "first" in name:
+                    tab.main.get_by_text("kernels compile").wait_for()
+                    report(
+                        "Message that the kernels compile", f"{time.perf_counter() - start:.1f} s"
+                    )
+                wait_for_map(tab)
+                report(f"First heatmap on {name}", f"{time.perf_counter() - start:.1f} s", target)
+                tab.close()
+
+
+def time_actions(tab: Tab, what: str, actions: list[Callable[[], Any]], target: str) -> None:
+    seconds = []
+    for action in actions:
+        action()
+        tab.settle()
+        seconds.append(tab.page.evaluate("window.changedAt - window.actedAt") / 1000)
+    assert not tab.problems()
+    report(what, f"{statistics.median(seconds):.2f} s (max {max(seconds):.2f})", target)
+
+
+def views(browser: Browser) -> None:
+    with Server() as server:
+        tab = Tab(browser, server).open("?data=Boston")
+        tab.page.evaluate(_STOPWATCH)
+        pages = ["Cell map", "Coefficients", "Observation", "Overview"]
+        for title in pages:
+            time_actions(tab, f"Boston, first visit to {title}", [partial(tab.go_to, title)], "")
+        for title, other in zip(pages, ["Overview", *["Cell map"] * 3], strict=True):
+            switch = partial(switch_from, tab, other, title)
+            time_actions(tab, f"Boston, switch to {title}", [switch] * REPEATS, "< 0.5 s")
+
+        tab.go_to("Cell map")
+        for what, names in [
+            ("sort", ["File order", "Worst first"]),
+            ("weights", ["ω", "w"]),
+            ("rows", ["All", "20"]),
+        ]:
+            clicks = [tab.main.get_by_role("radio", name=name, exact=True).click for name in names]
+            time_actions(tab, f"Boston, change the map's {what}", clicks * REPEATS, "< 0.5 s")
+
+        tab.sidebar.get_by_text("Tuning").click()
+        seed = tab.sidebar.get_by_role("spinbutton", name="Seed")
+        refits = [partial(enter, seed, number + 1) for number in range(REPEATS)]
+        time_actions(tab, "Boston, refit every method with a new seed", refits, "< 1 s")
+
+        tab.go_to("Observation")
+        step = tab.main.get_by_role("button", name="Next flagged").click
+        time_actions(tab, "Boston, next flagged row", [step] * REPEATS, "< 0.5 s")
+        value = tab.main.get_by_label("Corrected value")
+        corrections = [partial(enter, value, number + 5) for number in range(REPEATS)]
+        time_actions(tab, "Boston, correct a cell and refit", corrections, "< 1 s")
+
+        tab.go_to("Teaching lab")
+        slide = partial(tab.main.get_by_role("slider").first.press, "ArrowRight")
+        time_actions(
+            tab, "Teaching lab, move a slider", [partial(then_pause, tab, slide)] * REPEATS, "< 1 s"
+        )
+        tab.close()
+
+
+def switch_from(tab: Tab, start: str, end: str) -> None:
+    if tab.page.title() != start:
+        tab.go_to(start)
+    tab.go_to(end)
+
+
+def enter(field: Any, value: int) -> None:
+    field.fill(str(value))
+    field.press("Enter")
+
+
+def then_pause(tab: Tab, action: Callable[[], Any]) -> None:
+    # A slider waits a moment before it tells the server.
+    action()
+    tab.page.wait_for_timeout(300)
+
+
+def upload(browser: Browser) -> None:
+    sample = contaminate(Design(n=100_000, p=15, correlation=0.5).draw(0), "dense", 0.02, 0)
+    text = sample.X.assign(y=sample.y).to_csv(index=False, float_format="%.5f")
+    with Server() as server:
+        tab, sent = Tab(browser, server), []
+        tab.page.on("websocket", lambda ws: ws.on("framereceived", lambda m: sent.append(len(m))))
+        tab.open().go_to("Data")
+        sent.clear()
+        start = time.perf_counter()
+        tab.upload("large.csv", text)
+        tab.link("Overview").click()
+        tab.main.get_by_text("Fitting").wait_for()
+        report("100,000 × 15: upload to progress bar", f"{time.perf_counter() - start:.1f} s")
+        wait_for_map(tab)
+        report("100,000 × 15: upload to map", f"{time.perf_counter() - start:.1f} s", "< 15 s")
+        tab.settle()
+        report("100,000 × 15: sent to the browser", f"{sum(sent) / 1e6:.2f} MB", "< 5 MB")
+        tab.page.evaluate(_STOPWATCH)
+        for title in ["Coefficients", "Observation", "Cell map"]:
+            time_actions(
+                tab, f"100,000 × 15: first visit to {title}", [partial(tab.go_to, title)], ""
+            )
+        every_row = tab.main.get_by_role("radio", name="All").click
+        time_actions(tab, "100,000 × 15: map of all rows", [every_row], "")
+        report("100,000 × 15: sent after all pages", f"{sum(sent) / 1e6:.2f} MB", "< 5 MB")
+        report("100,000 × 15: the server's memory", f"{megabytes(server):,.0f} MB")
+        tab.close()
+
+
+def megabytes(server: Server) -> float:
+    return psutil.Process(server.process.pid).memory_info().rss / 1e6
+
+
+def own_table(visitor: int, turn: int) -> str:
+    """A table with one gross error, in a row and column that tell whose table it is."""
+    sample = Design(n=200, p=5, correlation=0.5).draw(visitor + VISITORS * turn)
+    table = sample.X.assign(y=sample.y)
+    table.iloc[visitor, visitor % 5] = 1000 + visitor
+    table.insert(0, "name", [f"visitor {visitor} turn {turn} row {i}" for i in np.arange(200)])
+    return table.to_csv(index=False)
+
+
+def classroom(browser: Browser) -> None:
+    """In each round all visitors upload a new table, then all ask for their fits at once."""
+    with Server() as server:
+        tabs = [Tab(browser, server) for _ in range(VISITORS)]
+        for tab in tabs:
+            tab.page.goto(server.url + "data", wait_until="commit")
+        memory, wrong = [], 0
+        for turn in range(ROUNDS):
+            for visitor, tab in enumerate(tabs):
+                tab.settle().upload(f"table {visitor}.{turn}.csv", own_table(visitor, turn))
+            for tab in tabs:
+                tab.link("Overview").dispatch_event("click")
+            for visitor, tab in enumerate(tabs):
+                finding = tab.main.locator("h5").first
+                expect(finding).to_contain_text("first: it is", timeout=PATIENCE_MS)
+                own = f"visitor {visitor} turn {turn} row {visitor} first: it is {1000 + visitor:,}"
+                wrong += own not in finding.inner_text() or bool(tab.settle().problems())
+            memory.append(megabytes(server))
+            for tab in tabs:
+                tab.go_to("Data")
+        errors = wrong + server.log().count("Traceback")
+        report(
+            f"{VISITORS} visitors, {ROUNDS} uploads each: errors or mix-ups", str(errors), "none"
+        )
+        report(
+            "The server's MB after each round", " ".join(f"{m:.0f}" for m in memory), "levels off"
+        )
+        for tab in tabs:
+            tab.close()
+
+
+PARTS = {"launch": launch, "views": views, "upload": upload, "class": classroom}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART")
+    parts = parser.parse_args().parts or list(PARTS)
+    if unknown := set(parts) - set(PARTS):
+        parser.error(f"unknown part {unknown.pop()}; choose from {', '.join(PARTS)}")
+    with launch_chromium() as chromium:
+        for part in parts:
+            PARTS[part](chromium)

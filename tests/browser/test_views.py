@@ -1,0 +1,64 @@
+"""The controls of the analysis pages, on bundled data."""
+
+import re
+
+from playwright.sync_api import expect
+
+
+def test_correct_a_cell_see_the_refit_and_undo(visit):
+    tab = visit("observation?data=Auto&row=1&column=weight")
+    finding = tab.main.locator("h5")
+    original = finding.inner_text()
+    tab.main.get_by_label("Corrected value").fill("29300")
+    tab.main.get_by_role("button", name="Refit").click()
+    expect(finding).to_contain_text("In AMC Concord, “weight” is 29,300")
+    expect(tab.main).to_contain_text("“weight” of AMC Concord: 2,930 → 29,300")
+    expect(tab.chart("Change in the slopes")).to_be_visible()
+
+    tab.settle().main.get_by_role("button", name="Mark missing").click()
+    expect(tab.main).to_contain_text("2,930 → missing")
+    expect(tab.main).to_contain_text("No shooting method used this row")
+    tab.settle().main.get_by_role("button", name="Undo").click()
+    expect(finding).to_contain_text("29,300")
+    tab.settle().sidebar.get_by_role("button", name="Undo all").click()
+    expect(finding).to_have_text(original)
+    expect(tab.page).not_to_have_url(re.compile("fix="))
+
+    tab.settle().main.get_by_label("Corrected value").fill("heavy")
+    tab.page.keyboard.press("Enter")
+    expect(tab.main.get_by_role("alert")).to_contain_text("“heavy” is not a number")
+
+
+def test_the_ranked_list_leads_to_the_cell_and_on_to_the_next_flagged_row(visit):
+    tab = visit("?data=Auto&fix=1:weight:293000")
+    expect(tab.main.locator("h5")).to_contain_text("Check “weight” of AMC Concord first")
+    tab.table("Cells to check first").locator("canvas").first.click(
+        position={"x": 33, "y": 50}, force=True, delay=100
+    )
+    expect(tab.page).to_have_url(re.compile(r"/observation\?.*row=1&column=weight"))
+    tab.settle().main.get_by_role("button", name="Next flagged").click()
+    expect(tab.main).to_contain_text(re.compile(r"Number 1 of \d+ flagged rows"))
+    tab.settle().main.get_by_role("button", name="Next flagged").click()
+    expect(tab.main).to_contain_text(re.compile(r"Number 2 of \d+ flagged rows"))
+
+
+def test_the_map_pages_filters_and_shows_order_stability(visit):
+    tab = visit("cell_map?data=Boston&map_sort=File+order&map_page=2")
+    expect(tab.main).to_contain_text("Rows 21–40 of 506")
+    tab.main.get_by_role("textbox", name="Search").fill("back bay")
+    tab.page.keyboard.press("Enter")
+    # Observations 365 to 370, as in Section 5 of the paper.
+    expect(tab.chart("Cell map").locator(".ytick")).to_have_text(
+        [f"Boston Back Bay ({row})" for row in range(365, 371)]
+    )
+    tab.settle().main.get_by_role("radio", name="Order stability").click()
+    expect(tab.main.locator("h5")).to_contain_text("Over 20 column orders")
+    expect(tab.settle().point_at("Cell map", 366, "age")).to_contain_text("of the orders")
+
+
+def test_intervals_say_which_kind_they_are(visit):
+    tab = visit("coefficients?data=Auto&predictors=mpg,weight")
+    expect(tab.main).to_contain_text("analytic for LS and MM; none without the bootstrap for S")
+    tab.main.get_by_text("Bootstrap intervals").click()
+    expect(tab.main).to_contain_text("bootstrap for S and Shooting S; posterior for Cell mixture")
+    expect(tab.chart("Coefficients").locator(".yerror")).to_have_count(10)

@@ -1,0 +1,38 @@
+import numpy as np
+import pandas as pd
+
+from shooting.figures.study_plots import and_plot, error_plot
+from shooting.figures.truth_map import truth_map
+from shooting.studies.layout import panels
+from shooting.studies.results import stored_runs
+
+PANELS = panels(stored_runs()["paper"].table)
+
+
+def trace(figure, name):
+    return next(trace for trace in figure.data if trace.name == name)
+
+
+def test_published_values_are_markers_beside_our_line():
+    figure = error_plot(PANELS["Table 2: correlated predictors; dense cluster"])
+    markers, line = trace(figure, "MM, published"), trace(figure, "MM")
+    assert list(markers.y) == [1.39, 2.82, 5.58, 26.88, 46.73]
+    assert list(markers.x) == list(line.x) == [0, 0.01, 0.02, 0.05, 0.1]
+    assert (markers.mode, markers.marker.color) == ("markers", line.marker.color)
+
+
+def test_and_is_drawn_for_subsamples_then_errors():
+    figure = and_plot(PANELS["Table 5: Boston"])
+    assert figure.layout.xaxis.ticktext == ("subsamples", "5% errors")
+    markers = trace(figure, "LS, published")
+    assert (list(markers.y), list(np.round(markers.x))) == ([0.024, 0.273], [0, 1])
+
+
+def test_the_truth_map_puts_each_outcome_on_its_cell_and_keeps_names_as_text():
+    outcomes = pd.DataFrame({"<b>a": ["hit", "", ""], "b": ["", "", "miss"]}, index=[4, 5, 9])
+    figure = truth_map({"One: <i>": outcomes}, pd.Series({4: "<s>", 5: "e", 9: "f"}))
+    assert [(*trace(figure, name).x, *trace(figure, name).y) for name in ("hit", "miss")] == [
+        (1, 0),
+        (3, 1),
+    ]
+    assert not any(tag in str(figure.to_dict()) for tag in ("<b>a", "<s>", "<i>"))
