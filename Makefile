@@ -1,25 +1,34 @@
 PYTHON ?= python3
 VENV ?= .venv
+WORKERS ?= 2
 BIN := $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run develop test lint check-wheel
 
 run: $(VENV)/.requirements
 	$(BIN)/python -m streamlit run app.py
 
-test: $(VENV)/.requirements-dev
-	$(BIN)/python -m pytest
+develop: $(VENV)/.requirements-dev
 
-lint: $(VENV)/.requirements-dev
+# The first fit compiles the kernels once, where each worker and server would otherwise.
+test: develop
+	$(BIN)/python -m shooting fit cars93 >/dev/null
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n $(WORKERS) --dist worksteal
+
+lint: develop
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-$(BIN)/python:
+check-wheel: develop
+	PYTHONPATH=. $(BIN)/python .ci/check_wheel.py
+
+# pip comes last, so an environment that was left half made is made again.
+$(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit("shooting needs Python 3.11 or later; name one, as in: make run PYTHON=python3.13" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv $(VENV)
 
-# A stamp file, so that pip runs again only when the requirements change.
-$(VENV)/.%: %.txt requirements.txt | $(BIN)/python
+# Stamp files, so that pip runs again only when the requirements change.
+$(VENV)/.requirements $(VENV)/.requirements-dev: $(VENV)/.%: %.txt requirements.txt | $(BIN)/pip
 	$(BIN)/python -m pip install -r $<
 	@touch $@

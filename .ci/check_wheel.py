@@ -1,6 +1,6 @@
 """Install the package in a clean, read-only environment outside the checkout, and use it.
 
-Run from the repository's root, with the development requirements:
+`make check-wheel` runs it. For another Python or a Git URL, from the repository's root:
 PYTHONPATH=. .venv/bin/python .ci/check_wheel.py [--python python3.13] [--git]
 """
 
@@ -38,7 +38,8 @@ def build_wheel(folder: Path) -> Path:
 
 def install(python: str, requirement: str, environment: Path) -> None:
     subprocess.run([python, "-m", "venv", environment], check=True)
-    pip = [environment / "bin" / "python", "-m", "pip", "install", "-q"]
+    # Compiling every module of every dependency would take most of this check's time.
+    pip = [environment / "bin" / "python", "-m", "pip", "install", "-q", "--no-compile"]
     subprocess.run([*pip, "-c", ROOT / "requirements.txt", requirement], check=True)
     subprocess.run(["chmod", "-R", "a-w", environment], check=True)
     (package,) = environment.glob("lib/*/site-packages/shooting")
@@ -56,14 +57,15 @@ def check_fit(command: list[str], folder: Path, variables: dict[str, str]) -> No
 
 
 def check_app(command: list[str], folder: Path, variables: dict[str, str]) -> None:
+    config = tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text(encoding="utf-8"))
+    font_size = f"{config['theme']['baseFontSize']}px"
     server = Server(command=[*command, "app"], cwd=folder, **variables)
     with server, launch_chromium() as browser:
         tab = Tab(browser, server).open()
         expect(tab.chart("Cell map")).to_be_visible()
-        theme = tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text())["theme"]
-        expect(tab.page.locator("html")).to_have_css("font-size", f"{theme['baseFontSize']}px")
         for page in sorted((ROOT / "pages").glob("*.py")):
             tab.open("" if page.stem == "overview" else page.stem)
+            expect(tab.page.locator("html")).to_have_css("font-size", font_size)
             expect(tab.page.get_by_text("Page not found")).to_have_count(0)
             assert not tab.problems(), (page.name, tab.problems())
         assert "Traceback" not in server.log(), server.log()
@@ -81,6 +83,7 @@ def main() -> None:
         command = [*UNPRIVILEGED, str(folder / "environment" / "bin" / "shooting")]
         variables = {
             "PYTHONPATH": "",
+            "PYTHONPYCACHEPREFIX": str(folder / "bytecode"),
             "NUMBA_CACHE_DIR": "",
             "XDG_CACHE_HOME": str(folder / "cache"),
         }
