@@ -12,7 +12,7 @@ develop: $(VENV)/.requirements-dev
 
 # The first fit compiles the kernels once, where each worker and server would otherwise.
 test: develop
-	$(BIN)/python -m shooting fit cars93 >/dev/null
+	-$(BIN)/python -m shooting fit cars93 >/dev/null
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n $(WORKERS) --dist worksteal
 
 lint: develop

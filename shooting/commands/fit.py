@@ -152,6 +152,7 @@ def _fit_all(
     outcomes: dict[str, Fit | InputError] = {}
     with progress_bar(len(names), "Fitting") as bar:
         for name in names:
+            bar.update(0, name)
             outcomes |= fit_many(model.X, model.y, [name], **tuning)
             if imputing and METHODS[name].cellwise and isinstance(fitted := outcomes[name], Fit):
                 try:

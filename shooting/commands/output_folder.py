@@ -28,6 +28,7 @@ def prepare_folder(
 def write_folder(folder: Path, downloads: Sequence[Download], analysis: Analysis) -> None:
     with progress_bar(len(downloads), "Writing") as bar:
         for download in downloads:
+            bar.update(0, download.file_name)
             target, content = folder / download.file_name, download.render(analysis)
             try:
                 target.write_bytes(content)

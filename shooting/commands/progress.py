@@ -7,11 +7,12 @@ import click
 
 
 def progress_bar(total: int, label: str) -> Any:
-    """A context manager whose `update(steps, current_item=None)` moves a bar on stderr."""
+    """A context manager whose `update(steps, item=None)` moves and labels a bar on stderr."""
     return click.progressbar(
         length=total,
         label=label,
         file=sys.stderr,
         hidden=not sys.stderr.isatty(),
         item_show_func=lambda item: None if item is None else str(item),
+        update_min_steps=0,
     )

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import sys
 import textwrap
 
 import pandas as pd
@@ -49,7 +50,9 @@ def _coefficients(analysis: Analysis) -> str:
         },
         index=["", "residual scale", "rows used", "flagged cells"],
     )
-    text = pd.concat([slopes, totals]).to_string(na_rep="dropped")
+    # A table wider than the terminal goes on below; a pipe has no width.
+    width = shutil.get_terminal_size((sys.maxsize, 24)).columns
+    text = pd.concat([slopes, totals]).to_string(na_rep="dropped", line_width=width)
     return "\n".join(line.rstrip() for line in text.splitlines())
 
 

@@ -1,16 +1,15 @@
 """Flag, then impute: a fit's flagged cells count as missing, and the regression is run again.
 
-The missing cells are drawn by data augmentation under a multivariate t model of predictors and
-response, whose tails absorb errors that the flags missed. MM fits each completed table, and
-Rubin's rules pool the results.
+The missing cells are drawn from a joint model of predictors and response. MM fits each completed
+table, and Rubin's rules pool the results.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from shooting.errors import InputError
+from shooting.estimators.augmentation import completed_tables
 from shooting.estimators.design import Design
 from shooting.estimators.estimate import Estimate
 from shooting.estimators.mm import fit_mm
@@ -18,14 +17,9 @@ from shooting.estimators.options import DEFAULT_SEED, Options
 from shooting.estimators.registry import METHODS
 from shooting.estimators.result import FLAG_BELOW, Fit
 from shooting.kernels import Booleans, Floats
+from shooting.kernels.losses import ZERO_SCALE
 from shooting.wording import named
 
-_BURN_IN = 100
-_THINNING = 10
-_DEGREES_OF_FREEDOM = 4
-# Added to the sums of squares of standardized data, so that a near-exact fit stays invertible.
-_RIDGE = 0.05
-_FARTHEST = 1e3  # MADs
 _LONGEST_SECONDS = 120
 
 
@@ -47,7 +41,7 @@ def impute(fit: Fit, imputations: int = 20) -> Fit:
     _check_enough_left(design, missing)
 
     refits, total = [], np.zeros_like(design.columns)
-    for completed in _completed_tables(table, missing, imputations, seed):
+    for completed in completed_tables(table, missing, imputations, seed):
         rows = np.ascontiguousarray(completed[:, usable])
         sample = replace(design, columns=rows[:-1], response=rows[-1])
         refits.append(fit_mm(sample, Options(seed=seed)))
@@ -57,17 +51,18 @@ def impute(fit: Fit, imputations: int = 20) -> Fit:
     imputed = missing[:-1].T & ~design.binary
     row_weights = np.zeros(design.n)
     row_weights[usable] = np.mean([np.asarray(refit.row_weights) for refit in refits], axis=0)
+    scale = float(np.mean([refit.scale if refit.scale > ZERO_SCALE else 0.0 for refit in refits]))
     estimate = Estimate(
         np.mean([refit.params for refit in refits], axis=0),
-        float(np.mean([refit.scale for refit in refits])),
+        scale,
         row_weights=row_weights,
         cell_weights=fit._term_weights,
         expected=np.where(imputed, total.T / len(refits), np.nan if expected is None else expected),
         covariance=_pooled_covariance(refits),
         interval_kind="imputation",
-        converged=fit.converged,
-        warnings=_warnings(fit, missing),
+        converged=fit.converged and all(refit.converged for refit in refits),
     )
+    estimate = replace(estimate, warnings=_warnings(fit, missing, estimate))
     return Fit(f"{fit.method}+impute", f"{fit.label}, imputed", fit.options, design, estimate)
 
 
@@ -102,47 +97,6 @@ def _check_enough_left(design: Design, missing: Booleans) -> None:
         )
 
 
-def _completed_tables(table: Floats, missing: Booleans, count: int, seed: int) -> Iterator[Floats]:
-    """Gibbs draws of the table (variables × rows), with only its missing cells changed."""
-    if not missing[:-1].any():
-        yield table
-        return
-    rng = np.random.default_rng([seed, 2])
-    size, n = table.shape
-    values = np.where(missing, 0.0, np.clip(table, -_FARTHEST, _FARTHEST))
-    gaps = [(j, np.flatnonzero(rows)) for j, rows in enumerate(missing) if rows.any()]
-    mean, precision = np.zeros(size), np.eye(size)
-    for step in range(1, _BURN_IN + count * _THINNING + 1):
-        # A t row is a normal row with a random precision, which is small for an outlier.
-        centred = values - mean[:, None]
-        distances = (centred * (precision @ centred)).sum(axis=0)
-        trust = rng.chisquare(_DEGREES_OF_FREEDOM + size, n) / (_DEGREES_OF_FREEDOM + distances)
-
-        for j, rows in gaps:
-            noise = rng.standard_normal(len(rows)) / np.sqrt(precision[j, j] * trust[rows])
-            centred[j, rows] += noise - precision[j] @ centred[:, rows] / precision[j, j]
-            values[j, rows] = centred[j, rows] + mean[j]
-        mean, precision = _draw_parameters(values, trust, rng)
-        if step > _BURN_IN and (step - _BURN_IN) % _THINNING == 0:
-            yield np.where(missing, values, table)
-
-
-def _draw_parameters(
-    values: Floats, trust: Floats, rng: np.random.Generator
-) -> tuple[Floats, Floats]:
-    """The mean and the precision matrix from their normal–Wishart posterior."""
-    size, n = values.shape
-    mean = values @ trust / trust.sum()
-    centred = values - mean[:, None]
-    scatter = np.linalg.cholesky((centred * trust) @ centred.T + _RIDGE * np.eye(size))
-    # Bartlett's decomposition; `root` times its transpose is the Wishart draw.
-    bartlett = np.tril(rng.standard_normal((size, size)), -1)
-    bartlett += np.diag(np.sqrt(rng.chisquare(n - np.arange(size))))
-    root = np.linalg.solve(scatter.T, bartlett)
-    mean += np.linalg.solve(root.T, rng.standard_normal(size)) / np.sqrt(trust.sum())
-    return mean, root @ root.T
-
-
 def _pooled_covariance(refits: list[Estimate]) -> Floats | None:
     """Rubin's rule: the covariance within imputations plus that between them."""
     within = [refit.covariance for refit in refits if refit.covariance is not None]
@@ -154,8 +108,19 @@ def _pooled_covariance(refits: list[Estimate]) -> Floats | None:
     return np.mean(within, axis=0) + (1 + 1 / len(refits)) * between
 
 
-def _warnings(fit: Fit, missing: Booleans) -> tuple[str, ...]:
+def _warnings(fit: Fit, missing: Booleans, refit: Estimate) -> tuple[str, ...]:
     warnings = []
+    if refit.scale == 0:
+        warnings.append(
+            "Most rows lie exactly on the refitted line, so its scale is zero and its intervals "
+            "mean nothing. Check whether the response is tied, coarsely rounded or computed from "
+            "the predictors."
+        )
+    if not refit.converged:
+        warnings.append(
+            "The fit that flagged the cells, or a refit, did not converge; try another seed or "
+            "fewer predictors."
+        )
     if not missing[:-1].any():
         warnings.append("No predictor cell is flagged or missing, so nothing was imputed.")
     if fit.sweeps is not None and missing.any():

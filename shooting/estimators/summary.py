@@ -9,10 +9,17 @@ if TYPE_CHECKING:
     from shooting.estimators.result import Fit
 
 
+class _Lines(str):
+    """Text that a prompt or a notebook shows as it prints, not quoted on one line."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
 def summary_text(fit: "Fit") -> str:
     table = _coefficients(fit).to_string(float_format="{:.5g}".format)
     notes = [f"Warning: {warning}" for warning in fit.warnings]
-    return "\n".join([*_headline(fit), "", table, *([""] if notes else []), *notes])
+    return _Lines("\n".join([*_headline(fit), "", table, *([""] if notes else []), *notes]))
 
 
 def summary_html(fit: "Fit") -> str:
@@ -34,7 +41,8 @@ def _headline(fit: "Fit") -> tuple[str, str]:
     )
     if fit.cells is not None:
         counts += f"; responses flagged: {(fit.cells.probability.iloc[:, -1] > 0.5).sum():,}"
-    return f"{fit.label} fit of {fit.y.name}: residual scale {fit.scale:.5g}", counts
+    penalty = "" if fit.penalty is None else f", penalty {fit.penalty:.3g}"
+    return f"{fit.label} fit of {fit.y.name}: residual scale {fit.scale:.5g}{penalty}", counts
 
 
 def _coefficients(fit: "Fit") -> pd.DataFrame:

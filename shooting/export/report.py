@@ -44,9 +44,11 @@ class _Map:
 def to_report(analysis: Analysis) -> str:
     fits, verdicts = list(analysis.fits.values()), analysis.verdicts
     cells = findings.cells_to_check(verdicts, _MOST_CELLS_LISTED)
-    groups = _map_groups(verdicts)
-    maps = [_map(analysis, group) for group in groups]
-    beside_maps = {warning for shown in maps for warning in shown.warnings}
+    maps: list[_Map] = []
+    beside_maps: set[str] = set()
+    for group in _map_groups(verdicts):
+        maps.append(_map(analysis, group, beside_maps))
+        beside_maps.update(maps[-1].warnings)
     return _template().render(
         analysis=analysis,
         model=analysis.model,
@@ -78,8 +80,9 @@ def _map_groups(verdicts: Sequence[Verdict]) -> list[list[Verdict]]:
     return [first, *rest] if first else []
 
 
-def _map(analysis: Analysis, verdicts: list[Verdict]) -> _Map:
+def _map(analysis: Analysis, verdicts: list[Verdict], already_said: set[str]) -> _Map:
     labels = analysis.model.labels
+    warnings = analysis.fit_warnings([verdict.fit for verdict in verdicts])
     flagged = len(choose_rows(verdicts, labels, sort=False, flagged_only=True))
     rows = choose_rows(verdicts, labels)[: min(max(flagged, _FEWEST_MAP_ROWS), _MOST_MAP_ROWS)]
     columns = map_columns(verdicts, MOST_COLUMNS)
@@ -88,7 +91,7 @@ def _map(analysis: Analysis, verdicts: list[Verdict]) -> _Map:
         findings.map_sentence(verdicts),
         f"The {counted(len(rows), 'most outlying row')}. "
         + out_of_view_sentence(verdicts, rows, columns),
-        analysis.fit_warnings([verdict.fit for verdict in verdicts]),
+        [warning for warning in warnings if warning not in already_said],
     )
 
 

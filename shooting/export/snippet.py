@@ -5,6 +5,7 @@ import re
 from dataclasses import asdict
 from typing import Any
 
+from shooting import __version__
 from shooting.data.bundled import DATASETS
 from shooting.export.analysis import Analysis
 
@@ -14,7 +15,7 @@ def to_snippet(analysis: Analysis) -> str:
     arguments = {"response": spec["response"], "predictors": spec["predictors"]}
     reading = {k: v for k, v in asdict(analysis.table.options).items() if v not in (None, ())}
     bundled = _bundled_name(analysis)
-    lines = ["import shooting", ""]
+    lines = [f"# Made with shooting {__version__}.", "import shooting", ""]
     if bundled is None:
         lines.append("# Give the path to your data here; pasted text must be saved as a file.")
     lines += [

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -50,6 +51,12 @@ def test_text_leads_with_the_cell_to_check():
     result = run("planted.csv", "-y", "y", "-m", "mm,cell-mixture")
     assert "flags 3 cells in 3 of 120 rows" in result.stdout
     assert "Cells to check first" in result.stdout and result.stderr == ""
+
+
+def test_the_table_fits_a_narrow_terminal():
+    result = run("auto", "-m", "ls,s,mm,shooting-lasso,shooting-ridge", env={"COLUMNS": "70"})
+    assert "Shooting ridge" in result.stdout
+    assert max(map(len, result.stdout.splitlines())) <= 70
 
 
 def test_a_bundled_data_set_takes_terms_options_and_imputation():
@@ -137,4 +144,4 @@ def test_progress_shows_on_a_terminal_and_a_narrow_code_page_does_no_harm():
     shown = os.read(reader, 10_000)
     os.close(reader)
     os.close(terminal)
-    assert b"Fitting" in shown and b"?Luggage.room?" in output
+    assert re.search(rb"Fitting.* 0% +ls", shown) and b"?Luggage.room?" in output

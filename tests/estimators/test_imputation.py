@@ -51,6 +51,14 @@ def test_with_nothing_flagged_it_is_mm():
     assert any("nothing was imputed" in warning for warning in refit.warnings)
 
 
+def test_a_refit_that_passes_through_most_rows_says_so():
+    table = true_table()
+    table["y"] = (table["y"] > table["y"].quantile(0.7)) * 1.0
+    refit = shooting.impute(fit_table(table, "shooting-ridge"), 3)
+    assert refit.scale == 0
+    assert any("scale is zero" in warning for warning in refit.warnings)
+
+
 def test_the_same_fit_gives_the_same_refit():
     fit = fit_table(planted_table(), "shooting-ridge")
     assert shooting.impute(fit, 3).params.equals(shooting.impute(fit, 3).params)
