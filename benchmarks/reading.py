@@ -2,7 +2,8 @@
 
     python -m benchmarks.reading
 
-Growth and refusals run in fresh processes, capped in memory and time (Linux only).
+Growth and refusals run in fresh processes, capped in memory and processor time (Linux only).
+Arrow splits a file on several threads, so elapsed and processor time are both given.
 """
 
 import gzip
@@ -35,33 +36,51 @@ def table(rows: int, decimals: int | None) -> pd.DataFrame:
     return frame
 
 
-def seconds(read: Callable[[], object]) -> float:
-    start = time.perf_counter()
+def survey(rows: int) -> pd.DataFrame:
+    """Numbers with gaps, beside dates, accented words and truth values."""
+    rng = np.random.default_rng(1)
+    frame = table(rows, 2).iloc[:, :9]
+    return frame.assign(
+        x0=frame["x0"].mask(rng.random(rows) < 0.05),
+        day=pd.Timestamp(2020, 1, 1) + pd.to_timedelta(rng.integers(0, 1500, rows), "D"),
+        city=rng.choice(["Zürich", "Leuven", "Rotterdam"], rows),
+        paid=rng.random(rows) < 0.5,
+    )
+
+
+def seconds(read: Callable[[], object]) -> tuple[float, float]:
+    """Elapsed time and processor time."""
+    start, used = time.perf_counter(), time.process_time()
     read()
-    return time.perf_counter() - start
+    return time.perf_counter() - start, time.process_time() - used
 
 
 def speed(path: Path) -> None:
-    print(f"{ROWS:,} rows, a name and {COLUMNS} numbers; best of {REPEATS}, taking turns\n")
-    print(f"{'File':<32}{'pandas, s':>10}{'ours, s':>10}{'ratio':>8}")
-    cases: list[tuple[str, int | None, dict[str, str]]] = [
-        ("clean, full precision", None, {}),
-        ("clean, three decimals", 3, {}),
-        ("clean, two decimals", 2, {}),
-        ("clean, whole numbers", 0, {}),
-        ("semicolons, decimal commas", 2, {"sep": ";", "decimal": ","}),
+    print(f"{ROWS:,} rows; best of {REPEATS}, taking turns\n")
+    print(f"{'File':<32}{'pandas, s':>10}{'ours, s':>10}{'ratio':>8}{'of CPU time':>13}")
+    cases: list[tuple[str, pd.DataFrame, dict[str, str]]] = [
+        ("full precision", table(ROWS, None), {}),
+        ("three decimals", table(ROWS, 3), {}),
+        ("two decimals", table(ROWS, 2), {}),
+        ("whole numbers", table(ROWS, 0).convert_dtypes(), {}),
+        ("whole numbers, tabs", table(ROWS, 0).convert_dtypes(), {"sep": "\t"}),
+        ("semicolons, decimal commas", table(ROWS, 2), {"sep": ";", "decimal": ","}),
+        ("dates, words and gaps", survey(ROWS), {}),
     ]
-    for name, decimals, dialect in cases:
-        frame = table(ROWS, decimals)
-        (frame.convert_dtypes() if decimals == 0 else frame).to_csv(path, index=False, **dialect)
+    for name, frame, dialect in cases:
+        frame.to_csv(path, index=False, **dialect)
+        expected = pd.read_csv(path, parse_dates=list(frame.select_dtypes("datetime")), **dialect)
+        pd.testing.assert_frame_equal(read_table(path), expected)
         readers = (partial(pd.read_csv, path, **dialect), partial(read_table, path))
-        pd.testing.assert_frame_equal(readers[0](), readers[1]())
         theirs, ours = np.min([[seconds(read) for read in readers] for _ in range(REPEATS)], axis=0)
-        print(f"{name:<32}{theirs:>10.3f}{ours:>10.3f}{ours / theirs:>8.2f}")
+        elapsed, used = ours / theirs
+        print(
+            f"{name:<32}{theirs[0]:>10.3f}{ours[0]:>10.3f}{elapsed:>8.2f}{used:>13.2f}", flush=True
+        )
 
 
 def growth(path: Path) -> None:
-    print(f"\n{'Rows':<32}{'file, MB':>10}{'s':>10}{'MB above idle':>15}")
+    print(f"\n{'Rows':<32}{'file, MB':>10}{'CPU, s':>10}{'MB above idle':>15}")
     header, body = table(10_000, 2).to_csv(index=False).split("\n", 1)
     for kind, title in (("clean", ""), ("under a title", "A survey\n\n")):
         for copies in (1, 10, 100):
@@ -102,17 +121,17 @@ def oversized(path: Path) -> Iterator[str]:
 
 
 def refusals(path: Path) -> None:
-    print(f"\n{'Beyond a limit':<32}{'file, MB':>10}{'s':>10}{'MB above idle':>15}")
+    print(f"\n{'Beyond a limit':<32}{'file, MB':>10}{'CPU, s':>10}{'MB above idle':>15}")
     for name in oversized(path):
         report(name, path)
 
 
 def report(name: str, path: Path) -> None:
     command = [sys.executable, "-m", "benchmarks.reading", str(path)]
-    output = subprocess.run(command, stdout=subprocess.PIPE, timeout=TIME_CAP, check=True).stdout
-    elapsed, memory, outcome = json.loads(output)
+    output = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
+    used, memory, outcome = json.loads(output)
     size = path.stat().st_size / MEGABYTE
-    print(f"{name:<32}{size:>10.1f}{elapsed:>10.2f}{memory:>15.0f}  {outcome[:60]}", flush=True)
+    print(f"{name:<32}{size:>10.1f}{used:>10.2f}{memory:>15.0f}  {outcome[:60]}", flush=True)
 
 
 def peak_megabytes() -> float:
@@ -123,13 +142,14 @@ def peak_megabytes() -> float:
 
 def read_under_cap(path: str) -> None:
     resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_CAP, MEMORY_CAP))
+    resource.setrlimit(resource.RLIMIT_CPU, (TIME_CAP, TIME_CAP))
     read_table(Path(__file__).parents[1] / "datasets" / "auto.csv")
-    idle, start = peak_megabytes(), time.perf_counter()
+    idle, start = peak_megabytes(), time.process_time()
     try:
         outcome = f"read {len(read_table(path)):,} rows"
     except InputError as error:
         outcome = str(error)
-    print(json.dumps([time.perf_counter() - start, peak_megabytes() - idle, outcome]))
+    print(json.dumps([time.process_time() - start, peak_megabytes() - idle, outcome]))
 
 
 if __name__ == "__main__":

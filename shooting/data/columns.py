@@ -1,5 +1,7 @@
 """The type and the values of each column: numbers, dates, true or false, or text."""
 
+import unicodedata
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -34,7 +36,7 @@ def convert_columns(
         elif isinstance(column, PlainCells) and column.first is None:
             settled[name] = pd.Series(column.values, copy=False)
             missing.report_markers(name, column, np.isnan(column.values), reading)
-            if not _are_whole(column.values, or_missing=True):
+            if column.decimal not in known_marks and _has_fractions(column.values):
                 known_marks.add(column.decimal)
         elif found := NumericColumn.detect(name, column, columns.rows, options, reading):
             numeric[name] = found
@@ -65,13 +67,13 @@ def _words(name: str, cells: Cells, options: ReadOptions, reading: Reading) -> p
     missing.report_markers(name, cells, absent, reading)
     present = pc.if_else(pa.array(absent), None, cells.text) if absent.any() else cells.text
     text = pd.Series(present, dtype="str")
-    if not pc.all(pc.string_is_ascii(cells.text)).as_py():
+    if not _is_normalized(cells):
         text = text.str.normalize("NFC").str.replace("\xa0", " ")
     if name in options.as_text or absent.all():
         return text
     first = cells[int(np.argmin(absent))]
-    if first.lower() in _TRUTH and text.dropna().str.lower().isin(_TRUTH).all():
-        return text.str.lower().map(_TRUTH).astype("boolean" if absent.any() else bool)
+    if first.lower() in _TRUTH and (truth := _truth_values(present)) is not None:
+        return truth
     if not dates.holds_dates(text):
         return text
     parsed = dates.parse_dates(text)
@@ -81,6 +83,21 @@ def _words(name: str, cells: Cells, options: ReadOptions, reading: Reading) -> p
             "just one way, and was kept as text; write them as 2024-12-31 to use them as dates."
         )
     return text if parsed is None else parsed
+
+
+def _is_normalized(cells: Cells) -> bool:
+    """Whether equal-looking words are spelled alike already, which is quicker to test."""
+    joined = cells.joined()[0].as_py()
+    return "\xa0" not in joined and unicodedata.is_normalized("NFC", joined)
+
+
+def _truth_values(text: pa.Array) -> pd.Series | None:
+    coded = text.dictionary_encode()
+    meanings = [_TRUTH.get(word.lower()) for word in coded.dictionary.to_pylist()]
+    if None in meanings:
+        return None
+    truth = pa.array(meanings).take(coded.indices).to_pandas()
+    return truth.astype("boolean") if text.null_count else truth
 
 
 def _finished(
@@ -95,14 +112,12 @@ def _finished(
             f"{quoted(name)} is {code:g} in {rows_named(rows[values == code].tolist())}; "
             "if that stands for a missing value, add it to the missing markers."
         )
-    if _are_whole(values) and max(-values.min(), values.max()) < _EXACT_INTEGERS:
+    # The maximum is NaN if a cell is missing.
+    if not _has_fractions(values) and np.abs(values).max() < _EXACT_INTEGERS:
         return column.astype(np.int64)
     return column
 
 
-def _are_whole(values: np.ndarray, or_missing: bool = False) -> bool:
+def _has_fractions(values: np.ndarray) -> bool:
     # The first few nearly always tell.
-    return all(
-        ((part == np.rint(part)) | (or_missing and np.isnan(part))).all()
-        for part in (values[:100], values)
-    )
+    return any((part > np.floor(part)).any() for part in (values[:100], values))

@@ -1,8 +1,10 @@
 """Columns of dates."""
 
 import re
+from contextlib import suppress
 
 import pandas as pd
+import pyarrow as pa
 
 _TIME = r"(?:[ T]+\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[AP]M)? ?(?:Z|UTC|[-+]\d\d(?::?\d\d)?)?)?"
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
@@ -36,17 +38,30 @@ def holds_dates(text: pd.Series) -> bool:
 
 def parse_dates(text: pd.Series) -> pd.Series | None:
     """The dates, if every cell is one and they can be read in only one way."""
-    present = text.notna()
-    first = text[present].head(1)
-    formats = ["ISO8601"] if re.match(r"\d{4}-", first.iloc[0]) else []
-    formats = formats or [day + time for day in _DAYS for time in _TIMES]
-    readings = [_read(text, form) for form in formats if _read(first, form).notna().all()]
-    complete = [dates for dates in readings if dates[present].notna().all()]
-    if complete and all(dates.equals(complete[0]) for dates in complete):
-        return complete[0]
+    # Arrow is quick with plain ISO dates; pandas reads all the others.
+    with suppress(pa.ArrowInvalid):
+        return pa.array(text).cast(pa.timestamp("us")).to_pandas()
+    codes, distinct = text.factorize()
+    readings = [
+        dates for form in _formats(distinct[0]) if (dates := _read(distinct, form)) is not None
+    ]
+    if readings and all(dates.equals(readings[0]) for dates in readings):
+        return pd.Series(readings[0].take(codes, fill_value=pd.NaT))
     return None
 
 
-def _read(text: pd.Series, form: str) -> pd.Series:
-    # Offsets change with summer time, so all go to UTC.
-    return pd.to_datetime(text, format=form, errors="coerce", utc=True).dt.tz_localize(None)
+def _formats(example: str) -> list[str]:
+    """The formats that have the example's punctuation."""
+    if re.match(r"\d{4}-", example):
+        return ["ISO8601"]
+    punctuation = re.sub(r"[\w\s]", "", example)
+    every = (day + time for day in _DAYS for time in _TIMES)
+    return [form for form in every if re.sub(r"%\w|\s", "", form) == punctuation]
+
+
+def _read(text: pd.Index, form: str) -> pd.DatetimeIndex | None:
+    try:
+        # Offsets change with summer time, so all go to UTC.
+        return pd.to_datetime(text, format=form, utc=True, cache=False).tz_localize(None)
+    except ValueError:
+        return None

@@ -51,12 +51,16 @@ class Cells:
     def matches(self, pattern: str) -> np.ndarray:
         return mask(pc.match_substring_regex(self.text, pattern))
 
+    def joined(self) -> pa.Array:
+        """All the text as one cell, without a copy."""
+        text = self.text
+        _, offsets, data = text.buffers()
+        ends = np.frombuffer(offsets, np.int32, len(text) + 1, 4 * text.offset)[[0, -1]]
+        return pa.Array.from_buffers(pa.string(), 1, [None, pa.py_buffer(ends), data])
+
     def may_hold(self, pattern: str) -> bool:
         """False if no cell holds these words or signs: one quick search through all the text."""
-        data = self.text.buffers()[2]
-        ends = pa.py_buffer(np.array([0, data.size], np.int32))
-        joined = pa.Array.from_buffers(pa.string(), 1, [None, ends, data])
-        return pc.match_substring_regex(joined, pattern)[0].as_py()
+        return pc.match_substring_regex(self.joined(), pattern)[0].as_py()
 
     def take(self, positions: np.ndarray) -> "Cells":
         """The cells at these ascending positions."""

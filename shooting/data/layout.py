@@ -7,6 +7,7 @@ import pandas as pd
 
 from shooting import limits
 from shooting.data.body import check_lengths, data_rows, rule_rows
+from shooting.data.formats.failures import no_rows
 from shooting.data.grid import Cells, Columns, Grid, PlainCells
 from shooting.data.header import Header, Pattern, find_header, units_below
 from shooting.data.names import ROW_NAMES, unique_names
@@ -34,7 +35,7 @@ def arrange(grid: Grid, options: ReadOptions, reading: Reading) -> Columns:
     if len(body):
         body = data_rows(grid, body, header.names, pattern, reading)
     if not len(body):
-        raise InputError("The file has a header but no rows; save it again with the data.")
+        raise no_rows()
     check_lengths(grid, body, length, reading)
     return Columns(_named_columns(grid, body, names, header, reading), grid.rows[body])
 

@@ -15,8 +15,6 @@ from shooting.data.terms import TRANSFORMS, Term, parse_term, parse_terms, unkno
 from shooting.errors import InputError
 from shooting.wording import counted, listed, named, quoted, rows_named
 
-__all__ = ["Model", "ModelSpec", "Term", "build_model", "guess_spec", "parse_term", "parse_terms"]
-
 
 @dataclass(frozen=True)
 class ModelSpec:

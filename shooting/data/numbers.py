@@ -78,6 +78,10 @@ def other_mark(decimal: str) -> str:
     return "," if decimal == "." else "."
 
 
+def is_currency(unit: str) -> bool:
+    return bool(re.fullmatch(_CURRENCY, unit))
+
+
 def is_symbol(unit: str) -> bool:
     """Currency and percent signs, as against units in words."""
     return bool(_SYMBOL.fullmatch(unit))

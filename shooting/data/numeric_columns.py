@@ -9,7 +9,14 @@ import pyarrow.compute as pc
 
 from shooting.data import missing
 from shooting.data.grid import Cells, spread
-from shooting.data.numbers import Numbers, is_symbol, other_mark, parse_number, parse_numbers
+from shooting.data.numbers import (
+    Numbers,
+    is_currency,
+    is_symbol,
+    other_mark,
+    parse_number,
+    parse_numbers,
+)
 from shooting.data.table import DECIMAL_NAMES, Reading, ReadOptions
 from shooting.wording import listed, quoted
 
@@ -115,7 +122,8 @@ class NumericColumn:
             return
         units = set(self.numbers.units[self.numbers.readable])
         written = sorted(units - {""})
-        if len(written) > 1 or units == {"%", ""}:
+        # A currency sign is often written only once; 58K beside 950 may be another scale.
+        if len(written) > 1 or (len(units) > 1 and not is_currency(written[0])):
             kinds = listed([quoted(unit) if unit else "bare numbers" for unit in sorted(units)])
             self._warn(
                 f"{quoted(self.name)} mixes {kinds}, and each number was read as written; "

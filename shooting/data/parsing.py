@@ -10,6 +10,7 @@ from shooting.data.columns import convert_columns
 from shooting.data.formats import delimited, html, parquet, statistical, workbooks
 from shooting.data.formats.archives import unpack
 from shooting.data.formats.decoding import to_utf8
+from shooting.data.formats.failures import no_rows
 from shooting.data.formats.signatures import identify
 from shooting.data.grid import Columns, Grid
 from shooting.data.layout import arrange
@@ -54,7 +55,7 @@ def _frame(columns: Columns, options: ReadOptions, reading: Reading) -> pd.DataF
     if not columns.by_name:
         raise InputError("The file has no column of plain values; export it as a flat table.")
     if not len(columns.rows):
-        raise InputError("The file has a header but no rows; save it again with the data.")
+        raise no_rows()
     limits.check_shape(len(columns.rows), len(columns.by_name))
     frame = pd.DataFrame(convert_columns(columns, options, reading), copy=False)
     return frame.set_axis(pd.Index(columns.rows, name="row"))

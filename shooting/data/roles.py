@@ -18,10 +18,12 @@ _COUNTER_WORDS = {
     *("subject", "participant", "patient", "sample", "record", "serial", "unnamed", "column"),
 }
 _DESIGN_WORDS = {"x", "t", "time", "dose", "day", "month", "year", "age", "hour", "hours", "days"}
+_DATE_WORDS = {"date", "datetime", "timestamp", "datum", "fecha"}
 _RESPONSE_WORDS = (
     *("y", "response", "target", "outcome", "price", "sales", "revenue", "salary", "wage"),
     *("cost", "charges", "yield", "score"),
 )
+_EARLIEST_DAY = 10_000
 _MOST_DEFAULT_LEVELS = 20
 _FEWEST_ROWS_PER_LEVEL = 4
 _FEWEST_ROWS_OF_A_COUNTER = 10
@@ -75,7 +77,7 @@ def guess_label(frame: pd.DataFrame) -> str | None:
         return best
     for position, name in enumerate(frame):
         column = frame[name]
-        names_rows = is_datetime64_any_dtype(column) or _is_identifier(column, position == 0)
+        names_rows = _is_date(column) or _is_identifier(column, position == 0)
         if names_rows and column.nunique() > len(frame) / 2:
             return name
     return None
@@ -84,7 +86,7 @@ def guess_label(frame: pd.DataFrame) -> str | None:
 def _why_unsuitable(column: pd.Series, first: bool) -> str | None:
     if column.count() < len(column) / 2:
         return "mostly missing"
-    if is_datetime64_any_dtype(column) or (is_text(column) and holds_dates(column)):
+    if _is_date(column):
         return "a date"
     if _is_identifier(column, first):
         return "an identifier"
@@ -94,6 +96,15 @@ def _why_unsuitable(column: pd.Series, first: bool) -> str | None:
     if levels > min(_MOST_DEFAULT_LEVELS, max(2, len(column) / _FEWEST_ROWS_PER_LEVEL)):
         return "many levels"
     return "constant" if levels == 1 else None
+
+
+def _is_date(column: pd.Series) -> bool:
+    if is_text(column):
+        return holds_dates(column)
+    if column_kind(column) != "number":
+        return is_datetime64_any_dtype(column)
+    # A spreadsheet's day numbers, 20240131 or Unix time, under a name that says so.
+    return bool(_DATE_WORDS & set(_words(str(column.name)))) and column.min() >= _EARLIEST_DAY
 
 
 def _is_identifier(column: pd.Series, first: bool) -> bool:

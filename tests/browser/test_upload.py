@@ -4,11 +4,9 @@ import re
 
 import numpy as np
 from playwright.sync_api import expect
-expect.set_options(timeout=12000)
 
 from tests.data.samples import CLEAN, CLEAN_TEXT, FILES, workbook
 
-import tests.browser.driver as _d; _d.PATIENCE_MS=30000 #TMP
 FORTY_ROWS = "has 40 rows and 6 columns; the model explains “price” by 4 predictors"
 
 

@@ -128,7 +128,7 @@ def test_a_unit_is_dropped_but_another_unit_is_not():
     assert said(table.warnings, "“1.2 t” in row 22")
 
 
-@pytest.mark.parametrize("cells", [["$5", "€6", "$7"], ["5%", "0.06", "7%"]])
+@pytest.mark.parametrize("cells", [["$5", "€6", "$7"], ["5%", "0.06", "7%"], ["58K", "950", "61K"]])
 def test_mixed_signs_are_reported(cells):
     assert said(column(cells)[1].warnings, "mixes")
 
@@ -191,5 +191,22 @@ def test_dates(cells):
     assert list(column(cells)[0]) == [pd.Timestamp(2024, 2, 1), pd.Timestamp(2024, 3, 25)]
 
 
+def test_dates_keep_their_gaps_and_an_impossible_one_leaves_them_text():
+    for first, impossible in (("2024-01-31", "2024-02-30"), ("31/01/2024", "30/02/2024")):
+        assert list(column([first, "", first])[0].isna()) == [False, True, False]
+        assert list(column([first, impossible])[0]) == [first, impossible]
+
+
+def test_a_late_decimal_among_whole_numbers_is_still_questioned():
+    x, table = column([*TWENTY * 3, "1.250", "2.500"])
+    assert x[62] == 1.25
+    assert said(table.warnings, "ambiguous")
+
+
+def test_accents_are_composed_so_that_equal_words_are_one_level():
+    assert list(column(["Zu\u0308rich", "Z\xfcrich"])[0]) == ["Z\xfcrich"] * 2
+
+
 def test_true_and_false():
+    assert list(column(["TRUE", "", "false"])[0]) == [True, pd.NA, False]
     assert list(column(["TRUE", "false", "True"])[0]) == [True, False, True]

@@ -52,6 +52,8 @@ SURROUNDINGS = {
     "Markdown": joined(
         *(f"| {line.replace(',', ' | ')} |" for line in [HEADER, ":--,--:,--:,-,-,:-:", *LINES])
     ),
+    "single quotes": CLEAN.to_csv(index=False, quotechar="'", quoting=1),
+    "single quotes around words": CLEAN.to_csv(index=False, quotechar="'", quoting=2),
     "each line in quotes": joined(*(f'"{line}"' for line in [HEADER, *LINES])),
     "pandas index": CLEAN.to_csv(),
     "R write.csv": CLEAN.set_axis(range(1, 41)).to_csv(quoting=2),
@@ -136,6 +138,28 @@ def test_a_blank_in_an_aligned_table_does_not_shift_its_row():
     expected = NUMBERS.astype(float)
     expected.loc[3, "mpg"] = np.nan
     assert_holds(read(expected.to_string(index=False, na_rep="")), expected)
+
+
+def test_names_of_two_words_in_an_aligned_table():
+    lines = (f"{1.5 * i:<14}{7 * i % 5:<13}{i * i}" for i in range(9))
+    table = read(joined("Sepal length  Sepal width  Petal length", *lines))
+    assert list(table.frame) == ["Sepal length", "Sepal width", "Petal length"]
+
+
+@pytest.mark.parametrize(
+    ("cell", "text"),
+    [
+        (r'"the \"best\", so far"', 'the "best", so far'),
+        (r'"disk 5\""', 'disk 5"'),
+        (r'"C:\cars\"', "C:\\cars\\"),
+        (r"M\"uller", r"M\"uller"),
+        ("'t Hooft", "'t Hooft"),
+        ("'one'", "'one'"),
+    ],
+)
+def test_backslashes_and_apostrophes(cell, text):
+    table = read(joined(HEADER, f"{cell},1,2,3.5,4,5.5", *LINES))
+    assert table.frame.loc[2].tolist() == [text, 1, 2, 3.5, 4, 5.5]
 
 
 def test_without_a_header_no_row_is_lost():

@@ -40,6 +40,8 @@ def test_identifiers_dates_and_free_text_are_no_predictors():
         CustomerID=rng.permutation(900)[:40],
         day=pd.date_range("2024-01-01", periods=40),
         visit=["01/02/2024", "03/04/2024"] * 20,
+        sale_date=45292 + rng.permutation(40),
+        timestamp=1.7e9 + rng.uniform(0, 1e6, 40),
         name=CLEAN["make"],
         constant=1.0,
         remark=["see above"] + [None] * 39,

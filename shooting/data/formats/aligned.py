@@ -58,6 +58,9 @@ def _holds_two_numbers(cell: str) -> bool:
 
 def _cut(line: str, spans: list[tuple[int, int]]) -> list[str]:
     """Each word goes to the column that it overlaps most, as names can be wider than values."""
+    # Wide gaps tell "Sepal length  Sepal width" apart better than the short values below them.
+    if len(phrases := re.split(" {2,}", line.strip())) == len(spans):
+        return phrases
     cells: list[list[str]] = [[] for _ in spans]
     column = 0
     for word in re.finditer(r"\S+", line):

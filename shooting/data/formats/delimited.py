@@ -13,11 +13,13 @@ from shooting import limits
 from shooting.data.formats.aligned import split_at_gutters
 from shooting.data.formats.dialect import (
     COMMENT,
+    COMMENT_STARTS,
     detect_separator,
     sample_records,
     split_lines,
     usual_length,
 )
+from shooting.data.formats.quoting import with_standard_quotes
 from shooting.data.formats.regular import read_regular
 from shooting.data.grid import Grid, grid_of_records, mask
 from shooting.data.numbers import looks_numeric
@@ -41,7 +43,8 @@ def read(text: bytes, options: ReadOptions, reading: Reading) -> Grid:
     head = _head(text)
     separator = options.separator or (declared[1].decode() if declared else detect_separator(head))
     reading.separator = separator
-    sample = sample_records(head, separator)
+    text = with_standard_quotes(text, head, separator)
+    sample = sample_records(_head(text), separator)
     length = usual_length(sample)
     limits.check_grid(1, length)
     grid = read_regular(text, separator, sample, lines, options)
@@ -97,7 +100,11 @@ def _records(text: bytes, separator: str, length: int) -> Iterator[tuple[int, li
             line = raw.decode()
             if separator != " " and len(line) > limits.MEGABYTE:
                 limits.check_grid(1, line.count(separator))
-            if between_records and _is_comment(line, separator, length):
+            if (
+                between_records
+                and line.startswith(COMMENT_STARTS)
+                and _is_comment(line, separator, length)
+            ):
                 comment = (number + 1, line)
                 line = "\n"
             between_records = False

@@ -10,10 +10,11 @@ from shooting.data.numbers import looks_numeric
 
 # A tie goes to the earlier one, since it is less likely to be part of a value.
 _CANDIDATES = "\t;|, "
-_MOST_CELLS = 500
+_MOST_CELLS = 200
 _BEYOND_DOUBT = 1.85
 _ROWS_OF_A_SURE_TABLE = 10
 _SIGN_OF_A_WRONG_SPLIT = re.compile(r'\d\s*[\t;|,]|[\t;|,]\s*-?\d|\d +-?\d|"[\t;|, ]"')
+COMMENT_STARTS = ("#", "//", "%", "```")
 COMMENT = re.compile(r"(#(?! of )|//|%(?=[ %]))[#%]*\s*")
 
 

@@ -1,4 +1,4 @@
-"""One sentence for the many ways in which a library can fail on a damaged file."""
+"""The refusals that all formats share."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,8 +10,13 @@ def damaged(kind: str) -> InputError:
     return InputError(f"The {kind} file is damaged or incomplete; save or download it again.")
 
 
+def no_rows() -> InputError:
+    return InputError("The file has a header but no rows; save it again with the data.")
+
+
 @contextmanager
 def refusing_damage(kind: str) -> Iterator[None]:
+    """One sentence for the many ways in which a library can fail on a damaged file."""
     try:
         yield
     except (InputError, KeyboardInterrupt, SystemExit):

@@ -9,6 +9,7 @@ import pyarrow.csv
 
 from shooting import limits
 from shooting.data.decimals import proves_mark
+from shooting.data.formats.dialect import COMMENT_STARTS
 from shooting.data.grid import Cells, Grid, PlainCells, mask
 from shooting.data.table import ReadOptions
 
@@ -24,7 +25,8 @@ def read_regular(
 ) -> Grid | None:
     """None for a file with comments, uneven rows or doubtful quotation marks."""
     length = len(sample[0]) if sample else 0
-    if separator == " " or length < 2 or text.startswith((b"#", b"//", b"%", b"```", b"\n")):
+    opening = text[:3].decode(errors="ignore")
+    if separator == " " or length < 2 or opening.startswith((*COMMENT_STARTS, "\n")):
         return None
     if 8 * lines * length > limits.MAX_UNPACKED_BYTES or any(len(r) != length for r in sample):
         return None
@@ -58,21 +60,24 @@ def _split_and_convert(
     for cells in zip(*rows, strict=True):
         numbers = [_PLAIN.fullmatch(cell) for cell in cells if cell != blank]
         plain.append(bool(numbers) and all(numbers))
-        for number in filter(None, numbers):
-            if number[1]:
-                marks.add(number[1])
-                if _AMBIGUOUS.fullmatch(number[0]):
+        for match in filter(None, numbers):
+            if match[1]:
+                marks.add(match[1])
+                if _AMBIGUOUS.fullmatch(match[0]):
                     ambiguous += 1
                 else:
                     telling += 1
-    if not marks and separator == ",":
-        marks = {"."}
-    elif not proves_mark(telling, ambiguous):
+    if marks and not proves_mark(telling, ambiguous):
         return None
-    if len(marks) != 1 or decimal not in (None, *marks) or not any(plain):
+    mark = min(marks, default=".")
+    if len(marks) > 1 or decimal not in (None, mark) or not any(plain):
         return None
-    (mark,) = marks
-    types = [pa.float64() if is_plain else pa.string() for is_plain in plain]
+    # With no sign of the decimal mark, a later 1.250 must fail to convert, to be judged as text.
+    number = pa.float64() if marks or separator == "," else pa.int64()
+    # Arrow would take 0x1F for an integer.
+    if number == pa.int64() and (b"0x" in text or b"0X" in text):
+        return None
+    types = [number if is_plain else pa.string() for is_plain in plain]
     table = _split(text, separator, types, skip=1, decimal_point=mark, null_values=[blank])
     if table is None:
         return None
