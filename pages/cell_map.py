@@ -2,43 +2,42 @@
 
 import streamlit as st
 
-from shooting.dashboard import maps, results, shell, tables, widgets
+from shooting.dashboard import map_controls, maps, shell, sweep_orders, tables, widgets
 from shooting.dashboard.glossary import HELP
+from shooting.dashboard.sweep_orders import ORDERS
 from shooting.studies import findings
-from shooting.studies.verdicts import Verdict
+from shooting.studies.verdicts import with_both_weights
 
-shell.ensure()
-found = results.current()
-maps.require_verdicts(found)
+found = shell.analysis()
+if not found.verdicts:
+    st.info("Least squares trusts every cell; add a robust method in the sidebar to see a map.")
+    st.stop()
 
 headline = st.container()
-view = maps.controls(found)
-shown = maps.panels(found, view)
+view = map_controls.controls(found)
+shown = map_controls.panels(found, view)
 frequency = None
 
 if view.stability:
-    swept = [v.fit for v in [*shown, *found.verdicts] if v.fit.sweeps is not None]
-    if not swept:
-        st.info("Only a shooting method has a sweep order; add one in the sidebar.")
+    if not shown:
+        st.info("Only shooting S and shooting MM have a sweep order; add one in the sidebar.")
         st.stop()
-    shown = [
-        found.memo(("swept", swept[0], view.omega), lambda: Verdict(swept[0], omega=view.omega))
-    ]
-    if not maps.stability_is_at_hand(swept[0]):
-        st.info(f"This view refits {swept[0].label} {maps.ORDERS} times, which takes a while here.")
+    fit = shown[0].fit
+    if not sweep_orders.stability_is_at_hand(fit):
+        st.info(f"This view refits {fit.label} {ORDERS} times, which takes a while here.")
         if not st.button("Run it", type="primary"):
             st.stop()
-    stability = maps.stability(shown[0])
-    frequency = stability.frequency
-    sentence = findings.stability_sentence(shown[0], frequency, maps.ORDERS)
+    frequency = sweep_orders.stability(shown[0]).frequency
+    sentence = findings.stability_sentence(shown[0], frequency, ORDERS)
 else:
     sentence = findings.map_sentence(shown)
 
 with headline:
     widgets.lead(sentence)
-widgets.caution(maps.caveats(shown))
+widgets.caution(sweep_orders.map_caveats(shown))
 maps.paged_map(found, shown, view, frequency)
 
-widgets.heading("Rows by class", HELP["whole"])
-tables.method_counts(shown)
-widgets.notes(found.notes)
+with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+    widgets.heading("Rows by class", HELP["whole"])
+    widgets.notes(found.notes)
+tables.method_counts(found.memo(("both weights", *shown), lambda: with_both_weights(shown)))

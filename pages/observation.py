@@ -3,17 +3,18 @@
 import pandas as pd
 import streamlit as st
 
-from shooting.dashboard import editing, maps, results, shell, state, tables, widgets
+from shooting.dashboard import editing, shell, state, sweep_orders, tables, widgets
 from shooting.dashboard.glossary import HELP
 from shooting.dashboard.text import plain
 from shooting.figures.coefficients import shift_plot
-from shooting.figures.observation import MOST_COLUMNS, contribution_plot, row_profile
+from shooting.figures.contributions import contribution_plot
+from shooting.figures.observation import MOST_COLUMNS, row_profile
 from shooting.figures.simple_regression import simple_regression
 from shooting.studies import observation
 from shooting.studies.coefficients import shift_sentence
+from shooting.studies.verdicts import with_both_weights
 
-shell.ensure()
-found = results.current()
+found = shell.analysis()
 model, verdicts, fits = found.model, found.verdicts, list(found.fits.values())
 data = pd.concat([model.X, model.y], axis="columns")
 
@@ -27,9 +28,11 @@ if column is None or column not in data.columns:
 
 widgets.lead(observation.row_sentence(verdicts, row, model.labels[row]))
 editing.row_picker(row, model.labels, to_review)
-profile = row_profile(data, verdicts, row, column)
+both_weights = found.memo("both weights", lambda: with_both_weights(verdicts))
+profile = found.memo(("profile", row, column), lambda: row_profile(data, both_weights, row, column))
 widgets.chart(profile, "profile", "The row's cells against their columns", state.select)
-widgets.caution(maps.caveats([v for v in verdicts if v.cellwise and v.row_counts.get(row, 0)]))
+blaming = [v for v in verdicts if v.cellwise and v.row_counts.get(row, 0)]
+widgets.caution(sweep_orders.caveats(blaming))
 editing.correction_form(found.source, row, column)
 if data.shape[1] > MOST_COLUMNS:
     st.caption(f"The figure has the {MOST_COLUMNS} least trusted of {data.shape[1]:,} cells.")
@@ -57,14 +60,16 @@ with left:
     widgets.chart(contribution_plot(fit, row), "contributions", "Contributions")
 with right:
     swept = next((f for f in [fit, *using] if f.sweeps is not None), None)
-    widgets.heading(f"{swept.label if swept else 'Shooting'}'s last step", HELP["partial response"])
+    widgets.heading(
+        f"Last step of {swept.label if swept else 'shooting'}", HELP["partial response"]
+    )
     if swept is None or swept.sweeps is None:
         st.info("No shooting method used this row, so there is no simple regression to show.")
-    elif column not in swept.sweeps.order:
-        st.info("Choose a numeric predictor under Cell to see its simple regression.")
+    elif (term := observation.step_column(swept, row, column)) is None:
+        st.info("A simple regression needs a numeric predictor, and the model has none.")
     else:
         sweeps = swept.sweeps
-        step = found.memo(("step", swept, column), lambda: sweeps.last_step(column))
+        step = found.memo(("step", swept, term), lambda: sweeps.last_step(term))
         figure = simple_regression(step, model.labels, row, swept.method)
         widgets.chart(figure, "step", "Simple regression", state.select)
         st.caption(plain(observation.step_sentence(step, row)))

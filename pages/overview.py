@@ -2,18 +2,17 @@
 
 import streamlit as st
 
-from shooting.dashboard import maps, results, shell, tables, widgets
+from shooting.dashboard import maps, shell, sweep_orders, tables, widgets
 from shooting.dashboard.glossary import HELP
 from shooting.dashboard.text import plain
-from shooting.studies import findings
+from shooting.studies import disputes, findings
 from shooting.studies.map_rows import out_of_view_sentence
 from shooting.studies.verdicts import headline_verdicts, leading, with_both_weights, worst_first
 from shooting.wording import counted, quoted
 
-MAP_ROWS = 16
+MAP_ROWS = 15
 
-shell.ensure()
-found = results.current()
+found = shell.analysis()
 source, model, verdicts = found.source, found.model, found.verdicts
 
 widgets.lead(found.memo("lead", lambda: findings.lead_sentence(verdicts, model.labels)))
@@ -37,7 +36,7 @@ if not verdicts:
 shown = headline_verdicts(verdicts)
 rows = found.memo("worst", lambda: worst_first(shown))[:MAP_ROWS]
 columns = maps.default_columns(shown)
-widgets.caution(maps.caveats(shown))
+widgets.caution(sweep_orders.map_caveats(shown))
 maps.show(found, shown, rows, columns)
 with st.container(horizontal=True, vertical_alignment="center"):
     st.caption(
@@ -61,7 +60,7 @@ tables.method_counts(found.memo("both weights", lambda: with_both_weights(verdic
 
 if len(verdicts) > 1:
     widgets.heading("Where the methods disagree")
-    disputed = found.memo("disputed", lambda: findings.disagreements(verdicts))
-    st.markdown(plain(findings.disagreement_sentence(disputed)))
+    disputed = found.memo("disputed", lambda: disputes.disagreements(verdicts))
+    st.markdown(plain(disputes.disagreement_sentence(disputed)))
     if len(disputed):
         tables.disagreements(verdicts, disputed.index, model.labels)

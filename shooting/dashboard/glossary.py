@@ -8,7 +8,7 @@ HELP = {
     "whole": "A wholly outlying row has every predictor flagged, so none of it is trusted.",
     "clean": "A clean row has no flagged cell.",
     "rows used": "Most methods leave out a row with a missing cell; cell mixture keeps it.",
-    "weight": "A weight runs from 1, fully trusted, to 0, ignored.",
+    "weight": "A weight runs from 1, fully trusted, to 0, ignored, and flags the cell below 0.5.",
     "weights": "w is 0 where shooting replaced the cell and 1 elsewhere, while ω is the gradual "
     "weight in the column's last regression, which the paper's Section 5 counts.",
     "threshold": "Cells with a weight below this are flagged on this map.",
@@ -21,6 +21,7 @@ HELP = {
     "plausible": "95% of the true values of such a cell lie in this range, given the rest of the "
     "row.",
     "probability": "Cell mixture's probability that this very cell is wrong.",
+    "instead": "Another cell of the row that would explain it too, so check both.",
     "confirmed": "The other methods that flag this cell or, if they weight whole rows, its row.",
     "coefficient": "A coefficient is the change in the response when the predictor rises by one "
     "unit and the others stay as they are.",
@@ -47,7 +48,8 @@ HELP = {
     "a row that has every predictor at its median.",
     "partial response": "The partial response is the response minus what all other cleaned "
     "predictors explain; shooting regresses it on this one column.",
-    "path": "The path shows the slopes shrinking to zero as the penalty grows.",
+    "path": "The path shows the slopes shrinking to zero as the penalty grows, above the robust "
+    "criterion whose lowest point chooses the penalty.",
     "methods": "LS, S and MM weight whole rows; the shooting methods and cell mixture weight "
     "each cell.",
     "loss": "The loss sets how fast a shooting method stops trusting a growing residual.",

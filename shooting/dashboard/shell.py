@@ -1,8 +1,10 @@
 """What surrounds every page: set-up, navigation and the sidebar."""
 
+from pathlib import Path
+
 import streamlit as st
 
-from shooting.dashboard import sidebar, url, widgets
+from shooting.dashboard import results, sidebar, url, widgets
 from shooting.locations import APP_FOLDER
 
 # A page's file name is its URL, which Streamlit's own discovery of pages/ requires too.
@@ -27,6 +29,7 @@ def run() -> None:
     st.set_page_config(page_icon=":material/grid_on:", layout="wide", initial_sidebar_state=250)
     page = _navigation()
     st.html(_STYLE)
+    st.logo(Path(__file__).with_name("logo.svg"))
     sidebar.choices()
     url.read()
     if widgets.wants_row_opened():
@@ -36,7 +39,14 @@ def run() -> None:
     st.session_state["_in_shell"] = True
     with widgets.explained():
         page.run()
-    sidebar.downloads()
+
+
+def analysis() -> results.Results:
+    """Call this, in place of `ensure`, first on a page that shows the fits."""
+    ensure()
+    found = results.current()
+    sidebar.downloads(found)
+    return found
 
 
 def ensure() -> None:

@@ -4,9 +4,9 @@ from functools import partial
 
 import streamlit as st
 
-from shooting.dashboard import editing, results, settings, state
+from shooting.dashboard import editing, settings, state
 from shooting.data.bundled import DATASETS
-from shooting.export import DOWNLOADS
+from shooting.export import DOWNLOADS, Analysis
 from shooting.wording import counted
 
 _DATA_TITLES = {name: data.title for name, data in DATASETS.items()} | {state.UPLOAD: "Your own"}
@@ -35,15 +35,12 @@ def corrections() -> None:
     if source is not None and source.corrections:
         with st.sidebar.container(border=True):
             count = counted(len(source.corrections), "correction")
-            st.markdown(f":orange[:material/edit:] {count} applied on every page")
+            st.markdown(f":orange[:material/edit:] {count} in use")
             st.button("Undo all", on_click=editing.undo, args=((),))
 
 
-def downloads() -> None:
+def downloads(found: Analysis) -> None:
     """Files are made only when asked for, from the fits that are on screen."""
-    found = results.latest()
-    if found is None or not found.fits:
-        return
     with st.sidebar.popover("Download", icon=":material/download:", width="stretch"):
         for download in DOWNLOADS:
             st.download_button(

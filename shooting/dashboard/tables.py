@@ -1,6 +1,7 @@
 """The tables of the pages, with their headings and help."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -10,8 +11,9 @@ from shooting.dashboard import widgets
 from shooting.dashboard.glossary import HELP
 from shooting.dashboard.state import Source
 from shooting.estimators.result import Fit
-from shooting.studies import coefficients, findings
-from shooting.studies.numbers import number, percent
+from shooting.estimators.robust_stats import robust_spread
+from shooting.studies import coefficients, disputes, findings
+from shooting.studies.numbers import fixed, number, percent, to_precision_of
 from shooting.studies.observation import row_fits
 from shooting.studies.verdicts import Verdict
 
@@ -31,9 +33,15 @@ def cells_to_check(cells: pd.DataFrame, labels: pd.Series) -> None:
     if "probability" in cells:
         table["Plausible"] = _ranges(cells)
         table["Chance wrong"] = cells["probability"].clip(upper=0.999).map(percent)
+    if cells["instead"].notna().any():
+        table["Or instead"] = cells["instead"].fillna("")
     table["Also flagged by"] = cells["confirmed"].map(", ".join)
     help_terms = {"Observed": "observed", "Expected": "expected", "Plausible": "plausible"}
-    help_terms |= {"Chance wrong": "probability", "Also flagged by": "confirmed"}
+    help_terms |= {
+        "Chance wrong": "probability",
+        "Or instead": "instead",
+        "Also flagged by": "confirmed",
+    }
     opens = list(zip(cells["row"], cells["column"], strict=True))
     _show(pd.DataFrame(table), "Cells to check first", help_terms, ["Observed", "Expected"], opens)
 
@@ -61,7 +69,7 @@ def method_counts(verdicts: Sequence[Verdict]) -> None:
 def disagreements(verdicts: Sequence[Verdict], rows: pd.Index, labels: pd.Series) -> None:
     shown = rows[:_MOST_DISAGREEMENTS]
     table = {"Row": shown, "Label": labels[shown].to_numpy()}
-    table |= {verdict.title: findings.blames(verdict, shown) for verdict in verdicts}
+    table |= {verdict.title: disputes.blames(verdict, shown) for verdict in verdicts}
     opens = [(row, None) for row in shown]
     _show(pd.DataFrame(table), "What each method flags in disputed rows", opens=opens)
     if len(shown) < len(rows):
@@ -86,10 +94,8 @@ def coefficient_table(
 ) -> None:
     """With `bootstrapped` given, even if empty, each estimate comes with its interval."""
     estimates = coefficients.estimates(fits, standardized)
-    written = (
-        estimates.round(3).add(0.0).map(_three_decimals) if standardized else estimates.map(number)
-    )
-    table = written.where(estimates.notna(), "")
+    write: Callable[[float], str] = partial(fixed, decimals=3) if standardized else number
+    table = estimates.map(write).where(estimates.notna(), "")
     if bootstrapped is not None:
         for label, (_, ends) in coefficients.intervals(fits, standardized, bootstrapped).items():
             table[label] += (" (" + _ranges(ends) + ")").reindex(table.index, fill_value="")
@@ -102,23 +108,17 @@ def coefficient_table(
 
 def fits_of_row(fits: Sequence[Fit], row: Hashable) -> None:
     values = row_fits(fits, row)
-    headings = {
-        "fitted": "Fitted",
-        "residual": "Residual",
-        "as observed": "Residual before cleaning",
-        "scales": "In scales",
-    }
-    table = values[list(headings)].map(number, na_action="ignore").fillna("")
-    table = table.rename(columns=headings)
+    headings = {"fitted": "Fitted", "residual": "Residual", "as observed": "Before cleaning"}
+    write = partial(to_precision_of, unit=float(robust_spread(fits[0].y.dropna())))
+    table = values[list(headings)].map(write, na_action="ignore").rename(columns=headings)
+    table["In scales"] = values["scales"].map(partial(fixed, decimals=1), na_action="ignore")
+    numbers = list(table.columns)
+    table = table.astype(object).fillna("")
     table.insert(0, "Flags", values["flags"])
     table.insert(0, "Method", values.index)
     help_terms = {"Flags": "flagged", "Fitted": "fitted", "Residual": "residual"}
-    help_terms |= {"Residual before cleaning": "cleaning", "In scales": "standardized residual"}
-    _show(table, "Each method's fit of this row", help_terms, list(headings.values()))
-
-
-def _three_decimals(value: float) -> str:
-    return f"{value:.3f}".replace("-", "−")
+    help_terms |= {"Before cleaning": "cleaning", "In scales": "standardized residual"}
+    _show(table, "Each method's fit of this row", help_terms, numbers)
 
 
 def _ranges(ends: pd.DataFrame) -> pd.Series:
@@ -139,6 +139,7 @@ def _show(
         name: st.column_config.Column(
             help=HELP.get((help_terms or {}).get(name, "")),
             alignment="right" if name in numbers else None,
+            pinned=name == "Term",
         )
         for name in table.columns
     }
@@ -153,5 +154,12 @@ def _show(
         )
     height: Any = "content" if len(table) <= lines else 30 * lines + 50
     st.dataframe(
-        table, hide_index=True, column_config=config, height=height, row_height=30, alt=alt
+        table,
+        hide_index=True,
+        column_config=config,
+        # Headings are aligned left and numbers right, so stretched columns would part them.
+        width="content",
+        height=height,
+        row_height=30,
+        alt=alt,
     )

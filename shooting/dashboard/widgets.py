@@ -12,6 +12,7 @@ from shooting.dashboard import state
 from shooting.dashboard.text import plain
 from shooting.errors import InputError
 from shooting.estimators.result import Fit
+from shooting.studies.verdicts import leading, verdicts_of
 from shooting.wording import counted
 
 _PLOTLY_CONFIG = {
@@ -64,9 +65,10 @@ def switch(label: str, options: list[str], key: str, help: str | None = None) ->
 
 
 def choose_fit(fits: Sequence[Fit], key: str) -> Fit:
-    """One of the fits: by default shooting S, or else the last."""
+    """One of the fits: by default that of the leading verdict, or else the last."""
     by_label = {fit.label: fit for fit in fits}
-    default = next((fit for fit in fits if fit.method == "shooting-s"), fits[-1]).label
+    best = leading(verdicts_of(fits))
+    default = (best.fit if best else fits[-1]).label
     chosen = st.segmented_control(
         "Method", list(by_label), default=default, required=True, **bound(key)
     )

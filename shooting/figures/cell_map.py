@@ -12,7 +12,7 @@ from shooting.errors import InputError
 from shooting.estimators.result import Fit
 from shooting.figures import map_panels, style
 from shooting.figures.map_layout import LABEL_HEIGHT, ROOMY, map_layout
-from shooting.figures.map_panels import FLAGGED_FROM, UNFLAGGED_UP_TO, Panel
+from shooting.figures.map_panels import FLAGGED_FROM, RIVAL, UNFLAGGED_UP_TO, Panel
 from shooting.figures.text import escape
 from shooting.studies.verdicts import Verdict, all_rows, map_columns
 
@@ -76,7 +76,8 @@ def cell_map(
         traces += _margins(panel, offset, line_height, roomy=offsets[-1] <= ROOMY)
     traces += _marks(panels, offsets, line_height)
     traces.append(_click_targets(panels, offsets, rows, line_height))
-    layout = map_layout(panels, offsets, names, line_height, verdicts[0].fit.y.name)
+    keys = sum(trace.get("showlegend", trace["type"] == "scatter") for trace in traces)
+    layout = map_layout(panels, offsets, names, line_height, verdicts[0].fit.y.name, keys)
     if selected is not None and selected in rows:
         layout["shapes"].append(style.outline(rows.get_loc(selected) // size))
     if hidden := len(every_column) - every_column.isin(columns).sum():
@@ -168,9 +169,11 @@ def _marks(panels: list[Panel], offsets: np.ndarray, line_height: float) -> list
             marker = {"symbol": symbol, "color": "white", "size": min(7, line_height * 0.7)}
             traces.append(style.points(x, y, marker, hoverinfo="skip", showlegend=False, name=name))
             traces.append(style.legend_entry(name, symbol, key_colour))
-    y, x = np.nonzero(np.strings.isdigit(present))
+    y, x = np.nonzero(np.strings.isdigit(present) | (present == RIVAL))
     if len(x) and line_height >= LABEL_HEIGHT:
-        traces.append(style.texts(x, y, present[y, x].tolist(), size=11))
+        traces.append(style.texts(x, y, present[y, x].tolist(), size=12))
+    if (present == RIVAL).any():
+        traces.append(style.legend_entry(f"{RIVAL} suspect", "square", style.CLEAR))
     if not (present != "").any() and any(
         p.colour is None and np.nanmax(np.abs(p.shades)) >= FLAGGED_FROM for p in panels
     ):
@@ -196,7 +199,8 @@ def _click_targets(
     return style.points(
         np.concatenate(x),
         np.concatenate(y),
-        {"color": style.CLEAR, "size": min(6, line_height)},
+        # Hover and selection need no drawn point, and drawing thousands of them is slow.
+        {"color": style.CLEAR, "size": min(6, line_height), "maxdisplayed": 1},
         name="cells",
         customdata=np.array(cells, dtype=object),
         hovertext=np.array(hover, dtype=object),

@@ -96,7 +96,7 @@ def penalty_path(fit: Fit) -> go.Figure:
     named = path.abs().max().nlargest(_NAMED_PATHS).index
     traces: list[dict[str, Any]] = []
     for term in path.columns[path.abs().max() > 0]:
-        colour = style.SERIES[named.get_loc(term)] if term in named else style.GRID
+        colour = style.SERIES[named.get_loc(term)] if term in named else style.MISSING
         traces.append(
             {
                 "type": "scatter",
@@ -120,9 +120,10 @@ def penalty_path(fit: Fit) -> go.Figure:
             "type": "log",
             "anchor": "y2",
             "exponentformat": "power",
+            "dtick": 1,
         },
         yaxis={"title": "Standardized slope", "domain": [0.3, 1], **style.ZERO_LINE},
-        yaxis2={"title": "Criterion", "domain": [0, 0.22]},
+        yaxis2={"title": "Criterion", "domain": [0, 0.22], "nticks": 3},
         shapes=[style.guide(x=fit.penalty)] if fit.penalty else [],
     )
 
@@ -166,7 +167,7 @@ def _dots(
 
 def _shared_axis(titles: list[str], changed: np.ndarray, quantity: str) -> dict[str, Any]:
     return {
-        "height": 440,
+        "height": 420,
         "showlegend": True,
         "xaxis": {
             "tickvals": list(range(len(titles))),

@@ -11,13 +11,12 @@ import plotly.graph_objects as go
 
 from shooting.estimators.result import Fit
 from shooting.figures import style
-from shooting.figures.text import escape
 from shooting.studies.diagnostics import RESIDUAL_CUTOFF, thinned
-from shooting.studies.numbers import number
 from shooting.studies.verdicts import Verdict
 
 MOST_POINTS = 1500
 
+_FAR = 10
 _BAND = [style.guide(y=-RESIDUAL_CUTOFF), style.guide(y=RESIDUAL_CUTOFF)]
 
 
@@ -27,13 +26,8 @@ def residual_plot(fit: Fit, table: pd.DataFrame, labels: pd.Series | None = None
 
 def qq_plot(fit: Fit, table: pd.DataFrame, labels: pd.Series | None = None) -> go.Figure:
     reach = table["quantile"].max()
-    diagonal = style.guide(y=0) | {
-        "xref": "x",
-        "x0": -reach,
-        "y0": -reach,
-        "x1": reach,
-        "y1": reach,
-    }
+    ends = {"xref": "x", "x0": -reach, "y0": -reach, "x1": reach, "y1": reach}
+    diagonal = style.guide(y=0) | ends
     return _scatter(
         fit, table["quantile"], table["residual"], labels, "Normal quantile", [diagonal]
     )
@@ -49,7 +43,11 @@ def outlier_map(
     distance, cutoff = distances[0].reindex(table.index), distances[1]
     guides = [*_BAND, style.guide(x=cutoff)]
     sizes = np.maximum(table["residual"].abs() / RESIDUAL_CUTOFF, distance / cutoff)
-    return _scatter(fit, distance, table["residual"], labels, "Robust distance", guides, sizes)
+    figure = _scatter(fit, distance, table["residual"], labels, "Robust distance", guides, sizes)
+    # A few rows far out would press the rest, and the cut-off, against the axis.
+    if distance.max() > _FAR * cutoff and distance.min() > 0:
+        figure.layout.xaxis.update(type="log", dtick=1)
+    return figure
 
 
 def _scatter(
@@ -73,22 +71,17 @@ def _scatter(
             residuals[rows].to_numpy(),
             {"color": colour, "symbol": symbol, "size": 7 if len(shown) < 300 else 5},
             name=name,
-            customdata=[[row] for row in rows],
-            hoverinfo="text",
-            hovertext=[
-                f"<b>{escape(label)}</b><br>{x_title}: {number(across)}<br>"
-                f"Residual: {number(residual, 3)} scales"
-                for label, across, residual in zip(
-                    rows if labels is None else labels[rows], x[rows], residuals[rows], strict=True
-                )
-            ],
+            hovertemplate=f"<b>%{{text}}</b><br>{x_title}: %{{x:,.4~r}}<br>"
+            "Residual: %{y:,.3~r} scales<extra></extra>",
+            **style.row_targets(rows, labels),
         )
         for name, rows, colour, symbol in groups
         if len(rows)
     ]
     return style.new_figure(
         traces,
-        height=330,
+        height=400,
+        margin=style.fixed_margin(52, 6, 30, 48),
         dragmode="zoom",
         xaxis={"title": {"text": x_title, "standoff": 8}},
         yaxis={"title": {"text": "Standardized residual", "standoff": 6}, **style.ZERO_LINE},

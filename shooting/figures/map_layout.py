@@ -15,34 +15,37 @@ ROOMY = 52
 """A map with more columns than this, gaps included, has little room for text."""
 
 _COUNTS_HEIGHT = 34
+_LEGEND_WIDTH = 160
 _MOST_SLANTED = 22
 _LONGEST_ROW_LABEL = 28
 _LONGEST_COLUMN_LABEL = 18
 
 
 def map_layout(
-    panels: list[Panel], offsets: np.ndarray, names: list[str], line_height: float, response: object
+    panels: list[Panel],
+    offsets: np.ndarray,
+    names: list[str],
+    line_height: float,
+    response: object,
+    keys: int,
 ) -> dict[str, Any]:
+    """`keys` is the number of lines in the legend, which stands above the rows' labels."""
     ticks = _column_labels(panels, offsets)
     longest = max(len(shorten(name, _LONGEST_COLUMN_LABEL)) for name in ticks.values())
     # On narrow columns a slanted label would seem to belong to the neighbour.
     upright = offsets[-1] > _MOST_SLANTED
-    heading_height = max(68, round((6 if upright else 5.2) * longest) + 8)
+    heading_height = max(68, 19 * keys - 8, round((6 if upright else 5.2) * longest) + 8)
     step = 1 if line_height >= LABEL_HEIGHT else math.ceil(2 * LABEL_HEIGHT / line_height)
     lines = range(0, len(names), step)
     body = line_height * len(names) + _COUNTS_HEIGHT
-    margin = {
-        "l": 140,
-        "r": 4 if upright else 2 * longest,
-        "t": heading_height + 24,
-        "b": 18,
-        "pad": 4,
-    }
+    left = max(_LEGEND_WIDTH, style.label_room(names[::step], _LONGEST_ROW_LABEL))
+    margin = style.fixed_margin(left, 4 if upright else 2 * longest, heading_height + 24, 18)
     tallest_count = max(max(panel.column_counts) for panel in panels)
     fixed = {"fixedrange": True, "showgrid": False, "zeroline": False, "ticks": ""}
+    fixed["automargin"] = False
     return {
         "height": round(body) + margin["t"] + margin["b"],
-        "margin": margin,
+        "margin": margin | {"pad": 4},
         "dragmode": False,
         "showlegend": True,
         "hoverdistance": 80,
@@ -70,7 +73,6 @@ def map_layout(
             ],
             "tickangle": -90 if upright else -50,
             "tickfont": {"size": 12 if offsets[-1] <= 64 else 9},
-            "automargin": False,
         },
         "yaxis": fixed
         | {

@@ -18,6 +18,7 @@ from shooting.wording import counted
 # Shades run from 0 to 1 and jump at the threshold, so that flagged never looks like nearly flagged.
 UNFLAGGED_UP_TO = 0.45
 FLAGGED_FROM = 0.5
+RIVAL = "?"
 
 _STRIPE_WIDTH = 3
 _CLASS_NAMES = {"clean": "clean", "cellwise": "cellwise outlying", "whole": "wholly outlying"}
@@ -35,7 +36,7 @@ class Panel:
     shades: NDArray[np.float64]
     """NaN where the cell is missing or the row was not used."""
     marks: NDArray[np.str_]
-    """The name of a symbol, a whole number to print, or nothing."""
+    """The name of a symbol, a whole number or RIVAL to print, or nothing."""
     hover: list[list[str]]
     opens: NDArray[np.intp]
     line_counts: list[str]
@@ -56,6 +57,8 @@ def cell_panel(verdict: Verdict, rows: pd.Index, names: list[str], columns: pd.I
     )
     if verdict.deviation is not None:
         marks = np.where(flagged, np.where(signs > 0, "too high", "too low"), "")
+        rivals = verdict.rivals.reindex(index=rows, columns=shown, fill_value=False)
+        marks[rivals.to_numpy(bool) & ~flagged] = RIVAL
     else:
         marks = np.where(flagged & verdict.cellwise, "flagged", "")
     counts = verdict.row_counts.reindex(rows, fill_value=0).tolist()
@@ -187,6 +190,8 @@ def _cell_hover(
     used = rows.isin(verdict.weights.index)
     title, headings = verdict.title, [escape(column) for column in columns]
     cellwise, signed = verdict.cellwise, verdict.deviation is not None
+    # Shooting solves for the value that would put the row on its line, whichever cell is wrong.
+    guess = "Expected" if signed else "Expected, if this cell is to blame"
 
     def describe(i: int, j: int) -> str:
         if not used[i]:
@@ -195,11 +200,11 @@ def _cell_hover(
             return f"{title} row weight: {weights[i, j]:.2f}"
         lines = [f"{headings[j]}: {escape(number(observed[i, j]))}"]
         if pd.notna(expected[i, j]):
-            lines.append(f"Expected: {escape(number(expected[i, j]))}")
+            lines.append(f"{guess}: {escape(number(expected[i, j]))}")
         if np.isfinite(weights[i, j]):
             lines.append(f"{title} weight: {weights[i, j]:.2f}")
             if signed:
-                lines.append(f"Chance that it is wrong: {1 - weights[i, j]:.0%}")
+                lines.append(f"Chance that it is wrong: {percent(min(1 - weights[i, j], 0.999))}")
         return "<br>".join(lines)
 
     return [

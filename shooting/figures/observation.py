@@ -1,4 +1,4 @@
-"""One row: its cells against their columns, and how its fitted value comes about."""
+"""One row's cells against their columns, beside each method's weights."""
 
 from collections.abc import Hashable, Sequence
 from typing import Any
@@ -8,18 +8,17 @@ import pandas as pd
 import plotly.graph_objects as go
 from pandas.api.types import is_numeric_dtype
 
-from shooting.estimators.result import Fit
 from shooting.figures import style
 from shooting.figures.text import escape
 from shooting.studies.numbers import number, percent
 from shooting.studies.observation import row_cells, row_weights
-from shooting.studies.verdicts import Verdict, with_both_weights
+from shooting.studies.verdicts import Verdict
 
 MOST_COLUMNS = 40
 
 _LINE_HEIGHT = 22
-_BINS = 40
-_MOST_CONTRIBUTIONS = 15
+_BINS = 30
+_LONGEST_NAME = 26
 
 
 def row_profile(
@@ -30,7 +29,6 @@ def row_profile(
     Of more than MOST_COLUMNS columns, those with the lowest weights are shown. `column` is
     outlined. A point's custom data is [row, column].
     """
-    verdicts = with_both_weights(verdicts)
     cells, weights = row_cells(data, verdicts, row), row_weights(verdicts, row, data.columns)
     lowest = weights.mean(axis="columns").fillna(1.0).mask(weights.index == column, -1.0)
     shown = cells.index.isin(lowest.nsmallest(MOST_COLUMNS).index)
@@ -41,7 +39,7 @@ def row_profile(
     return style.new_figure(
         _strips(data, cells, row) + _table(cells, weights, verdicts),
         height=_LINE_HEIGHT * len(cells) + 52,
-        margin={"l": 10, "r": 0, "t": 46, "b": 6},
+        margin=style.fixed_margin(style.label_room(cells.index, _LONGEST_NAME), 0, 46, 6),
         dragmode=False,
         showlegend=True,
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemclick": False},
@@ -60,7 +58,7 @@ def row_profile(
         | {
             "range": [len(cells) - 0.5, -0.5],
             "tickvals": list(range(len(cells))),
-            "ticktext": [escape(name, 26) for name in cells.index],
+            "ticktext": [escape(name, _LONGEST_NAME) for name in cells.index],
             "tickfont": {"size": 13},
         },
         shapes=[style.outline(cells.index.get_loc(column))] if column in cells.index else [],
@@ -73,28 +71,20 @@ def _wrapped(title: str) -> str:
 
 
 def _strips(data: pd.DataFrame, cells: pd.DataFrame, row: Hashable) -> list[dict[str, Any]]:
-    """Each numeric column is drawn from 0 to 1, over its central 98% and the cell's own values."""
     density = np.full((len(cells), _BINS), np.nan)
     places = pd.DataFrame(np.nan, cells.index, ["observed", "expected", "lower", "upper"])
     hover, notes = [], {}
     for line, (name, cell) in enumerate(cells.iterrows()):
-        values, text = (
-            data[name].dropna(),
-            f"<b>{escape(name)}</b>: {escape(number(cell['observed']))}",
-        )
-        if is_numeric_dtype(values):
+        text = f"<b>{escape(name)}</b>: {escape(number(cell['observed']))}"
+        if is_numeric_dtype(data[name]):
+            values = data[name].to_numpy(float)
             values = values[np.isfinite(values)]
-            own = cell[places.columns].astype(float).replace([np.inf, -np.inf], np.nan)
-            ends = pd.concat([values.quantile([0.01, 0.99]), own])
-            low, width = ends.min(), (ends.max() - ends.min()) or 1.0
-            counts = np.histogram((values - low) / width, _BINS, (0, 1 + 1e-9))[0]
-            density[line] = np.where(counts > 0, np.sqrt(counts / max(counts.max(), 1)), np.nan)
-            places.loc[name] = (own - low) / width
+            own = np.array([cell[key] for key in places.columns], float)
+            density[line], places.iloc[line] = _histogram(values, own)
             text += _range_text(cell, values)
         elif pd.notna(cell["observed"]):
-            notes[line] = (
-                f"this category has {percent((values == cell['observed']).mean())} of the rows"
-            )
+            share = (data[name].dropna() == cell["observed"]).mean()
+            notes[line] = f"this category has {percent(share)} of the rows"
         hover.append(text)
 
     lines = np.arange(len(cells))
@@ -163,13 +153,26 @@ def _strips(data: pd.DataFrame, cells: pd.DataFrame, row: Hashable) -> list[dict
     ]
 
 
-def _range_text(cell: pd.Series, values: pd.Series) -> str:
+def _histogram(values: np.ndarray, own: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Shades and the places of `own`, on an axis from 0 to 1 over them and the central 98%."""
+    own = np.where(np.isfinite(own), own, np.nan)
+    ends = np.append(np.quantile(values, [0.01, 0.99]) if len(values) else 0.0, own)
+    low = np.nanmin(ends)
+    width = (np.nanmax(ends) - low) or 1.0
+    counts = np.histogram((values - low) / width, _BINS, (0, 1 + 1e-9))[0]
+    shades = np.where(counts > 0, np.sqrt(counts / max(counts.max(), 1)), np.nan)
+    return shades, (own - low) / width
+
+
+def _range_text(cell: pd.Series, values: np.ndarray) -> str:
     text = ""
     if pd.notna(cell["expected"]):
         text += f"<br>Expected: {number(cell['expected'])}"
     if pd.notna(cell["lower"]):
         text += f" ({number(cell['lower'], 3)} to {number(cell['upper'], 3)})"
-    low, median, high = map(number, values.quantile([0, 0.5, 1]))
+    if len(values) == 0:
+        return text
+    low, median, high = map(number, np.quantile(values, [0, 0.5, 1]))
     return f"{text}<br>Column: {low} to {high}, median {median}"
 
 
@@ -207,60 +210,3 @@ def _table(
         )
     x, y = np.indices((len(texts), len(cells))).reshape(2, -1)
     return [*traces, style.texts(x, y, [text for column in texts for text in column], xaxis="x2")]
-
-
-def contribution_plot(fit: Fit, row: Hashable) -> go.Figure:
-    """From a row of medians to this row's fitted value, one cleaned predictor at a time."""
-    parts = fit.contributions.loc[row]
-    large = parts.index.isin(parts.abs().nlargest(_MOST_CONTRIBUTIONS).index)
-    replaced = fit.cleaned.loc[row].astype(object) != fit.X.loc[row].astype(object)
-    names = [escape(name, 22) + " (cleaned)" * bool(replaced[name]) for name in parts.index[large]]
-    steps = parts[large].tolist()
-    if not large.all():
-        names.append(f"{(~large).sum():,} others")
-        steps.append(parts[~large].sum())
-    ends = fit.baseline + np.cumsum(steps)
-    colour = style.method_colour(fit.method)
-    bars = {
-        "type": "bar",
-        "orientation": "h",
-        "x": steps,
-        "base": ends - steps,
-        "y": np.arange(len(steps)) + 1,
-        "marker": {"color": colour},
-        "text": [f"{'+' if step > 0 else ''}{number(step, 3)}" for step in steps],
-        "textposition": "outside",
-        "textfont": {"size": 11},
-        "cliponaxis": False,
-        "constraintext": "none",
-        "hoverinfo": "skip",
-    }
-    totals = [fit.baseline, fit.fitted[row], fit.y[row]]
-    marks = style.points(
-        totals,
-        [0, len(steps) + 1, len(steps) + 2],
-        {"color": [style.NEUTRAL, colour, style.TOO_HIGH], "size": 11},
-        text=[number(total) for total in totals],
-        textposition="middle right",
-        cliponaxis=False,
-        hoverinfo="skip",
-    )
-    names = ["<i>Row of medians</i>", *names, "<b>Fitted</b>", "<b>Observed</b>"]
-    reach = pd.Series([*ends, *totals]).agg(["min", "max"]).to_numpy()
-    pad = 0.2 * (np.ptp(reach) or 1.0)
-    return style.new_figure(
-        [bars, marks | {"mode": "markers+text"}],
-        showlegend=False,
-        margin={"l": 10, "r": 10, "t": 10, "b": 10},
-        xaxis={
-            "title": {"text": escape(fit.y.name), "standoff": 8},
-            "range": [reach[0] - pad, reach[1] + pad],
-        },
-        yaxis={
-            "tickvals": list(range(len(names))),
-            "ticktext": names,
-            "range": [len(names) - 0.5, -0.5],
-            "showgrid": False,
-            "fixedrange": True,
-        },
-    )

@@ -12,7 +12,6 @@ from shooting.figures import style
 from shooting.figures.diagnostics import MOST_POINTS
 from shooting.figures.text import escape
 from shooting.studies.diagnostics import thinned
-from shooting.studies.numbers import number
 
 
 def simple_regression(
@@ -34,22 +33,14 @@ def simple_regression(
     line, reach = step.intercept + step.slope * span, step.cutoff * step.scale
 
     def dots(name: str, table: pd.DataFrame, x: str, **marker: Any) -> dict[str, Any]:
-        names = table.index if labels is None else labels[table.index]
-        hover = [
-            f"<b>{escape(label)}</b><br>{escape(step.term)}: {number(observed)}"
-            + (f"<br>Replaced by {number(cleaned)}" if replaced else "")
-            for label, observed, cleaned, replaced in zip(
-                names, table["x"], table["cleaned"], table["replaced"], strict=True
-            )
-        ]
+        hover = f"<b>%{{text}}</b><br>{escape(step.term)}: %{{x:,.4~r}} ({name})<extra></extra>"
         return style.points(
             table[x].to_numpy(),
             table["response"].to_numpy(),
             marker,
             name=name,
-            hovertext=hover,
-            hoverinfo="text",
-            customdata=[[index] for index in table.index],
+            hovertemplate=hover,
+            **style.row_targets(table.index, labels),
         )
 
     def path(name: str, x: Any, y: Any, **more: Any) -> dict[str, Any]:
@@ -81,6 +72,7 @@ def simple_regression(
     return style.new_figure(
         [trace for trace in traces if len(trace["x"])],
         dragmode="zoom",
+        margin=style.fixed_margin(64, 10, 30, 48),
         xaxis={"title": {"text": escape(step.term), "standoff": 8}},
         yaxis={"title": {"text": "Partial response", "standoff": 6}},
     )

@@ -4,9 +4,14 @@ A figure cannot know the viewer's theme, so every colour reads on white and on b
 tones are translucent greys. Hues follow Okabe and Ito, and a shape repeats what a colour says.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
+
+from shooting.figures.text import escape, shorten
 
 TOO_HIGH = "#d9481f"
 TOO_LOW = "#2a7fd4"
@@ -73,8 +78,27 @@ def new_figure(traces: list[Any] | None = None, **layout: Any) -> go.Figure:
     return go.Figure(traces, defaults | layout)
 
 
+def fixed_margin(left: int, right: int, top: int, bottom: int) -> dict[str, Any]:
+    """Plotly draws every point again each time that a label or the legend widens a margin."""
+    return {"l": left, "r": right, "t": top, "b": bottom, "autoexpand": False}
+
+
+def label_room(labels: Iterable[object], longest: int) -> int:
+    """The pixels beside an axis that these labels need once they are shortened."""
+    return 16 + round(7.4 * max(len(shorten(label, longest)) for label in labels))
+
+
 def points(x: Any, y: Any, marker: dict[str, Any], **more: Any) -> dict[str, Any]:
     return {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": marker, **more}
+
+
+def row_targets(rows: pd.Index, labels: pd.Series | None) -> dict[str, Any]:
+    """For points that stand for rows: the label as hover `text`, and [row] as custom data."""
+    names = rows if labels is None else labels[rows]
+    return {
+        "text": np.array([escape(name) for name in names]),
+        "customdata": rows.to_numpy()[:, None],
+    }
 
 
 def texts(x: Any, y: Any, words: list[str], size: int = 13, **more: Any) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The coefficients of several fits, side by side."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -36,14 +37,15 @@ def intervals(
 
 def _standardized(table: pd.DataFrame, fits: Sequence[Fit]) -> pd.DataFrame:
     # One factor per term for all fits, though their rows may differ, so that equal stays equal.
-    ratios = [fit.standardized_params / fit.params.iloc[1:] for fit in fits]
-    factors = pd.concat(ratios, axis="columns", sort=False).bfill(axis="columns").iloc[:, 0]
-    for fit in fits:
-        # A slope of zero tells nothing of its factor, which then takes a pass over the data.
-        if factors.isna().any():
-            factors = factors.fillna(_spread_ratios(fit))
     slopes = table.iloc[1:]
-    return slopes.mul(factors.reindex(slopes.index), axis="index")
+    # A slope of zero tells nothing of its factor, which then takes a pass over the data.
+    sources = chain(
+        (fit.standardized_params / fit.params.iloc[1:] for fit in fits), map(_spread_ratios, fits)
+    )
+    factors = next(sources).reindex(slopes.index)
+    while factors.hasnans and (more := next(sources, None)) is not None:
+        factors = factors.fillna(more)
+    return slopes.mul(factors, axis="index")
 
 
 def _spread_ratios(fit: Fit) -> pd.Series:
@@ -65,22 +67,27 @@ def coefficient_sentence(fits: Sequence[Fit]) -> str:
         term = table.iloc[:, 0].abs().idxmax()
         slope = number(raw.loc[term].iloc[0], 3)
         return f"For {fits[0].label}, {quoted(term)} matters most, with a slope of {slope}."
-    changed = sign_changes(fits)
-    if len(changed):
-        slopes = counted(len(table), "slope")
-        signs = f"disagree on the sign of {len(changed)} of {slopes}: {named(list(changed), 3)}"
-    else:
-        signs = "agree on the sign of every slope"
     gaps = table.max(axis="columns") - table.min(axis="columns")
     if gaps.max() < 1e-6:
         return "The methods give the same slopes."
+    changed = gaps[sign_changes(fits)].sort_values(ascending=False).index
+    signs = "agree on the sign of every slope"
+    if len(changed):
+        slopes = counted(len(table), "slope")
+        signs = f"disagree on the sign of {len(changed)} of {slopes}: {named(list(changed), 3)}"
+        if _cannot_tell_from_zero(fits, changed):
+            signs += f", but each interval for {'it' if len(changed) == 1 else 'these'} holds zero"
     widest = raw.loc[gaps.idxmax()]
     return (
-        f"The methods {signs}. They differ most on {quoted(widest.name)}, whose raw "
-        "slope runs from "
-        f"{number(widest.min(), 3)} ({widest.idxmin()}) to {number(widest.max(), 3)} "
+        f"The methods {signs}. They differ most on {quoted(widest.name)}, whose raw slope runs "
+        f"from {number(widest.min(), 3)} ({widest.idxmin()}) to {number(widest.max(), 3)} "
         f"({widest.idxmax()})."
     )
+
+
+def _cannot_tell_from_zero(fits: Sequence[Fit], terms: pd.Index) -> bool:
+    ends = [table.reindex(terms) for _, table in intervals(fits).values()]
+    return bool(ends) and not any(((e["lower"] > 0) | (e["upper"] < 0)).any() for e in ends)
 
 
 def largest_terms(fits: Sequence[Fit], most: int) -> pd.Index:
@@ -103,6 +110,19 @@ def shift_sentence(before: Sequence[Fit], after: Sequence[Fit]) -> str:
     term, method = sizes.idxmax()
     old, new = (number(estimates(fits).at[term, method]) for fits in (before, after))
     return f"The corrections move {method}'s slope of {quoted(term)} most, from {old} to {new}."
+
+
+def path_sentence(fit: Fit) -> str:
+    """What the penalty of a penalized fit does to its slopes."""
+    slopes = fit.params.iloc[1:]
+    kept = slopes.index[slopes != 0]
+    penalty = f"At a penalty of {number(fit.penalty, 3)}, {fit.label}"
+    if len(kept) == len(slopes):
+        return f"{penalty} sets no slope to zero."
+    if len(kept) == 0:
+        return f"{penalty} sets every slope to zero."
+    largest = fit.standardized_params[kept].abs().sort_values(ascending=False).index
+    return f"{penalty} keeps {len(kept):,} of {len(slopes):,} slopes: {named(list(largest))}."
 
 
 def standardized_path(fit: Fit) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""What the fits say about the data: counts, cells to check, disagreements, and their sentences.
+"""What the fits say about the data: counts, cells to check, caveats, and their sentences.
 
 Sentences are plain text that may hold users' names: escape them before showing them.
 """
@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from shooting.studies.numbers import number, percent
-from shooting.studies.verdicts import Verdict, leading, rowwise_reference, worst_first
+from shooting.studies.verdicts import SURE, Verdict, leading, rowwise_reference
 from shooting.wording import counted, listed, quoted
 
 # Below this overlap between sweep orders, a map says more about the order than about the data.
 STABLE_OVERLAP = 0.8
-_SURE = 0.9
 
 
 def method_counts(verdicts: Sequence[Verdict]) -> pd.DataFrame:
@@ -38,18 +37,16 @@ def cells_to_check(verdicts: Sequence[Verdict], most: int = 50) -> pd.DataFrame:
     """The cells that the leading verdict flags, the surest and then the farthest out first.
 
     Columns: row, column, observed, expected, and for cell mixture lower, upper, probability and
-    deviation; "confirmed" lists the other verdicts that flag the cell or its row.
+    deviation; "confirmed" lists the other verdicts that flag the cell or its row, and "instead"
+    names a cell of the row that may be the wrong one instead.
     """
     lead = leading(verdicts)
     if lead is None:
-        return pd.DataFrame(columns=["row", "column", "observed", "expected", "confirmed"])
+        return pd.DataFrame(
+            columns=["row", "column", "observed", "expected", "confirmed", "instead"]
+        )
     rows, columns = np.nonzero(lead.flagged.to_numpy())
-    doubt = 1 - lead.weights.to_numpy()[rows, columns]
-    if lead.deviation is None:
-        size = lead.fit.y.sub(lead.fit.predict(lead.fit.X)).abs().to_numpy()[rows]
-    else:
-        size = np.abs(lead.deviation.to_numpy(float)[rows, columns])
-    ranks = np.lexsort([-size, -doubt.round(2)])[:most]
+    ranks = np.argsort(-lead.urgency.to_numpy()[rows, columns], kind="stable")[:most]
     cells = list(
         zip(lead.flagged.index[rows[ranks]], lead.flagged.columns[columns[ranks]], strict=True)
     )
@@ -62,7 +59,15 @@ def cells_to_check(verdicts: Sequence[Verdict], most: int = 50) -> pd.DataFrame:
         table[name] = [frame.at[cell] for cell in cells]
     others = [verdict for verdict in verdicts if verdict is not lead]
     table["confirmed"] = [[v.fit.label for v in others if _flags(v, *cell)] for cell in cells]
+    table["instead"] = pd.Series([rival_of(lead, *cell) for cell in cells], dtype=object)
     return table
+
+
+def rival_of(verdict: Verdict, row: Hashable, column: Hashable) -> Hashable | None:
+    """The other suspect in the row, if this cell is one of two."""
+    if not verdict.rivals.at[row, column]:
+        return None
+    return verdict.rivals.loc[row].drop(column).idxmax()
 
 
 def _flags(verdict: Verdict, row: object, column: object) -> bool:
@@ -78,42 +83,6 @@ def kept_cells(rowwise: Verdict, cellwise: Verdict) -> int:
     discarded = rowwise.row_counts.index[rowwise.row_counts > 0]
     weights = cellwise.weights.reindex(index=discarded, columns=rowwise.weights.columns)
     return int((weights >= cellwise.threshold).sum().sum())
-
-
-def disagreements(verdicts: Sequence[Verdict]) -> pd.DataFrame:
-    """Rows on which the verdicts differ, by kind of difference and then worst first.
-
-    "cell": cellwise verdicts blame different cells. "row": only some verdicts flag the row.
-    A verdict has no say on a row that its fit did not use.
-    """
-    rows = worst_first(verdicts)
-    votes = pd.DataFrame({v.title: v.row_counts.reindex(rows) for v in verdicts})
-    split = (votes > 0).any(axis="columns") & (votes == 0).any(axis="columns")
-    other_cell = pd.Series(False, rows)
-    lead = leading(verdicts)
-    for verdict in verdicts:
-        if lead is not None and verdict.cellwise and verdict is not lead:
-            both = (votes[lead.title] > 0) & (votes[verdict.title] > 0)
-            same = verdict.flagged & lead.flagged.reindex_like(verdict.weights).eq(True)
-            other_cell |= both & ~same.any(axis="columns").reindex(rows, fill_value=False)
-    table = pd.DataFrame({"kind": np.where(other_cell, "cell", "row")}, rows)
-    return table[other_cell | split].sort_values("kind", kind="stable")
-
-
-def blames(verdict: Verdict, rows: Sequence[Hashable] | pd.Index) -> list[str]:
-    """What a verdict holds against each row, in a few words."""
-    flagged, words = verdict.flagged.to_numpy(), []
-    for position in verdict.flagged.index.get_indexer(rows):
-        names = verdict.flagged.columns[flagged[position]]
-        if position < 0:
-            words.append("row not used")
-        elif len(names) == 0:
-            words.append("nothing")
-        elif not verdict.cellwise or len(names) >= max(verdict.fit.X.shape[1], 2):
-            words.append("whole row")
-        else:
-            words.append(", ".join(map(str, names)))
-    return words
 
 
 def lead_sentence(verdicts: Sequence[Verdict], labels: pd.Series) -> str:
@@ -135,7 +104,9 @@ def lead_sentence(verdicts: Sequence[Verdict], labels: pd.Series) -> str:
         return f"{found} It finds outlying rows, but may blame the wrong cell in them."
     first = cells_to_check([lead], most=1).iloc[0]
     chance = first["probability"]
-    doubt = f" The chance that it is wrong is only {percent(chance)}." if chance < _SURE else ""
+    doubt = f" The chance that it is wrong is only {percent(chance)}." if chance < SURE else ""
+    if first["instead"] is not None:
+        doubt += f" It may be {quoted(first['instead'])} instead."
     return (
         f"{found} Check {quoted(first['column'])} of {labels.at[first['row']]} first: it is "
         f"{number(first['observed'])} where about {number(first['expected'], 3)} is expected."
@@ -154,15 +125,6 @@ def salvage_sentence(verdicts: Sequence[Verdict]) -> str | None:
     discards = f"{rowwise.fit.label} discards {counted(rows, 'row')}, or {counted(cells, 'cell')}"
     kept = [f"{v.title} keeps {kept_cells(rowwise, v):,}" for v in verdicts if v.cellwise]
     return f"{discards}; of those, {listed(kept)}." if kept else f"{discards}."
-
-
-def disagreement_sentence(table: pd.DataFrame) -> str:
-    """Sum up the result of `disagreements`."""
-    cells, rows = (int((table["kind"] == kind).sum()) for kind in ("cell", "row"))
-    parts = [f"blame different cells in {counted(cells, 'row')}"] if cells else []
-    if rows:
-        parts.append(f"differ on whether anything is wrong in {counted(rows, 'row')}")
-    return f"The methods {' and '.join(parts) or 'agree on every row'}."
 
 
 def map_sentence(verdicts: Sequence[Verdict]) -> str:
@@ -199,6 +161,17 @@ def stability_sentence(verdict: Verdict, frequency: pd.DataFrame, orders: int) -
     return (
         f"Over {orders} column orders, {verdict.title} flags {counted(ever, 'cell')} at least "
         f"once, and {always or 'none'} of them every time."
+    )
+
+
+def rivals_caveat(verdict: Verdict) -> str | None:
+    """In how many rows the blame is split between two cells."""
+    torn = int(verdict.rivals.to_numpy().any(axis=1).sum())
+    if torn == 0:
+        return None
+    return (
+        f"{verdict.fit.label} is torn between two cells in {counted(torn, 'row')}: "
+        "a cell marked “?” may be the wrong one."
     )
 
 

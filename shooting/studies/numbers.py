@@ -1,5 +1,6 @@
 """Numbers as they are written in sentences, tables and hover text."""
 
+import math
 from numbers import Real
 
 import numpy as np
@@ -20,6 +21,19 @@ def number(value: object, digits: int = 4) -> str:
     else:
         text = f"{value + 0.0:.{digits}g}"
     return text.replace("-", "−")
+
+
+def fixed(value: float, decimals: int) -> str:
+    """For a column of numbers that should line up; an enormous one is written as by `number`."""
+    if not abs(value) < 1e15:
+        return number(value)
+    return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
+
+
+def to_precision_of(value: float, unit: float) -> str:
+    """With the decimals that give `unit` three significant digits."""
+    decimals = 2 - math.floor(math.log10(unit)) if 0 < unit < math.inf else math.inf
+    return fixed(value, max(int(decimals), 0)) if decimals <= 6 else number(value)
 
 
 def percent(share: float) -> str:

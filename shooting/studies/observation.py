@@ -8,13 +8,11 @@ import pandas as pd
 from shooting.estimators.result import Fit
 from shooting.estimators.trace import Step
 from shooting.studies.diagnostics import fitted_as_observed, residual_unit
-from shooting.studies.findings import blames
+from shooting.studies.disputes import blames
+from shooting.studies.findings import rival_of
 from shooting.studies.numbers import number, percent
 from shooting.studies.verdicts import Verdict, flagged_rows, leading, worst_first
 from shooting.wording import listed, named, quoted
-
-# A second cell at least this likely to be wrong makes the blame for a row uncertain.
-_RIVAL_PROBABILITY = 0.2
 
 
 def row_cells(data: pd.DataFrame, verdicts: Sequence[Verdict], row: Hashable) -> pd.DataFrame:
@@ -61,7 +59,9 @@ def suspect_column(verdicts: Sequence[Verdict], row: Hashable) -> str | None:
     """The cell of the row that the best placed verdict trusts least, if any verdict flags one."""
     lead = leading(verdicts)
     for verdict in sorted((v for v in verdicts if v.cellwise), key=lambda v: v is not lead):
-        if verdict.row_counts.get(row, 0):
+        if row in verdict.flagged.index and (
+            verdict.row_counts[row] or verdict.rivals.loc[row].any()
+        ):
             return verdict.weights.loc[row].idxmin()
     return None
 
@@ -81,11 +81,14 @@ def row_sentence(verdicts: Sequence[Verdict], row: Hashable, label: str) -> str:
     if not used:
         return f"No robust method used {label}, as it has a missing cell."
     against = [verdict for verdict in used if verdict.row_counts[row]]
-    if not against:
-        return f"No method flags anything in {label}."
     lead = leading(used)
     if lead is not None and lead.deviation is not None and lead in against:
         return _blamed_cells_sentence(lead, row, label)
+    if lead is not None and (rivals := lead.rivals.loc[row]).any():
+        either = " or ".join(map(quoted, rivals.index[rivals]))
+        return f"In {label}, {either} may be wrong, but {lead.fit.label} cannot tell which."
+    if not against:
+        return f"No method flags anything in {label}."
     methods = listed([verdict.fit.label for verdict in against])
     distrust = f"{methods} {'distrusts' if len(against) == 1 else 'distrust'} {label}"
     if lead is not None and lead.deviation is not None:
@@ -106,9 +109,19 @@ def _blamed_cells_sentence(lead: Verdict, row: Hashable, label: str) -> str:
         f"{number(lead.expected.at[row, column], 3)} is expected; {lead.fit.label} puts the "
         f"chance that it is wrong at {percent(min(chances.iloc[0], 0.999))}."
     )
-    if len(chances) > 1 and chances.iloc[1] >= _RIVAL_PROBABILITY:
-        sentence += f" {quoted(chances.index[1])} may be wrong too, or instead."
+    if (rival := rival_of(lead, row, column)) is not None:
+        sentence += f" It may be {quoted(rival)} instead ({percent(chances[rival])})."
     return sentence
+
+
+def step_column(fit: Fit, row: Hashable, chosen: str) -> str | None:
+    """`chosen` if shooting regressed on it, or else the numeric predictor that it trusts least."""
+    swept = fit.X.select_dtypes("number").columns.intersection(
+        fit.sweeps.order if fit.sweeps else []
+    )
+    if chosen in swept:
+        return chosen
+    return fit.robustness_weights.loc[row, swept].idxmin() if len(swept) else None
 
 
 def step_sentence(step: Step, row: Hashable) -> str:

@@ -9,6 +9,11 @@ import pandas as pd
 
 from shooting.estimators.registry import METHODS
 from shooting.estimators.result import FLAG_BELOW, Fit
+from shooting.estimators.robust_stats import robust_spread
+
+SURE = 0.9
+"""From this probability on, a cell is blamed without a word of doubt."""
+_RIVAL = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +54,7 @@ class Verdict:
 
     @cached_property
     def row_counts(self) -> pd.Series:
-        return self.flagged.sum(axis="columns")
+        return pd.Series(self.flagged.to_numpy().sum(axis=1), self.flagged.index)
 
     @cached_property
     def row_classes(self) -> pd.Series:
@@ -73,6 +78,35 @@ class Verdict:
     def deviation(self) -> pd.DataFrame | None:
         """Signed and standardized, for the method that can tell too high from too low."""
         return None if self.fit.cells is None else self.fit.cells.deviation
+
+    @cached_property
+    def urgency(self) -> pd.DataFrame:
+        """A key that ranks cells by doubt in whole percents, and then by how far off they are."""
+        if self.deviation is None:
+            # Cleaning takes away the very residual that tells how far off the row is.
+            residuals = (self.fit.y - self.fit.predict(self.fit.X)) / robust_spread(self.fit.y)
+            sizes = residuals.to_numpy()[:, None]
+        else:
+            sizes = self.deviation.to_numpy(float)
+        tie_break = 0.009 * (1 - 1 / (1 + np.nan_to_num(np.abs(sizes))))
+        return (1 - self.weights).round(2) + np.broadcast_to(tie_break, self.weights.shape)
+
+    @cached_property
+    def rivals(self) -> pd.DataFrame:
+        """The two suspects of each row in which one cell is probably wrong, but either may be it.
+
+        Only probabilities can tell this; other weights have no rivals.
+        """
+        rivals = np.zeros(self.weights.shape, bool)
+        if self.deviation is not None:
+            chances = np.nan_to_num(1 - self.weights.to_numpy())
+            rows = np.flatnonzero(((chances >= _RIVAL) & (chances < SURE)).sum(axis=1) > 1)
+            open_cases = np.where(chances[rows] < SURE, chances[rows], 0)
+            pairs = np.argsort(-open_cases, axis=1, kind="stable")[:, :2]
+            first, second = np.take_along_axis(open_cases, pairs, axis=1).T
+            torn = (first + second > FLAG_BELOW) & (second <= FLAG_BELOW)
+            rivals[rows[torn, None], pairs[torn]] = True
+        return pd.DataFrame(rivals, self.weights.index, self.weights.columns)
 
 
 def verdicts_of(
@@ -118,30 +152,30 @@ def flagged_rows(verdicts: Sequence[Verdict]) -> pd.Series:
 def worst_first(verdicts: Sequence[Verdict]) -> pd.Index:
     """Rows by outlyingness: those that the leading verdict flags, other flagged rows, the rest.
 
-    Within each group, rows go by the sum over the verdicts of their lowest weight.
+    The first group follows the list of cells to check, and the others the sum over the verdicts
+    of each row's lowest weight.
     """
     rows = all_rows(verdicts)
     trust = sum(v.weights.min(axis="columns").reindex(rows).fillna(1.0) for v in verdicts)
     lead = leading(verdicts) or verdicts[0]
-    sizes = lead.fit.residuals.to_frame() if lead.deviation is None else lead.deviation
-    size = sizes.abs().max(axis="columns").reindex(rows).fillna(0.0)
+    urgency = lead.urgency.max(axis="columns").reindex(rows).fillna(0.0)
     led = lead.row_counts.reindex(rows, fill_value=0) > 0
-    return rows[np.lexsort([-size, np.round(trust, 1), ~flagged_rows(verdicts), ~led])]
+    trust = np.where(led, 0, np.round(trust, 1))
+    return rows[np.lexsort([-urgency, trust, ~flagged_rows(verdicts), ~led])]
 
 
 def map_columns(verdicts: Sequence[Verdict], most: int | None = None) -> pd.Index:
     """The columns that the verdicts judge: all, or the `most` with the most flagged cells."""
-    counts = pd.concat([v.flagged.sum() * v.cellwise for v in verdicts], axis="columns").sum(
-        axis="columns"
-    )
-    return (
-        counts.index
-        if most is None
-        else counts.index[counts.index.isin(counts.nlargest(most).index)]
-    )
+    flags = pd.concat([v.flagged.sum() * v.cellwise for v in verdicts], axis="columns")
+    if most is None:
+        return flags.index
+    return flags.index[flags.index.isin(flags.sum(axis="columns").nlargest(most).index)]
 
 
 def with_both_weights(verdicts: Sequence[Verdict]) -> list[Verdict]:
-    """The verdicts, each shooting one followed by its verdict by ω_ij."""
-    kinds = [[v, replace(v, omega=True)] if v.has_two_weights else [v] for v in verdicts]
-    return [verdict for kind in kinds for verdict in kind]
+    """The verdicts, each shooting one by w_ij and then by ω_ij."""
+    return [
+        verdict if omega == verdict.omega else replace(verdict, omega=omega)
+        for verdict in verdicts
+        for omega in ([False, True] if verdict.has_two_weights else [verdict.omega])
+    ]

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from shooting.dashboard import results, state
+from shooting.dashboard import fitting, state
 from shooting.data.model import guess_spec
 from shooting.data.table import Table
 from shooting.estimators.registry import METHODS
@@ -86,9 +86,9 @@ def test_a_method_that_refuses_leaves_the_others_on_screen():
 
 
 def test_a_method_that_crashes_leaves_the_others_on_screen(monkeypatch):
-    real_fit = results.fit
+    real_fit = fitting.fit
     monkeypatch.setattr(
-        results, "fit", lambda X, y, name: 1 / 0 if name == "s" else real_fit(X, y, name)
+        fitting, "fit", lambda X, y, name: 1 / 0 if name == "s" else real_fit(X, y, name)
     )
     app = show(start(true_table(31)), "coefficients")
     assert "S failed on these data" in text(app)
@@ -96,9 +96,9 @@ def test_a_method_that_crashes_leaves_the_others_on_screen(monkeypatch):
 
 
 def test_only_the_methods_that_an_option_concerns_are_refitted(monkeypatch):
-    real_fit, fitted = results.fit, []
+    real_fit, fitted = fitting.fit, []
     monkeypatch.setattr(
-        results,
+        fitting,
         "fit",
         lambda X, y, name, **more: fitted.append(name) or real_fit(X, y, name, **more),
     )

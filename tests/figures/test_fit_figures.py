@@ -5,7 +5,7 @@ import shooting
 from shooting.estimators.registry import METHODS
 from shooting.figures import style
 from shooting.figures.coefficients import coefficient_plot, penalty_path
-from shooting.figures.observation import contribution_plot
+from shooting.figures.contributions import contribution_plot
 from shooting.figures.simple_regression import simple_regression
 from tests.planted import SLOPES, planted_table, true_table
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import shooting
-from shooting.studies import findings, observation
+from shooting.studies import disputes, findings, observation
 from shooting.studies.map_rows import choose_rows, out_of_view_sentence
 from shooting.studies.verdicts import Verdict, leading, map_columns, verdicts_of, worst_first
 from tests.planted import ERRORS, SLOPES, fit_with, labels_of, planted_table, true_table
@@ -45,13 +45,13 @@ def test_the_cells_to_check_first_are_the_planted_ones(planted):
 def test_a_wrong_response_is_blamed_on_the_response(planted):
     assert observation.suspect_column(planted, 33) == "y"
     assert observation.row_sentence(planted, 33, "unit 33").startswith("In unit 33, “y” is")
-    assert findings.disagreements(planted).at[33, "kind"] == "cell"
+    assert disputes.disagreements(planted).at[33, "kind"] == "cell"
 
 
 def test_a_row_that_a_method_did_not_use_is_neither_flagged_nor_disputed(planted):
     assert findings.method_counts(planted)["rows"].tolist() == [119, 119, 120]
-    assert findings.blames(planted[0], [50]) == ["row not used"]
-    assert 50 not in findings.disagreements(planted).index
+    assert disputes.blames(planted[0], [50]) == ["row not used"]
+    assert 50 not in disputes.disagreements(planted).index
     assert 50 in worst_first(planted)
 
 
@@ -69,8 +69,8 @@ def test_cells_that_mm_discards_and_the_others_keep(by_hand):
 
 
 def test_disagreements_tell_another_cell_from_another_row(by_hand):
-    assert findings.disagreements(by_hand)["kind"].to_dict() == {3: "cell", 5: "row", 8: "row"}
-    assert findings.blames(by_hand[1], [2, 3, 4]) == ["nothing", "a", "whole row"]
+    assert disputes.disagreements(by_hand)["kind"].to_dict() == {3: "cell", 5: "row", 8: "row"}
+    assert disputes.blames(by_hand[1], [2, 3, 4]) == ["nothing", "a", "whole row"]
 
 
 def test_without_cell_mixture_no_sentence_blames_a_cell_unwarned(by_hand):
