@@ -92,10 +92,7 @@ def main() -> None:
     print("MM on dense errors in correlated predictors: n·MSE")
     print(pd.DataFrame({e: search_depth(e) for e in (0.01, 0.02, 0.05)}).round(2), end="\n\n")
     print("Shooting S on Auto from robustbase's KS2011 start: AND over the reference fits")
-    print(pd.DataFrame(auto_from_ks2011()).T.round(3), end="\n\n")
-    prices = (shooting.load_model("cars93")[1], shooting.load_dataset("cars93")[1])
-    every, complete = (float(mad(price.to_numpy(float))) for price in prices)
-    print(f"Cars93: MAD(price) is {every:.2f} in 93 cars and {complete:.2f} in the 82 complete.")
+    print(pd.DataFrame(auto_from_ks2011()).T.round(3))
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ name = top.segmented_control(
 lesson = LESSONS[name]
 # A fixed height keeps the sliders still while the sentence above them changes.
 headline = st.container(height=72, border=False, gap=None)
-bench = lab_controls.choose(lesson.kinds, lesson.needs, top)
+bench = lab_controls.choose(lesson.errors, lesson.needs, top)
 finding = lesson.show(bench)
 with headline:
     widgets.lead(finding)

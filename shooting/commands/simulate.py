@@ -14,12 +14,13 @@ from shooting.commands.terminal import printable
 from shooting.data.table import ReadOptions
 from shooting.errors import InputError
 from shooting.export.csv_text import to_csv
+from shooting.studies.archive import stored_runs
 from shooting.studies.command_line import simulate_command
 from shooting.studies.contamination import ERROR_KINDS
 from shooting.studies.contenders import CONTENDERS, SETTINGS
 from shooting.studies.layout import as_text
 from shooting.studies.published import PAPER_EPSILONS, PAPER_METHODS, REAL_DATA_EPSILON
-from shooting.studies.results import StudyResults, stored_runs
+from shooting.studies.results import StudyResults
 from shooting.studies.runner import run_study
 from shooting.studies.samples import Design
 from shooting.studies.scenarios import Scenario
@@ -143,11 +144,24 @@ def simulate(data_options: DataOptions, output: Path | None, **options: Any) -> 
     if results.table.empty:
         raise InputError(results.warnings[0])
     results = replace(results, command=simulate_command(given))
-    click.echo(_render(results, options["format"]))
-    _warn(results.warnings)
-    if output is not None:
-        (output / _FILES["csv"]).write_bytes(to_csv(results.table))
-        (output / _FILES["json"]).write_bytes(results.to_json().encode())
+    # Neither a closed pipe nor a full disk may lose a long run.
+    try:
+        if output is not None:
+            _save(results, output)
+    finally:
+        click.echo(_render(results, options["format"]))
+        _warn(results.warnings)
+
+
+def _save(results: StudyResults, folder: Path) -> None:
+    try:
+        (folder / _FILES["csv"]).write_bytes(to_csv(results.table))
+        (folder / _FILES["json"]).write_bytes(results.to_json().encode())
+    except OSError as error:
+        raise InputError(
+            f"The results cannot be written to {folder} ({error.strerror}); "
+            "keep the ones printed above."
+        ) from None
 
 
 def _given_options() -> dict[str, Any]:

@@ -1,19 +1,21 @@
 """The teaching lab's sliders, and the cached experiments that they describe."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from concurrent.futures import wait
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from shooting.dashboard import cache, settings, state, widgets
 from shooting.errors import InputError
 from shooting.studies.contamination import ERROR_KINDS
-from shooting.studies.lesson_setup import Experiment, Lab, lab_on_data, simulated_lab
+from shooting.studies.lesson_setup import MOST_ROWS, Experiment, Lab, lab_on_data, simulated_lab
 from shooting.studies.samples import Design
+from shooting.wording import counted
 
 EPSILONS = (0.0, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.45)
 _PERCENTAGES = {f"{100 * epsilon:g}": epsilon for epsilon in EPSILONS}
@@ -21,6 +23,18 @@ _SIZES = (1, 1.5, 2, 2.54, 3, 4, 5, 7, 10, 20, 50, 100, 1000)
 # These kinds multiply a value, which changes little near zero.
 _MEANS = {"unit-slip": 5.0, "decimal-point": 5.0}
 _POLL_SECONDS = 0.4
+
+
+@dataclass(frozen=True)
+class ErrorChoice:
+    """The kinds of error that a lesson offers, its default first, and their starting `sizes`.
+
+    Lessons with the same `prefix` share what the visitor has chosen.
+    """
+
+    kinds: tuple[str, ...]
+    prefix: str = "lab"
+    sizes: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +69,7 @@ class Bench:
         return _results({(self.key, key): job for key, job in jobs.items()}, cells)
 
 
-def choose(kinds: Sequence[str], needs: Sequence[str], data_slot: Any) -> Bench:
+def choose(errors: ErrorChoice, needs: Sequence[str], data_slot: DeltaGenerator) -> Bench:
     """Draw the controls. The lab fits the sidebar's methods and those that the lesson `needs`."""
     loaded = data_slot.toggle(
         "Loaded data",
@@ -63,63 +77,80 @@ def choose(kinds: Sequence[str], needs: Sequence[str], data_slot: Any) -> Bench:
         "a false alarm may be a real find, and each method's first fit stands in for the truth.",
         **widgets.bound("lab_loaded"),
     )
-    columns = st.columns([2.2, 2.3, 1.2, 1, 1.1, 1.3, 1], gap="small")
-    percentage = columns[0].select_slider(
+    error_slot, design_slot, seed_slot = st.columns([5.6, 3.5, 1])
+    with error_slot:
+        kind, epsilon, size = _choose_errors(errors)
+    seed = seed_slot.slider(
+        "Seed", 0, 20, 0, help="Each seed is another random draw.", **widgets.bound("lab_seed")
+    )
+    chosen = settings.current()
+    methods = {name: chosen.options(name) for name in dict.fromkeys([*chosen.methods, *needs])}
+    if not methods:
+        raise InputError("Choose at least one method in the sidebar.")
+
+    if not loaded:
+        with design_slot:
+            design = _choose_design(_MEANS.get(kind, 0.0))
+        key: Hashable = ("lab", design, repr(methods), seed)
+        (lab,) = _results({key: partial(simulated_lab, design, methods, seed)}, design.n * design.p)
+        return Bench(key, lab, kind, epsilon, size, None)
+
+    if (source := state.source()) is None:
+        raise InputError("No table of yours is loaded; upload one on the Data page.")
+    model, key = source.model, ("lab", source.fingerprint, repr(methods), seed)
+    cells = min(len(model.X), MOST_ROWS) * model.X.shape[1] * len(methods)
+    (lab,) = _results({key: partial(lab_on_data, model.X, model.y, methods, seed)}, cells)
+    n, p = len(lab.clean.X), len(lab.clean.centre)
+    rows = f"all {n:,} rows" if n == len(model.X) else f"{n:,} complete rows of {len(model.X):,}"
+    design_slot.caption(f"Errors go into {counted(p, 'numeric column')} of the data, on {rows}.")
+    return Bench(key, lab, kind, epsilon, size, model.labels)
+
+
+def _choose_errors(errors: ErrorChoice) -> tuple[str, float, float]:
+    """The kind of error, its share and its size."""
+    first, second, third = st.columns([2.2, 2.3, 1.1])
+    percentage = first.select_slider(
         "Errors, ε (%)",
         list(_PERCENTAGES),
         "5",
         help="The share of the cells that get an error; for some kinds, of the rows or responses.",
         **widgets.bound("lab_epsilon"),
     )
-    kind = columns[1].selectbox(
+    kinds = errors.kinds
+    kind = second.selectbox(
         "Kind of error",
         kinds,
         format_func=lambda name: ERROR_KINDS[name].label,
         help="\n\n".join(f"{ERROR_KINDS[k].label}: {ERROR_KINDS[k].description}" for k in kinds),
-        **(widgets.bound("lab_errors") if len(kinds) > 1 else {"disabled": True}),
+        **(widgets.bound(f"{errors.prefix}_errors") if len(kinds) > 1 else {"disabled": True}),
     )
     # Each kind has a usual size of its own, so each keeps its own slider.
-    size = columns[2].select_slider(
+    size = third.select_slider(
         "Size",
         _SIZES,
-        ERROR_KINDS[kind].size,
+        errors.sizes.get(kind, ERROR_KINDS[kind].size),
         disabled=ERROR_KINDS[kind].placement == "pairs",
         help="In standard deviations of a predictor, or MADs for loaded data; for slips, a factor.",
-        **widgets.bound(f"lab_size_{kind}"),
+        **widgets.bound(f"{errors.prefix}_size_{kind}"),
     )
-    n = columns[3].slider("Rows, n", 50, 500, 100, 10, disabled=loaded, **widgets.bound("lab_n"))
-    p = columns[4].slider("Columns, p", 2, 30, 15, disabled=loaded, **widgets.bound("lab_p"))
-    correlation = columns[5].slider(
+    return kind, _PERCENTAGES[percentage], float(size)
+
+
+def _choose_design(mean: float) -> Design:
+    first, second, third = st.columns([1, 1.1, 1.4])
+    n = first.slider("Rows, n", 50, 500, 100, 10, **widgets.bound("lab_n"))
+    p = second.slider("Columns, p", 2, 30, 15, **widgets.bound("lab_p"))
+    correlation = third.slider(
         "Correlation",
         0.0,
         0.9,
         0.5,
         0.1,
         format="%.1f",
-        disabled=loaded,
         help="The correlation of neighbouring predictors; it falls off with their distance.",
         **widgets.bound("lab_correlation"),
     )
-    seed = columns[6].slider("Seed", 0, 20, 0, **widgets.bound("lab_seed"))
-
-    chosen = settings.current()
-    methods = {name: chosen.options(name) for name in dict.fromkeys([*chosen.methods, *needs])}
-    if not methods:
-        raise InputError("Choose at least one method in the sidebar.")
-    data: Hashable
-    if not loaded:
-        data, labels = Design(n, p, correlation, mean=_MEANS.get(kind, 0.0)), None
-        build = partial(simulated_lab, data, methods, seed)
-    elif (source := state.source()) is not None:
-        data, labels = source.fingerprint, source.model.labels
-        build = partial(lab_on_data, source.model.X, source.model.y, methods, seed)
-    else:
-        raise InputError("No table of yours is loaded; upload one on the Data page.")
-    key = ("lab", data, repr(methods), seed)
-    (lab,) = _results({key: build}, n * p)
-    if labels is not None and len(lab.clean.X) < len(labels):
-        st.caption(f"The lab uses {len(lab.clean.X):,} complete rows of the {len(labels):,}.")
-    return Bench(key, lab, kind, _PERCENTAGES[percentage], float(size), labels)
+    return Design(n, p, correlation, mean=mean)
 
 
 def _results(jobs: dict[Hashable, Callable[[], Any]], cells: int) -> list[Any]:

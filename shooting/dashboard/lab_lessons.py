@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from shooting.dashboard import widgets
-from shooting.dashboard.lab_controls import EPSILONS, Bench
+from shooting.dashboard.lab_controls import EPSILONS, Bench, ErrorChoice
 from shooting.estimators.registry import METHODS
 from shooting.figures import lesson_plots
 from shooting.figures.simple_regression import simple_regression
@@ -19,14 +19,16 @@ from shooting.studies.lessons import SHOOTING
 
 _ERRORS = tuple(name for name, kind in ERROR_KINDS.items() if not kind.follows_model)
 _CELL_ERRORS = tuple(name for name in _ERRORS if ERROR_KINDS[name].placement == "cells")
+_ANY_ERRORS = ErrorChoice(_ERRORS)
 _STEP = "lab_step"
 
 TERMS = (
     "The **error** is how far a method's slopes miss the true values of the clean rows, as a share "
     "of their spread: 0% is perfect, 100% is no better than slopes of zero. From "
-    f"{lessons.BROKEN_FROM:.0%} the lab calls a method **broken down**.\n\nA **hit** is a wrong "
-    "cell that is flagged, a **miss** one that is not, and a **false alarm** "
-    "a flag on a correct cell."
+    f"{lessons.SLIPPING_FROM:.0%} the lab calls a method **slipping**, and from "
+    f"{lessons.BROKEN_FROM:.0%} **broken down**.\n\nA **hit** is a wrong cell that is flagged, a "
+    "**miss** one that is not, and a **false alarm** a flag on a correct cell.\n\nA **sweep** "
+    "visits each column once. The **scale** is a robust standard deviation of the residuals."
 )
 
 
@@ -36,7 +38,7 @@ class Lesson:
 
     guide: str
     show: Callable[[Bench], str]
-    kinds: tuple[str, ...] = _ERRORS
+    errors: ErrorChoice = _ANY_ERRORS
     needs: tuple[str, ...] = (SHOOTING,)
 
 
@@ -127,7 +129,12 @@ def _good_leverage(bench: Bench) -> str:
     after, (before,) = bench.experiment(), bench.experiments([0.0])
     _error_bars({"Ordinary data": before, "With good leverage points": after})
     cellwise = [name for name in after.fits if METHODS[name].cellwise]
-    maps = {METHODS[n].label: lessons.leverage_outcomes(bench.lab, after, n) for n in cellwise}
+    maps = {
+        f"{METHODS[name].label}: {lessons.leverage_score_text(bench.lab, after, name)}": (
+            lessons.leverage_outcomes(bench.lab, after, name)
+        )
+        for name in cellwise
+    }
     _map(bench, maps)
     return lessons.leverage_sentence(bench.lab, before, after)
 
@@ -161,7 +168,7 @@ LESSONS = {
         "A rowwise method must give up every row that holds an error. Raise p and watch the "
         "clean rows vanish while ε stays the same.",
         _cells_or_rows,
-        kinds=_CELL_ERRORS,
+        ErrorChoice(_CELL_ERRORS),
         needs=(),
     ),
     "Breakdown": Lesson(
@@ -174,11 +181,15 @@ LESSONS = {
         "Shooting takes what the other cleaned columns explain out of y, fits a robust line to "
         "one column, and moves the cells outside the band onto it.",
         _step_by_step,
+        # Cells at 50 would squeeze the clean ones into a dot.
+        ErrorChoice(_ERRORS, "step", {"dense": 20}),
     ),
     "Sweep order": Lesson(
         "A large residual says that a row is off, not which cell, so the first column swept takes "
-        "the blame. Try mild errors and wrong responses.",
+        "the blame. Try mild errors too.",
         _sweep_order,
+        # With gross errors in cells, the collapse of the scale would hide the effect.
+        ErrorChoice(tuple(dict.fromkeys(["responses", *_ERRORS])), "order"),
     ),
     "Scale collapse": Lesson(
         "A replaced cell leaves a residual of zero, which shrinks the scale, which gets more "
@@ -189,7 +200,7 @@ LESSONS = {
         "These extreme cells follow the model, so they carry information. Shooting starts by "
         "clipping them, which makes their rows look wrong.",
         _good_leverage,
-        kinds=("good-leverage",),
+        ErrorChoice(("good-leverage",)),
         needs=("ls", SHOOTING),
     ),
 }

@@ -1,6 +1,7 @@
 """The controls that set up a live study."""
 
 from collections.abc import Callable
+from dataclasses import asdict
 from typing import Any
 
 import streamlit as st
@@ -86,17 +87,18 @@ def _design(row: Any) -> tuple[Flags, Scenarios]:
     )
 
     def number(name: str, label: str, *span: float | None, **more: Any) -> Any:
-        return row.number_input(label, *span, width=88, **more, **widgets.bound(f"sim_{name}"))
+        return row.number_input(label, *span, width=92, **more, **widgets.bound(f"sim_{name}"))
 
     errors = ERROR_KINDS[kind]
     usual = {"placeholder": f"{errors.size:g}", "help": errors.description}
     size = number("size", "Size", 0.1, 1e6, None, format="%g", **usual)
     skewed = "Each predictor becomes exp(skew·x), standardized, which gives it a long right tail."
+    noise = "The standard deviation of the response around the true plane."
     design = {
         "n": number("n", "Rows, n", 10, 5000, 100),
         "p": number("p", "Columns, p", 1, 100, 15),
         "correlation": number("correlation", "Correlation", 0.0, 0.95, 0.5),
-        "sigma": number("sigma", "Noise, σ", 0.01, 100.0, 0.81),
+        "sigma": number("sigma", "Noise, σ", 0.01, 100.0, 0.81, help=noise),
         "skew": number("skew", "Skew", 0.0, 2.0, 0.0, help=skewed),
     }
     flags = {"errors": kind, "size": size, **design}
@@ -115,5 +117,7 @@ def _loaded_data(row: Any) -> tuple[Flags, Scenarios]:
     name = name if name in DATASETS else source.table.name
     model, terms = source.model, source.spec.to_text()
     flags = {"data": name, "response": terms["response"], "predictors": terms["predictors"]}
-    flags |= {"references": str(_REFERENCES)}
+    flags |= asdict(source.table.options) | {"references": _REFERENCES}
+    if source.corrections:
+        st.caption("The study uses your corrections; the command shown with it reads the file.")
     return flags, lambda shares: data_scenarios(model.X, model.y, shares, name)

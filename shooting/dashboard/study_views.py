@@ -10,8 +10,8 @@ from shooting.dashboard import widgets
 from shooting.dashboard.text import plain
 from shooting.export.csv_text import to_csv
 from shooting.figures import study_plots
-from shooting.studies import claims, layout
-from shooting.studies.results import KEYS, stored_table
+from shooting.studies import claims, comparison, layout
+from shooting.studies.archive import stored_table
 from shooting.studies.scenarios import AND, N_MSE
 
 # Per measure: its column, and what it means.
@@ -32,24 +32,11 @@ _stored_table = cache(stored_table)
 
 def show_stored() -> None:
     table = _stored_table()
-    as_published = table[table["settings"] == "paper"]
     headline, controls = st.container(), _controls_row()
-    rows = _choose_panel(controls, as_published, widgets.bound("sim_table"))
+    rows = _choose_panel(controls, table, widgets.bound("sim_table"))
     measure = _choose_measure(controls, rows)
-    by_default = table[table["settings"] == "defaults"].merge(rows[KEYS])
-    if not by_default.empty and controls.toggle(
-        "Default settings",
-        help="The studies follow the paper, with a random sweep order and 500 subsamples per fit. "
-        "The other pages sweep in column order and search harder for the S minimum.",
-        **widgets.bound("sim_defaults"),
-    ):
-        rows = (
-            pd.concat([rows, by_default])
-            .groupby(KEYS, sort=False, as_index=False)
-            .last(skipna=False)
-        )
     with headline:
-        widgets.lead(f"{claims.ranking_sentence(rows)} {claims.agreement_sentence(rows)}")
+        widgets.lead(f"{comparison.ranking_sentence(rows)} {comparison.agreement_sentence(rows)}")
     _show_panel(rows, measure, "sim_stored")
 
     widgets.heading("The commands behind these figures")
@@ -59,7 +46,7 @@ def show_stored() -> None:
         "The paper's three claims about shooting MM",
         "Over the settings of Tables 1–4. A ratio below 1 means that shooting MM is the better.",
     )
-    st.table(claims.claims_table(as_published))
+    _table(claims.claims_table(table), "The claims about shooting MM")
 
 
 def show_live(table: pd.DataFrame, command: str) -> None:
@@ -68,7 +55,7 @@ def show_live(table: pd.DataFrame, command: str) -> None:
     measure = _choose_measure(controls, rows)
     _download(controls, "Download", table)
     with headline:
-        widgets.lead(claims.ranking_sentence(rows))
+        widgets.lead(comparison.ranking_sentence(rows))
     _show_panel(rows, measure, "sim_live")
     st.code(command, language="bash", wrap_lines=True)
 
@@ -79,8 +66,7 @@ def _controls_row() -> DeltaGenerator:
 
 def _choose_panel(slot: DeltaGenerator, table: pd.DataFrame, binding: dict) -> pd.DataFrame:
     panels = layout.panels(table)
-    titles = sorted(panels, key=lambda title: title[:7] if title.startswith("Table ") else "~")
-    return panels[slot.selectbox("Study", titles, **binding)]
+    return panels[slot.selectbox("Study", list(panels), **binding)]
 
 
 def _choose_measure(slot: DeltaGenerator, rows: pd.DataFrame) -> str:
@@ -94,17 +80,24 @@ def _choose_measure(slot: DeltaGenerator, rows: pd.DataFrame) -> str:
 
 
 def _show_panel(rows: pd.DataFrame, measure: str, key: str) -> None:
-    if measure == AND:
-        figure = study_plots.and_plot(rows)
-    elif measure == N_MSE:
-        figure = study_plots.error_plot(rows)
+    share = None if measure in (AND, N_MSE) else _MEASURES[measure][0]
+    if share is None:
+        figure = study_plots.and_plot(rows) if measure == AND else study_plots.error_plot(rows)
+    elif rows[share].notna().any():
+        figure = study_plots.share_plot(rows, share, measure)
     else:
-        figure = study_plots.share_plot(rows, _MEASURES[measure][0], measure)
+        st.info(f"{measure} is not defined for these errors; choose another measure.")
+        return
     widgets.chart(figure, key, f"{measure} of each method")
-    st.table(layout.wide_table(rows))
+    _table(layout.wide_table(rows, share), "Results of each method")
     low, high = rows["replicates"].agg(["min", "max"])
     replicates = f"{low:,}" if low == high else f"{low:,} to {high:,}"
-    st.caption(plain(f"{layout.legend(rows)}, from {replicates} replicates."))
+    st.caption(plain(f"{measure if share else layout.legend(rows)}, from {replicates} replicates."))
+
+
+def _table(frame: pd.DataFrame, alt: str) -> None:
+    # An index would be greyed out, which a projector cannot show.
+    st.table(frame.reset_index(), hide_index=True, alt=alt)
 
 
 def _download(slot: DeltaGenerator, label: str, table: pd.DataFrame) -> None:

@@ -38,7 +38,7 @@ def rows_hit_plot(p: int, epsilon: float, scattered: float) -> go.Figure:
         xaxis=axis("Wrong cells, ε", tickformat=".0%"),
         yaxis=axis("Rows with an error", tickformat=".0%", range=[0, 1.03]),
         shapes=[style.guide(y=0.5)],
-        annotations=[_note("no rowwise method survives above this", 0.5)],
+        annotations=[_note("limit of rowwise methods", 0.5) | {"yanchor": "top"}],
     )
 
 
@@ -84,7 +84,7 @@ def breakdown_plot(errors: pd.DataFrame, epsilon: float) -> go.Figure:
         xaxis=axis("ε", tickvals=places, ticktext=list(map(epsilon_text, errors.index))),
         yaxis=axis(_ERROR_TITLE, tickformat=".0%", range=[0, 1.05 * top]),
         shapes=[style.guide(y=BROKEN_FROM), band | {"fillcolor": style.GRID, "line": {"width": 0}}],
-        annotations=[_note("broken down", BROKEN_FROM)],
+        annotations=[_note("broken", BROKEN_FROM) | {"x": 0, "xanchor": "left"}],
     )
 
 

@@ -15,7 +15,7 @@ _RING = {"symbol": "circle-open", "size": 15, "line": {"width": 1.5}}
 
 
 def axis(title: str, **more: Any) -> dict[str, Any]:
-    return {"title": {"text": title, "standoff": 6}, **more}
+    return {"title": {"text": title, "standoff": 12}, **more}
 
 
 def method_line(method: str, x: Any, y: Any, hover: list[str]) -> dict[str, Any]:

@@ -56,13 +56,13 @@ def truth_map(
     fixed = {"fixedrange": True, "showgrid": False, "zeroline": False}
     return style.new_figure(
         traces,
-        height=round(line_height * stride * len(maps)) + 48,
-        margin={"l": 10, "r": 10, "t": 4, "b": 44},
+        height=round(line_height * stride * len(maps)) + 56,
+        margin={"l": 10, "r": 10, "t": 4, "b": 52},
         showlegend=True,
         legend={"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "top"}
         | {"bgcolor": style.CLEAR, "itemclick": False, "itemdoubleclick": False},
         xaxis=fixed
-        | {"range": [0.5, n + 0.5], "title": {"text": "Row of the data", "standoff": 4}},
+        | {"range": [0.5, n + 0.5], "title": {"text": "Row of the data", "standoff": 14}},
         yaxis=fixed
         | {
             "range": [offsets[-1] + p - 0.4, p - stride - 0.5],

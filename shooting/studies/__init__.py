@@ -1,8 +1,8 @@
 """Experiments on the estimators. The names listed here are public; docs/studies.md shows them."""
 
+from shooting.studies.archive import stored_runs
 from shooting.studies.bootstrap import bootstrap_intervals
 from shooting.studies.contamination import contaminate
-from shooting.studies.results import stored_runs
 from shooting.studies.runner import run_study
 from shooting.studies.samples import Design
 from shooting.studies.scoring import score_flags

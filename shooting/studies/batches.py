@@ -1,7 +1,9 @@
 """A study's unit of work: a few replicates of one scenario, fitted by every method."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TypedDict
 
 import numpy as np
@@ -21,7 +23,8 @@ _REPLICATE, _REFERENCE = 0, 1
 _MOST_REPLICATES = 20
 _MOST_CELLS = 50_000
 
-References = dict[str, Floats]
+References = dict[str, Floats | str]
+"""By method: its slopes on the original data, or the reason why it refused them."""
 
 
 class Record(TypedDict, total=False):
@@ -64,14 +67,17 @@ def split_into_batches(study: Study) -> list[Batch]:
 def fit_references(study: Study, scenario: Disturbed) -> References:
     """Each method's slopes on the original data, one row per seed and sweep order."""
     seeds = np.random.SeedSequence(study.seed, spawn_key=(_REFERENCE,))
-    references = {}
+    references: References = {}
     for name in study.methods:
         fits = (
             CONTENDERS[name].fit(scenario.original, study.settings, seed)
             for seed in seeds.generate_state(study.references).tolist()
         )
-        slopes = [standardized_slopes(fit.params, scenario.original) for fit in fits]
-        references[name] = np.array(slopes)
+        try:
+            slopes = [standardized_slopes(fit.params, scenario.original) for fit in fits]
+            references[name] = np.array(slopes)
+        except InputError as refusal:
+            references[name] = str(refusal)
     return references
 
 
@@ -93,19 +99,28 @@ def run_batch(
         fit_seed = int(rng.integers(2**31))
         sample = scenario.draw(rng)
         for name in methods:
-            record = Record(scenario=batch.scenario, replicate=replicate, method=name)
             started = time.thread_time()
-            try:
-                fit = CONTENDERS[name].fit(sample, settings, fit_seed)
-            except InputError as refusal:
-                record["failure"] = str(refusal)
-            else:
-                distances = scenario.distances(fit.params, sample, references.get(name))
-                record["distances"] = distances.tolist()
-                record.update(_diagnose(fit, sample))
+            fitting = partial(CONTENDERS[name].fit, sample, settings, fit_seed)
+            record = _judge(fitting, scenario, sample, references.get(name))
+            record.update({"scenario": batch.scenario, "replicate": replicate, "method": name})
             record["seconds"] = time.thread_time() - started
             records.append(record)
     return records
+
+
+def _judge(
+    fitting: Callable[[], Fit], scenario: Scenario, sample: Sample, reference: Floats | str | None
+) -> Record:
+    if isinstance(reference, str):
+        return Record(failure=reference)
+    try:
+        fit = fitting()
+    except InputError as refusal:
+        return Record(failure=str(refusal))
+    distances = scenario.distances(fit.params, sample, reference)
+    if not np.isfinite(distances).all():
+        return Record(failure="The slopes are too large to measure; use smaller errors.")
+    return Record(distances=distances.tolist()) | _diagnose(fit, sample)
 
 
 def _diagnose(fit: Fit, sample: Sample) -> Record:

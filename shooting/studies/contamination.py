@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 from numpy.random import Generator
 from numpy.typing import NDArray
 
@@ -160,7 +161,7 @@ def contaminate(
     columns = sample.centre.index
     if columns.empty:
         raise InputError("Errors need a numeric predictor with more than two values; add one.")
-    values = sample.X[columns].to_numpy()
+    values = sample.X[columns].to_numpy(dtype=float)
     hit = _place("rows" if whole_rows else errors.placement, np.isfinite(values), epsilon, rng)
     noise = _noise(sample, errors.placement, rng)
     cells = _Cells(values, sample.centre.to_numpy(), sample.spread.to_numpy(), noise, rng)
@@ -168,8 +169,7 @@ def contaminate(
     # A zero times ten, or a swap of equal values, is no error.
     hit &= spoiled != values
 
-    X = sample.X.copy()
-    X[columns] = spoiled
+    X = _with_columns(sample.X, columns, spoiled)
     if errors.follows_model:
         if sample.slopes is None:
             raise InputError("Good leverage points follow the model, so give the sample slopes.")
@@ -177,14 +177,21 @@ def contaminate(
         moved = np.subtract(spoiled, values, out=np.zeros_like(values), where=hit)
         true_X = sample.true_X.where(X == sample.X, X)
         return replace(sample, X=X, y=sample.y + moved @ slopes, true_X=true_X)
-    wrong = sample.wrong.copy()
-    wrong[columns] = wrong[columns].to_numpy() | hit
+    wrong = _with_columns(sample.wrong, columns, sample.wrong[columns].to_numpy() | hit)
     return replace(sample, X=X, wrong=wrong)
 
 
 def share_of_rows_hit(epsilon: float, p: int) -> float:
     """The chance that a row of p cells holds an error, if each does with chance `epsilon`."""
     return 1 - (1 - epsilon) ** p
+
+
+def _with_columns(frame: pd.DataFrame, columns: pd.Index, values: NDArray) -> pd.DataFrame:
+    """Assigning the columns would store each apart, which slows every later fit."""
+    changed = pd.DataFrame(values, frame.index, columns)
+    if columns.equals(frame.columns):
+        return changed
+    return pd.concat([changed, frame.drop(columns=columns)], axis=1)[frame.columns]
 
 
 def _noise(sample: Sample, placement: Placement, rng: Generator) -> Floats:

@@ -10,7 +10,10 @@ from shooting.studies.scenarios import AND, N_MSE, NO_ERRORS, PAPER_DESIGNS, SUB
 
 
 def panels(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """The rows of each printed table, by its title. Clean data are the ε = 0 of every kind."""
+    """The rows of each printed table, by its title, the paper's first.
+
+    Clean data are the ε = 0 of every kind.
+    """
     found = {}
     for data, rows in table[table["measure"] == N_MSE].groupby("data", sort=False):
         kinds = [kind for kind in rows["errors"].unique() if kind != NO_ERRORS]
@@ -21,7 +24,7 @@ def panels(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     for data, rows in table[table["measure"] == AND].groupby("data", sort=False):
         in_paper = data in DATASETS and rows["published"].notna().any()
         found[f"Table 5: {DATASETS[data].title}" if in_paper else data] = rows
-    return found
+    return {title: found[title] for title in sorted(found, key=lambda t: not t.startswith("Table"))}
 
 
 def _title(data: str, kind: str) -> str:
@@ -46,13 +49,17 @@ def method_label(name: str) -> str:
     return CONTENDERS[name].label if name in CONTENDERS else name
 
 
-def wide_table(rows: pd.DataFrame) -> pd.DataFrame:
-    """A row per method and a column per ε (n·MSE) or per data set and disturbance (AND)."""
+def wide_table(rows: pd.DataFrame, share: str | None = None) -> pd.DataFrame:
+    """A row per method and a column per ε (n·MSE) or per disturbance (AND).
+
+    `share` names a column, such as "f1", to show in place of the measure.
+    """
     cells: dict[str, dict[str, str]] = {}
     for _, row in rows.iterrows():
         simulated = row["measure"] == N_MSE
         column = f"ε = {epsilon_text(row['epsilon'])}" if simulated else disturbance(row)
-        cells.setdefault(column, {})[method_label(row["method"])] = _cell(row)
+        text = cell_text(row) if share is None else _share_text(row[share])
+        cells.setdefault(column, {})[method_label(row["method"])] = text
     return pd.DataFrame(cells).fillna("").rename_axis("Method")
 
 
@@ -71,7 +78,8 @@ def legend(rows: pd.DataFrame) -> str:
     return f"{rows['measure'].iloc[0]} ± standard error{span}{published}"
 
 
-def _cell(row: pd.Series) -> str:
+def cell_text(row: pd.Series) -> str:
+    """One row of results in the form that `legend` gives."""
     digits = 2 if row["measure"] == N_MSE else 3
     value, se, lowest, highest, published = (
         "" if pd.isna(row[name]) else f"{row[name]:.{digits}f}"
@@ -81,6 +89,10 @@ def _cell(row: pd.Series) -> str:
     if lowest != highest:
         text += f" [{lowest}–{highest}]"
     return f"{text} ({published})" if published else text
+
+
+def _share_text(share: float) -> str:
+    return "" if pd.isna(share) else f"{share:.1%}"
 
 
 def markdown(wide: pd.DataFrame) -> str:

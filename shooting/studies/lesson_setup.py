@@ -130,6 +130,8 @@ def lab_on_data(X: pd.DataFrame, y: pd.Series, methods: Methods, seed: int) -> L
         )
     slopes = plane.params
     clean = sample_from_data(X, y, slopes)
+    if clean.centre.empty:
+        raise InputError("The lab needs a numeric predictor with more than two values; add one.")
     fits, _ = _fit_all(clean, methods)
     truths = {name: fits[name].params if name in fits else slopes for name in methods}
     return Lab(clean, methods, truths, seed)

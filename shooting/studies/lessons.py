@@ -14,12 +14,17 @@ from shooting.studies.contamination import share_of_rows_hit
 from shooting.studies.layout import epsilon_text
 from shooting.studies.lesson_setup import Experiment, Lab
 from shooting.studies.numbers import number, percent
-from shooting.studies.scoring import align_flags, jaccard, score_flags
+from shooting.studies.scoring import align_flags, score_flags
 from shooting.wording import counted, listed
 
 SHOOTING = "shooting-s"
-# A convention of the lab: about three times the error on clean data of the paper's design.
-BROKEN_FROM = 0.3
+# A convention of the lab: about two and three times the error on the paper's clean design.
+SLIPPING_FROM, BROKEN_FROM = 0.2, 0.3
+_STATES = {
+    BROKEN_FROM: ("has broken down", "have broken down"),
+    SLIPPING_FROM: ("is slipping", "are slipping"),
+    0.0: ("holds", "hold"),
+}
 
 HIT, MISS, FALSE_ALARM = "hit", "miss", "false alarm"
 WRONG, SAME_ROW, KEPT = "wrong cell", "good cell in a spoiled row", "extreme, correct and kept"
@@ -56,7 +61,7 @@ def rows_hit(experiment: Experiment) -> float:
 def placement_sentence(by_cells: Experiment, by_rows: Experiment, epsilon: float) -> str:
     count, p = int(by_cells.wrong.to_numpy().sum()), len(by_cells.sample.centre)
     if not count:
-        return "No cell is wrong yet; raise ε."
+        return "No cell is wrong yet; raise ε or the size."
     return (
         f"The same {counted(count, 'wrong cell')} spoil {percent(rows_hit(by_rows))} of the rows "
         f"when packed into whole rows, but {percent(rows_hit(by_cells))} when scattered; "
@@ -65,15 +70,18 @@ def placement_sentence(by_cells: Experiment, by_rows: Experiment, epsilon: float
 
 
 def breakdown_sentence(experiment: Experiment, epsilon: float) -> str:
-    broken: list[str] = []
-    holding: list[str] = []
+    if not epsilon:
+        worst = percent(max(experiment.errors.values()))
+        return f"With no errors added, no method misses by more than {worst}; raise ε."
+    groups: dict[tuple[str, str], list[str]] = {verbs: [] for verbs in _STATES.values()}
     for name, error in experiment.errors.items():
-        (holding if error < BROKEN_FROM else broken).append(experiment.fits[name].label)
-    parts = []
-    if broken:
-        parts.append(f"{listed(broken, 9)} {'has' if len(broken) == 1 else 'have'} broken down")
-    if holding:
-        parts.append(f"{listed(holding, 9)} {'holds' if len(holding) == 1 else 'hold'}")
+        verbs = next(verbs for start, verbs in _STATES.items() if error >= start)
+        groups[verbs].append(experiment.fits[name].label)
+    parts = [
+        f"{listed(labels, len(labels))} {verbs[len(labels) > 1]}"
+        for verbs, labels in groups.items()
+        if labels
+    ]
     spoiled = f"{percent(rows_hit(experiment))} of the rows have an error"
     return f"At ε = {epsilon_text(epsilon)}, {spoiled}: {'; '.join(parts)}."
 
@@ -135,16 +143,16 @@ def reversed_fit(result: Fit) -> Fit:
 
 def order_sentence(lab: Lab, forward: Fit, backward: Fit) -> str:
     first, second = forward.flagged, backward.flagged
-    either = int((first | second).to_numpy().sum())
+    either, both = (int(cells.to_numpy().sum()) for cells in (first | second, first & second))
     if not either:
-        return "Neither order replaces a cell; raise ε."
+        return "Neither order replaces a cell; try another ε or size."
     errors = [
         percent(lab.error(result.params, lab.truths[SHOOTING])) for result in (forward, backward)
     ]
     return (
-        f"Sweep the same data backwards and, of the {counted(either, 'cell')} that either order "
-        f"replaces, they agree on {percent(jaccard(first, second))}. The fit's error is "
-        f"{errors[0]} one way and {errors[1]} the other."
+        f"Swept forwards and backwards, shooting S replaces {counted(either, 'cell')} in all and "
+        f"agrees on {both or 'none'} of them. Its error is {errors[0]} one way and {errors[1]} "
+        "the other."
     )
 
 
@@ -153,12 +161,17 @@ def collapse_sentence(lab: Lab, experiment: Experiment) -> str:
     sweeps = sweeps_of(result)
     clean = ~experiment.wrong.any(axis=1)
     touched = int(experiment.flags(SHOOTING)[clean].any(axis=1).sum())
+    end = "almost 0" if result.scale < sweeps.start_scale / 1000 else number(result.scale, 2)
     noise = "" if lab.sigma is None else f", where the true noise is {number(lab.sigma, 2)}"
-    return (
+    course = (
         f"The scale {'collapses' if sweeps.collapsed else 'holds: it goes'} from "
-        f"{number(sweeps.start_scale, 2)} to {number(result.scale, 2)}{noise}. Of the "
-        f"{counted(int(clean.sum()), 'row')} without an added error, shooting S replaces a cell "
-        f"in {touched:,}."
+        f"{number(sweeps.start_scale, 2)} to {end}{noise}."
+    )
+    if not clean.any():
+        return f"{course} Every row has an error."
+    rows = counted(int(clean.sum()), "row")
+    return (
+        f"{course} Of the {rows} without an added error, {touched or 'none'} had a cell replaced."
     )
 
 
@@ -168,23 +181,22 @@ def leverage_outcomes(lab: Lab, experiment: Experiment, method: str) -> pd.DataF
     return _labelled(flags, {FALSE_ALARM: flags, KEPT: _moved(lab, experiment)})
 
 
+def leverage_score_text(lab: Lab, experiment: Experiment, method: str) -> str:
+    score = score_flags(experiment.flags(method), _moved(lab, experiment))
+    return f"flags {counted(score.hits, 'extreme cell')} and {score.false_alarms:,} more"
+
+
 def leverage_sentence(lab: Lab, before: Experiment, after: Experiment) -> str:
-    moved = _moved(lab, after)
-    if not moved.to_numpy().any():
+    count = int(_moved(lab, after).to_numpy().sum())
+    if not count:
         return "No cell is extreme yet; raise ε."
-    compared = [name for name in ("ls", SHOOTING) if name in after.errors]
-    changes = [
-        f"from {percent(before.errors[name])} to {percent(after.errors[name])} for "
-        f"{after.fits[name].label}"
-        for name in compared
-        if name in before.errors
-    ]
-    score = score_flags(after.flags(SHOOTING), moved)
-    return (
-        f"With {counted(score.hits + score.misses, 'extreme but correct cell')}, the error goes "
-        f"{listed(changes)}, which replaces {score.hits:,} of them and "
-        f"{counted(score.false_alarms, 'other cell')}."
-    )
+    changes: dict[str, list[str]] = {"falls": [], "rises": []}
+    for name, error in after.errors.items():
+        # On real data MM's own fit is the truth, so its error of 0 could only rise.
+        if earlier := before.errors.get(name):
+            changes["rises" if error > earlier else "falls"].append(after.fits[name].label)
+    parts = [f"{verb} for {listed(own, len(own))}" for verb, own in changes.items() if own]
+    return f"With {counted(count, 'extreme but correct cell')}, the error {', but '.join(parts)}."
 
 
 def _moved(lab: Lab, experiment: Experiment) -> pd.DataFrame:

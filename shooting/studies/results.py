@@ -3,7 +3,6 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -53,18 +52,6 @@ class StudyResults:
             raise InputError(
                 "These are not study results that this version can read; run the study again."
             ) from error
-
-
-def stored_runs() -> dict[str, StudyResults]:
-    """The full runs that ship with the package, by name."""
-    paths = sorted(Path(__file__).with_name("stored").glob("*.json"), key=lambda path: path.stem)
-    return {path.stem: StudyResults.from_json(path.read_text("utf-8")) for path in paths}
-
-
-def stored_table() -> pd.DataFrame:
-    """All stored runs as one table, with the `command` behind each row."""
-    table = pd.concat(run.table.assign(command=run.command) for run in stored_runs().values())
-    return table.drop_duplicates([*KEYS, "settings"]).reset_index(drop=True)
 
 
 def summarize(study: Study, records: Sequence[Record]) -> StudyResults:

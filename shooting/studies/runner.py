@@ -46,9 +46,10 @@ def run_study(
                 journal.append(batch)
             if progress is not None:
                 progress(share_done(study, records))
+    results = summarize(study, records)
     if journal is not None:
         journal.remove()
-    return summarize(study, records)
+    return results
 
 
 def remaining_batches(study: Study, done: Sequence[Record]) -> Iterator[list[Record]]:

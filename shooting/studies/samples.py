@@ -101,7 +101,8 @@ def sample_from_data(X: pd.DataFrame, y: pd.Series, slopes: pd.Series | None = N
     numbers = X.select_dtypes("number").astype(float).replace([np.inf, -np.inf], np.nan)
     numbers = numbers.loc[:, numbers.nunique() > 2]
     return _without_errors(
-        X.astype(dict.fromkeys(numbers.columns, float)),
+        # The copy gathers the columns in one block, which is quicker to fit.
+        X.astype(dict.fromkeys(numbers.columns, float)).copy(),
         y.astype(float),
         slopes=slopes,
         centre=numbers.median(),

@@ -55,6 +55,8 @@ def score_flags(flagged: pd.DataFrame, wrong: pd.DataFrame) -> Detection:
 
 def align_flags(flagged: pd.DataFrame, wrong: pd.DataFrame) -> pd.DataFrame:
     """`flagged` on the rows and columns of `wrong`."""
+    if flagged.index.equals(wrong.index) and flagged.columns.equals(wrong.columns):
+        return flagged
     return flagged.reindex(index=wrong.index, columns=wrong.columns, fill_value=False)
 
 

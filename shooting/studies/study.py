@@ -7,6 +7,7 @@ import pandas as pd
 
 from shooting.data.bundled import load_dataset
 from shooting.errors import InputError
+from shooting.estimators.encoding import as_predictors, as_response
 from shooting.studies.checks import check_between, check_count
 from shooting.studies.contamination import contaminate
 from shooting.studies.contenders import SETTINGS, contender
@@ -111,6 +112,10 @@ def data_scenarios(
     name: str = "data",
 ) -> tuple[Scenario, ...]:
     """Section 5 on any table: subsamples, and contamination at each ε above zero."""
+    frame = as_predictors(X)
+    response = as_response(y, frame.index, check_index=isinstance(X, pd.DataFrame))
+    # Flags are matched to cells by row label, so labels must not repeat.
+    X, y = frame.reset_index(drop=True), response.reset_index(drop=True)
     return _disturbances(name, X, y, epsilons, name in PAPER_DATASETS and _is_bundled(name, X, y))
 
 

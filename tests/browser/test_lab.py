@@ -13,7 +13,7 @@ def finding(tab):
 
 def test_moving_epsilon_breaks_the_rowwise_methods_and_the_url_keeps_the_view(visit):
     tab = visit("lab?lesson=Breakdown&lab_epsilon=0")
-    expect(finding(tab)).to_have_text(re.compile(r"At ε = 0%.*: LS, S, MM, .* hold\."))
+    expect(finding(tab)).to_have_text(re.compile("With no errors added"))
     slider = tab.main.get_by_role("slider", name="Errors, ε")
     for _ in range(5):
         slider.press("ArrowRight")
@@ -30,7 +30,7 @@ def test_moving_epsilon_breaks_the_rowwise_methods_and_the_url_keeps_the_view(vi
 
 def test_a_link_to_a_step_opens_on_a_fresh_server_and_steps_on(visit):
     with Server() as fresh:
-        tab = visit("lab?lesson=Step+by+step&lab_p=4&lab_step=3&lab_errors=Mild", on=fresh)
+        tab = visit("lab?lesson=Step+by+step&lab_p=4&lab_step=3&step_errors=Mild", on=fresh)
         expect(finding(tab)).to_contain_text("Sweep 1, column x3")
         expect(finding(tab)).to_contain_text("(truth: 0.5)")
         tab.main.get_by_role("button", name="Next column").click()
@@ -39,6 +39,15 @@ def test_a_link_to_a_step_opens_on_a_fresh_server_and_steps_on(visit):
         expect(finding(tab)).to_contain_text("Sweep 2, column x4")
         expect(tab.page).to_have_url(re.compile("lab_step=8"))
         tab.settle()
+
+
+def test_choices_that_a_lesson_cannot_use_fall_back(visit):
+    tab = visit("lab?lesson=Step+by+step&lab_p=3&lab_step=9999&methods=LS")
+    expect(finding(tab)).to_contain_text("Sweep 1, column x1")
+    tab.open("lab?lesson=Breakdown&lab_p=3&lab_errors=Wrong+responses&methods=LS")
+    expect(finding(tab)).to_contain_text("5.0% of the rows have an error: LS has broken down")
+    tab.main.get_by_text("Cells or rows").click()
+    expect(finding(tab)).to_contain_text("The same 15 wrong cells")
 
 
 def test_the_errors_can_go_into_the_loaded_data(visit):

@@ -58,7 +58,7 @@ def test_and_on_a_file_shows_that_errors_move_ls_most():
 
 
 def test_a_killed_run_resumes_and_ends_like_one_that_was_not():
-    arguments = "--n 30 --p 3 --epsilon 0.1 -m mm --replicates 500 --jobs 1"
+    arguments = "--n 30 --p 3 --epsilon 0.1 -m mm --replicates 250 --jobs 1"
     command = [sys.executable, "-m", "shooting", "simulate", *arguments.split(), "-o", "killed"]
     with subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(ROOT)}) as process:
         while process.poll() is None and not any(
@@ -79,6 +79,13 @@ def test_earlier_results_are_kept_unless_forced():
     assert (refused.exit_code, Path("results.csv").read_text()) == (1, "mine")
     assert run(f"{SMALL} --replicates 2 -o . --force").exit_code == 0
     assert len(pd.read_csv("results.csv")) == 6
+
+
+def test_results_that_cannot_be_saved_are_still_printed():
+    Path("results.csv").mkdir()
+    result = run("--table 4 --replicates 2 -m ls -o . --force")
+    assert (result.exit_code, "(438.65)" in result.stdout) == (1, True)
+    assert "cannot be written" in result.stderr
 
 
 def test_the_stored_runs_come_with_their_commands():

@@ -3,8 +3,8 @@ import pandas as pd
 
 from shooting.figures.study_plots import and_plot, error_plot
 from shooting.figures.truth_map import truth_map
+from shooting.studies import stored_runs
 from shooting.studies.layout import panels
-from shooting.studies.results import stored_runs
 
 PANELS = panels(stored_runs()["paper"].table)
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -34,9 +36,14 @@ def test_both_placements_hold_as_many_wrong_cells():
 
 
 def test_the_methods_break_down_in_the_order_of_the_papers_table_2():
-    assert "broken" not in lessons.breakdown_sentence(LAB.run("dense", 0), 0)
+    clean = LAB.run("dense", 0)
+    assert max(clean.errors.values()) < lessons.SLIPPING_FROM
     assert lessons.breakdown_sentence(LAB.run("dense", 0.075), 0.075).endswith(
         "LS, S and MM have broken down; Shooting S and Cell mixture hold."
+    )
+    errors = {"ls": 0.3, "s": 0.29, "mm": 0.2, "shooting-s": 0.19}
+    assert lessons.breakdown_sentence(replace(clean, errors=errors), 0.01).endswith(
+        "LS has broken down; S and MM are slipping; Shooting S holds."
     )
     assert "LS has broken down; S, MM" in lessons.breakdown_sentence(
         LAB.run("rows-dense", 0.1), 0.1
@@ -90,7 +97,9 @@ def test_good_leverage_points_help_ls_and_hurt_shooting():
     before, after = (SHOOTING_ONLY.run("good-leverage", epsilon) for epsilon in (0, 0.05))
     assert after.errors["ls"] < before.errors["ls"]
     assert after.errors["shooting-s"] > before.errors["shooting-s"]
-    assert "With 75 extreme but correct" in lessons.leverage_sentence(SHOOTING_ONLY, before, after)
+    assert lessons.leverage_sentence(SHOOTING_ONLY, before, after) == (
+        "With 75 extreme but correct cells, the error falls for LS, but rises for Shooting S."
+    )
     outcomes = lessons.leverage_outcomes(SHOOTING_ONLY, after, "ls")
     assert (outcomes == lessons.KEPT).to_numpy().sum() == 75
 
@@ -105,6 +114,19 @@ def test_real_data_are_cut_to_complete_rows_and_judged_by_each_methods_own_fit()
     untouched = lab.run("dense", 0)
     assert untouched.errors == {"ls": 0, "shooting-s": 0}
     assert lessons.reversed_fit(untouched.fits["shooting-s"]).sweeps.order[:2] == ["x2", "x1"]
+
+
+def test_on_real_data_mm_supplies_the_truth_and_so_is_not_said_to_get_worse():
+    sample = Design(p=3).draw()
+    lab = lab_on_data(sample.X, sample.y, {"ls": {}, "mm": {}}, 0)
+    before, after = (lab.run("good-leverage", epsilon) for epsilon in (0, 0.05))
+    assert lessons.leverage_sentence(lab, before, after).endswith(" for LS.")
+
+
+def test_a_table_of_dummies_alone_is_refused():
+    sample = Design(p=2).draw()
+    with pytest.raises(shooting.InputError, match="numeric predictor"):
+        lab_on_data(sample.X > 0, sample.y, METHODS, 0)
 
 
 def test_a_table_too_wide_to_draw_is_refused():

@@ -2,7 +2,7 @@ import time
 
 import pandas as pd
 
-from shooting.studies import Design, Study, data_scenarios, design_scenarios, run_study
+from shooting.studies import Design, Study, design_scenarios, run_study
 from shooting.studies.live_run import LiveRun
 
 SCENARIOS = design_scenarios(Design(n=20, p=2), epsilons=[0, 0.1])
@@ -38,9 +38,10 @@ def test_a_run_that_nobody_watches_stops(monkeypatch):
     assert run.share_done == 0
 
 
-def test_a_refusal_ends_the_run_with_its_sentence():
-    wide = Design(n=5, p=9).draw()
-    run = LiveRun(Study(data_scenarios(wide.X, wide.y), ["mm"]), "")
+def test_a_crash_ends_the_run_with_a_sentence_and_is_logged(monkeypatch, caplog):
+    monkeypatch.setattr("shooting.studies.live_run.remaining_batches", lambda *_: 1 / 0)
+    run = LiveRun(Study(SCENARIOS, ["mm"]), "")
     run.start()
     wait_until(lambda: not run.running)
-    assert "needs at least" in run.failure
+    assert "server's log" in run.failure
+    assert "ZeroDivisionError" in caplog.text

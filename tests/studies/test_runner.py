@@ -67,6 +67,16 @@ def test_results_do_not_depend_on_what_else_is_in_the_study(serial):
     pd.testing.assert_frame_equal(table, serial.table.set_index(KEYS).loc[table.index])
 
 
+def test_and_does_not_depend_on_row_labels_or_on_having_any():
+    def measured(X, y):
+        return run_study(Study(data_scenarios(X, y), ["ls"], replicates=2, references=1)).table
+
+    expected = measured(REAL.X, REAL.y)
+    repeated = [part.set_axis(["car"] * 30) for part in (REAL.X, REAL.y)]
+    pd.testing.assert_frame_equal(measured(*repeated), expected)
+    pd.testing.assert_frame_equal(measured(REAL.X.to_numpy(), REAL.y.to_numpy()), expected)
+
+
 def test_another_seed_gives_other_data(serial):
     other = run_study(dataclasses.replace(STUDY, seed=1))
     assert (other.table["value"] != serial.table["value"]).all()
@@ -127,9 +137,13 @@ def test_a_foreign_journal_is_refused_and_kept(tmp_path, content):
     assert path.read_text() == content
 
 
-def test_a_method_that_cannot_run_is_reported_and_the_others_go_on():
-    wide = design_scenarios(Design(n=12, p=14), epsilons=[0])
-    results = run_study(Study(wide, ["mm", "shooting-s"], replicates=2))
+@pytest.mark.parametrize("simulated", [True, False])
+def test_a_method_that_cannot_run_is_reported_and_the_others_go_on(simulated):
+    wide = Design(n=12, p=14)
+    table = wide.draw()
+    scenarios = design_scenarios(wide, epsilons=[0])
+    scenarios = scenarios if simulated else data_scenarios(table.X, table.y, epsilons=[])
+    results = run_study(Study(scenarios, ["mm", "shooting-s"], replicates=2, references=1))
     assert results.table["method"].tolist() == ["shooting-s"]
     assert "2 fits of mm were refused" in results.warnings[0]
 
