@@ -64,6 +64,8 @@ def _cells_to_check(analysis: Analysis) -> str:
         observed=cells["observed"].map(number), expected=cells["expected"].map(number)
     )
     table.insert(1, "label", cells["row"].map(analysis.model.labels))
+    if cells["instead"].notna().any():
+        table["or instead"] = cells["instead"].fillna("")
     text = table.to_string(index=False).replace("−", "-")
     return f"Cells to check first, by {analysis.lead.fit.label}:\n{text}"
 

@@ -57,7 +57,7 @@ def to_report(analysis: Analysis) -> str:
         lead=findings.lead_sentence(verdicts, analysis.model.labels),
         warnings=[w for w in analysis.fit_warnings() if w not in beside_maps],
         maps=maps,
-        cells=cells.to_dict("records"),
+        cells=cells.fillna({"instead": ""}).to_dict("records"),
         ranking=analysis.lead and findings.ranking_sentence(analysis.lead, len(cells)),
         salvage=findings.salvage_sentence(verdicts),
         counts=findings.method_counts(with_both_weights(verdicts)).to_dict("index"),
@@ -83,6 +83,9 @@ def _map_groups(verdicts: Sequence[Verdict]) -> list[list[Verdict]]:
 def _map(analysis: Analysis, verdicts: list[Verdict], already_said: set[str]) -> _Map:
     labels = analysis.model.labels
     warnings = analysis.fit_warnings([verdict.fit for verdict in verdicts])
+    # Shooting S and MM already warn of what is wrong with their maps.
+    caveats = [findings.map_caveat(verdict) for verdict in verdicts if verdict.fit.sweeps is None]
+    warnings += filter(None, [*caveats, *map(findings.rivals_caveat, verdicts)])
     flagged = len(choose_rows(verdicts, labels, sort=False, flagged_only=True))
     rows = choose_rows(verdicts, labels)[: min(max(flagged, _FEWEST_MAP_ROWS), _MOST_MAP_ROWS)]
     columns = map_columns(verdicts, MOST_COLUMNS)

@@ -39,6 +39,7 @@ def test_every_figure_is_drawn_and_the_warnings_stand_by_the_map(open_report):
     expect(first_map.locator(".heatmaplayer image").first).to_be_visible()
     expect(first_map.locator(".caution")).to_contain_text("82 of 93 rows")
     expect(first_map.locator(".caution")).to_contain_text("sweep order")
+    expect(page.locator("section.map").last).to_contain_text("lasso may blame the wrong cell")
     expect(page.get_by_text("82 of 93 rows:")).to_have_count(1)
 
 
