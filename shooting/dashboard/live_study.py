@@ -1,21 +1,28 @@
 """Starting, watching and stopping a visitor's own study."""
 
+from functools import partial
+
 import streamlit as st
 
 from shooting.dashboard import study_form, study_views, widgets
 from shooting.dashboard.text import plain
 from shooting.studies.live_run import LiveRun
 
-_RUN = "_live_run"
+_RUN, _FORM = "_live_run", "_study_form"
 _POLL_SECONDS = 1.0
 
 
 def show() -> None:
-    with st.container(border=True):
+    with st.expander("Set up a study", expanded=True, key=_FORM, on_change="rerun"):
         set_up = study_form.choose()
-        if st.button("Run the study", type="primary", icon=":material/play_arrow:"):
-            with widgets.explained():
-                _replace_run(set_up())
+        # The form folds away, or the growing plot would be below the edge of a projector's screen.
+        fold = partial(st.session_state.update, {_FORM: False})
+        asked = st.button(
+            "Run the study", type="primary", icon=":material/play_arrow:", on_click=fold
+        )
+    if asked:
+        with widgets.explained():
+            _replace_run(set_up())
     run: LiveRun | None = st.session_state.get(_RUN)
     if run is not None:
         polling = run.running

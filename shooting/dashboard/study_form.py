@@ -29,8 +29,8 @@ Scenarios = Callable[[list[float]], tuple[Scenario, ...]]
 
 def choose() -> Callable[[], LiveRun]:
     """Draw the controls. The function returned sets up their study, or raises InputError."""
-    left, right = st.columns([3, 5])
-    with left:
+    top = st.container(horizontal=True, gap="medium")
+    with top:
         source = widgets.switch(
             "Data to study",
             ["Simulated", "Loaded"],
@@ -38,7 +38,7 @@ def choose() -> Callable[[], LiveRun]:
             "Simulated data have known slopes. For the data chosen in the sidebar, the study "
             "measures how far each method moves when rows are left out or errors added.",
         )
-    epsilons = right.pills(
+    epsilons = top.pills(
         "Shares of errors, ε",
         _EPSILONS,
         default=PAPER_EPSILONS,
@@ -46,9 +46,7 @@ def choose() -> Callable[[], LiveRun]:
         format_func=epsilon_text,
         **widgets.bound("sim_epsilon"),
     )
-    row = st.container(horizontal=True)
-    flags, scenarios = _design(row) if source == "Simulated" else _loaded_data(row)
-    replicates = row.number_input(
+    replicates = top.number_input(
         "Replicates",
         2,
         10_000,
@@ -57,7 +55,9 @@ def choose() -> Callable[[], LiveRun]:
         help="The number of data sets drawn for each ε; four times as many halve the error bars.",
         **widgets.bound("sim_replicates"),
     )
-    seed = row.number_input("Seed", 0, 2**31, 0, width=70, **widgets.bound("sim_seed"))
+    seed = top.number_input("Seed", 0, 2**31, 0, width=70, **widgets.bound("sim_seed"))
+    row = st.container(horizontal=True)
+    flags, scenarios = _design(row) if source == "Simulated" else _loaded_data(row)
     chosen = st.pills(
         "Methods to compare",
         list(CONTENDERS),
@@ -87,7 +87,7 @@ def _design(row: Any) -> tuple[Flags, Scenarios]:
     )
 
     def number(name: str, label: str, *span: float | None, **more: Any) -> Any:
-        return row.number_input(label, *span, width=92, **more, **widgets.bound(f"sim_{name}"))
+        return row.number_input(label, *span, width=104, **more, **widgets.bound(f"sim_{name}"))
 
     errors = ERROR_KINDS[kind]
     usual = {"placeholder": f"{errors.size:g}", "help": errors.description}

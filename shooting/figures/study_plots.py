@@ -10,7 +10,7 @@ from shooting.figures import style
 from shooting.studies.layout import disturbance, epsilon_text, method_label
 
 _HEIGHT = 400
-_LEGEND = {"x": 1.01, "y": 1, "font": {"size": 13}}
+_LEGEND = {"x": 1.01, "y": 0.92, "font": {"size": 13}}
 _RING = {"symbol": "circle-open", "size": 15, "line": {"width": 1.5}}
 
 

@@ -121,7 +121,8 @@ def errors_by_step(lab: Lab, sweeps: Trace) -> pd.Series:
 def step_sentence(lab: Lab, experiment: Experiment, step: Step) -> str:
     replaced = step.points["replaced"]
     truth = lab.truths[SHOOTING].get(step.term)
-    known = "" if truth is None else f" (truth: {number(truth, 3)})"
+    source = "before the errors" if lab.sigma is None else "truth"
+    known = "" if truth is None else f" ({source}: {number(truth, 3)})"
     text = (
         f"Sweep {step.sweep}, column {step.term}: the slope becomes {number(step.slope, 3)}{known}"
     )

@@ -27,7 +27,7 @@ def test_the_stored_run_is_there_on_arrival_with_the_papers_values_and_its_comma
 def test_a_live_study_can_be_stopped_downloaded_and_continued(visit):
     tab = visit("simulation?sim_view=Your+own+study&sim_replicates=10000&sim_methods=LS")
     press(tab, "Run the study")
-    expect(tab.chart("n·MSE of each method")).to_be_visible()
+    expect(tab.chart("n·MSE of each method")).to_be_in_viewport(ratio=0.8)
     press(tab, "Stop")
     status = tab.main.get_by_text(re.compile(r"Stopped after [\d,]+ of 50,000 data sets"))
     expect(status).to_be_visible()
