@@ -1,6 +1,6 @@
 """Flag, then impute, in the paper's correlated design: n·MSE before and after, and coverage.
 
-Run from the repository's root: python -m benchmarks.imputation [--replicates 50]
+Run from the repository's root: python -m benchmarks.imputation [--replicates 30]
 """
 
 import argparse
@@ -33,7 +33,7 @@ def measure(sample: Sample, method: str) -> dict[str, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replicates", type=int, default=50)
+    parser.add_argument("--replicates", type=int, default=30)
     seeds = range(parser.parse_args().replicates)
     means = {}
     for kind, epsilon in CASES:
