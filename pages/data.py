@@ -22,7 +22,7 @@ upload_forms.intake()
 
 if upload and upload.problem:
     unchanged = f" The analysis of {source.table.name} stays as it was." if source else ""
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.error(plain(f"{upload.name}: {upload.problem}{unchanged}"), icon=":material/error:")
         st.button("Dismiss", on_click=uploads.dismiss)
     upload_forms.review(upload)

@@ -88,7 +88,7 @@ class ModelBuilder:
             "Predictors",
             list(terms),
             format_func=lambda text: terms[text].name,
-            help="A column of text becomes one dummy per level, and one variable on the maps.",
+            help="A column of text becomes dummies for its levels, and one variable on the maps.",
             **self._widget(
                 "predictors",
                 [term.text for term in spec.predictors],

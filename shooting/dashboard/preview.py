@@ -27,15 +27,14 @@ def rows(table: Table) -> None:
         st.caption(f"The first and last {most // 2:,} of {len(frame):,} rows.")
 
 
-def columns(table: Table, spec: ModelSpec | None) -> None:
+def columns(table: Table, spec: ModelSpec) -> None:
     summary = _summary(table)
     parts = summary["unsuitable"].map(
         lambda reason: f"not used: {reason}" if reason else "not used"
     )
-    if spec is not None:
-        parts[parts.index == spec.label] = "row label"
-        parts[parts.index.isin([term.column for term in spec.predictors])] = "predictor"
-        parts[spec.response.column] = "response"
+    parts[parts.index == spec.label] = "row label"
+    parts[parts.index.isin([term.column for term in spec.predictors])] = "predictor"
+    parts[spec.response.column] = "response"
     shown = {
         "Role": parts,
         "Type": summary["kind"],
@@ -61,13 +60,18 @@ def _summary(table: Table) -> pd.DataFrame:
 
 
 def _show(frame: pd.DataFrame, alt: str, lines: int, **widths: int) -> None:
-    # The default format rounds to four decimals, which would hide a misread number.
-    exact = st.column_config.NumberColumn(format="plain")
+    # The default format rounds to four decimals, and "plain" shows 3130 as 3129.9999999999995.
+    exact = st.column_config.NumberColumn(format="%.15g")
     config = {str(name): exact for name in frame.select_dtypes("float")}
+    for name, dates in frame.select_dtypes("datetime").items():
+        if dates.equals(dates.dt.normalize()):
+            config[str(name)] = st.column_config.DateColumn(format="YYYY-MM-DD")
     config |= {name: st.column_config.Column(width=width) for name, width in widths.items()}
     st.dataframe(
         frame,
         alt=alt,
+        # Without a key of its own, a new table inherits the last one's column widths.
+        key=f"_preview{hash((*frame.index, *frame.columns))}",
         column_config=config,
         height="content" if len(frame) <= lines else _LINE_HEIGHT * lines + 50,
         row_height=_LINE_HEIGHT,

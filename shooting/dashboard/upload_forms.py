@@ -13,6 +13,7 @@ from shooting.dashboard.text import plain
 from shooting.dashboard.uploads import Upload
 from shooting.data.describing import reading_sentence
 from shooting.data.table import DECIMAL_NAMES, SEPARATOR_NAMES, ReadOptions
+from shooting.errors import InputError
 from shooting.wording import quoted
 
 _MOST_WARNINGS_IN_VIEW = 5
@@ -150,13 +151,18 @@ def _overrides(upload: Upload) -> None:
 
 def _select(upload: Upload, label: str, name: str, names: Mapping[str, str]) -> None:
     detected = getattr(upload.reading, name)
+    # The long name of an encoding does not fit.
+    if name != "encoding":
+        detected = names.get(detected, detected)
+    chosen = getattr(upload.options, name)
     st.selectbox(
         label,
-        list(names),
+        list(names) if chosen in (None, *names) else [*names, chosen],
         index=None,
-        format_func=names.__getitem__,
-        placeholder="Detected" + (f": {names.get(detected, detected)}" if detected else ""),
-        **_option(upload, name, getattr(upload.options, name)),
+        format_func=lambda value: names.get(value, value),
+        accept_new_options=name != "decimal",
+        placeholder="Detected" + (f": {detected}" if detected else ""),
+        **_option(upload, name, chosen),
     )
 
 
@@ -172,6 +178,9 @@ def _option(upload: Upload, name: str, value: object, prefix: str = "_read") -> 
         if name in ("sheet", "header_row", "separator", "encoding"):
             # These change the columns' names.
             changes |= {"as_numbers": (), "as_text": ()}
-        uploads.submit(upload.name, upload.content, replace(upload.options, **changes))
+        try:
+            uploads.submit(upload.name, upload.content, replace(upload.options, **changes))
+        except InputError as error:
+            st.toast(plain(str(error)), icon=":material/error:", duration="long")
 
     return {"key": key, "on_change": read_again}

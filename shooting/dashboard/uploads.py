@@ -11,6 +11,7 @@ from shooting.data.model import ModelSpec, guess_spec
 from shooting.data.reading import load_table
 from shooting.data.table import Reading, ReadOptions, Table
 from shooting.errors import InputError
+from shooting.studies.corrections import Correction
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,10 @@ def shown() -> Upload | None:
     if refused is not None and st.session_state["_refused_beside"] == state.data_name():
         return refused
     dismiss()
+    return _in_use()
+
+
+def _in_use() -> Upload | None:
     return st.session_state.get("_upload") if state.data_name() == state.UPLOAD else None
 
 
@@ -57,7 +62,10 @@ def read_submitted() -> None:
 def accept(upload: Upload, spec: ModelSpec) -> None:
     """Analyse an upload that was read. Raises InputError, and changes nothing, for a bad model."""
     assert upload.table is not None
+    corrections = _corrections_to_keep(upload.content, upload.table)
     state.use_upload(upload.table, spec)
+    with suppress(InputError):
+        state.use_corrections(corrections)
     st.session_state["_upload"] = replace(upload, problem=None)
     dismiss()
 
@@ -81,8 +89,21 @@ def _read(upload: Upload) -> None:
 
 def _model_to_keep(table: Table) -> ModelSpec | None:
     """Reading a file again, or a corrected copy of it, keeps a model that the visitor made."""
-    previous, source = st.session_state.get("_upload"), state.source()
-    if previous is None or source is None or state.data_name() != state.UPLOAD:
+    previous, source = _in_use(), state.source()
+    if previous is None or source is None:
         return None
     same_columns = list(source.table.frame) == list(table.frame)
     return source.spec if same_columns and source.spec != previous.spec else None
+
+
+def _corrections_to_keep(content: bytes, table: Table) -> tuple[Correction, ...]:
+    """Reading the same file with another option keeps the corrections of unchanged columns."""
+    previous, source = _in_use(), state.source()
+    if previous is None or source is None or previous.content != content:
+        return ()
+    old, new = source.table.frame, table.frame
+    return tuple(
+        correction
+        for correction in source.corrections
+        if old[correction.column].equals(new.get(correction.column))
+    )

@@ -156,7 +156,7 @@ def check_lengths(grid: Grid, body: np.ndarray, expected: int | None, reading: R
     if reading.separator == " ":
         raise InputError(
             f"Row {grid.rows[short[0]]} has fewer than {expected} cells, and spaces do not show "
-            "which is missing; write NA in empty cells, or save the file as CSV."
+            "which is missing; write NA in empty cells, set the separator, or save the file as CSV."
         )
     reading.warnings.append(
         f"There are fewer than {expected} cells in {_rows(grid, short)}, and the last ones count "

@@ -13,7 +13,7 @@ from shooting.data import roles
 from shooting.data.table import Table
 from shooting.data.terms import TRANSFORMS, Term, parse_term, parse_terms, unknown_column
 from shooting.errors import InputError
-from shooting.wording import counted, listed, named, quoted, rows_named
+from shooting.wording import counted, named, quoted, rows_named
 
 
 @dataclass(frozen=True)
@@ -190,10 +190,11 @@ def _transformed(values: pd.Series, term: Term) -> pd.Series:
         result = transform.function(values)
     undefined = values[np.isfinite(values) & ~np.isfinite(result)]
     if len(undefined):
-        examples = [f"{value:g}" for value in undefined.unique()[:3]]
+        value = f"{undefined.iloc[0]:g}"
+        found = f"is {value}" if undefined.nunique() == 1 else f"has values such as {value}"
         raise InputError(
-            f"{quoted(term.name)} needs {transform.needs}, but {quoted(term.column)} is "
-            f"{listed(examples)} in {rows_named(undefined.index)}; "
+            f"{quoted(term.name)} needs {transform.needs}, but {quoted(term.column)} "
+            f"{found} in {rows_named(undefined.index)}; "
             "choose another transform or correct those cells."
         )
     # The inverse would turn an infinite cell into a plausible zero.

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from playwright.sync_api import expect
 
-from tests.data.samples import CLEAN, CLEAN_TEXT, FILES, workbook
+from tests.data.samples import CLEAN, CLEAN_TEXT, FILES, joined, workbook
 
 FORTY_ROWS = "has 40 rows and 6 columns; the model explains “price” by 4 predictors"
 
@@ -18,9 +18,13 @@ def upload(tab, name, content=None):
     return tab.settle()
 
 
+def combobox(tab, label):
+    return tab.main.get_by_role("combobox", name=re.compile(f"(^|\\. ){label}$"))
+
+
 def choose(tab, label, option):
-    box = tab.main.get_by_role("combobox", name=re.compile(f"(^|\\. ){label}$"))
-    box.click()
+    # Typed, since a click's list closes if the page scrolls and a long one shows only its start.
+    combobox(tab, label).fill(option)
     tab.page.get_by_role("option", name=option, exact=True).click()
     return tab.settle()
 
@@ -78,13 +82,14 @@ def test_the_sheet_and_an_ambiguous_number_are_the_visitors_choice(visit):
     expect(tab.main).not_to_contain_text("ambiguous")
 
 
-def test_an_override_mends_a_refused_file(visit):
-    tab = upload(visit("data"), "spaces.txt", b"x,1;y\n1,a;5\n2,b;7,5\n" + b"3,c;4\n4,d;9\n" * 3)
+def test_a_typed_separator_mends_a_refused_file(visit):
+    tab = upload(visit("data"), "tildes.txt", CLEAN_TEXT.replace(",", "~").encode())
+    expect(tab.main.get_by_role("alert")).to_contain_text("set the separator")
     tab.main.get_by_text("Change how the file is read").click()
-    choose(tab, "Separator", "comma")
-    expect(tab.main.get_by_role("alert")).to_contain_text("Row 3 has 3 cells")
-    choose(tab, "Separator", "semicolon")
-    expect(preview(tab)).to_contain_text("7.5")
+    for typed, outcome in (("~~", "cannot be the separator"), ("~", FORTY_ROWS)):
+        combobox(tab.settle(), "Separator").fill(typed)
+        tab.page.keyboard.press("Enter")
+        expect(tab.page.get_by_text(outcome)).to_be_visible()
 
 
 def test_pasted_cells_and_the_model_builder(visit):
@@ -106,7 +111,13 @@ def test_pasted_cells_and_the_model_builder(visit):
     expect(tab.main).to_contain_text("mpg^2")
 
 
-def test_names_appear_as_typed(visit):
-    tab = choose(upload(visit("data"), "markup_in_names.csv"), "Response", "**mpg** $x$")
+def test_numbers_dates_and_names_appear_as_written(visit):
+    rows = [f"2024-03-{day:02},{day * day}.5,{day}" for day in range(11, 19)]
+    text = joined("day,x,y", "2024-03-09,3130,881396.31", "2024-03-10,0.000012345,7", *rows)
+    tab = upload(visit("data"), "exact.csv", text.encode())
+    for written in ("2024-03-09", "3130", "881396.31", "0.000012345"):
+        expect(preview(tab).get_by_text(written, exact=True)).to_have_count(1)
+
+    choose(upload(tab, "markup_in_names.csv"), "Response", "**mpg** $x$")
     expect(tab.main).to_contain_text("the model explains “**mpg** $x$”")
     expect(tab.main.get_by_test_id("stMultiSelect").last).to_contain_text("<b>weight</b>")
