@@ -1,4 +1,4 @@
-"""The decorator that every kernel is compiled with."""
+"""The decorators that every kernel is compiled with."""
 
 import inspect
 import zlib
@@ -12,29 +12,49 @@ from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Sums may be reordered so that loops vectorize; NaN and infinity keep their meaning.
-_FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    # Sums may be reordered so that loops vectorize; NaN and infinity keep their meaning.
+    "fastmath": {"reassoc", "contract", "nsz", "arcp"},
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
+_STEP_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, "_nrt": False}
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use, without the GIL, and keep the machine code on disk if possible."""
-    # Numba's cache misses a change to a callee in another file, but it is keyed by this name.
-    function.__qualname__ += f"_{_callee_fingerprint(function):08x}"
-    options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    _mark_with_callees(function)
     try:
-        return cast(Function, numba.njit(cache=True, no_cfunc_wrapper=True, **options)(function))
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # No writable folder for the cache.
-        return cast(Function, numba.njit(**options)(function))
+        return cast(Function, numba.njit(**_OPTIONS)(function))
 
 
-def _callee_fingerprint(function: Callable[..., Any]) -> int:
+def step(function: Function) -> Function:
+    """A part of a kernel: it allocates nothing, and Python cannot call it.
+
+    Without reference counts and a Python entry point, it compiles and runs much faster.
+    """
+    _mark_with_callees(function)
+    return cast(Function, numba.njit(**_STEP_OPTIONS)(function))
+
+
+def inner_step(function: Function) -> Function:
+    """A step of an inner loop, where passing its arrays would cost more than its work."""
+    _mark_with_callees(function)
+    return cast(Function, numba.njit(forceinline=True, **_STEP_OPTIONS)(function))
+
+
+def _mark_with_callees(function: Callable[..., Any]) -> None:
+    """Numba's cache misses a change to a callee in another file, but it is keyed by the name."""
     imported = {
         value.py_func
         for value in function.__globals__.values()
         if is_jitted(value) and value.py_func.__module__ != function.__module__
     }
     marks = sorted(f"{f.__qualname__}{_file_checksum(inspect.getfile(f))}" for f in imported)
-    return zlib.crc32("".join(marks).encode())
+    function.__qualname__ += f"_{zlib.crc32(''.join(marks).encode()):08x}"
 
 
 @cache

@@ -3,7 +3,14 @@
 import math
 
 from shooting.kernels import Floats
-from shooting.kernels.compiling import kernel
+from shooting.kernels.compiling import kernel, step
+
+
+@step
+def clear(matrix: Floats) -> None:
+    for a in range(matrix.shape[0]):
+        for b in range(matrix.shape[1]):
+            matrix[a, b] = 0.0
 
 
 @kernel

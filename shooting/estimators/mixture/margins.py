@@ -14,22 +14,37 @@ _GAPS = np.array([0.01, 0.05, 0.15, 0.4, 1.0, 2.5])
 # Bends inside the data: near one end, for two unequal tails, and at the median.
 _SKEWED_WIDTHS = np.array([0.1, 0.3, 1.0])
 _SYMMETRIC_WIDTHS = np.array([0.7, 1.5, 3.0])
+# The gain in log-likelihood that either kind must show over no transform.
+_LOG_PENALTY, _BEND_PENALTY = 3.0, 4.0
 _EM_STEPS = 3
+# Bounds that keep single precision from overflowing.
+_FARTHEST, _EXPONENT = 1e7, 60.0
 _LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
-PEN = [3.0, 4.0]
 
 
 def to_working(values: Floats, margins: Floats) -> tuple[Floats, Floats]:
     """z and dz/dx."""
-    shift, width, centre, spread = np.moveaxis(margins[..., None], -2, 0)
+    shift, width, centre, spread = margins.T[..., None]
     bent, derivative = _bend(values, shift, width)
     return (bent - centre) / spread, derivative / spread
 
 
 def from_working(z: Floats, margins: Floats) -> Floats:
-    shift, width, centre, spread = np.moveaxis(margins[..., None], -2, 0)
+    shift, width, centre, spread = margins.T[..., None]
     bent = centre + spread * z
     return np.where(width > 0, shift + width * np.sinh(np.clip(bent, -100, 100)), bent)
+
+
+def discrete_margin(values: Floats, spiked: bool) -> Floats:
+    """A dummy is scaled to a step of 1, and a spiked column bent at its typical distance."""
+    if spiked:
+        levels, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+        spike = levels[counts.argmax()]
+        distances = np.abs(values[np.abs(values - spike) > 1e-12] - spike)
+        # The quartile takes in a far group of values, unless it is as far out as gross errors are.
+        median, quartile = np.quantile(distances, [0.5, 0.75], method="lower")
+        return np.array([spike, min(quartile, 5 * median), 0.0, 1.0])
+    return np.array([0.0, 0.0, np.nanmean(values), np.nanmax(values) - np.nanmin(values)])
 
 
 def choose_margins(values: Floats, log_error: Floats, guide: Floats | None = None) -> Floats:
@@ -38,40 +53,54 @@ def choose_margins(values: Floats, log_error: Floats, guide: Floats | None = Non
     `log_error` is the log density of each cell as an error, and NaN values are missing. With a
     `guide`, the value that the other predictors suggest, the normal's mean is a line in it.
     """
+    if not len(values):
+        return np.empty((0, 4))
     present = ~np.isnan(values)
     low, quartile, upper_quartile, high = _quantiles(values, present, [0.15, 0.25, 0.75, 0.85])
-    values = np.where(present, values, 0.0)
-    shift, width, penalty = _candidates(values, low, quartile, upper_quartile, high)
-    shift, width = shift[..., None], width[..., None]
-    bent, derivative = _bend(values[:, None], shift, width)
+    central = np.sort(values.clip(low[:, None], high[:, None]), axis=1)
+    step = (high - low) / np.maximum((np.diff(central, axis=1) > 0).sum(axis=1), 1)
+    values = np.where(present, values, 0.0).clip(-_FARTHEST, _FARTHEST)
+    shift, width, penalty = _candidates(values, low, quartile, upper_quartile, high, step)
+    # Single precision is several times quicker, and ample for a choice.
+    shift, width = _single(shift[..., None]), _single(width[..., None])
+    bent, derivative = _bend(_single(values[:, None]), shift, width)
     # Relative to its density as an error, a cell's density as a true value.
-    log_ratio = np.log(derivative) - log_error[:, None] - _LOG_ROOT_TWO_PI
-    log_ratio = np.where(present[:, None], log_ratio, -np.inf)
+    log_ratio = np.log(derivative)
+    log_ratio -= _single(np.where(present, log_error + _LOG_ROOT_TWO_PI, np.inf)[:, None])
 
-    marks = _bend(np.stack([quartile, 0 * low, upper_quartile], axis=1)[:, None], shift, width)[0]
-    mean = marks[..., 1:2]
-    variance = np.maximum((marks[..., 2:] - marks[..., :1]) / 1.349, 1e-6) ** 2
-    for step in range(_EM_STEPS + 1):
-        log_odds = log_ratio - ((bent - mean) ** 2 / variance + np.log(variance)) / 2
-        odds = np.exp(np.clip(log_odds, -200, 200))
-        if step == _EM_STEPS:
-            break
-        clean = odds / (1 + odds) * (log_odds > -200)
-        share = clean / (clean.sum(axis=2, keepdims=True) + 1e-300)
-        mean = centre = _average(share, bent)
-        variance = total_variance = _average(share, (bent - centre) ** 2) + 1e-12
+    quartiles = np.stack([quartile, 0 * low, upper_quartile], axis=1)
+    marks = _bend(_single(quartiles[:, None]), shift, width)[0]
+    residuals = bent - marks[..., 1:2]
+    # The shorter side, as a quarter of the cells may be errors on the other.
+    variance = np.maximum(np.diff(marks).min(axis=2, keepdims=True) / 0.6745, 1e-4) ** 2
+    for _ in range(_EM_STEPS):
+        odds = np.exp(_log_odds(log_ratio, residuals, variance).clip(-_EXPONENT, _EXPONENT))
+        share = odds / (1 + odds)
+        share /= share.sum(axis=2, keepdims=True)
+        centre = _average(share, bent)
+        residuals = bent - centre
+        variance = total_variance = _average(share * residuals, residuals) + 1e-8
         if guide is not None:
-            offset = guide[:, None] - _average(share, guide[:, None])
-            covariance = _average(share, offset * (bent - centre))
-            slope = covariance / (_average(share, offset**2) + 1e-12)
-            mean = centre + slope * offset
-            variance = np.maximum(total_variance - slope * covariance, 1e-9 * total_variance)
+            offset = _single(guide[:, None].clip(-10, 10))
+            offset = offset - _average(share, offset)
+            weighted = share * offset
+            slope = _average(weighted, residuals) / (_average(weighted, offset) + 1e-8)
+            residuals -= slope * offset
+            variance = _average(share * residuals, residuals) + 1e-8
 
-    # Beyond the clip, the odds grow no more, so the log-odds themselves are summed.
-    gain = np.log1p(odds).sum(axis=2) + np.maximum(log_odds - 200, 0).sum(axis=2)
-    best = np.argmax(gain - penalty, axis=1)
+    log_odds = _log_odds(log_ratio, residuals, variance)
+    gain = np.maximum(log_odds, 0) + np.log(1 + np.exp(-np.minimum(abs(log_odds), _EXPONENT)))
+    best = np.argmax(gain.sum(axis=2, dtype=float) - penalty, axis=1)
     margins = np.concatenate([shift, width, centre, np.sqrt(total_variance)], axis=2)
-    return margins[np.arange(len(values)), best]
+    return margins[np.arange(len(values)), best].astype(float)
+
+
+def _single(values: Floats) -> Floats:
+    return values.astype(np.float32)  # type: ignore[return-value]
+
+
+def _log_odds(log_ratio: Floats, residuals: Floats, variance: Floats) -> Floats:
+    return log_ratio - residuals * residuals * (0.5 / variance) - np.log(variance) / 2
 
 
 def _bend(values: Floats, shift: Floats, width: Floats) -> tuple[Floats, Floats]:
@@ -94,21 +123,31 @@ def _quantiles(values: Floats, present: np.ndarray, levels: list[float]) -> Floa
 
 
 def _candidates(
-    values: Floats, low: Floats, quartile: Floats, upper_quartile: Floats, high: Floats
+    values: Floats,
+    low: Floats,
+    quartile: Floats,
+    upper_quartile: Floats,
+    high: Floats,
+    step: Floats,
 ) -> tuple[Floats, Floats, Floats]:
     """Shifts and widths (variables × candidates), and the evidence that each must show."""
     # The short end of a skewed column is its last value within a fence on that side.
     floor = np.where(values >= 5 * quartile[:, None], values, 0.0).min(axis=1, keepdims=True)
-    ceiling = np.where(values <= 5 * upper_quartile[:, None], values, 0.0).max(axis=1, keepdims=True)
+    ceiling = np.where(values <= 5 * upper_quartile[:, None], values, 0.0).max(
+        axis=1, keepdims=True
+    )
+    # A bend sharper than the step between values would only fit their ties.
+    gaps = np.maximum(_GAPS, step[:, None] / 2)
+    skewed = np.maximum(_SKEWED_WIDTHS, step[:, None])
+    symmetric = np.maximum(_SYMMETRIC_WIDTHS, 2 * step[:, None])
     families = [
-        (0.0, np.zeros(1), 0.0),
-        (floor - _GAPS, _GAPS / 2, PEN[0]),
-        (ceiling + _GAPS, _GAPS / 2, PEN[0]),
-        (low[:, None], _SKEWED_WIDTHS, PEN[1]),
-        (high[:, None], _SKEWED_WIDTHS, PEN[1]),
-        (0.0, _SYMMETRIC_WIDTHS, PEN[1]),
+        (0.0, np.zeros((len(values), 1)), 0.0),
+        (floor - gaps, gaps / 2, _LOG_PENALTY),
+        (ceiling + gaps, gaps / 2, _LOG_PENALTY),
+        (low[:, None], skewed, _BEND_PENALTY),
+        (high[:, None], skewed, _BEND_PENALTY),
+        (0.0, symmetric, _BEND_PENALTY),
     ]
-    shift = np.hstack([np.broadcast_to(at, (len(values), len(widths))) for at, widths, _ in families])
-    width = np.concatenate([widths for _, widths, _ in families])
-    penalty = np.concatenate([np.full(len(widths), needed) for _, widths, needed in families])
-    return shift, np.broadcast_to(width, shift.shape), penalty
+    shift = np.hstack([at + np.zeros_like(widths) for at, widths, _ in families])
+    penalty = np.concatenate([np.full(widths.shape[1], needed) for _, widths, needed in families])
+    return shift, np.hstack([widths for _, widths, _ in families]), penalty
