@@ -13,6 +13,7 @@ _MOST_CELLS = 20_000
 _FEWEST_ROWS = 10
 _LINES_IN_VIEW = 8
 _LINE_HEIGHT = 30
+_CHARACTER_WIDTH = 7
 
 
 def rows(table: Table) -> None:
@@ -47,6 +48,8 @@ def columns(table: Table, spec: ModelSpec) -> None:
         pd.DataFrame(shown).rename_axis("Column"),
         "The columns of the table",
         30,
+        # The automatic width cuts off the longer names.
+        _index=_CHARACTER_WIDTH * (3 + min(40, max(map(len, ["Column", *summary.index])))),
         Role=165,
         Values=230,
     )
@@ -70,8 +73,6 @@ def _show(frame: pd.DataFrame, alt: str, lines: int, **widths: int) -> None:
     st.dataframe(
         frame,
         alt=alt,
-        # Without a key of its own, a new table inherits the last one's column widths.
-        key=f"_preview{hash((*frame.index, *frame.columns))}",
         column_config=config,
         height="content" if len(frame) <= lines else _LINE_HEIGHT * lines + 50,
         row_height=_LINE_HEIGHT,
