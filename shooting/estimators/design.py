@@ -20,8 +20,9 @@ from shooting.estimators.encoding import (
 )
 from shooting.estimators.robust_stats import centre_and_spread
 from shooting.kernels import Booleans, Floats
+from shooting.limits import MAX_MODEL_CELLS
+from shooting.wording import named, rows_named
 
-MOST_CELLS = 20_000_000
 # Squares of standardized cells must not overflow; a cell this far out has no weight anyway.
 _FARTHEST = 1e100
 
@@ -100,7 +101,7 @@ class Design:
             X_new = self._name_columns(as_predictors(X_new))
         absent = [name for name in self.X.columns if name not in X_new.columns]
         if absent:
-            raise InputError(f"The new rows lack {listing(absent, quote=True)}; add the column.")
+            raise InputError(f"The new rows lack {named(absent)}; add the column.")
         frame = X_new[list(self.X.columns)]
         for name in self.X.columns:
             frame[name] = self._checked_new_column(frame[name])
@@ -149,10 +150,10 @@ def build_design(X: Any, y: Any, keep_missing: bool) -> Design:
 
     levels = factor_levels(frame)
     terms = list_terms(frame, levels)
-    if len(terms) * len(frame) > MOST_CELLS:
+    if len(terms) * len(frame) > MAX_MODEL_CELLS:
         raise InputError(
-            f"The model has {len(terms) * len(frame):,} cells, and the limit is {MOST_CELLS:,}; "
-            "use fewer predictors or rows."
+            f"The model has {len(terms) * len(frame):,} cells, and the limit is "
+            f"{MAX_MODEL_CELLS:,}; use fewer predictors or rows."
         )
     columns = encode(frame, terms)
     centres, spreads = np.array([centre_and_spread(column) for column in columns]).T
@@ -179,17 +180,8 @@ def build_design(X: Any, y: Any, keep_missing: bool) -> Design:
 
 
 def share_at_median(standardized: Floats) -> float:
-    observed = len(standardized) - np.count_nonzero(np.isnan(standardized))
-    return np.count_nonzero(np.abs(standardized) < 1e-12) / max(observed, 1)
-
-
-def listing(items: Iterable[Any], quote: bool = False, most: int = 5) -> str:
-    """The first few items as part of a sentence."""
-    everything = list(items)
-    shown = [f"“{item}”" if quote else str(item) for item in everything[:most]]
-    if len(everything) > most:
-        shown.append(f"{len(everything) - most:,} more")
-    return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} and {shown[-1]}"
+    observed = len(standardized) - int(np.count_nonzero(np.isnan(standardized)))
+    return int(np.count_nonzero(np.abs(standardized) < 1e-12)) / max(observed, 1)
 
 
 def _standardize(columns: Floats, centres: Floats, spreads: Floats) -> None:
@@ -212,19 +204,19 @@ def _usable_rows(
     infinite = np.column_stack([frame.isin([np.inf, -np.inf]), np.isinf(response)])
     if infinite.any():
         warnings.append(
-            f"Infinite values in {listing(names[infinite.any(axis=0)], quote=True)} "
-            f"({_rows(frame.index[infinite.any(axis=1)])}) are treated as missing."
+            f"Infinite values in {named(names[infinite.any(axis=0)])} "
+            f"({rows_named(frame.index[infinite.any(axis=1)])}) are treated as missing."
         )
         frame, response = frame.mask(infinite[:, :-1]), response.mask(infinite[:, -1])
 
     missing = np.column_stack([frame.isna(), response.isna()])
     if missing.all(axis=0).any():
-        empty = listing(names[missing.all(axis=0)], quote=True)
+        empty = named(names[missing.all(axis=0)])
         raise InputError(f"There are no values in {empty}; choose other columns.")
     incomplete = missing.any(axis=1)
     if keep_missing or not incomplete.any():
         return frame, response, warnings
-    where = listing(names[missing.any(axis=0)], quote=True)
+    where = named(names[missing.any(axis=0)])
     used = len(frame) - int(incomplete.sum())
     if used < 3:
         raise InputError(
@@ -233,10 +225,6 @@ def _usable_rows(
         )
     warnings.append(
         f"This method used {used:,} of {len(frame):,} rows: it cannot use "
-        f"{_rows(frame.index[incomplete])}, with missing cells in {where}."
+        f"{rows_named(frame.index[incomplete])}, with missing cells in {where}."
     )
     return frame[~incomplete], response[~incomplete], warnings
-
-
-def _rows(labels: pd.Index) -> str:
-    return f"{'row' if len(labels) == 1 else 'rows'} {listing(labels)}"

@@ -9,9 +9,9 @@ import pandas as pd
 
 from shooting.errors import InputError
 from shooting.kernels import Floats
+from shooting.limits import MAX_LEVELS
 
 INTERCEPT = "Intercept"
-MOST_LEVELS = 100
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,8 @@ def as_predictors(X: Any) -> pd.DataFrame:
         raise InputError(f"Two predictors are named “{name}”; rename or remove one.")
     if INTERCEPT in frame.columns:
         raise InputError(f"A predictor is named “{INTERCEPT}”; rename it, as the fit adds its own.")
-    if all(dtype.kind in "fiub" and isinstance(dtype, np.dtype) for dtype in frame.dtypes):
+    dtypes = set(frame.dtypes.array)
+    if all(dtype.kind in "fiub" and isinstance(dtype, np.dtype) for dtype in dtypes):
         return frame.astype(float)
     converted = frame.copy(deep=False)
     for position, (name, column) in enumerate(frame.items()):
@@ -82,10 +83,10 @@ def factor_levels(frame: pd.DataFrame) -> dict[Hashable, list[Hashable]]:
         if isinstance(dtype, pd.CategoricalDtype)
     }
     for name, found in levels.items():
-        if len(found) > MOST_LEVELS:
+        if len(found) > MAX_LEVELS:
             raise InputError(
                 f"The predictor “{name}” has {len(found):,} levels, and the limit is "
-                f"{MOST_LEVELS}; merge levels or leave it out."
+                f"{MAX_LEVELS}; merge levels or leave it out."
             )
     return levels
 

@@ -3,10 +3,11 @@
 import numpy as np
 
 from shooting.errors import InputError
-from shooting.estimators.design import Design, listing
+from shooting.estimators.design import Design
 from shooting.kernels import Booleans, Floats
 from shooting.kernels.linear import back_substitute, cholesky
 from shooting.kernels.losses import ZERO_SCALE
+from shooting.wording import named
 
 # A column is dependent if the earlier ones leave less than this share of its sum of squares.
 _DEPENDENT = 1e-12
@@ -19,9 +20,7 @@ def drop_constant(design: Design) -> Design:
         return design
     names = [term.predictor for term, kept in zip(design.terms, varies, strict=True) if not kept]
     if not varies.any():
-        raise InputError(
-            f"Every predictor is constant ({listing(names, quote=True)}); choose one that varies."
-        )
+        raise InputError(f"Every predictor is constant ({named(names)}); choose one that varies.")
     return design.keep_terms(varies, [f"“{name}” is constant and was dropped." for name in names])
 
 
@@ -70,7 +69,7 @@ def _gram(design: Design, rows: Booleans) -> Floats:
 def _exact_params(design: Design, rows: Booleans) -> Floats | None:
     matrix = np.vstack([np.ones(design.n), design.columns]).T[rows]
     response = design.response[rows]
-    params = np.linalg.lstsq(matrix, response)[0]
+    params = np.linalg.lstsq(matrix, response)[0].astype(float)
     exact = np.abs(response - matrix @ params) < ZERO_SCALE * np.maximum(1, np.abs(response))
     return params if exact.all() else None
 
@@ -90,4 +89,4 @@ def _drop_duplicates(design: Design) -> Design:
 
 def _dependence_warning(name: object, partners: list) -> str:
     relation = "duplicates" if len(partners) == 1 else "is a linear combination of"
-    return f"“{name}” {relation} {listing(partners, quote=True)} (collinear) and was dropped."
+    return f"“{name}” {relation} {named(partners)} (collinear) and was dropped."

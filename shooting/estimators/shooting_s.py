@@ -7,7 +7,7 @@ import pandas as pd
 
 from shooting.errors import InputError
 from shooting.estimators import mm
-from shooting.estimators.design import Design, listing
+from shooting.estimators.design import Design
 from shooting.estimators.encoding import INTERCEPT
 from shooting.estimators.estimate import Estimate, Sweeps
 from shooting.estimators.options import Options
@@ -18,6 +18,7 @@ from shooting.estimators.tuning import Loss, scale_loss, with_breakdown, with_ef
 from shooting.kernels import Floats, Integers
 from shooting.kernels.losses import ZERO_SCALE
 from shooting.kernels.shooting import SMALLEST_SLOPE, sweep
+from shooting.wording import named
 
 _HUBER_LIMIT = 2.0  # MADs from the median
 _CUTOFF = 3.0  # c in equation 3
@@ -144,11 +145,11 @@ def _sweep_order(design: Design, options: Options) -> Integers:
     wanted = list(options.order) if np.iterable(options.order) else []
     if set(wanted) != set(design.given) and set(wanted) == set(range(len(design.given))):
         wanted = [design.given[position] for position in np.array(wanted)]
-    named = set(wanted)
-    if len(named) < len(wanted) or not set(design.X.columns) <= named <= set(design.given):
+    distinct = set(wanted)
+    if len(distinct) < len(wanted) or not set(design.X.columns) <= distinct <= set(design.given):
         raise InputError(
             "The order must list each predictor once, by name or by position from 0: "
-            f"{listing(design.X.columns, quote=True)}."
+            f"{named(design.X.columns)}."
         )
     return np.argsort([wanted.index(term.predictor) for term in design.terms], kind="stable")
 

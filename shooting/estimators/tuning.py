@@ -92,7 +92,7 @@ def _normal_moments(loss: Loss) -> tuple[float, float]:
     """E ρ and (E Zψ)² / E ψ², by the midpoint rule up to where ψ or the density ends."""
     end = min(loss.reach, 9.0)
     step = end / _QUADRATURE_POINTS
-    z = (np.arange(_QUADRATURE_POINTS) + 0.5) * step
+    z = np.linspace(step / 2, end - step / 2, _QUADRATURE_POINTS, dtype=np.float64)
     mass = step * math.sqrt(2 / math.pi) * np.exp(-z * z / 2)
     rho, weights = loss.evaluate(z, 1.0)
     psi = z * weights

@@ -15,7 +15,7 @@ STREAM_SPACING = (_INCREMENT << 20) % 2**64
 
 
 def seeded_state(seed: int) -> State:
-    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @step

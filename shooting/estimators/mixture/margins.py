@@ -96,7 +96,7 @@ def choose_margins(values: Floats, log_error: Floats, guide: Floats | None = Non
 
 
 def _single(values: Floats) -> Floats:
-    return values.astype(np.float32)  # type: ignore[return-value]
+    return values.astype(np.float32)
 
 
 def _log_odds(log_ratio: Floats, residuals: Floats, variance: Floats) -> Floats:
