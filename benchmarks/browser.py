@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 import psutil
-from playwright.sync_api import Browser, expect
+from playwright.sync_api import Browser, Locator, expect
 
 from shooting.studies.contamination import contaminate
 from shooting.studies.samples import Design
@@ -38,24 +38,34 @@ def report(what: str, measured: str, target: str = "") -> None:
     print(f"{what:<58}{measured:>22}   {target}", flush=True)
 
 
-def wait_for_map(tab: Tab) -> None:
-    tab.chart("Cell map").locator(".heatmaplayer image").first.wait_for()
+def time_maps(tab: Tab, start: float, when: str, target: str) -> None:
+    """In a long wait, a map of the quicker methods comes before that of all."""
+    any_map = tab.chart("Early cell map").or_(tab.chart("Cell map"))
+    for what, chart in [("first heatmap", any_map), ("map of all methods", tab.chart("Cell map"))]:
+        wait_for(tab, chart.locator(".heatmaplayer image"))
+        report(f"{when}: {what}", f"{time.perf_counter() - start:.1f} s", target)
+
+
+def wait_for(tab: Tab, locator: Locator) -> None:
+    # Playwright's own waiting slows to two looks a second.
+    deadline = time.monotonic() + PATIENCE_MS / 1000
+    while not locator.count():
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"{locator} never appeared")
+        tab.page.wait_for_timeout(100)
 
 
 def launch(browser: Browser) -> None:
     with tempfile.TemporaryDirectory() as empty_cache:
-        for name, target in [("the very first launch", "< 25 s"), ("a later launch", "< 5 s")]:
+        for name, target in [("Very first launch", "< 25 s"), ("Later launch", "< 5 s")]:
             start = time.perf_counter()
             with Server(NUMBA_CACHE_DIR=empty_cache) as server:
                 tab = Tab(browser, server)
                 tab.page.goto(server.url, wait_until="commit")
                 if "first" in name:
-                    tab.main.get_by_text("kernels compile").wait_for()
-                    report(
-                        "Message that the kernels compile", f"{time.perf_counter() - start:.1f} s"
-                    )
-                wait_for_map(tab)
-                report(f"First heatmap on {name}", f"{time.perf_counter() - start:.1f} s", target)
+                    wait_for(tab, tab.main.get_by_text("kernels compile"))
+                    report(f"{name}: compile message", f"{time.perf_counter() - start:.1f} s")
+                time_maps(tab, start, name, target)
                 tab.close()
 
 
@@ -89,6 +99,12 @@ def views(browser: Browser) -> None:
             clicks = [tab.main.get_by_role("radio", name=name, exact=True).click for name in names]
             time_actions(tab, f"Boston, change the map's {what}", clicks * REPEATS, "< 0.5 s")
 
+        tab.go_to("Coefficients")
+        for other, name in [("Slopes", "Residuals"), ("Residuals", "Slopes")]:
+            switch = partial(choose_after, tab, other, name)
+            time_actions(tab, f"Boston, show the {name.lower()}", [switch] * REPEATS, "< 0.5 s")
+
+        tab.go_to("Cell map")
         tab.sidebar.get_by_text("Tuning").click()
         seed = tab.sidebar.get_by_role("spinbutton", name="Seed")
         refits = [partial(enter, seed, number + 1) for number in range(REPEATS)]
@@ -115,6 +131,11 @@ def switch_from(tab: Tab, start: str, end: str) -> None:
     tab.go_to(end)
 
 
+def choose_after(tab: Tab, first: str, second: str) -> None:
+    for name in (first, second):
+        tab.settle().main.get_by_role("radio", name=name, exact=True).click()
+
+
 def enter(field: Any, value: int) -> None:
     field.fill(str(value))
     field.press("Enter")
@@ -137,10 +158,9 @@ def upload(browser: Browser) -> None:
         start = time.perf_counter()
         tab.upload("large.csv", text)
         tab.link("Overview").click()
-        tab.main.get_by_text("Fitting").wait_for()
+        wait_for(tab, tab.main.get_by_text("Fitting"))
         report("100,000 × 15: upload to progress bar", f"{time.perf_counter() - start:.1f} s")
-        wait_for_map(tab)
-        report("100,000 × 15: upload to map", f"{time.perf_counter() - start:.1f} s", "< 15 s")
+        time_maps(tab, start, "100,000 × 15", "< 15 s")
         tab.settle()
         report("100,000 × 15: sent to the browser", f"{sum(sent) / 1e6:.2f} MB", "< 5 MB")
         tab.page.evaluate(_STOPWATCH)

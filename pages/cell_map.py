@@ -8,7 +8,7 @@ from shooting.dashboard.sweep_orders import ORDERS
 from shooting.studies import findings
 from shooting.studies.verdicts import with_both_weights
 
-found = shell.analysis()
+found = shell.analysis(maps.preview)
 if not found.verdicts:
     st.info("Least squares trusts every cell; add a robust method in the sidebar to see a map.")
     st.stop()

@@ -10,9 +10,7 @@ from shooting.studies.map_rows import out_of_view_sentence
 from shooting.studies.verdicts import headline_verdicts, leading, with_both_weights, worst_first
 from shooting.wording import counted, quoted
 
-MAP_ROWS = 15
-
-found = shell.analysis()
+found = shell.analysis(maps.preview)
 source, model, verdicts = found.source, found.model, found.verdicts
 
 widgets.lead(found.memo("lead", lambda: findings.lead_sentence(verdicts, model.labels)))
@@ -34,7 +32,7 @@ if not verdicts:
     st.stop()
 
 shown = headline_verdicts(verdicts)
-rows = found.memo("worst", lambda: worst_first(shown))[:MAP_ROWS]
+rows = found.memo("worst", lambda: worst_first(shown))[: maps.WORST_ROWS]
 columns = maps.default_columns(shown)
 widgets.caution(sweep_orders.map_caveats(shown))
 maps.show(found, shown, rows, columns)

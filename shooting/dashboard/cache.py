@@ -46,10 +46,12 @@ _SHARED = ResultCache()
 _BY_FIT: WeakKeyDictionary[Fit, dict[Hashable, Any]] = WeakKeyDictionary()
 
 
-def start_all(jobs: dict[Hashable, Callable[[], Any]], cells: int) -> list[Future]:
+def start_all(
+    jobs: dict[Hashable, Callable[[], Any]], cells: int, in_turn: bool = False
+) -> list[Future]:
     """Start each job that the shared cache does not know by its key."""
     # A pool for each request, so that one visitor's large table cannot make the others queue.
-    pool = ThreadPoolExecutor(min(cpu_count(), 4))
+    pool = ThreadPoolExecutor(1 if in_turn else min(cpu_count(), 4))
     futures = [_SHARED.start(key, compute, cells, pool) for key, compute in jobs.items()]
     pool.shutdown(wait=False)
     return futures

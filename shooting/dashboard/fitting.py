@@ -9,7 +9,7 @@ from functools import partial
 
 import streamlit as st
 
-from shooting.dashboard import cache
+from shooting.dashboard import cache, widgets
 from shooting.dashboard.settings import Settings
 from shooting.dashboard.state import Source
 from shooting.errors import InputError
@@ -17,20 +17,26 @@ from shooting.estimators.fitting import fit
 from shooting.estimators.imputation import impute
 from shooting.estimators.registry import METHODS
 from shooting.estimators.result import Fit
-from shooting.studies.verdicts import leading, verdicts_of
+from shooting.studies.verdicts import Verdict, headline_verdicts, leading, verdicts_of
 from shooting.wording import listed
 
+Preview = Callable[[list[Verdict], Source], None]
+"""Shows the verdicts that are ready while the slower methods are still at work."""
+
 _POLL_SECONDS = 0.25
+_PREVIEW_AFTER_SECONDS = 3
 _LARGE_CELLS = 100_000
 _FIRST_FIT_DONE = threading.Event()
 _LOG = logging.getLogger(__name__)
 
 
-def fit_all(source: Source, chosen: Settings) -> dict[str, Fit | str]:
+def fit_all(
+    source: Source, chosen: Settings, preview: Preview | None = None
+) -> dict[str, Fit | str]:
     """The fit of each method, or the sentence that says why there is none."""
     X, y = source.model.X, source.model.y
     jobs = {name: partial(fit, X, y, name, **chosen.options(name)) for name in chosen.methods}
-    outcomes = _run(jobs, source, chosen)
+    outcomes = _run(jobs, source, chosen, preview)
     start = leading(verdicts_of(o for o in outcomes.values() if isinstance(o, Fit)))
     if chosen.impute and start is None:
         outcomes["impute"] = "Flag, then impute needs a cellwise method; add one in the sidebar."
@@ -40,7 +46,10 @@ def fit_all(source: Source, chosen: Settings) -> dict[str, Fit | str]:
 
 
 def _run(
-    jobs: Mapping[str, Callable[[], Fit]], source: Source, chosen: Settings
+    jobs: Mapping[str, Callable[[], Fit]],
+    source: Source,
+    chosen: Settings,
+    preview: Preview | None = None,
 ) -> dict[str, Fit | str]:
     keys = {name: (source.fingerprint, name, *chosen.options(name).items()) for name in jobs}
     # The visitor holds on to the fits in use, as those of a large table may not stay in the cache.
@@ -50,9 +59,11 @@ def _run(
         for name, key in keys.items()
         if key not in held
     }
-    held.update(zip(new, cache.start_all(new, source.model.X.size), strict=True))
+    # Numba compiles one kernel at a time, so a second thread would only hold up the first map.
+    in_turn = not _FIRST_FIT_DONE.is_set()
+    held.update(zip(new, cache.start_all(new, source.model.X.size, in_turn), strict=True))
     futures = {name: held[key] for name, key in keys.items()}
-    _wait_with_progress(futures, len(source.model.X))
+    _wait_with_progress(futures, source, preview)
     return {name: future.result() for name, future in futures.items()}
 
 
@@ -86,13 +97,28 @@ def _label(name: str) -> str:
     return METHODS[name].label if name in METHODS else "Imputation"
 
 
-def _wait_with_progress(futures: dict[str, Future], rows: int) -> None:
-    slot = st.empty()
+def _wait_with_progress(
+    futures: dict[str, Future], source: Source, preview: Preview | None
+) -> None:
+    bar, picture = st.empty(), st.empty()
+    polls, previewed = 0, 0
     while wait(futures.values(), _POLL_SECONDS).not_done:
         pending = [_label(name) for name, future in futures.items() if not future.done()]
-        text = f"Fitting {listed(pending or ['the models'])} to {rows:,} rows…"
+        text = f"Fitting {listed(pending or ['the models'])} to {len(source.model.X):,} rows…"
         if not _FIRST_FIT_DONE.is_set():
             text += " On the very first launch the numerical kernels compile, which takes a while."
-        slot.progress(1 - len(pending) / len(futures), text)
+        bar.progress(1 - len(pending) / len(futures), text)
+        if polls == 0 and not _FIRST_FIT_DONE.is_set():
+            with picture:
+                widgets.load_chart_library()
+        polls += 1
+        if preview and polls * _POLL_SECONDS > _PREVIEW_AFTER_SECONDS:
+            outcomes = [future.result() for future in futures.values() if future.done()]
+            ready = headline_verdicts(verdicts_of(o for o in outcomes if isinstance(o, Fit)))
+            if len(ready) > previewed and leading(ready):
+                previewed = len(ready)
+                with picture.container():
+                    preview(ready, source)
     _FIRST_FIT_DONE.set()
-    slot.empty()
+    bar.empty()
+    picture.empty()

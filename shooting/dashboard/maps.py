@@ -9,9 +9,14 @@ import streamlit as st
 from shooting.dashboard import state, widgets
 from shooting.dashboard.map_controls import MapView
 from shooting.dashboard.results import Results
+from shooting.dashboard.state import Source
 from shooting.figures.cell_map import MOST_COLUMNS, MOST_LINES, cell_map
+from shooting.studies import findings
 from shooting.studies.map_rows import choose_rows, out_of_view_sentence
-from shooting.studies.verdicts import Verdict, map_columns
+from shooting.studies.verdicts import Verdict, map_columns, worst_first
+
+WORST_ROWS = 15
+"""As many as fit on the first screen."""
 
 # In pixels: a map of all rows should fit on one screen, and a page of rows may scroll.
 _SCREEN_HEIGHT = 390
@@ -83,6 +88,15 @@ def show(
         ),
     )
     widgets.chart(figure, "map", f"Cell map of {found.source.table.name}", widgets.open_row)
+
+
+def preview(ready: list[Verdict], source: Source) -> None:
+    """The worst rows by the methods that have finished."""
+    rows, columns = worst_first(ready)[:WORST_ROWS], default_columns(ready)
+    widgets.caution(list(filter(None, map(findings.map_caveat, ready))))
+    figure = cell_map(ready, source.model.labels, rows, columns=columns)
+    widgets.chart(figure, f"preview {len(ready)}", "Early cell map")
+    st.caption(f"The worst rows so far. {out_of_view_sentence(ready, rows, columns)}")
 
 
 def _page_number(pages: int, shown: object) -> int:

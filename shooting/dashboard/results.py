@@ -45,7 +45,7 @@ class Results(Analysis):
         return self._memos[key]
 
 
-def current() -> Results:
+def current(preview: fitting.Preview | None = None) -> Results:
     """The fits to show. If there are none, this says why and ends the page."""
     source, chosen = state.source(), settings.current()
     if source is None:
@@ -60,7 +60,7 @@ def current() -> Results:
         # The old fits of a large table should be gone before the new ones take their memory.
         results = st.session_state["_results"] = None
         fitting.release_old_fits(source, chosen)
-        results = st.session_state["_results"] = _fit_all(source, chosen)
+        results = st.session_state["_results"] = _fit_all(source, chosen, preview)
     if results.failures:
         sentences = dict.fromkeys(results.failures.values())
         st.error("\n\n".join(map(plain, sentences)), icon=":material/error:")
@@ -70,8 +70,8 @@ def current() -> Results:
     return results
 
 
-def _fit_all(source: Source, chosen: Settings) -> Results:
-    outcomes = fitting.fit_all(source, chosen)
+def _fit_all(source: Source, chosen: Settings, preview: fitting.Preview | None = None) -> Results:
+    outcomes = fitting.fit_all(source, chosen, preview)
     return Results(
         table=source.corrected_table,
         model=source.model,

@@ -5,6 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from shooting.dashboard import results, sidebar, url, widgets
+from shooting.dashboard.fitting import Preview
 from shooting.locations import APP_FOLDER
 
 # A page's file name is its URL, which Streamlit's own discovery of pages/ requires too.
@@ -41,10 +42,10 @@ def run() -> None:
         page.run()
 
 
-def analysis() -> results.Results:
+def analysis(preview: Preview | None = None) -> results.Results:
     """Call this, in place of `ensure`, first on a page that shows the fits."""
     ensure()
-    found = results.current()
+    found = results.current(preview)
     sidebar.downloads(found)
     return found
 

@@ -12,6 +12,7 @@ from shooting.dashboard import state
 from shooting.dashboard.text import plain
 from shooting.errors import InputError
 from shooting.estimators.result import Fit
+from shooting.figures import style
 from shooting.studies.verdicts import leading, verdicts_of
 from shooting.wording import counted
 
@@ -92,6 +93,15 @@ def chart(
         selection_mode="points",
         on_select=partial(_pass_on_click, key, on_click),
     )
+
+
+def load_chart_library() -> None:
+    """An empty chart, so that the browser fetches Plotly while it waits for a real one."""
+    hidden = {"visible": False}
+    blank = style.new_figure(
+        height=10, xaxis=hidden, yaxis=hidden, margin=style.fixed_margin(0, 0, 0, 0)
+    )
+    st.plotly_chart(blank, config={"staticPlot": True})
 
 
 def _pass_on_click(key: str, on_click: Callable[..., None]) -> None:

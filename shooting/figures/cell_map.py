@@ -173,7 +173,7 @@ def _marks(panels: list[Panel], offsets: np.ndarray, line_height: float) -> list
     if len(x) and line_height >= LABEL_HEIGHT:
         traces.append(style.texts(x, y, present[y, x].tolist(), size=12))
     if (present == RIVAL).any():
-        traces.append(style.legend_entry(f"{RIVAL} suspect", "square", style.CLEAR))
+        traces.append(style.legend_entry(f"{RIVAL} maybe wrong", "square", style.CLEAR))
     if not (present != "").any() and any(
         p.colour is None and np.nanmax(np.abs(p.shades)) >= FLAGGED_FROM for p in panels
     ):

@@ -20,7 +20,10 @@ def contribution_plot(fit: Fit, row: Hashable) -> go.Figure:
     parts = fit.contributions.loc[row]
     large = parts.index.isin(parts.abs().nlargest(_MOST_CONTRIBUTIONS).index)
     replaced = fit.cleaned.loc[row].astype(object) != fit.X.loc[row].astype(object)
-    names = [escape(name, 22) + " (cleaned)" * bool(replaced[name]) for name in parts.index[large]]
+    notes = np.where(fit.X.loc[row].isna(), " (filled in)", np.where(replaced, " (cleaned)", ""))
+    names = [
+        escape(name, 22) + note for name, note in zip(parts.index[large], notes[large], strict=True)
+    ]
     steps = parts[large].tolist()
     if not large.all():
         names.append(f"{(~large).sum():,} others")

@@ -36,6 +36,7 @@ def row_profile(
     headings = ["Observed", "Expected", *(_wrapped(title) for title in weights)]
     split = max(0.25, 1 - 0.1 * len(headings))
     fixed = {"fixedrange": True, "showgrid": False, "zeroline": False, "ticks": ""}
+    fixed["automargin"] = False
     return style.new_figure(
         _strips(data, cells, row) + _table(cells, weights, verdicts),
         height=_LINE_HEIGHT * len(cells) + 52,
@@ -52,7 +53,6 @@ def row_profile(
             "tickvals": list(range(len(headings))),
             "ticktext": headings,
             "tickangle": 0,
-            "automargin": False,
         },
         yaxis=fixed
         | {

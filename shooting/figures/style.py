@@ -36,12 +36,14 @@ _METHODS = {
     "shooting-ridge": ("#8f6bd6", "x"),
 }
 
+# Plotly would measure each label to see whether it overflows.
+_AXIS = {"gridcolor": GRID, "zeroline": False, "automargin": True, "ticklabeloverflow": "allow"}
 # Text takes no colour here: Streamlit lays its theme over the template.
 _TEMPLATE = go.layout.Template(
     layout={
         "font": {"family": "system-ui, sans-serif", "size": 13},
-        "xaxis": {"gridcolor": GRID, "zeroline": False, "automargin": True},
-        "yaxis": {"gridcolor": GRID, "zeroline": False, "automargin": True},
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
     }
 )
 

@@ -12,6 +12,8 @@ from shooting.estimators.robust_stats import robust_spread
 from shooting.studies.numbers import number
 from shooting.wording import counted, named, quoted
 
+_SAMPLED = ("posterior", "imputation")
+
 
 def estimates(fits: Sequence[Fit], standardized: bool = False) -> pd.DataFrame:
     """Terms × method labels. Standardized tables have no intercept."""
@@ -109,7 +111,10 @@ def shift_sentence(before: Sequence[Fit], after: Sequence[Fit]) -> str:
         return "The corrections move no slope."
     term, method = sizes.idxmax()
     old, new = (number(estimates(fits).at[term, method]) for fits in (before, after))
-    return f"The corrections move {method}'s slope of {quoted(term)} most, from {old} to {new}."
+    moved = f"The corrections move {method}'s slope of {quoted(term)} most, from {old} to {new}."
+    if any(fit.label == method and fit.interval_kind in _SAMPLED for fit in after):
+        moved += " Part of that is chance, as the method works by random draws."
+    return moved
 
 
 def path_sentence(fit: Fit) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from numbers import Real
 
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
@@ -71,6 +72,12 @@ def corrected(table: Table, corrections: Sequence[Correction]) -> Table:
 
 def describe(correction: Correction, table: Table, labels: pd.Series) -> str:
     """A correction in words, against the table as it was read."""
-    was = number(table.frame.at[correction.row, correction.column], 8)
+    was = table.frame.at[correction.row, correction.column]
     cell = f"{quoted(correction.column)} of {labels[correction.row]}"
-    return f"{cell}: {was} → {number(correction.value, 8)}"
+    return f"{cell}: {_in_full(was)} → {_in_full(correction.value)}"
+
+
+def _in_full(value: object) -> str:
+    if isinstance(value, Real) and not isinstance(value, bool) and pd.notna(value):
+        return f"{value:,.12g}".replace("-", "−")
+    return number(value)

@@ -192,7 +192,7 @@ def map_caveat(verdict: Verdict, overlap: float | None = None) -> str | None:
     if not verdict.cellwise or verdict.deviation is not None:
         return None
     if fit.sweeps is None:
-        reason = "it judges by the residual and never suspects the response"
+        reason = "it goes mostly by how extreme a cell is, and never suspects the response"
     elif overlap is None:
         reason = "the first column swept tends to take the blame"
     elif overlap == 0:

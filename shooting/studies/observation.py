@@ -135,5 +135,5 @@ def step_sentence(step: Step, row: Hashable) -> str:
         )
     if step.replaced.loc[row].any() and distance <= step.cutoff * step.scale:
         absorbing = named(list(step.replaced.columns[step.replaced.loc[row]]))
-        return f"The cell is kept: replacing {absorbing} has already brought the row to the line."
-    return f"The cell is kept at {number(cell['x'])}."
+        return f"{quoted(step.term)} is kept: replacing {absorbing} put the row on the line."
+    return f"{quoted(step.term)} is kept at {number(cell['x'])}."

@@ -127,7 +127,8 @@ class Tab:
     def go_to(self, title):
         """Switch page through the navigation bar."""
         self.link(title).click()
-        expect(self.page).to_have_title(title)
+        # A failed try of `expect` takes a snapshot of the page, which would slow what is timed.
+        self.page.wait_for_function("title => document.title === title", arg=title, polling=50)
         return self.settle()
 
     def link(self, title):
@@ -145,9 +146,7 @@ class Tab:
         return self.main.locator(f'[data-testid="stPlotlyChart"][aria-label^="{alt}"]')
 
     def table(self, alt):
-        return self.main.get_by_test_id("stDataFrame").and_(
-            self.main.locator(f'[aria-label="{alt}"]')
-        )
+        return self.main.get_by_role("region", name=alt, exact=True)
 
     def point_at(self, alt, row, column=None):
         """Move the mouse to the point of a chart that stands for a row or a cell."""

@@ -51,7 +51,7 @@ def test_choices_survive_page_switches_and_the_url_reproduces_them(visit, server
 
 
 @pytest.mark.parametrize(
-    "path", ["cell_map?data=Auto&map_search=seville", "coefficients?data=Auto"]
+    "path", ["cell_map?data=Auto&map_search=seville", "coefficients?data=Auto&coef_view=Residuals"]
 )
 def test_a_click_opens_that_row_and_back_returns_for_another(visit, path):
     tab = visit(path)

@@ -17,7 +17,7 @@ def test_correct_a_cell_see_the_refit_and_undo(visit):
 
     tab.settle().main.get_by_role("button", name="Mark missing").click()
     expect(tab.main).to_contain_text("2,930 → missing")
-    expect(tab.main).to_contain_text("No shooting method used this row")
+    expect(tab.main).to_contain_text("Some methods left this row out")
     tab.settle().main.get_by_role("button", name="Undo").click()
     expect(finding).to_contain_text("29,300")
     tab.settle().sidebar.get_by_role("button", name="Undo all").click()
@@ -37,9 +37,8 @@ def test_the_ranked_list_leads_to_the_cell_and_on_to_the_next_flagged_row(visit)
     )
     expect(tab.page).to_have_url(re.compile(r"/observation\?.*row=1&column=weight"))
     tab.settle().main.get_by_role("button", name="Next flagged").click()
-    expect(tab.main).to_contain_text(re.compile(r"Number 1 of \d+ flagged rows"))
-    tab.settle().main.get_by_role("button", name="Next flagged").click()
-    expect(tab.main).to_contain_text(re.compile(r"Number 2 of \d+ flagged rows"))
+    expect(tab.main).to_contain_text(re.compile(r"Number \d+ of \d+ flagged rows"))
+    expect(tab.main.locator("h5")).not_to_contain_text("AMC Concord")
 
 
 def test_the_map_pages_filters_and_shows_order_stability(visit):

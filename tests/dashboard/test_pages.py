@@ -1,11 +1,13 @@
 """The analysis pages on awkward data and settings, without a browser."""
 
+import threading
+
 import numpy as np
 import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from shooting.dashboard import fitting, state
+from shooting.dashboard import fitting, state, widgets
 from shooting.data.model import guess_spec
 from shooting.data.table import Table
 from shooting.estimators.registry import METHODS
@@ -63,6 +65,43 @@ def test_every_page_leads_with_a_finding_on_awkward_data(name):
         finding = show(app, page).main.markdown[0].value
         assert finding.startswith("#####") and "nan" not in finding.split()
         assert app.get("plotly_chart")
+    for page, key, view in [
+        ("observation", "obs_view", "Contributions"),
+        ("observation", "obs_view", "Simple regression"),
+        ("coefficients", "coef_view", "Residuals"),
+        ("cell_map", "map_view", "Order stability"),
+    ]:
+        show(app, page).button_group(key=key).set_value(view).run()
+        assert not app.exception and "nan" not in text(app).split()
+        assert app.get("plotly_chart") or app.info
+
+
+def test_a_penalized_method_adds_its_path():
+    app = start(true_table(), methods="Shooting lasso", penalty="1000")
+    show(app, "coefficients").button_group(key="coef_view").set_value("Penalty path").run()
+    assert "Shooting lasso sets every slope to zero" in text(app)
+
+
+def test_a_long_wait_shows_the_finished_methods_with_their_warning(monkeypatch):
+    real_fit, real_caution, released, early = fitting.fit, widgets.caution, threading.Event(), []
+
+    def slow_mixture(X, y, name):
+        if name == "cell-mixture":
+            assert released.wait(120)
+        return real_fit(X, y, name)
+
+    def caution(sentences):
+        if not released.is_set():
+            early.extend(sentences)
+        released.set()
+        real_caution(sentences)
+
+    monkeypatch.setattr(fitting, "fit", slow_mixture)
+    monkeypatch.setattr(fitting, "_PREVIEW_AFTER_SECONDS", 0)
+    monkeypatch.setattr(widgets, "caution", caution)
+    app = start(planted_table(57))
+    assert any(sentence.startswith("Shooting S may blame the wrong cell") for sentence in early)
+    assert "Cell mixture flags" in text(app) and "so far" not in text(app)
 
 
 @pytest.mark.parametrize("name", ["ls", "s", "shooting-mm", "shooting-lasso", "shooting-ridge"])

@@ -16,6 +16,15 @@ def test_sign_changes_need_both_signs():
     assert "differ most on “b”" in sentence
 
 
+def test_a_sign_change_within_every_interval_is_called_so():
+    table = true_table().assign(y=lambda t: t["y"] + 1.5 * t["c"])
+    ls = shooting.fit(table.drop(columns="y"), table["y"], "ls")
+    opposite = -np.sign(ls.params["c"])
+    for slopes, doubtful in [((1, 1, opposite), True), ((1, -1, opposite), False)]:
+        sentence = coefficients.coefficient_sentence([ls, fit_with("s", slopes=slopes)])
+        assert ("holds zero" in sentence) == doubtful
+
+
 def test_standardized_intervals_scale_by_the_ratio_of_mads():
     table = true_table()
     fit = shooting.fit(table.drop(columns="y"), table["y"], "ls")

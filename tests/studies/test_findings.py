@@ -42,6 +42,26 @@ def test_the_cells_to_check_first_are_the_planted_ones(planted):
     assert set(worst_first(planted)[:3]) == {row for row, _ in ERRORS}
 
 
+def test_the_map_starts_with_the_rows_of_the_cells_to_check(planted):
+    for verdicts in (planted, planted[:2]):
+        rows = findings.cells_to_check(verdicts)["row"].drop_duplicates().tolist()
+        assert worst_first(verdicts)[: len(rows)].tolist() == rows
+    # Shooting alone goes by the residual before cleaning: 2 × 40, 1.5 × 25 and 30.
+    assert worst_first(planted[1:2])[:3].tolist() == [7, 19, 33]
+
+
+def test_split_blame_is_said_wherever_a_cell_is_named(planted):
+    verdict = Verdict(planted[-1].fit)
+    weights = pd.DataFrame(1.0, verdict.weights.index, verdict.weights.columns)
+    weights.loc[[10, 11, 12], ["a", "b"]] = [[0.4, 0.65], [0.55, 0.6], [0.78, 0.79]]
+    vars(verdict)["weights"] = weights
+    assert verdict.rivals.any(axis="columns").loc[10:12].tolist() == [True, True, False]
+    assert "two cells in 2 rows" in findings.rivals_caveat(verdict)
+    assert "It may be “b” instead" in findings.lead_sentence([verdict], LABELS)
+    assert "“b” instead (35%)" in observation.row_sentence([verdict], 10, "unit 10")
+    assert "“a” or “b” may be wrong" in observation.row_sentence([verdict], 11, "unit 11")
+
+
 def test_a_wrong_response_is_blamed_on_the_response(planted):
     assert observation.suspect_column(planted, 33) == "y"
     assert observation.row_sentence(planted, 33, "unit 33").startswith("In unit 33, “y” is")
