@@ -27,7 +27,8 @@ if view.stability:
         st.info(f"This view refits {fit.label} {ORDERS} times, which takes a while here.")
         if not st.button("Run it", type="primary"):
             st.stop()
-    frequency = sweep_orders.stability(shown[0]).frequency
+    with widgets.scratch():
+        frequency = sweep_orders.stability(shown[0]).frequency
     sentence = findings.stability_sentence(shown[0], frequency, ORDERS)
 else:
     sentence = findings.map_sentence(shown)

@@ -14,7 +14,9 @@ model, verdicts = found.model, found.verdicts
 data = pd.concat([model.X, model.y], axis="columns")
 
 # The order comes from the original data, so that mending a row does not lose one's place.
-to_review = found.memo("review", lambda: observation.rows_to_review(found.original.verdicts))
+with widgets.scratch():
+    original = found.original
+to_review = found.memo("review", lambda: observation.rows_to_review(original.verdicts))
 row, column = state.selection().row, state.selection().column
 if row is None or row not in data.index:
     row = int(to_review[0] if len(to_review) else data.index[0])

@@ -25,7 +25,8 @@ def slopes(found: Results, headline: DeltaGenerator, controls: DeltaGenerator) -
             "Bootstrap intervals", help=HELP["bootstrap"], **widgets.bound("coef_bootstrap")
         )
     standardized = units == "Standardized"
-    resampled = intervals.bootstrapped(fits) if resample else {}
+    with st.container():
+        resampled = intervals.bootstrapped(fits) if resample else {}
     figure = found.memo(
         ("slopes", standardized, *resampled),
         lambda: coefficient_plot(fits, standardized, resampled),

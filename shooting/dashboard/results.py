@@ -7,7 +7,7 @@ from typing import TypeVar
 import streamlit as st
 from cachetools import LRUCache
 
-from shooting.dashboard import fitting, settings, state
+from shooting.dashboard import fitting, settings, state, widgets
 from shooting.dashboard.settings import Settings
 from shooting.dashboard.state import Source
 from shooting.dashboard.text import plain
@@ -56,11 +56,12 @@ def current(preview: fitting.Preview | None = None) -> Results:
         st.info("Choose at least one method in the sidebar.")
         st.stop()
     results = st.session_state.get("_results")
-    if results is None or results.source is not source or results.settings != chosen:
-        # The old fits of a large table should be gone before the new ones take their memory.
-        results = st.session_state["_results"] = None
-        fitting.release_old_fits(source, chosen)
-        results = st.session_state["_results"] = _fit_all(source, chosen, preview)
+    with widgets.scratch():
+        if results is None or results.source is not source or results.settings != chosen:
+            # The old fits of a large table should be gone before the new ones take their memory.
+            results = st.session_state["_results"] = None
+            fitting.release_old_fits(source, chosen)
+            results = st.session_state["_results"] = _fit_all(source, chosen, preview)
     if results.failures:
         sentences = dict.fromkeys(results.failures.values())
         st.error("\n\n".join(map(plain, sentences)), icon=":material/error:")

@@ -34,7 +34,9 @@ def run() -> None:
     sidebar.choices()
     url.read()
     if widgets.wants_row_opened():
+        url.remember_view(page.title)
         st.switch_page("pages/observation.py", query_params=url.parameters(with_cell=True))
+    url.restore_view(page.title)
     sidebar.corrections()
     url.write(with_cell=page.url_path == "observation")
     st.session_state["_in_shell"] = True

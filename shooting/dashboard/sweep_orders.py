@@ -36,13 +36,15 @@ def map_caveats(verdicts: Sequence[Verdict]) -> list[str]:
 
 def caveats(verdicts: Sequence[Verdict]) -> list[str]:
     """Why these verdicts may mislead, with the overlap between orders if that is quick to find."""
-    sentences = []
-    for verdict in verdicts:
-        fit, overlap = verdict.fit, None
-        if fit.sweeps is not None and not fit.sweeps.collapsed and verdict.threshold == FLAG_BELOW:
-            if cache.has_study(fit, ("stability", ORDERS)):
-                overlap = stability(verdict).overlap
-            elif fit.X.size <= _QUICK_CELLS and fit.penalty is None:
-                overlap = stability(verdict, _QUICK_ORDERS).overlap
-        sentences.append(findings.map_caveat(verdict, overlap))
+    with widgets.scratch():
+        sentences = [findings.map_caveat(v, _quick_overlap(v)) for v in verdicts]
     return list(dict.fromkeys(filter(None, sentences)))
+
+
+def _quick_overlap(verdict: Verdict) -> float | None:
+    fit = verdict.fit
+    if fit.sweeps is None or fit.sweeps.collapsed or verdict.threshold != FLAG_BELOW:
+        return None
+    if cache.has_study(fit, ("stability", ORDERS)):
+        return stability(verdict).overlap
+    return stability(verdict, _QUICK_ORDERS).overlap if fit.X.size <= _QUICK_CELLS else None

@@ -13,6 +13,7 @@ from shooting.errors import InputError
 from shooting.studies.corrections import Correction, parse_correction
 
 _KEYS = ("response", "predictors", "label", "fix", "row", "column")
+_VIEW_PREFIXES = ("map_", "coef_")
 _MOST_CORRECTIONS = 200
 
 
@@ -46,6 +47,19 @@ def parameters(with_cell: bool) -> dict[str, list[str]]:
     parts = {key: v for key, v in _describe().items() if with_cell or key not in ("row", "column")}
     st.session_state["_published"] = parts
     return parts
+
+
+def remember_view(page: str) -> None:
+    """`st.switch_page` leaves a history entry without the page's own controls, so Back would
+    reset them. `restore_view` puts them back.
+    """
+    keys = [key for key in st.query_params if key.startswith(_VIEW_PREFIXES)]
+    view = {key: st.session_state[key] for key in keys if key in st.session_state}
+    st.session_state[f"_view of {page}"] = view
+
+
+def restore_view(page: str) -> None:
+    st.session_state.update(st.session_state.pop(f"_view of {page}", {}))
 
 
 def _in_url() -> dict[str, list[str]]:

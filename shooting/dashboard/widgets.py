@@ -38,6 +38,8 @@ def caution(sentences: Sequence[str]) -> None:
     if sentences:
         lines = [f":orange[:material/warning:] {plain(sentence)}" for sentence in sentences]
         st.markdown("  \n".join(lines))
+    else:
+        st.empty()  # Keeps the position of what follows.
 
 
 def notes(sentences: Sequence[str]) -> None:
@@ -119,6 +121,18 @@ def open_row(row: int, column: str | None = None) -> None:
 
 def wants_row_opened() -> bool:
     return st.session_state.pop("_go_to_row", False)
+
+
+@contextmanager
+def scratch() -> Iterator[None]:
+    """One place for whatever some work shows while it runs, even if nothing.
+
+    Streamlit knows elements by position, so one that comes and goes would redraw all below it.
+    """
+    slot = st.empty()
+    with slot.container():
+        yield
+    slot.empty()
 
 
 @contextmanager

@@ -64,4 +64,5 @@ def test_a_click_opens_that_row_and_back_returns_for_another(visit, path):
         expect(tab.main.get_by_text(f"Corrected value of “{column or ''}")).to_be_visible()
         tab.settle().page.go_back()
         expect(tab.chart(chart)).to_be_visible()
+        expect(tab.page).to_have_url(re.compile(path.rpartition("&")[2]))
         tab.settle()
