@@ -18,7 +18,7 @@ from shooting.estimators.encoding import (
     factor_levels,
     list_terms,
 )
-from shooting.estimators.robust_stats import centre_and_spread
+from shooting.estimators.robust_stats import centres_and_spreads
 from shooting.kernels import Booleans, Floats
 from shooting.limits import MAX_MODEL_CELLS
 from shooting.wording import named, rows_named
@@ -145,7 +145,7 @@ def build_design(X: Any, y: Any, keep_missing: bool) -> Design:
         raise InputError("There are no predictors; choose at least one.")
     if not len(frame):
         raise InputError("The data have no rows; give at least three.")
-    given = tuple(frame.columns)
+    given = tuple(frame.columns.tolist())
     frame, response, warnings = _usable_rows(frame, response, keep_missing)
 
     levels = factor_levels(frame)
@@ -156,11 +156,11 @@ def build_design(X: Any, y: Any, keep_missing: bool) -> Design:
             f"{MAX_MODEL_CELLS:,}; use fewer predictors or rows."
         )
     columns = encode(frame, terms)
-    centres, spreads = np.array([centre_and_spread(column) for column in columns]).T
+    centres, spreads = centres_and_spreads(columns)
     _standardize(columns, centres, spreads)
     values = response.to_numpy(copy=True)
-    centre, spread = centre_and_spread(values)
-    _standardize(values[None, :], np.array([centre]), np.array([spread]))
+    centre, spread = centres_and_spreads(values[None, :])
+    _standardize(values[None, :], centre, spread)
     if not np.nan_to_num(values).any():
         raise InputError(f"The response “{response.name}” is constant; choose one that varies.")
     return Design(
@@ -172,8 +172,8 @@ def build_design(X: Any, y: Any, keep_missing: bool) -> Design:
         values,
         centres,
         spreads,
-        centre,
-        spread,
+        centre.item(),
+        spread.item(),
         given,
         tuple(warnings),
     )
@@ -195,8 +195,8 @@ def _usable_rows(
     frame: pd.DataFrame, response: pd.Series, keep_missing: bool
 ) -> tuple[pd.DataFrame, pd.Series, list[str]]:
     """Infinities become missing, and incomplete rows go unless the method can use them."""
-    all_numeric = all(dtype.kind == "f" for dtype in frame.dtypes)
-    if all_numeric and np.isfinite(frame.to_numpy()).all() and np.isfinite(response).all():
+    numeric = all(dtype.kind == "f" for dtype in frame.dtypes.to_numpy())
+    if numeric and all(np.isfinite(part.to_numpy()).all() for part in (frame, response)):
         return frame, response, []
 
     warnings = []

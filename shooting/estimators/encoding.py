@@ -36,7 +36,9 @@ def as_predictors(X: Any) -> pd.DataFrame:
         raise InputError(f"Two predictors are named “{name}”; rename or remove one.")
     if INTERCEPT in frame.columns:
         raise InputError(f"A predictor is named “{INTERCEPT}”; rename it, as the fit adds its own.")
-    dtypes = set(frame.dtypes.array)
+    dtypes = set(frame.dtypes.to_numpy())
+    if dtypes == {np.dtype(float)}:
+        return frame.copy(deep=False)
     if all(dtype.kind in "fiub" and isinstance(dtype, np.dtype) for dtype in dtypes):
         return frame.astype(float)
     converted = frame.copy(deep=False)
@@ -65,7 +67,7 @@ def as_response(y: Any, index: pd.Index, check_index: bool) -> pd.Series:
             "or pass the response as an array."
         )
     name = "y" if y.name is None else y.name
-    values = _as_variable(y, f"The response “{name}”")
+    values = y if y.dtype == float else _as_variable(y, f"The response “{name}”")
     if is_factor(values):
         raise InputError(f"The response “{name}” holds categories; choose a numeric column.")
     return pd.Series(values.to_numpy(), index=index, name=name)
@@ -79,7 +81,7 @@ def factor_levels(frame: pd.DataFrame) -> dict[Hashable, list[Hashable]]:
     """The levels that occur in each factor; the first is the reference."""
     levels = {
         name: list(frame[name].cat.remove_unused_categories().cat.categories)
-        for name, dtype in zip(frame.columns, frame.dtypes, strict=True)
+        for name, dtype in zip(frame.columns.tolist(), frame.dtypes.to_numpy(), strict=True)
         if isinstance(dtype, pd.CategoricalDtype)
     }
     for name, found in levels.items():
@@ -95,14 +97,14 @@ def list_terms(frame: pd.DataFrame, levels: dict[Hashable, list[Hashable]]) -> l
     # A factor with one level keeps its constant dummy, so that it is reported as constant.
     return [
         Term(name, level)
-        for name in frame.columns
+        for name in frame.columns.tolist()
         for level in (levels[name][1:] or levels[name] if name in levels else [None])
     ]
 
 
 def encode(frame: pd.DataFrame, terms: Sequence[Term]) -> Floats:
     """A new terms × rows array, with NaN for missing and infinite cells."""
-    if list(frame.columns) == [term.name for term in terms]:
+    if frame.columns.tolist() == [term.name for term in terms]:
         columns = np.array(frame.to_numpy(dtype=float).T, order="C")
     else:
         columns = np.empty((len(terms), len(frame)))

@@ -1,14 +1,16 @@
 """Robust centre and spread. Missing values are ignored."""
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shooting.kernels import Floats
+from shooting.kernels import Floats, Integers
 
 MAD_FACTOR = 1.4826
 _MEAN_DEVIATION_FACTOR = 1.2533
+_BLOCK_CELLS = 100_000
 
 
 def mad(values: ArrayLike, axis: int = 0) -> Any:
@@ -20,27 +22,34 @@ def mad(values: ArrayLike, axis: int = 0) -> Any:
 
 def robust_spread(values: ArrayLike, axis: int = 0) -> Any:
     """The MAD or, where that is 0, a scaled mean absolute deviation; 1 for a constant."""
-    array = np.asarray(values, dtype=float)
-    return np.apply_along_axis(lambda column: centre_and_spread(column)[1], axis, array)[()]
+    array = np.moveaxis(np.asarray(values, dtype=float), axis, -1)
+    columns = array.reshape(math.prod(array.shape[:-1]), array.shape[-1])
+    return centres_and_spreads(columns)[1].reshape(array.shape[:-1])[()]
 
 
-def centre_and_spread(column: Floats) -> tuple[float, float]:
-    """The median and `robust_spread` of one column."""
-    observed = column[~np.isnan(column)]
-    if not len(observed):
-        return 0.0, 1.0
-    centre = _median_in_place(observed)
-    deviations = np.abs(observed - centre)
-    spread = MAD_FACTOR * _median_in_place(deviations)
-    # Values that differ by rounding alone count as tied.
-    if spread <= 1e-15 * abs(centre):
-        spread = _MEAN_DEVIATION_FACTOR * float(deviations.mean())
-    return centre, spread or 1.0
+def centres_and_spreads(columns: Floats) -> tuple[Floats, Floats]:
+    """The median and `robust_spread` of each row of `columns`."""
+    centres, spreads = np.zeros(len(columns)), np.ones(len(columns))
+    if not columns.size:
+        return centres, spreads
+    at_once = max(_BLOCK_CELLS // columns.shape[1], 1)
+    for start in range(0, len(columns), at_once):
+        part = slice(start, start + at_once)
+        values = columns[part].copy()
+        counts = values.shape[1] - np.isnan(values).sum(axis=1)
+        centres[part] = _median_in_place(values, counts)
+        deviations = np.abs(values - centres[part, None])
+        spread = MAD_FACTOR * _median_in_place(deviations, counts)
+        # Values that differ by rounding alone count as tied.
+        for j in np.flatnonzero((spread <= 1e-15 * np.abs(centres[part])) & (counts > 0)):
+            spread[j] = _MEAN_DEVIATION_FACTOR * deviations[j, : counts[j]].mean()
+        spreads[part] = np.where(spread > 0, spread, 1.0)
+    return centres, spreads
 
 
-def _median_in_place(values: Floats) -> float:
-    # Several times quicker than np.median, whose overhead would dominate a small fit.
-    half = len(values) // 2
-    values.partition(half)
-    upper = float(values[half])
-    return upper if len(values) % 2 else float(values[:half].max()) / 2 + upper / 2
+def _median_in_place(values: Floats, counts: Integers) -> Floats:
+    # Several times quicker than np.nanmedian, whose overhead would dominate a small fit.
+    values.sort(axis=1)
+    each = np.arange(len(values))
+    medians = values[each, (counts - 1) // 2] / 2 + values[each, counts // 2] / 2
+    return np.where(counts > 0, medians, 0.0)

@@ -11,21 +11,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from shooting.estimators.tuning import Loss
-from shooting.kernels import Floats, Integers
-from shooting.kernels.regression import elemental_fits, reweight, subset_fits
+from shooting.kernels import Booleans, Floats, Integers
+from shooting.kernels.draws import seeded_state
+from shooting.kernels.evolution import MOST_BITS, evolve
+from shooting.kernels.regression import elemental_fits, reweight
 
 MOST_STEPS = 1000
 TOLERANCE = 1e-7
 
 # A tournament is a list of rounds: (the best so many fits, IRLS steps for each).
 Rounds = tuple[tuple[int, int], ...]
-_OPENING: Rounds = ((100, 2), (20, 4), (5, 8))
-_LOCAL: Rounds = ((40, 2), (10, 4), (3, 8))
+_OPENING: Rounds = ((50, 2), (10, 4), (3, 8))
+_LOCAL: Rounds = ((30, 2), (8, 4), (2, 8))
 _LOCAL_SEARCHES = 3
 
 _FAR = 4.0  # MADs from the median
-_GENERATIONS, _OFFSPRING, _PARENTS = 10, 70, 12
-_EVOLVED: Rounds = ((20, 3), (5, 8))
+_TRIALS = 700
+_EVOLVED: Rounds = ((40, 1), (16, 3), (5, 8))
 
 # A large table is searched on a sample, and the best fits are compared on ever larger ones.
 _SAMPLE_ROWS, _SAMPLE_ROWS_PER_TERM = 600, 10
@@ -65,9 +67,7 @@ class _Search:
         return _Candidates.unscored(fits)
 
     def refine(self, candidates: _Candidates, steps: int) -> bool:
-        # The scale equation divides by the residual degrees of freedom, as robustbase does.
-        total = self.loss.breakdown * (len(self.y) - len(self.columns) - 1)
-        state = (candidates.fits, candidates.scales, self.loss.family, self.loss.k, total)
+        state = (candidates.fits, candidates.scales, *self._scale_equation())
         return reweight(self.columns, self.y, *state, steps, TOLERANCE)
 
     def tournament(self, candidates: _Candidates, rounds: Rounds) -> _Candidates:
@@ -84,7 +84,7 @@ class _Search:
         found = self.tournament(self.elemental(_OPENING[0][0], np.arange(len(self.y))), _OPENING)
         far = np.abs(self.columns) > _FAR
         if far.any():
-            found += self.tournament(self._evolve(far[far.any(axis=1)].astype(float)), _EVOLVED)
+            found += self.tournament(self._evolve(far[far.any(axis=1)]), _EVOLVED)
         for _ in range(_LOCAL_SEARCHES):
             best = found.best(1)
             residuals = residuals_of(self.columns, self.y, best.fits[0])
@@ -92,27 +92,20 @@ class _Search:
             found += self.tournament(self.elemental(_LOCAL[0][0], kept), _LOCAL)
         return found
 
-    def _evolve(self, far: Floats) -> _Candidates:
-        """A genetic search over sets of columns; a set's fit omits the rows far out in it."""
-        rng, count = self.rng, len(far)
-        proposals = rng.random((_OFFSPRING, count)) < np.linspace(1, 0.1, _OFFSPRING)[:, None]
-        sets, found = proposals[:0], _Candidates.unscored(np.empty((0, len(self.columns) + 1)))
-        for _ in range(_GENERATIONS):
-            pool = np.vstack([sets, proposals])
-            first = np.unique(pool.view(f"S{count}"), return_index=True)[1]
-            new = pool[np.sort(first[first >= len(sets)])[:_OFFSPRING]]
-            if not len(new):
-                break
-            offspring = _Candidates.unscored(np.zeros((len(new), len(self.columns) + 1)))
-            subset_fits(self.columns, self.y, (new @ far == 0).astype(float), offspring.fits)
-            self.refine(offspring, 0)
-            sets, found = np.vstack([sets, new]), found + offspring
+    def _evolve(self, far: Booleans) -> _Candidates:
+        """The best least squares fits without the rows that are far out in some set of columns."""
+        # Columns beyond the bits of a word share them.
+        words = np.bitwise_or.reduce(far << np.arange(len(far))[:, None] % MOST_BITS)
+        count, state = _EVOLVED[0][0], seeded_state(int(self.rng.integers(2**32)))
+        found = _Candidates(np.zeros((count, len(self.columns) + 1)), np.full(count, np.inf))
+        problem = (self.columns, self.y, words, min(len(far), MOST_BITS), *self._scale_equation())
+        evolve(*problem, state, _TRIALS, found.fits, found.scales)
+        return found.best(int(np.isfinite(found.scales).sum()))
 
-            parents = sets[np.argsort(found.scales, kind="stable")[:_PARENTS]]
-            mother, father = parents[rng.integers(len(parents), size=(2, 2 * _OFFSPRING))]
-            inherited = np.where(rng.random(mother.shape) < 0.5, mother, father)
-            proposals = inherited ^ (rng.random(mother.shape) < 1 / count)
-        return found
+    def _scale_equation(self) -> tuple[int, float, float]:
+        # It divides by the residual degrees of freedom, as robustbase does.
+        total = self.loss.breakdown * (len(self.y) - len(self.columns) - 1)
+        return self.loss.family, self.loss.k, total
 
 
 def fast_s(

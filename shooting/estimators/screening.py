@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shooting.estimators.design import Design
-from shooting.estimators.robust_stats import centre_and_spread
+from shooting.estimators.robust_stats import centres_and_spreads
 from shooting.kernels import Floats
 
 _NORMAL_QUARTILE = 0.6745
@@ -40,7 +40,7 @@ def screen_cells(design: Design, cutoff: float) -> Screen:
 
 def _outlyingness(values: Floats) -> Floats:
     """|z| in MADs, but on a long side that of the shifted log-normal with the same quartiles."""
-    centre, spread = centre_and_spread(values)
+    (centre,), (spread,) = centres_and_spreads(values[None, :])
     z = (values - centre) / spread
     below, above = np.abs(np.quantile(z, [0.25, 0.75]))
     short, long = sorted([below, above])

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -33,7 +33,7 @@ class Loss:
         """E ρ(Z) at the normal."""
         return _normal_moments(self)[0]
 
-    @property
+    @cached_property
     def breakdown(self) -> float:
         """δ, or the whole percentage that a published, rounded k such as 3.420 stands for."""
         nominal = round(self.delta, 2)

@@ -5,8 +5,15 @@ import math
 import numpy as np
 
 from shooting.kernels import Floats, Integers
-from shooting.kernels.compiling import kernel
-from shooting.kernels.linear import add_gram, back_substitute, cholesky, fill_residuals, padded
+from shooting.kernels.compiling import kernel, step
+from shooting.kernels.linear import (
+    add_gram,
+    back_substitute,
+    cholesky,
+    clear,
+    fill_residuals,
+    padded,
+)
 from shooting.kernels.losses import ZERO_SCALE, m_scale, rho_and_weight
 
 _BLOCK_ROWS = 256
@@ -72,42 +79,35 @@ def reweight(
     tolerance: float,
 ) -> bool:
     """IRLS from each fit, in place: S steps with Σρ = total, or M steps if total is 0."""
-    block, gram = _workspace(columns)
+    block, gram = workspace(columns)
     residuals, roots = np.empty(len(y)), np.empty(len(y))
     converged = False
     for fit in range(len(fits)):
         converged = False
-        for step in range(steps + 1):
+        for done in range(steps + 1):
             fill_residuals(columns, y, fits[fit], residuals)
             if total > 0.0:
                 scales[fit] = m_scale(family, k, total, residuals, scales[fit])
-            if converged or step == steps:
+            if converged or done == steps:
                 break
             inverse = 1.0 / (k * scales[fit])
             for i in range(len(y)):
                 roots[i] = math.sqrt(rho_and_weight(family, residuals[i] * inverse)[1])
-            change = _weighted_step(columns, residuals, roots, fits[fit], block, gram)
+            change = weighted_step(columns, residuals, roots, fits[fit], block, gram)
             converged = change < tolerance * scales[fit] or scales[fit] <= ZERO_SCALE
     return converged
 
 
 @kernel
-def subset_fits(columns: Floats, y: Floats, included: Floats, fits: Floats) -> None:
-    """Least squares on the rows marked 1 in each row of `included`; `fits` starts at zero."""
-    block, gram = _workspace(columns)
-    for fit in range(len(fits)):
-        _weighted_step(columns, y, included[fit], fits[fit], block, gram)
-
-
-@kernel
-def _workspace(columns: Floats) -> tuple[Floats, Floats]:
+def workspace(columns: Floats) -> tuple[Floats, Floats]:
+    """The block of weighted rows and the cross-products that `weighted_step` needs."""
     size, n = padded(len(columns) + 2), columns.shape[1]
     blocks = -(-n // _BLOCK_ROWS)
     return np.zeros((size, -(-n // blocks))), np.zeros((size, size))
 
 
-@kernel
-def _weighted_step(
+@step
+def weighted_step(
     columns: Floats, residuals: Floats, roots: Floats, params: Floats, block: Floats, gram: Floats
 ) -> float:
     """Add the least squares fit of the residuals, weighted by roots², and give its largest term.
@@ -115,9 +115,7 @@ def _weighted_step(
     Solving for the change keeps any coefficient that the weighted rows do not identify.
     """
     size, block_rows = len(params), block.shape[1]
-    for a in range(len(gram)):
-        for b in range(len(gram)):
-            gram[a, b] = 0.0
+    clear(gram)
     for start in range(0, len(roots), block_rows):
         root = roots[start : start + block_rows]
         for i in range(len(root)):

@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import optimize, stats
+
+from shooting.kernels.compiling import kernel
+from shooting.kernels.draws import gamma, normal, seeded_state, uniform
+from shooting.kernels.linear import add_gram, back_substitute, cholesky
+from shooting.kernels.losses import BIWEIGHT, m_scale
+from shooting.kernels.selection import median
+
+
+@settings(derandomize=True, deadline=None, database=None)
+@given(st.lists(st.integers(-3, 3) | st.floats(-1e9, 1e9), min_size=1, max_size=60))
+def test_median(numbers):
+    values = np.array(numbers, dtype=float)
+    assert median(values, np.empty_like(values)) == pytest.approx(np.median(values))
+
+
+@pytest.mark.parametrize("start", [1e-6, 1.0, 1e6])
+def test_m_scale_solves_its_equation_from_any_start(start):
+    residuals = np.random.default_rng(0).standard_cauchy(200)
+
+    def excess(scale):
+        return np.sum(1 - np.maximum(1 - (residuals / (1.5 * scale)) ** 2, 0) ** 3) - 100
+
+    expected = optimize.brentq(excess, 1e-3, 1e3)
+    assert m_scale(BIWEIGHT, 1.5, 100.0, residuals, start) == pytest.approx(expected, 1e-6)
+
+
+def test_the_normal_equations_give_least_squares():
+    block, gram = np.random.default_rng(0).normal(size=(6, 40)), np.zeros((6, 6))
+    add_gram(block, gram)
+    cholesky(gram, 5, 1e-14)
+    solution = gram[5, :5].copy()
+    back_substitute(gram, solution)
+    np.testing.assert_allclose(solution, np.linalg.lstsq(block[:5].T, block[5])[0])
+
+
+@kernel
+def fill_with_draws(state, draws):
+    for i in range(draws.shape[1]):
+        draws[0, i], draws[1, i] = uniform(state), normal(state)
+        draws[2, i], draws[3, i] = gamma(state, 0.3), gamma(state, 7.5)
+
+
+def test_draws_follow_their_distributions():
+    draws = np.empty((4, 20_000))
+    fill_with_draws(seeded_state(0), draws)
+    laws = [stats.uniform, stats.norm, stats.gamma(0.3), stats.gamma(7.5)]
+    for values, law in zip(draws, laws, strict=True):
+        assert stats.kstest(values, law.cdf).pvalue > 0.001
