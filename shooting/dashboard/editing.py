@@ -23,7 +23,7 @@ def row_picker(row: int, labels: pd.Series, to_review: pd.Index) -> None:
             st.selectbox(
                 "Row",
                 labels.index,
-                format_func=lambda number: f"{number} · {labels[number]}",
+                format_func=lambda number: _row_name(number, labels[number]),
                 key="_row",
                 on_change=lambda: state.select(st.session_state["_row"]),
                 label_visibility="collapsed",
@@ -56,6 +56,10 @@ def row_picker(row: int, labels: pd.Series, to_review: pd.Index) -> None:
             )
         rank = f"Number {place + 1:,} of" if place >= 0 else "Not among the"
         st.caption(f"{rank} {len(to_review):,} flagged rows, worst first.")
+
+
+def _row_name(number: int, label: str) -> str:
+    return label if label == f"Row {number}" else f"{number} · {label}"
 
 
 def _select_nearest(rows: pd.Index) -> None:

@@ -93,6 +93,18 @@ def _fit_or_explain(name: str, job: Callable[[], Fit]) -> Fit | str:
         )
 
 
+def failure_sentences(failures: Mapping[str, str]) -> list[str]:
+    """One sentence for all the methods that refuse in the same words."""
+    subjects: dict[str, list[str]] = {}
+    for name, sentence in failures.items():
+        rest = sentence.removeprefix(f"{_label(name)} ")
+        subjects.setdefault(rest, []).extend([_label(name)] * (rest != sentence))
+    return [
+        f"Each of {listed(labels, most=9)} {rest}" if len(labels) > 1 else " ".join([*labels, rest])
+        for rest, labels in subjects.items()
+    ]
+
+
 def _label(name: str) -> str:
     return METHODS[name].label if name in METHODS else "Imputation"
 

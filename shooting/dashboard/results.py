@@ -63,7 +63,7 @@ def current(preview: fitting.Preview | None = None) -> Results:
             fitting.release_old_fits(source, chosen)
             results = st.session_state["_results"] = _fit_all(source, chosen, preview)
     if results.failures:
-        sentences = dict.fromkeys(results.failures.values())
+        sentences = fitting.failure_sentences(results.failures)
         st.error("\n\n".join(map(plain, sentences)), icon=":material/error:")
     if not results.fits:
         st.page_link("pages/data.py", label="Change the model", icon=":material/table:")

@@ -59,7 +59,11 @@ def remember_view(page: str) -> None:
 
 
 def restore_view(page: str) -> None:
-    st.session_state.update(st.session_state.pop(f"_view of {page}", {}))
+    if view := st.session_state.pop(f"_view of {page}", None):
+        # In the run that Back starts, the URL overrides whatever the code sets.
+        st.session_state["_view to restore"] = view
+        st.rerun()
+    st.session_state.update(st.session_state.pop("_view to restore", {}))
 
 
 def _in_url() -> dict[str, list[str]]:

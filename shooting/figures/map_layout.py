@@ -17,6 +17,7 @@ ROOMY = 52
 _COUNTS_HEIGHT = 34
 _LEGEND_WIDTH = 160
 _MOST_SLANTED = 22
+_LETTERS_ACROSS = 120
 _LONGEST_ROW_LABEL = 28
 _LONGEST_COLUMN_LABEL = 18
 
@@ -34,6 +35,7 @@ def map_layout(
     longest = max(len(shorten(name, _LONGEST_COLUMN_LABEL)) for name in ticks.values())
     # On narrow columns a slanted label would seem to belong to the neighbour.
     upright = offsets[-1] > _MOST_SLANTED
+    level = longest * offsets[-1] <= _LETTERS_ACROSS
     heading_height = max(68, 19 * keys - 8, round((6 if upright else 5.2) * longest) + 8)
     step = 1 if line_height >= LABEL_HEIGHT else math.ceil(2 * LABEL_HEIGHT / line_height)
     lines = range(0, len(names), step)
@@ -71,7 +73,7 @@ def map_layout(
                 else escape(name, _LONGEST_COLUMN_LABEL)
                 for name in ticks.values()
             ],
-            "tickangle": -90 if upright else -50,
+            "tickangle": 0 if level else -90 if upright else -50,
             "tickfont": {"size": 12 if offsets[-1] <= 64 else 9},
         },
         "yaxis": fixed

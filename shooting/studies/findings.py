@@ -100,6 +100,8 @@ def lead_sentence(verdicts: Sequence[Verdict], labels: pd.Series) -> str:
         return f"{lead.fit.label} flags no cell in these {counted(lead.fit.n, 'row')}."
     cells = counted(int(lead.row_counts.sum()), "cell")
     found = f"{lead.fit.label} flags {cells} in {rows:,} of {counted(lead.fit.n, 'row')}."
+    if lead.fit.sweeps is not None and lead.fit.sweeps.collapsed:
+        return f"{found} Its scale collapsed, so these flags cannot be trusted."
     if lead.deviation is None:
         return f"{found} It finds outlying rows, but may blame the wrong cell in them."
     first = cells_to_check([lead], most=1).iloc[0]
@@ -193,6 +195,8 @@ def map_caveat(verdict: Verdict, overlap: float | None = None) -> str | None:
         return None
     if fit.sweeps is None:
         reason = "it goes mostly by how extreme a cell is, and never suspects the response"
+    elif fit.X.shape[1] == 1:
+        reason = "it never suspects the response"
     elif overlap is None:
         reason = "the first column swept tends to take the blame"
     elif overlap == 0:

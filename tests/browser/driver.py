@@ -36,6 +36,8 @@ _SETTLED = """() => {
     window.quietSince = quiet ? window.quietSince || performance.now() : 0;
     return quiet && performance.now() - window.quietSince > 200;
 }"""
+_FINDING_NAMES = """name =>
+    document.querySelector('[data-testid="stMain"] h5')?.textContent.includes(name)"""
 _POINT_POSITION = """(chart, [row, column]) => {
     const plot = chart.querySelector('.js-plotly-plot');
     for (const trace of plot._fullData.toReversed()) {
@@ -136,9 +138,12 @@ class Tab:
 
     def upload(self, name, text):
         """On the Data page: upload a table and wait until it is the one in use."""
-        file = {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
-        self.main.locator("input[type=file]").set_input_files(file)
-        expect(self.main.locator("h5").first).to_contain_text(name, timeout=PATIENCE_MS)
+        with tempfile.TemporaryDirectory() as folder:
+            # From disk, as a user's file is: Playwright is slow to pass on a large buffer.
+            file = Path(folder, name)
+            file.write_bytes(text.encode())
+            self.main.locator("input[type=file]").set_input_files(file)
+            self.page.wait_for_function(_FINDING_NAMES, arg=name, polling=100)
         return self.settle()
 
     def chart(self, alt):

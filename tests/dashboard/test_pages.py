@@ -118,9 +118,9 @@ def test_each_method_can_stand_alone(name):
 
 def test_a_method_that_refuses_leaves_the_others_on_screen():
     wide = pd.DataFrame(np.random.default_rng(0).normal(size=(20, 35))).add_prefix("x")
-    app = start(wide.assign(y=3 * wide["x0"] + wide["x34"]), methods=["MM", "Shooting lasso"])
+    app = start(wide.assign(y=3 * wide["x0"] + wide["x34"]), methods=["S", "MM", "Shooting lasso"])
     for page in PAGES:
-        assert "MM needs at least 37 rows" in text(show(app, page))
+        assert "Each of S and MM needs at least 37 rows" in text(show(app, page))
         assert app.get("plotly_chart")
 
 

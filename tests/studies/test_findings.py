@@ -118,6 +118,7 @@ def test_a_rows_class_matches_the_flags_beside_it(method, omega):
 def test_a_collapsed_scale_is_said_beside_the_map():
     fit = shooting.fit(*shooting.load_dataset("cars93"), loss="skipped-huber")
     assert "collapsed" in findings.map_caveat(Verdict(fit))
+    assert "cannot be trusted" in findings.lead_sentence([Verdict(fit)], LABELS)
 
 
 def test_rows_can_be_sorted_filtered_and_searched(by_hand):
