@@ -64,9 +64,40 @@ def test_a_missing_code_among_counts_is_found_and_the_counts_are_not():
     assert flagged_cells(fit(table)) == {(10, "visits"), (20, "visits"), (30, "visits")}
 
 
+def test_ratings_as_the_response_are_no_errors():
+    table = true_table(2000)
+    noise = np.random.default_rng(2).normal(size=2000)
+    table["y"] = (table["a"] / 3 + 1 + noise).round().clip(1, 5)
+    result = fit(table)
+    assert not flagged_cells(result)
+    assert result.scale == pytest.approx(shooting.fit(result.X, result.y, "ls").scale, rel=0.15)
+
+
+def test_a_column_beside_its_square_is_no_error():
+    table = true_table(2000)
+    table["a"] -= 5
+    assert not flagged_cells(fit(table.assign(squared=table["a"] ** 2)))
+
+
+def test_a_subgroup_that_the_response_confirms_is_kept():
+    table = true_table(3000)
+    table.loc[:450, ["a", "y"]] += 8
+    assert len(flagged_cells(fit(table))) <= 3
+
+
 def test_extreme_cells_that_the_response_confirms_are_kept():
     sample = contaminate(Design().draw(0), "good-leverage", 0.02)
-    assert len(flagged_cells(fit(sample.X.assign(y=sample.y)))) <= 1
+    result = fit(sample.X.assign(y=sample.y))
+    assert len(flagged_cells(result)) <= 1
+    assert any("are kept" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("column", ["MPG.city", "EngineSize", "Weight"])
+def test_a_slope_does_not_bend_to_excuse_one_gross_cell(column):
+    X, y = shooting.load_dataset("cars93")
+    X = X.astype(float)
+    X.loc["Cadillac Seville", column] *= 10
+    assert shooting.fit(X, y, "cell-mixture").flagged.loc["Cadillac Seville", column]
 
 
 def test_correlated_cells_that_are_extreme_together_are_kept():
@@ -86,7 +117,7 @@ def test_a_row_that_is_wrong_as_a_whole_is_classed_so():
 def test_many_flags_in_one_column_bring_a_warning():
     table = true_table()
     table.loc[:25, "b"] += 30
-    assert any("15% of the cells in “b”" in warning for warning in fit(table).warnings)
+    assert any("Many cells in “b”" in warning for warning in fit(table).warnings)
 
 
 def test_predict_repairs_each_new_row_on_its_own():

@@ -1,19 +1,22 @@
 """What a reader of a cell-mixture map must be told."""
 
-import itertools
+import numpy as np
 
 from shooting.estimators.design import Design
 from shooting.kernels import Booleans, Floats
-from shooting.wording import counted, named
+from shooting.wording import counted, named, rows_named
 
-# Beyond this share of a column, a second population is as likely a cause as errors.
+# Beyond this share of a column, or a third of it if the other columns have far fewer flags, a
+# second population is as likely a cause as errors.
 _MANY_FLAGS = 0.15
 _SURE = 0.8
 
 
-def cautions(design: Design, probability: Floats, missing: Booleans) -> tuple[str, ...]:
-    """Sentences on missing cells, crowded columns and doubtful flags; the response is last."""
-    sentences = []
+def cautions(
+    design: Design, probability: Floats, missing: Booleans, extreme: Booleans
+) -> tuple[str, ...]:
+    """Sentences on missing cells and on flags that may mislead; the response comes last."""
+    names, sentences = np.array([*design.names, design.y.name], dtype=object), []
     if missing.any():
         sentences.append(
             f"Cell mixture used all {design.n:,} rows: it estimates the missing cells in "
@@ -22,13 +25,22 @@ def cautions(design: Design, probability: Floats, missing: Booleans) -> tuple[st
 
     flagged = probability > 0.5
     counts = flagged.sum(axis=0)
-    crowded = (counts > _MANY_FLAGS * (~missing).sum(axis=0)) & (counts > 3)
+    shares = counts / (~missing).sum(axis=0)
+    stands_out = (shares > _MANY_FLAGS / 3) & (shares > 4 * np.median(shares))
+    crowded = ((shares > _MANY_FLAGS) | stands_out) & (counts > 5)
     if crowded.any():
-        names = list(itertools.compress([*design.names, design.y.name], crowded))
         sentences.append(
-            f"Over {_MANY_FLAGS:.0%} of the cells in {named(names)} "
-            "are flagged. So many may be a subgroup or a curved relation rather than errors; "
-            "try a transform or another predictor."
+            f"Many cells in {named(names[crowded])} are flagged (up to {shares.max():.0%}). They "
+            "may be a subgroup or a curved relation rather than errors; try a transform or another "
+            "predictor."
+        )
+
+    kept = extreme & ~flagged
+    if kept.any():
+        sentences.append(
+            f"Extreme values of {named(names[kept.any(axis=0)])} "
+            f"({rows_named(design.X.index[kept.any(axis=1)])}) are kept, as the rest of the row "
+            "agrees with them. They weigh heavily on the slopes, so check them."
         )
 
     doubtful = int((flagged & (probability < _SURE)).sum())

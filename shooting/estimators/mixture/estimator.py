@@ -21,6 +21,7 @@ _FEWEST_SWEEPS, _MOST_SWEEPS, _CELL_VISITS = 30, 240, 2_500_000
 _ATTEMPTS = 3
 # The halves of a run may differ by this many posterior standard deviations in a coefficient.
 _STEADY = 1.5
+_EXTREME = 5.0  # Standard deviations on the working scale
 
 
 def fit_cell_mixture(design: Design, options: Options) -> Estimate:
@@ -30,6 +31,8 @@ def fit_cell_mixture(design: Design, options: Options) -> Estimate:
 
     probability, centre, spread = table.finish_verdicts()
     missing = table.cells["status"] == MISSING
+    extreme = np.abs(table.cells["observed_z"]) > _EXTREME
+    extreme[:, 0] = False
     deviation = table.cells["observed_z"] - centre
     del table  # The largest array goes before the results are copied into the design's order.
     deviation /= spread
@@ -50,7 +53,7 @@ def fit_cell_mixture(design: Design, options: Options) -> Estimate:
         expected=to_design(centre)[:, :-1],
         covariance=covariance[np.ix_(order, order)],
         converged=converged,
-        warnings=cautions(design, probability, missing[:, slots]),
+        warnings=cautions(design, probability, missing[:, slots], extreme[:, slots]),
         posterior=CellPosterior(probability, centre, spread, deviation, to_design),
         repair=Repair(layout, second.model, options.seed),
     )

@@ -35,30 +35,19 @@ def from_working(z: Floats, margins: Floats) -> Floats:
     return np.where(width > 0, shift + width * np.sinh(np.clip(bent, -100, 100)), bent)
 
 
-def discrete_margin(values: Floats, spiked: bool) -> Floats:
-    """A dummy is scaled to a step of 1, and a spiked column bent at its typical distance."""
-    if spiked:
-        levels, counts = np.unique(values[~np.isnan(values)], return_counts=True)
-        spike = levels[counts.argmax()]
-        distances = np.abs(values[np.abs(values - spike) > 1e-12] - spike)
-        # The quartile takes in a far group of values, unless it is as far out as gross errors are.
-        median, quartile = np.quantile(distances, [0.5, 0.75], method="lower")
-        return np.array([spike, min(quartile, 5 * median), 0.0, 1.0])
-    return np.array([0.0, 0.0, np.nanmean(values), np.nanmax(values) - np.nanmin(values)])
-
-
-def choose_margins(values: Floats, log_error: Floats, guide: Floats | None = None) -> Floats:
+def choose_margins(
+    values: Floats, step: Floats, log_error: Floats, guide: Floats | None = None
+) -> Floats:
     """The candidate with the best penalized likelihood, where any cell may be an error.
 
-    `log_error` is the log density of each cell as an error, and NaN values are missing. With a
-    `guide`, the value that the other predictors suggest, the normal's mean is a line in it.
+    `step` is the distance between a variable's neighbouring values, `log_error` the log density of
+    each cell as an error, and NaN values are missing. With a `guide`, the value that the other
+    predictors suggest, the normal's mean is a line in it.
     """
     if not len(values):
         return np.empty((0, 4))
     present = ~np.isnan(values)
     low, quartile, upper_quartile, high = _quantiles(values, present, [0.15, 0.25, 0.75, 0.85])
-    central = np.sort(values.clip(low[:, None], high[:, None]), axis=1)
-    step = (high - low) / np.maximum((np.diff(central, axis=1) > 0).sum(axis=1), 1)
     values = np.where(present, values, 0.0).clip(-_FARTHEST, _FARTHEST)
     shift, width, penalty = _candidates(values, low, quartile, upper_quartile, high, step)
     # Single precision is several times quicker, and ample for a choice.

@@ -4,24 +4,18 @@ import numpy as np
 
 from shooting.estimators.design import Design
 from shooting.estimators.mixture.layout import Layout, rare_groups
-from shooting.estimators.mixture.margins import choose_margins, discrete_margin, from_working
+from shooting.estimators.mixture.margins import choose_margins, from_working
 from shooting.estimators.mixture.priors import density_in_bin, size_bin
-from shooting.estimators.mixture.sampler import SUSPECT, Chain, Table
-from shooting.estimators.options import Options
-from shooting.estimators.s_search import fast_s, residuals_of
-from shooting.estimators.tuning import scale_loss
-from shooting.kernels import Booleans, Floats, Integers
-from shooting.kernels.losses import ZERO_SCALE
-from shooting.kernels.mixture.state import CLEAN, MISSING, UNUSUAL, WRONG, WRONG_PREDICTORS, Records
+from shooting.estimators.mixture.sampler import Chain, Table
+from shooting.estimators.mixture.start import start_regression
+from shooting.kernels import Floats, Integers
+from shooting.kernels.mixture.state import CLEAN, MISSING, WRONG, WRONG_PREDICTORS
 
 _ROWS, _ROWS_PER_TERM = 1500, 10
 # A sample is topped up so that it holds about so many rows of every rare level.
 _ROWS_PER_LEVEL = 10
-_START_SUBSAMPLES = 50
 _ROUNDS, _SWEEPS = 2, 30
 _TAIL = 2.5  # MADs from the median
-# Far cells start as right only if believing them shrinks the residual scale by this factor.
-_CLEARLY_BETTER = 0.7
 
 
 def run_pilot(design: Design, layout: Layout, seed: int) -> tuple[Chain, Table]:
@@ -32,13 +26,18 @@ def run_pilot(design: Design, layout: Layout, seed: int) -> tuple[Chain, Table]:
 
     margins = np.tile([0.0, 0.0, 0.0, 1.0], (len(values), 1))
     for slot in range(1, first):
-        margins[slot] = discrete_margin(design.columns[layout.terms[slot - 1]], layout.spiked[slot])
+        if layout.dummy[slot]:
+            column = design.columns[layout.terms[slot - 1]]
+            margins[slot, 2:] = np.nanmean(column), np.nanmax(column) - np.nanmin(column)
+        else:
+            margins[slot, :2] = layout.centre[slot], layout.typical[slot]
     chain = Chain.start(layout, seed)
-    margins[first:] = choose_margins(values[first:], _wary_log_error(chain, values[first:]))
+    values, step = values[first:], layout.step[first:]
+    margins[first:] = choose_margins(values, step, _wary_log_error(chain, values, step))
     chain.set_margins(margins)
 
     table = _load(design, rows, layout, margins)
-    _start_regression(chain, table, seed)
+    start_regression(chain, table, seed)
     for _ in range(_ROUNDS):
         chain.run(table, _SWEEPS)
         _refit_margins(chain, table)
@@ -48,10 +47,11 @@ def run_pilot(design: Design, layout: Layout, seed: int) -> tuple[Chain, Table]:
     return chain, table
 
 
-def _wary_log_error(chain: Chain, values: Floats) -> Floats:
+def _wary_log_error(chain: Chain, values: Floats, step: Floats) -> Floats:
     """An error density that is generous in the tails, so that errors do not pose as skew."""
     values = np.nan_to_num(values)
-    density = chain.model.size_odds[WRONG_PREDICTORS, size_bin(values)] * density_in_bin(values)
+    density = chain.model.size_odds[WRONG_PREDICTORS, size_bin(values)]
+    density *= density_in_bin(values, step[:, None])
     return np.log(np.where(np.abs(values) > _TAIL, density, density / 10))
 
 
@@ -70,50 +70,22 @@ def _load(design: Design, rows: Integers | slice, layout: Layout, margins: Float
     alone = np.zeros(design.n, dtype=bool)
     for group in rare_groups(design):
         alone[group] = True
-    table.cells["density"][alone[rows], 0] = 0.0
+    # A rare level's dummy explains any row, so only its gross cells can be judged.
+    lone = np.flatnonzero(alone[rows])
+    table.cells["density"][lone] *= table.cells["status"][lone] == WRONG
+    table.rows["may_stray"][lone] = False
     return table
-
-
-def _start_regression(chain: Chain, table: Table, seed: int) -> None:
-    """Start from the better of two S fits: with the far cells screened out, or as observed."""
-    cells = table.cells
-    answered = cells["status"][:, 0] != MISSING
-    screened, screened_scale = _robust_residuals(cells["true"], cells, answered, seed)
-    residuals, scale = screened, screened_scale
-    suspect = cells["status"] == WRONG
-    if suspect.any():
-        observed, observed_scale = _robust_residuals(cells["observed"], cells, answered, seed)
-        vouched = answered & (np.abs(observed) < SUSPECT * observed_scale)
-        if observed_scale < _CLEARLY_BETTER * screened_scale:
-            residuals, scale = np.where(vouched, observed, screened), observed_scale
-            suspect &= vouched[:, None]
-            cells["status"][suspect], cells["true"][suspect] = UNUSUAL, cells["observed"][suspect]
-        table.rows["stray"] = table.rows["may_stray"] & ~vouched
-
-    far = (np.abs(residuals) > SUSPECT * scale) & (cells["density"][:, 0] > 0)
-    cells["status"][far, 0] = WRONG
-    chain.model.shared["noise_variance"] = scale**2
-    # The first step weighs the tails on these; typical values leave it undecided.
-    table.rows["residual"], table.rows["distance"] = scale, cells.shape[1]
-
-
-def _robust_residuals(
-    values: Floats, cells: Records, answered: Booleans, seed: int
-) -> tuple[Floats, float]:
-    columns, y = values[:, 1:].T, cells["observed"][:, 0]
-    # With fewer rows, half of them can be fitted almost exactly.
-    if answered.sum() <= 3 * values.shape[1]:
-        return y, 1.0
-    fitted_on = np.ascontiguousarray(columns[:, answered]), y[answered]
-    params, scale, _ = fast_s(*fitted_on, scale_loss(Options(), 0.5), seed, _START_SUBSAMPLES)
-    return residuals_of(columns, y, params), max(scale, ZERO_SCALE)
 
 
 def _refit_margins(chain: Chain, table: Table) -> None:
     """Choose the margins again, now that the row and the response speak for or against a cell."""
     model, margins = chain.model, chain.margins
     part = slice(table.layout.first_continuous, None)
-    cells, slopes = table.cells.T[part], model.coefficients[part, None]
+    cells, slopes, step = (
+        table.cells.T[part],
+        model.coefficients[part, None],
+        table.layout.step[part],
+    )
     diagonal = np.diag(model.precision)[part, None]
     guide = cells["z"] - model.precision[part] @ table.cells["z"].T / diagonal
     one_sd_apart = guide + np.array([-1, 0, 1])[:, None, None] / np.sqrt(diagonal)
@@ -128,8 +100,9 @@ def _refit_margins(chain: Chain, table: Table) -> None:
     evidence -= log_t(partial - slopes * cells["observed"], variance)
     evidence *= table.cells["status"][:, 0] == CLEAN
     odds = model.size_odds[WRONG_PREDICTORS, cells["bin"]] * model.slots["wrong_factor"][part, None]
-    log_error = np.log(odds * density_in_bin(cells["observed"])) + evidence
+    log_error = np.log(odds * density_in_bin(cells["observed"], step[:, None])) + evidence
     absent = (cells["status"] == MISSING) | table.rows["stray"]
-    margins[part] = choose_margins(np.where(absent, np.nan, cells["observed"]), log_error, guide)
+    values = np.where(absent, np.nan, cells["observed"])
+    margins[part] = choose_margins(values, step, log_error, guide)
     chain.set_margins(margins)
     table.apply_margins(margins)

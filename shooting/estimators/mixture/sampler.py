@@ -30,8 +30,6 @@ SUSPECT = 2.8
 _STRAY_CELLS, _STRAY_Z = 3, 2.0
 # Lets a level shift the continuous predictors by about two standard deviations.
 _DISCRETE_RIDGE = 0.25
-# Within so many typical distances of its spike, a value of a spiked column is a level.
-_SPIKE_REACH = 2.5
 _BLOCK_ROWS = 4096
 _MARGIN_FIELDS = ["shift", "width", "centre", "spread"]
 
@@ -63,14 +61,10 @@ class Table:
         for start in range(0, len(response), _BLOCK_ROWS):
             part = slice(start, start + _BLOCK_ROWS)
             cells, values = table.cells[part], layout.arrange(columns[:, part], response[part]).T
-            missing = np.isnan(values)
+            cells["density"] = layout.judged(values)
+            cells["status"] = np.where(np.isnan(values), MISSING, CLEAN)
             cells["observed"] = cells["true"] = values = np.nan_to_num(values)
             cells["bin"] = size_bin(values)
-            near_spike = layout.spiked & (
-                np.abs(values - margins[:, 0]) <= _SPIKE_REACH * margins[:, 1]
-            )
-            cells["density"] = ~(missing | layout.dummy | near_spike)
-            cells["status"] = np.where(missing, MISSING, CLEAN)
             table.apply_margins(margins, part)
 
             suspect = (np.abs(cells["observed_z"]) > SUSPECT) & (cells["density"] > 0)
@@ -85,15 +79,15 @@ class Table:
         cells = self.cells[part]
         z, derivative = to_working(cells["observed"].T, margins)
         cells["observed_z"] = cells["z"] = z.T
-        density = np.clip(density_in_bin(cells["observed"]) / derivative.T, 1e-30, 1e30)
-        cells["density"] = np.where(cells["density"] > 0, density, 0.0)
+        density = density_in_bin(cells["observed"], self.layout.step) / derivative.T
+        cells["density"] = np.where(cells["density"] > 0, density.clip(1e-30, 1e30), 0.0)
         redrawn = np.nonzero(cells["true"] != cells["observed"])
         values = cells["true"][redrawn][:, None]
         cells["z"][redrawn] = to_working(values, margins[redrawn[1]])[0][:, 0]
         cells["z"][:, 0] = 1.0
 
         continuous = cells[:, self.layout.first_continuous :]
-        present = continuous["status"] != MISSING
+        present = continuous["density"] > 0
         far = (present & (np.abs(continuous["observed_z"]) > _STRAY_Z)).sum(axis=1)
         self.rows["may_stray"][part] = far >= np.maximum(present.sum(axis=1) / 2, _STRAY_CELLS)
         self.rows["stray"][part] &= self.rows["may_stray"][part]
@@ -124,8 +118,9 @@ class Chain:
     def start(cls, layout: Layout, seed: int) -> "Chain":
         size = len(layout.dummy)
         slots, shared = np.zeros(size, SLOT), np.zeros(1, SHARED)
-        slots["spiked"], slots["wrong_factor"], slots["unusual_factor"] = layout.spiked, 1.0, 1.0
-        slots["ridge"] = np.where(layout.dummy | layout.spiked, _DISCRETE_RIDGE, 1.0)
+        slots["irregular"] = layout.irregular
+        slots["wrong_factor"] = slots["unusual_factor"] = 1.0
+        slots["ridge"] = np.where(layout.dummy | layout.irregular, _DISCRETE_RIDGE, 1.0)
         shared[0] = (1.0, 20.0, 30.0, 1.0, 0.01, layout.first_continuous)
         components = PRIORS.counts / PRIORS.counts.sum(axis=1, keepdims=True)
         size_odds = components[:, :BINS] + components[:, BINS:] @ PRIORS.shapes

@@ -15,19 +15,20 @@ from shooting.kernels.mixture.state import (
     Records,
 )
 
-# A response within this many noise scales of its observed predictors vouches for them.
-_VOUCHING = 2.5
+# A response vouches for cells if, in noise scales, it is near the fit with them and far without.
+_NEAR, _FAR = 2.5, 5.0
 
 
 @step
-def acquit_if_vouched_for(cells: Records, model: Model) -> None:
+def acquit_if_vouched_for(cells: Records, row: Record, model: Model) -> None:
     """Free a good leverage point, where a right predictor and a right response are blamed."""
     residual = cells[0].observed - model.coefficients[0]
     for j in range(1, len(cells)):
         cell = cells[j]
         residual -= model.coefficients[j] * (cell.true if cell.status == MISSING else cell.observed)
-    limit = _VOUCHING * math.sqrt(model.shared[0].noise_variance)
-    if cells[0].status != MISSING and abs(residual) < limit:
+    scale = math.sqrt(model.shared[0].noise_variance)
+    only_with_them = abs(residual) < _NEAR * scale and abs(row.residual) > _FAR * scale
+    if cells[0].status != MISSING and only_with_them:
         for j in range(1, len(cells)):
             if cells[j].status == WRONG:
                 _acquit(cells[j])

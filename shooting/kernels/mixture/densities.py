@@ -115,9 +115,9 @@ def stray_log_odds(cells: Records, row: Record, model: Model) -> float:
             ratio *= size_odds[WRONG_PREDICTORS, cell.bin] * slot.wrong_factor
         elif cell.status == UNUSUAL:
             ratio *= size_odds[UNUSUAL_PREDICTORS, cell.bin] * slot.unusual_factor
-        elif cell.status == CLEAN:
+        elif cell.density > 0:
             ratio /= cell.density
-        if cell.status != MISSING:
+        if cell.density > 0:
             ratio /= size_odds[STRAY_PREDICTORS, cell.bin]
         current += math.log(ratio)
 

@@ -34,8 +34,8 @@ from shooting.kernels.mixture.state import (
     Records,
 )
 
-# The variance in z of the values of a spiked column that are off its spike.
-_SPIKED_VARIANCE = 0.9
+# The variance of the normal in z that stands in for the tail of an irregular column.
+_IRREGULAR_VARIANCE = 0.9
 # A cell within 1.7 standard deviations of what its row suggests is taken as it stands. Otherwise
 # the errors' histogram would be used to mend the shape of a column that is not quite normal.
 _LEAST_EVIDENCE = 1.5
@@ -68,7 +68,7 @@ def update_rows(
             stream += np.uint64(STREAM_SPACING)
         state[0] = stream
         if kept == 0 and (row.stray or cells[i, 0].status == WRONG):
-            acquit_if_vouched_for(cells[i], model)
+            acquit_if_vouched_for(cells[i], row, model)
         _refresh(cells[i], row, model, pull)
         if kept == 0 and acquit_if_consistent(cells[i], row, model, pull):
             _refresh(cells[i], row, model, pull)
@@ -112,7 +112,9 @@ def _draw_response(
     variance, dof = model.shared[0].noise_variance, model.shared[0].noise_dof
     square = row.residual * row.residual / variance
     wrong = response_error_density(cell, model.size_odds)
-    probability = wrong / (wrong + height * math.exp(log_t_fall(square, dof, 1.0)) + 1e-300)
+    probability = 0.0
+    if square > 2 * _LEAST_EVIDENCE:
+        probability = wrong / (wrong + height * math.exp(log_t_fall(square, dof, 1.0)) + 1e-300)
     if cell.status != MISSING:
         cell.status = WRONG if uniform(state) < probability else CLEAN
     if cell.status == CLEAN:
@@ -231,10 +233,9 @@ def _weigh(
 
     offset, misfit = cell.observed_z - mean, partial - slope * cell.observed
     by_row = precision * offset * offset / 2
-    if slot.spiked and cell.density > 0:
-        # The normal says little about the tail of such a column, so a broad one stands in.
-        square = cell.observed_z * cell.observed_z / _SPIKED_VARIANCE
-        by_row = (square + math.log(_SPIKED_VARIANCE * precision)) / 2
+    if slot.irregular and cell.density > 0:
+        square = cell.observed_z * cell.observed_z / _IRREGULAR_VARIANCE
+        by_row = (square + math.log(_IRREGULAR_VARIANCE * precision)) / 2
     return mean, precision, mode, total, by_row, (noise * misfit * misfit - height) / 2
 
 

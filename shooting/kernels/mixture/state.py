@@ -1,6 +1,6 @@
 """The records that the sampler works on.
 
-A row has one cell per slot. Slot 0 is the response; then come the dummies and the spiked
+A row has one cell per slot. Slot 0 is the response; then come the dummies and the irregular
 columns, and from `first_continuous` on the others. `z` is a value on its margin's working scale.
 """
 
@@ -59,7 +59,7 @@ SLOT = np.dtype(
         # How prone this column is to either kind of cell, around 1.
         ("wrong_factor", "f8"),
         ("unusual_factor", "f8"),
-        ("spiked", "?"),
+        ("irregular", "?"),
     ],
     align=True,
 )
