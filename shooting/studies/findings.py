@@ -8,9 +8,12 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import pandas as pd
 
+from shooting.estimators.cells import Cells
+from shooting.estimators.mixture.cautions import crowded_columns
+from shooting.estimators.result import FLAG_BELOW
 from shooting.studies.numbers import number, percent
 from shooting.studies.verdicts import SURE, Verdict, leading, rowwise_reference
-from shooting.wording import counted, listed, quoted
+from shooting.wording import counted, listed, named, quoted
 
 # Below this overlap between sweep orders, a map says more about the order than about the data.
 STABLE_OVERLAP = 0.8
@@ -191,7 +194,9 @@ def map_caveat(verdict: Verdict, overlap: float | None = None) -> str | None:
         return "Most rows fit exactly or tie, so the scale is zero and any other row is flagged."
     if not fit.converged:
         return f"{fit.label} did not converge, so it may blame the wrong cells."
-    if not verdict.cellwise or verdict.deviation is not None:
+    if fit.cells is not None:
+        return _crowding_caveat(fit.label, fit.cells)
+    if not verdict.cellwise:
         return None
     if fit.sweeps is None:
         reason = "it goes mostly by how extreme a cell is, and never suspects the response"
@@ -206,3 +211,11 @@ def map_caveat(verdict: Verdict, overlap: float | None = None) -> str | None:
     else:
         reason = "its flags hold in other column orders, but it never suspects the response"
     return f"{fit.label} may blame the wrong cell of a row: {reason}."
+
+
+def _crowding_caveat(label: str, cells: Cells) -> str | None:
+    flagged = cells.probability > FLAG_BELOW
+    names = flagged.columns[crowded_columns(flagged.to_numpy(), cells.missing.to_numpy())]
+    if names.empty:
+        return None
+    return f"{label} flags many cells in {named(names)}: they may be a subgroup, not errors."

@@ -12,6 +12,13 @@ _MANY_FLAGS = 0.15
 _SURE = 0.8
 
 
+def crowded_columns(flagged: Booleans, missing: Booleans) -> Booleans:
+    counts = flagged.sum(axis=0)
+    shares = counts / (~missing).sum(axis=0)
+    stands_out = (shares > _MANY_FLAGS / 3) & (shares > 4 * np.median(shares))
+    return ((shares > _MANY_FLAGS) | stands_out) & (counts > 5)
+
+
 def cautions(
     design: Design, probability: Floats, missing: Booleans, extreme: Booleans
 ) -> tuple[str, ...]:
@@ -24,15 +31,10 @@ def cautions(
         )
 
     flagged = probability > 0.5
-    counts = flagged.sum(axis=0)
-    shares = counts / (~missing).sum(axis=0)
-    stands_out = (shares > _MANY_FLAGS / 3) & (shares > 4 * np.median(shares))
-    crowded = ((shares > _MANY_FLAGS) | stands_out) & (counts > 5)
-    if crowded.any():
+    if (crowded := crowded_columns(flagged, missing)).any():
         sentences.append(
-            f"Many cells in {named(names[crowded])} are flagged (up to {shares.max():.0%}). They "
-            "may be a subgroup or a curved relation rather than errors; try a transform or another "
-            "predictor."
+            f"Many cells in {named(names[crowded])} are flagged. They may be a subgroup or a "
+            "curved relation rather than errors; try a transform or another predictor."
         )
 
     kept = extreme & ~flagged
@@ -46,7 +48,7 @@ def cautions(
     doubtful = int((flagged & (probability < _SURE)).sum())
     if doubtful:
         sentences.append(
-            f"Of {counted(int(counts.sum()), 'flagged cell')}, {doubtful:,} "
+            f"Of {counted(int(flagged.sum()), 'flagged cell')}, {doubtful:,} "
             f"{'is' if doubtful == 1 else 'are'} wrong with a probability below {_SURE:.0%}: "
             "the value may be right, or another cell of its row may be the wrong one."
         )
