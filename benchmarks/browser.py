@@ -1,10 +1,11 @@
 """The dashboard's speed in a real browser: `python -m benchmarks.browser [PART ...]`.
 
-Parts: launch, views, upload, class. Each starts its own server on loopback and drives Chromium.
+Parts: bare, launch, views, upload, class. Each starts a server on loopback and drives Chromium.
 """
 
 import argparse
 import statistics
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -77,6 +78,21 @@ def time_actions(tab: Tab, what: str, actions: list[Callable[[], Any]], target: 
         seconds.append(tab.page.evaluate("window.changedAt - window.actedAt") / 1000)
     assert not tab.problems()
     report(what, f"{statistics.median(seconds):.2f} s (max {max(seconds):.2f})", target)
+
+
+def bare(browser: Browser) -> None:
+    start = time.perf_counter()
+    with Server((sys.executable, "-m", "streamlit", "run", "benchmarks/bare_app.py")) as server:
+        tab = Tab(browser, server)
+        tab.page.goto(server.url, wait_until="commit")
+        wait_for(tab, tab.main.locator(".heatmaplayer image"))
+        report("Bare Streamlit app: launch", f"{time.perf_counter() - start:.1f} s")
+        tab.settle().page.evaluate(_STOPWATCH)
+        switches = [partial(tab.go_to, title) for title in ("Page 2", "Page 1")]
+        time_actions(tab, "Bare Streamlit app: switch page", switches * REPEATS, "")
+        clicks = [tab.main.get_by_role("radio", name=name).click for name in ("Down", "Up")]
+        time_actions(tab, "Bare Streamlit app: change the map", clicks * REPEATS, "")
+        tab.close()
 
 
 def views(browser: Browser) -> None:
@@ -219,7 +235,7 @@ def classroom(browser: Browser) -> None:
             tab.close()
 
 
-PARTS = {"launch": launch, "views": views, "upload": upload, "class": classroom}
+PARTS = {"bare": bare, "launch": launch, "views": views, "upload": upload, "class": classroom}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

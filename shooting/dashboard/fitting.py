@@ -56,7 +56,8 @@ def _run(
     held: dict[Hashable, Future] = st.session_state.setdefault("_held_fits", {})
     new: dict[Hashable, Callable[[], Fit | str]] = {
         key: partial(_fit_or_explain, name, jobs[name])
-        for name, key in keys.items()
+        # LS goes last: no map needs it, and its first fit waits for a slow import.
+        for name, key in sorted(keys.items(), key=lambda item: item[0] == "ls")
         if key not in held
     }
     # Numba compiles one kernel at a time, so a second thread would only hold up the first map.
@@ -124,7 +125,8 @@ def _wait_with_progress(
             with picture:
                 widgets.load_chart_library()
         polls += 1
-        if preview and polls * _POLL_SECONDS > _PREVIEW_AFTER_SECONDS:
+        only_ls = pending == [_label("ls")] and not _FIRST_FIT_DONE.is_set()
+        if preview and (only_ls or polls * _POLL_SECONDS > _PREVIEW_AFTER_SECONDS):
             outcomes = [future.result() for future in futures.values() if future.done()]
             ready = headline_verdicts(verdicts_of(o for o in outcomes if isinstance(o, Fit)))
             if len(ready) > previewed and leading(ready):

@@ -199,8 +199,7 @@ def _click_targets(
     return style.points(
         np.concatenate(x),
         np.concatenate(y),
-        # Hover and selection need no drawn point, and drawing thousands of them is slow.
-        {"color": style.CLEAR, "size": min(6, line_height), "maxdisplayed": 1},
+        style.unseen_marker(min(6, line_height)),
         name="cells",
         customdata=np.array(cells, dtype=object),
         hovertext=np.array(hover, dtype=object),

@@ -94,6 +94,11 @@ def points(x: Any, y: Any, marker: dict[str, Any], **more: Any) -> dict[str, Any
     return {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": marker, **more}
 
 
+def unseen_marker(size: float) -> dict[str, Any]:
+    """Hover and selection need no drawn point, and drawing thousands of them is slow."""
+    return {"color": CLEAR, "size": size, "maxdisplayed": 1}
+
+
 def row_targets(rows: pd.Index, labels: pd.Series | None) -> dict[str, Any]:
     """For points that stand for rows: the label as hover `text`, and [row] as custom data."""
     names = rows if labels is None else labels[rows]

@@ -57,7 +57,7 @@ def truth_map(
     return style.new_figure(
         traces,
         height=round(line_height * stride * len(maps)) + 56,
-        margin={"l": 10, "r": 10, "t": 4, "b": 52},
+        margin=style.fixed_margin(style.label_room(first.columns, 18), 10, 4, 52),
         showlegend=True,
         legend={"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "top"}
         | {"bgcolor": style.CLEAR, "itemclick": False, "itemdoubleclick": False},
@@ -102,7 +102,8 @@ def _symbols(
         y, x = np.nonzero(cells == outcome)
         if len(x):
             visible = roomy and symbol != "square"
-            marker = {"symbol": symbol, "size": 5, "color": "white" if visible else style.CLEAR}
+            drawn = {"symbol": symbol, "size": 5, "color": "white"}
+            marker = drawn if visible else style.unseen_marker(5)
             hover = [f"{rows[i]}, {names[j]}: {outcome}" for i, j in zip(x, y, strict=True)]
             more = {"name": outcome, "hovertext": hover, "hoverinfo": "text", "showlegend": False}
             traces.append(style.points(x + 1, y + offset, marker, **more))

@@ -7,7 +7,7 @@ import pandas as pd
 from shooting.studies.results import KEYS, StudyResults
 
 # The paper's five estimators, the further methods on its tables, and errors that it leaves out.
-_NAMES = ("paper", "extensions", "other-errors")
+_NAMES = ("paper", "shooting-mm", "cell-mixture", "other-errors")
 
 
 def stored_runs() -> dict[str, StudyResults]:

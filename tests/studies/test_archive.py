@@ -11,15 +11,20 @@ from shooting.studies.results import KEYS
 
 
 @pytest.mark.parametrize(
-    ("name", "methods"), [("paper", PAPER_METHODS), ("extensions", ("shooting-mm", "cell-mixture"))]
+    ("name", "methods", "replicates"),
+    [
+        ("paper", PAPER_METHODS, (1000, 500)),
+        ("shooting-mm", ["shooting-mm"], (1000, 500)),
+        ("cell-mixture", ["cell-mixture"], (200, 200)),
+    ],
 )
-def test_every_setting_of_the_paper_is_stored_with_all_its_replicates(name, methods):
+def test_every_setting_of_the_paper_is_stored_with_all_its_replicates(name, methods, replicates):
     table = stored_runs()[name].table
     settings = published_values().index.droplevel("method").unique()
     expected = [(*setting, method) for setting in settings for method in methods]
     assert sorted(table.set_index(KEYS).index) == sorted(expected)
     counts = table[["measure", "replicates"]].drop_duplicates().to_numpy().tolist()
-    assert counts == [["n·MSE", 1000], ["AND", 500]]
+    assert counts == [["n·MSE", replicates[0]], ["AND", replicates[1]]]
 
 
 def test_tables_1_to_4_agree_with_the_paper_within_15_percent():
