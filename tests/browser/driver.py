@@ -148,7 +148,8 @@ class Tab:
 
     def chart(self, alt):
         """The chart whose alternative text starts with `alt`."""
-        return self.main.locator(f'[data-testid="stPlotlyChart"][aria-label^="{alt}"]')
+        current = self.main.locator('[data-testid="stElementContainer"]:not([data-stale="true"])')
+        return current.locator(f'[data-testid="stPlotlyChart"][aria-label^="{alt}"]')
 
     def table(self, alt):
         return self.main.get_by_role("region", name=alt, exact=True)

@@ -15,8 +15,12 @@ def test_an_upload_gives_its_coefficients_and_stays_private(visit, server):
     tab = visit("data").upload("mine.csv", true_table(2000).to_csv(index=False))
     tab.go_to("Coefficients").main.get_by_role("radio", name="Raw").click()
     expect(tab.chart("Coefficients").locator(".annotation")).to_have_text(list(SLOPES))
-    dots = tab.chart("Coefficients").evaluate(
-        "chart => chart.querySelector('.js-plotly-plot')._fullData.map(trace => trace.y[0])"
+    dots = (
+        tab.settle()
+        .chart("Coefficients")
+        .evaluate(
+            "chart => chart.querySelector('.js-plotly-plot')._fullData.map(trace => trace.y[0])"
+        )
     )
     np.testing.assert_allclose(dots, np.repeat(list(SLOPES.values()), 5), atol=0.06)
 

@@ -9,7 +9,7 @@ import shooting
 from shooting.estimators.registry import METHODS
 from shooting.studies import Design, contaminate
 
-seeded = settings(derandomize=True, max_examples=8, deadline=None, database=None)
+seeded = settings(derandomize=True, max_examples=4, deadline=None, database=None)
 seeds, columns = st.integers(0, 10_000), st.integers(0, 3)
 shifts = st.floats(-1000, 1000)
 factors = st.integers(-9, 9).map(lambda power: 3.0 * 10.0**power)

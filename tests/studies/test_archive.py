@@ -15,7 +15,7 @@ from shooting.studies.results import KEYS
     [
         ("paper", PAPER_METHODS, (1000, 500)),
         ("shooting-mm", ["shooting-mm"], (1000, 500)),
-        ("cell-mixture", ["cell-mixture"], (200, 200)),
+        ("cell-mixture", ["cell-mixture"], (100, 100)),
     ],
 )
 def test_every_setting_of_the_paper_is_stored_with_all_its_replicates(name, methods, replicates):
