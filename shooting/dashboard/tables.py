@@ -100,7 +100,7 @@ def coefficient_table(
         for label, (_, ends) in coefficients.intervals(fits, standardized, bootstrapped).items():
             table[label] += (" (" + _ranges(ends) + ")").reindex(table.index, fill_value="")
     flips = table.index.isin(coefficients.sign_changes(fits))
-    table["Sign"] = ["± changes" if flip else "" for flip in flips]
+    table["Sign changes"] = ["±" if flip else "" for flip in flips]
     table.insert(0, "Term", table.index)
     help_terms = {"Term": "standardized" if standardized else "coefficient"}
     _show(table, "Coefficients", help_terms, list(estimates.columns), lines=16)
