@@ -210,27 +210,24 @@ def classroom(browser: Browser) -> None:
         tabs = [Tab(browser, server) for _ in range(VISITORS)]
         for tab in tabs:
             tab.page.goto(server.url + "data", wait_until="commit")
-        memory, wrong = [], 0
         for turn in range(ROUNDS):
             for visitor, tab in enumerate(tabs):
                 tab.settle().upload(f"table {visitor}.{turn}.csv", own_table(visitor, turn))
             for tab in tabs:
                 tab.link("Overview").dispatch_event("click")
+            errors = 0
             for visitor, tab in enumerate(tabs):
                 finding = tab.main.locator("h5").first
                 expect(finding).to_contain_text("first: it is", timeout=PATIENCE_MS)
                 own = f"visitor {visitor} turn {turn} row {visitor} first: it is {1000 + visitor:,}"
-                wrong += own not in finding.inner_text() or bool(tab.settle().problems())
-            memory.append(megabytes(server))
+                errors += own not in finding.inner_text() or bool(tab.settle().problems())
+            errors += server.log().count("Traceback")
+            measured = f"{errors} errors, {megabytes(server):.0f} MB"
+            report(f"{VISITORS} visitors, upload {turn + 1}", measured, "none; levels off")
             for tab in tabs:
-                tab.go_to("Data")
-        errors = wrong + server.log().count("Traceback")
-        report(
-            f"{VISITORS} visitors, {ROUNDS} uploads each: errors or mix-ups", str(errors), "none"
-        )
-        report(
-            "The server's MB after each round", " ".join(f"{m:.0f}" for m in memory), "levels off"
-        )
+                tab.link("Data").dispatch_event("click")
+            for tab in tabs:
+                tab.main.locator("input[type=file]").wait_for(state="attached")
         for tab in tabs:
             tab.close()
 

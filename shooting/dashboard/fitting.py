@@ -125,8 +125,7 @@ def _wait_with_progress(
             with picture:
                 widgets.load_chart_library()
         polls += 1
-        only_ls = pending == [_label("ls")] and not _FIRST_FIT_DONE.is_set()
-        if preview and (only_ls or polls * _POLL_SECONDS > _PREVIEW_AFTER_SECONDS):
+        if preview and polls * _POLL_SECONDS > _PREVIEW_AFTER_SECONDS:
             outcomes = [future.result() for future in futures.values() if future.done()]
             ready = headline_verdicts(verdicts_of(o for o in outcomes if isinstance(o, Fit)))
             if len(ready) > previewed and leading(ready):
