@@ -3,7 +3,7 @@ VENV ?= .venv
 WORKERS ?= 2
 BIN := $(VENV)/bin
 
-.PHONY: run develop test lint check-wheel
+.PHONY: run develop test test-all lint check-wheel
 
 run: $(VENV)/.requirements
 	$(BIN)/python -m streamlit run app.py
@@ -11,9 +11,10 @@ run: $(VENV)/.requirements
 develop: $(VENV)/.requirements-dev
 
 # The first fit compiles the kernels once, where each worker and server would otherwise.
-test: develop
+test: SELECT := -m "not slow"
+test test-all: develop
 	-$(BIN)/python -m shooting fit cars93 >/dev/null
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n $(WORKERS) --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n $(WORKERS) --dist worksteal $(SELECT)
 
 lint: develop
 	$(BIN)/ruff check .

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import Server
@@ -28,6 +29,7 @@ def test_moving_epsilon_breaks_the_rowwise_methods_and_the_url_keeps_the_view(vi
     expect(finding(visit("lab?" + tab.page.url.partition("?")[2]))).to_have_text(sentence)
 
 
+@pytest.mark.slow
 def test_a_link_to_a_step_opens_on_a_fresh_server_and_steps_on(visit):
     with Server() as fresh:
         tab = visit("lab?lesson=Step+by+step&lab_p=4&lab_step=3&step_errors=Mild", on=fresh)
@@ -41,6 +43,7 @@ def test_a_link_to_a_step_opens_on_a_fresh_server_and_steps_on(visit):
         tab.settle()
 
 
+@pytest.mark.slow
 def test_choices_that_a_lesson_cannot_use_fall_back(visit):
     tab = visit("lab?lesson=Step+by+step&lab_p=3&lab_step=9999&methods=LS")
     expect(finding(tab)).to_contain_text("Sweep 1, column x1")
