@@ -22,7 +22,7 @@ from tests.browser.driver import PATIENCE_MS, Server, Tab, launch_chromium
 
 REPEATS = 5
 VISITORS = 20
-ROUNDS = 6
+ROUNDS = 5
 
 # The browser's own clock: from the user's action to the last change that it makes on the page.
 _STOPWATCH = """() => {
