@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 import shooting
-from shooting.estimators.robust_stats import mad
+from shooting.data.robust_stats import mad
 from shooting.studies import Design, contaminate, data_scenarios
-from shooting.studies.scenarios import standardized_slopes
 from shooting.studies.scoring import n_mse
+from shooting.studies.simulation.scenarios import standardized_slopes
 
 REPLICATES = 300
 REFERENCES = 20

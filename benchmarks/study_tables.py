@@ -13,13 +13,14 @@ from pathlib import Path
 import pandas as pd
 
 import shooting
-from shooting.estimators.robust_stats import mad
-from shooting.studies import layout, stored_runs
-from shooting.studies.archive import stored_table
-from shooting.studies.claims import claims_table, shooting_mm_claims
-from shooting.studies.comparison import TOLERANCE, gaps_to_paper
+from shooting.data.robust_stats import mad
+from shooting.studies import stored_runs
 from shooting.studies.contamination import ERROR_KINDS
-from shooting.studies.scenarios import AND, N_MSE, NO_ERRORS
+from shooting.studies.paper import layout
+from shooting.studies.paper.archive import stored_table
+from shooting.studies.paper.claims import claims_table, shooting_mm_claims
+from shooting.studies.paper.comparison import TOLERANCE, gaps_to_paper
+from shooting.studies.simulation.scenarios import AND, N_MSE, NO_ERRORS
 
 DOCS = Path(__file__).parents[1] / "docs"
 PAGES = (DOCS / "reproduction.md", DOCS / "which-method.md")

@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from shooting.dashboard import map_controls, maps, shell, sweep_orders, tables, widgets
+from shooting.analysis import findings
+from shooting.analysis.verdicts import with_both_weights
+from shooting.dashboard import shell, widgets
 from shooting.dashboard.glossary import HELP
-from shooting.dashboard.sweep_orders import ORDERS
-from shooting.studies import findings
-from shooting.studies.verdicts import with_both_weights
+from shooting.dashboard.views import map_controls, maps, sweep_orders, tables
+from shooting.dashboard.views.sweep_orders import ORDERS
 
 found = shell.analysis(maps.preview)
 if not found.verdicts:

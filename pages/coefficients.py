@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from shooting.dashboard import coefficient_views, shell, widgets
+from shooting.dashboard import shell, widgets
+from shooting.dashboard.views import coefficient_views
 
 found = shell.analysis()
 views = {"Slopes": coefficient_views.slopes, "Residuals": coefficient_views.residuals}

@@ -4,8 +4,9 @@ from functools import partial
 
 import streamlit as st
 
-from shooting.dashboard import preview, shell, state, upload_forms, uploads, widgets
-from shooting.dashboard.model_builder import ModelBuilder
+from shooting.dashboard import shell, state, widgets
+from shooting.dashboard.data import preview, upload_forms, uploads
+from shooting.dashboard.data.model_builder import ModelBuilder
 from shooting.dashboard.text import plain
 from shooting.data import describing
 from shooting.data.bundled import DATASETS

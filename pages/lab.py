@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from shooting.dashboard import lab_controls, shell, widgets
-from shooting.dashboard.lab_lessons import LESSONS, TERMS
+from shooting.dashboard import shell, widgets
+from shooting.dashboard.lab import lab_controls
+from shooting.dashboard.lab.lab_lessons import LESSONS, TERMS
 
 shell.ensure()
 top = st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center")

@@ -3,11 +3,12 @@
 import pandas as pd
 import streamlit as st
 
-from shooting.dashboard import editing, row_views, shell, state, sweep_orders, tables, widgets
+from shooting.analysis import observation
+from shooting.analysis.verdicts import with_both_weights
+from shooting.dashboard import shell, state, widgets
 from shooting.dashboard.glossary import HELP
+from shooting.dashboard.views import editing, row_views, sweep_orders, tables
 from shooting.figures.observation import MOST_COLUMNS, row_profile
-from shooting.studies import observation
-from shooting.studies.verdicts import with_both_weights
 
 found = shell.analysis()
 model, verdicts = found.model, found.verdicts

@@ -2,12 +2,13 @@
 
 import streamlit as st
 
-from shooting.dashboard import maps, shell, sweep_orders, tables, widgets
+from shooting.analysis import disputes, findings
+from shooting.analysis.map_rows import out_of_view_sentence
+from shooting.analysis.verdicts import headline_verdicts, leading, with_both_weights, worst_first
+from shooting.dashboard import shell, widgets
 from shooting.dashboard.glossary import HELP
 from shooting.dashboard.text import plain
-from shooting.studies import disputes, findings
-from shooting.studies.map_rows import out_of_view_sentence
-from shooting.studies.verdicts import headline_verdicts, leading, with_both_weights, worst_first
+from shooting.dashboard.views import maps, sweep_orders, tables
 from shooting.wording import counted, quoted
 
 found = shell.analysis(maps.preview)

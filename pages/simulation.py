@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from shooting.dashboard import live_study, shell, study_views, widgets
+from shooting.dashboard import shell, widgets
+from shooting.dashboard.simulation import live_study, study_views
 
 shell.ensure()
 view = st.segmented_control(

@@ -14,7 +14,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from shooting.errors import InputError
 from shooting.estimators.fitting import fit_many
-from shooting.estimators.options import DEFAULT_SEED
+from shooting.estimators.inputs.options import DEFAULT_SEED
 from shooting.estimators.registry import METHODS
 from shooting.kernels import Floats
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from shooting.estimators.design import build_design
-from shooting.estimators.estimate import Estimate
+from shooting.estimators.inputs.design import build_design
 from shooting.estimators.registry import METHODS
-from shooting.estimators.result import Fit
+from shooting.estimators.results.estimate import Estimate
+from shooting.estimators.results.result import Fit
 
 SLOPES = {"a": 1.0, "b": 2.0, "c": -1.5}
 # By row number and column: what was added to the true value.

@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
+from shooting.data.loading import open_model
 from shooting.data.model import Model
 from shooting.data.table import ReadOptions, Table
-from shooting.loading import open_model
 
 _OPTIONS = (
     click.option(

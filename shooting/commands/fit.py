@@ -15,9 +15,9 @@ from shooting.data.terms import parse_terms
 from shooting.errors import InputError
 from shooting.estimators.fitting import fit_many
 from shooting.estimators.imputation import impute
-from shooting.estimators.options import LOSSES, Options
+from shooting.estimators.inputs.options import LOSSES, Options
 from shooting.estimators.registry import METHODS, find_method
-from shooting.estimators.result import Fit
+from shooting.estimators.results.result import Fit
 from shooting.export import DOWNLOADS, Analysis
 from shooting.export.json_text import to_json
 

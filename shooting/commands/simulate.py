@@ -14,17 +14,22 @@ from shooting.commands.terminal import printable
 from shooting.data.table import ReadOptions
 from shooting.errors import InputError
 from shooting.export.csv_text import to_csv
-from shooting.studies.archive import stored_runs
-from shooting.studies.command_line import simulate_command
 from shooting.studies.contamination import ERROR_KINDS
-from shooting.studies.contenders import CONTENDERS, SETTINGS
-from shooting.studies.layout import as_text
-from shooting.studies.published import PAPER_EPSILONS, PAPER_METHODS, REAL_DATA_EPSILON
-from shooting.studies.results import StudyResults
-from shooting.studies.runner import run_study
+from shooting.studies.paper.archive import stored_runs
+from shooting.studies.paper.layout import as_text
+from shooting.studies.paper.published import PAPER_EPSILONS, PAPER_METHODS, REAL_DATA_EPSILON
 from shooting.studies.samples import Design
-from shooting.studies.scenarios import Scenario
-from shooting.studies.study import Study, data_scenarios, design_scenarios, paper_scenarios
+from shooting.studies.simulation.command_line import simulate_command
+from shooting.studies.simulation.contenders import CONTENDERS, SETTINGS
+from shooting.studies.simulation.results import StudyResults
+from shooting.studies.simulation.runner import run_study
+from shooting.studies.simulation.scenarios import Scenario
+from shooting.studies.simulation.study import (
+    Study,
+    data_scenarios,
+    design_scenarios,
+    paper_scenarios,
+)
 
 _EXAMPLES = """\b
 Examples:

@@ -7,11 +7,11 @@ import textwrap
 
 import pandas as pd
 
+from shooting.analysis import findings
+from shooting.analysis.coefficients import estimates
+from shooting.analysis.verdicts import Verdict
 from shooting.export import Analysis
-from shooting.studies import findings
-from shooting.studies.coefficients import estimates
-from shooting.studies.numbers import number
-from shooting.studies.verdicts import Verdict
+from shooting.number_text import number
 from shooting.wording import counted
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")

@@ -16,7 +16,7 @@ import pandas as pd
 from cachetools import LRUCache
 from joblib import cpu_count
 
-from shooting.estimators.result import Fit
+from shooting.estimators.results.result import Fit
 
 Result = TypeVar("Result")
 

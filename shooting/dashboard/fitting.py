@@ -9,6 +9,7 @@ from functools import partial
 
 import streamlit as st
 
+from shooting.analysis.verdicts import Verdict, headline_verdicts, leading, verdicts_of
 from shooting.dashboard import cache, widgets
 from shooting.dashboard.settings import Settings
 from shooting.dashboard.state import Source
@@ -16,8 +17,7 @@ from shooting.errors import InputError
 from shooting.estimators.fitting import fit
 from shooting.estimators.imputation import impute
 from shooting.estimators.registry import METHODS
-from shooting.estimators.result import Fit
-from shooting.studies.verdicts import Verdict, headline_verdicts, leading, verdicts_of
+from shooting.estimators.results.result import Fit
 from shooting.wording import listed
 
 Preview = Callable[[list[Verdict], Source], None]

@@ -11,7 +11,7 @@ from shooting.dashboard import fitting, settings, state, widgets
 from shooting.dashboard.settings import Settings
 from shooting.dashboard.state import Source
 from shooting.dashboard.text import plain
-from shooting.estimators.result import Fit
+from shooting.estimators.results.result import Fit
 from shooting.export import Analysis
 
 Value = TypeVar("Value")

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from shooting.dashboard.glossary import HELP
-from shooting.estimators.options import DEFAULT_SEED, LOSSES
+from shooting.estimators.inputs.options import DEFAULT_SEED, LOSSES
 from shooting.estimators.registry import DEFAULT_METHODS, METHODS
 
 

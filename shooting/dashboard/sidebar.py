@@ -4,7 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from shooting.dashboard import editing, settings, state
+from shooting.dashboard import settings, state
+from shooting.dashboard.views import editing
 from shooting.data.bundled import DATASETS
 from shooting.export import DOWNLOADS, Analysis
 from shooting.wording import counted

@@ -7,9 +7,9 @@ import streamlit as st
 
 from shooting.dashboard.cache import fingerprint
 from shooting.data.bundled import DATASETS, bundled_table
+from shooting.data.corrections import Correction, corrected
 from shooting.data.model import Model, ModelSpec, build_model
 from shooting.data.table import Table
-from shooting.studies.corrections import Correction, corrected
 
 UPLOAD = "upload"
 DEFAULT_DATA = next(iter(DATASETS))

@@ -8,9 +8,9 @@ import streamlit as st
 from shooting.dashboard import state
 from shooting.dashboard.text import plain
 from shooting.data.bundled import DATASETS
+from shooting.data.corrections import Correction, parse_correction
 from shooting.data.model import ModelSpec
 from shooting.errors import InputError
-from shooting.studies.corrections import Correction, parse_correction
 
 _KEYS = ("response", "predictors", "label", "fix", "row", "column")
 _VIEW_PREFIXES = ("map_", "coef_")

@@ -8,12 +8,12 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
+from shooting.analysis.verdicts import leading, verdicts_of
 from shooting.dashboard import state
 from shooting.dashboard.text import plain
 from shooting.errors import InputError
-from shooting.estimators.result import Fit
+from shooting.estimators.results.result import Fit
 from shooting.figures import style
-from shooting.studies.verdicts import leading, verdicts_of
 from shooting.wording import counted
 
 _PLOTLY_CONFIG = {

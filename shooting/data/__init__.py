@@ -1,1 +1,1 @@
-"""Reading files, the bundled data sets, and building a model from a table's columns."""
+"""Tables, the models built from their columns, and the bundled data sets."""

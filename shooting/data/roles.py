@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype, is_numeric_dtype
 
-from shooting.data.dates import holds_dates
-from shooting.data.names import ROW_NAMES
+from shooting.data.reading.names import ROW_NAMES
+from shooting.data.reading.values.dates import holds_dates
 from shooting.errors import InputError
 
 _IDENTIFIER_WORDS = {"id", "uuid", "zip", "zipcode", "postcode", "phone", "isbn", "ssn", "rownames"}

@@ -1,1 +1,1 @@
-"""One module per method, the result type and `fit`."""
+"""`fit`, the registry of methods, and imputation on top of a fit."""

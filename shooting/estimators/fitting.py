@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from shooting.errors import InputError
-from shooting.estimators.design import Design, build_design, share_at_median
-from shooting.estimators.estimate import Estimate
-from shooting.estimators.options import Options
-from shooting.estimators.rank import drop_constant, drop_dependent
+from shooting.estimators.inputs.design import Design, build_design, share_at_median
+from shooting.estimators.inputs.options import Options
+from shooting.estimators.inputs.rank import drop_constant, drop_dependent
 from shooting.estimators.registry import Method, find_method
-from shooting.estimators.result import Fit
+from shooting.estimators.results.estimate import Estimate
+from shooting.estimators.results.result import Fit
 from shooting.kernels import Floats
 from shooting.kernels.losses import ZERO_SCALE
 

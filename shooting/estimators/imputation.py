@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from shooting.errors import InputError
-from shooting.estimators.augmentation import completed_tables
-from shooting.estimators.design import Design
-from shooting.estimators.estimate import Estimate
-from shooting.estimators.mm import fit_mm
-from shooting.estimators.options import DEFAULT_SEED, Options
+from shooting.estimators.inputs.design import Design
+from shooting.estimators.inputs.options import DEFAULT_SEED, Options
+from shooting.estimators.methods.augmentation import completed_tables
+from shooting.estimators.methods.mm import fit_mm
 from shooting.estimators.registry import METHODS
-from shooting.estimators.result import FLAG_BELOW, Fit
+from shooting.estimators.results.estimate import Estimate
+from shooting.estimators.results.result import FLAG_BELOW, Fit
 from shooting.kernels import Booleans, Floats
 from shooting.kernels.losses import ZERO_SCALE
 from shooting.wording import named

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from shooting.errors import InputError
-from shooting.estimators.design import Design
-from shooting.estimators.estimate import Estimate
-from shooting.estimators.least_squares import fit_least_squares
-from shooting.estimators.mixture.estimator import fit_cell_mixture
-from shooting.estimators.mm import fit_mm
-from shooting.estimators.options import Options
-from shooting.estimators.penalized import fit_shooting_lasso, fit_shooting_ridge
-from shooting.estimators.s import fit_s
-from shooting.estimators.shooting_s import fit_shooting_mm, fit_shooting_s
+from shooting.estimators.inputs.design import Design
+from shooting.estimators.inputs.options import Options
+from shooting.estimators.methods.least_squares import fit_least_squares
+from shooting.estimators.methods.mixture.estimator import fit_cell_mixture
+from shooting.estimators.methods.mm import fit_mm
+from shooting.estimators.methods.penalized import fit_shooting_lasso, fit_shooting_ridge
+from shooting.estimators.methods.s import fit_s
+from shooting.estimators.methods.shooting_s import fit_shooting_mm, fit_shooting_s
+from shooting.estimators.results.estimate import Estimate
 
 
 def _search_seconds(rows: int, terms: int) -> float:

@@ -4,11 +4,11 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from shooting.analysis.verdicts import Verdict, leading, verdicts_of
+from shooting.data.corrections import Correction
 from shooting.data.model import Model
 from shooting.data.table import Table
-from shooting.estimators.result import Fit
-from shooting.studies.corrections import Correction
-from shooting.studies.verdicts import Verdict, leading, verdicts_of
+from shooting.estimators.results.result import Fit
 from shooting.wording import listed
 
 

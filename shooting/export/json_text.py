@@ -4,7 +4,7 @@ import json
 import math
 from typing import Any
 
-from shooting.estimators.result import Fit
+from shooting.estimators.results.result import Fit
 from shooting.export import tables
 from shooting.export.analysis import Analysis
 

@@ -10,21 +10,21 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from shooting import __version__
-from shooting.export.analysis import Analysis
-from shooting.export.snippet import to_snippet
-from shooting.figures.cell_map import MOST_COLUMNS, cell_map
-from shooting.figures.coefficients import coefficient_plot, penalty_path
-from shooting.figures.diagnostics import qq_plot, residual_plot
-from shooting.studies import coefficients, diagnostics, findings
-from shooting.studies.map_rows import choose_rows, out_of_view_sentence
-from shooting.studies.numbers import number, percent
-from shooting.studies.verdicts import (
+from shooting.analysis import coefficients, diagnostics, findings
+from shooting.analysis.map_rows import choose_rows, out_of_view_sentence
+from shooting.analysis.verdicts import (
     Verdict,
     headline_verdicts,
     map_columns,
     rowwise_reference,
     with_both_weights,
 )
+from shooting.export.analysis import Analysis
+from shooting.export.snippet import to_snippet
+from shooting.figures.cell_map import MOST_COLUMNS, cell_map
+from shooting.figures.coefficients import coefficient_plot, penalty_path
+from shooting.figures.diagnostics import qq_plot, residual_plot
+from shooting.number_text import number, percent
 from shooting.wording import counted
 
 _MOST_MAP_ROWS = 60

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shooting.estimators.result import Fit
+from shooting.analysis.verdicts import Verdict
+from shooting.estimators.results.result import Fit
 from shooting.export.analysis import Analysis
-from shooting.studies.verdicts import Verdict
 
 _INTERVAL_COLUMNS = ["std_error", "lower_95", "upper_95", "interval"]
 _MIXTURE_COLUMNS = {"lower_95": "lower", "upper_95": "upper", "deviation": "deviation"}

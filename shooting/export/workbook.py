@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from shooting.estimators.result import FLAG_BELOW
+from shooting.estimators.results.result import FLAG_BELOW
 from shooting.export import tables
 from shooting.export.analysis import Analysis
 

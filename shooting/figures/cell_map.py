@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from shooting.analysis.verdicts import Verdict, all_rows, map_columns
 from shooting.errors import InputError
-from shooting.estimators.result import Fit
+from shooting.estimators.results.result import Fit
 from shooting.figures import map_panels, style
 from shooting.figures.map_layout import LABEL_HEIGHT, ROOMY, map_layout
 from shooting.figures.map_panels import FLAGGED_FROM, RIVAL, UNFLAGGED_UP_TO, Panel
 from shooting.figures.text import escape
-from shooting.studies.verdicts import Verdict, all_rows, map_columns
 
 MOST_LINES = 130
 """A map of more rows than this shows blocks of rows."""

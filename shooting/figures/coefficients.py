@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from shooting.analysis import coefficients
 from shooting.errors import InputError
-from shooting.estimators.result import Fit
+from shooting.estimators.results.result import Fit
 from shooting.figures import style
 from shooting.figures.text import escape
-from shooting.studies import coefficients
-from shooting.studies.numbers import number
+from shooting.number_text import number
 
 MOST_TERMS = 30
 

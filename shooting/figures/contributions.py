@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from shooting.estimators.result import Fit
-from shooting.estimators.robust_stats import robust_spread
+from shooting.data.robust_stats import robust_spread
+from shooting.estimators.results.result import Fit
 from shooting.figures import style
 from shooting.figures.text import escape
-from shooting.studies.numbers import to_precision_of
+from shooting.number_text import to_precision_of
 
 _MOST_CONTRIBUTIONS = 15
 

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from shooting.estimators.result import Fit
+from shooting.analysis.diagnostics import RESIDUAL_CUTOFF, thinned
+from shooting.analysis.verdicts import Verdict
+from shooting.estimators.results.result import Fit
 from shooting.figures import style
-from shooting.studies.diagnostics import RESIDUAL_CUTOFF, thinned
-from shooting.studies.verdicts import Verdict
 
 MOST_POINTS = 1500
 

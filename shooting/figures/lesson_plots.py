@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from shooting.estimators.trace import Trace
+from shooting.estimators.results.trace import Trace
 from shooting.figures import style
 from shooting.figures.study_plots import axis, method_line
 from shooting.figures.text import escape
 from shooting.studies.contamination import share_of_rows_hit
-from shooting.studies.layout import epsilon_text, method_label
-from shooting.studies.lessons import BROKEN_FROM, SHOOTING
+from shooting.studies.paper.layout import epsilon_text, method_label
+from shooting.teaching.lessons import BROKEN_FROM, SHOOTING
 
 _HEIGHT = 290
 _ERROR_TITLE = "Error, as a share of the signal"

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from shooting.analysis.verdicts import Verdict
 from shooting.figures.style import method_colour
 from shooting.figures.text import escape
-from shooting.studies.numbers import number, percent
-from shooting.studies.verdicts import Verdict
+from shooting.number_text import number, percent
 from shooting.wording import counted
 
 # Shades run from 0 to 1 and jump at the threshold, so that flagged never looks like nearly flagged.

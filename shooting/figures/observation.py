@@ -8,11 +8,11 @@ import pandas as pd
 import plotly.graph_objects as go
 from pandas.api.types import is_numeric_dtype
 
+from shooting.analysis.observation import row_cells, row_weights
+from shooting.analysis.verdicts import Verdict
 from shooting.figures import style
 from shooting.figures.text import escape
-from shooting.studies.numbers import number, percent
-from shooting.studies.observation import row_cells, row_weights
-from shooting.studies.verdicts import Verdict
+from shooting.number_text import number, percent
 
 MOST_COLUMNS = 40
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from shooting.estimators.trace import Step
+from shooting.analysis.diagnostics import thinned
+from shooting.estimators.results.trace import Step
 from shooting.figures import style
 from shooting.figures.diagnostics import MOST_POINTS
 from shooting.figures.text import escape
-from shooting.studies.diagnostics import thinned
 
 
 def simple_regression(

@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from shooting.figures import style
-from shooting.studies.layout import disturbance, epsilon_text, method_label
+from shooting.studies.paper.layout import disturbance, epsilon_text, method_label
 
 _HEIGHT = 400
 _LEGEND = {"x": 1.01, "y": 0.92, "font": {"size": 13}}

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from shooting.figures import style
 from shooting.figures.text import escape
-from shooting.studies import lessons
+from shooting.teaching import lessons
 
 _YELLOW = "#e0b828"
 # Per outcome: the colour of its square, and the symbol that repeats it.

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from shooting.errors import InputError
 from shooting.estimators.fitting import fit
-from shooting.estimators.options import DEFAULT_SEED
+from shooting.estimators.inputs.options import DEFAULT_SEED
 from shooting.studies.checks import check_between, check_count
 from shooting.studies.threads import Progress, map_in_threads
 

@@ -11,7 +11,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from shooting.errors import InputError
-from shooting.estimators.estimate import Floats
+from shooting.estimators.results.estimate import Floats
 from shooting.studies.checks import check_between
 from shooting.studies.samples import Sample, Seed
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from shooting.data.robust_stats import robust_spread
 from shooting.errors import InputError
-from shooting.estimators.estimate import Floats
-from shooting.estimators.robust_stats import robust_spread
+from shooting.estimators.results.estimate import Floats
 from shooting.limits import MAX_COLUMNS, MAX_MODEL_CELLS
 from shooting.studies.checks import check_between, check_count
 

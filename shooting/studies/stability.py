@@ -8,9 +8,9 @@ import pandas as pd
 
 from shooting.errors import InputError
 from shooting.estimators.fitting import fit
-from shooting.estimators.options import DEFAULT_SEED
+from shooting.estimators.inputs.options import DEFAULT_SEED
 from shooting.estimators.registry import METHODS
-from shooting.estimators.result import Fit
+from shooting.estimators.results.result import Fit
 from shooting.studies.checks import check_between, check_count
 from shooting.studies.scoring import jaccard
 from shooting.studies.threads import Progress, map_in_threads

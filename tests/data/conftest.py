@@ -1,6 +1,6 @@
 import pytest
 
-from shooting.data.formats import regular
+from shooting.data.reading.text import regular
 
 
 @pytest.fixture(params=["small", "large"])

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import xlsxwriter
 
-from shooting.data.reading import load_table
+from shooting.data.reading.reader import load_table
 from shooting.data.table import ReadOptions
 
 FILES = Path(__file__).parent / "files"

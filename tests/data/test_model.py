@@ -9,7 +9,7 @@ from shooting import limits
 from shooting.data.bundled import bundled_model, bundled_table
 from shooting.data.describing import missing_sentence
 from shooting.data.model import ModelSpec, build_model, guess_spec
-from shooting.data.reading import load_table
+from shooting.data.reading.reader import load_table
 from shooting.data.table import Table
 from shooting.data.terms import TRANSFORMS, Term, parse_terms
 from shooting.errors import InputError

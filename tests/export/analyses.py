@@ -1,9 +1,9 @@
 """Analyses as the command line makes them, and their exports."""
 
+from shooting.data.loading import open_model
 from shooting.data.table import ReadOptions
 from shooting.estimators.fitting import fit_many
 from shooting.export import DOWNLOADS, Analysis
-from shooting.loading import open_model
 
 
 def analyse(source, response, predictors, methods, **options):

@@ -8,11 +8,11 @@ import pandas as pd
 
 import shooting
 from shooting.data.bundled import bundled_table
+from shooting.data.corrections import Correction, corrected
 from shooting.data.model import build_model, guess_spec
-from shooting.data.reading import load_table
+from shooting.data.reading.reader import load_table
 from shooting.data.table import ReadOptions
 from shooting.export import Analysis
-from shooting.studies.corrections import Correction, corrected
 from tests.export.analyses import analyse, render
 from tests.planted import planted_table
 

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 import shooting
+from shooting.analysis.verdicts import Verdict
 from shooting.figures.cell_map import MOST_LINES, cell_map
 from shooting.figures.map_panels import FLAGGED_FROM
 from shooting.figures.text import escape
-from shooting.studies.verdicts import Verdict
 from tests.planted import SLOPES, fit_with, labels_of, planted_table
 
 

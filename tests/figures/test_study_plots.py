@@ -4,7 +4,7 @@ import pandas as pd
 from shooting.figures.study_plots import and_plot, error_plot
 from shooting.figures.truth_map import truth_map
 from shooting.studies import stored_runs
-from shooting.studies.layout import panels
+from shooting.studies.paper.layout import panels
 
 PANELS = panels(stored_runs()["paper"].table)
 

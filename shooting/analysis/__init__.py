@@ -1,0 +1,1 @@
+"""What fits and verdicts mean: findings, disputes, diagnostics, and their sentences."""

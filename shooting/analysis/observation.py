@@ -1,0 +1,139 @@
+"""One row under every method."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from shooting.analysis.diagnostics import fitted_as_observed, residual_unit
+from shooting.analysis.disputes import blames
+from shooting.analysis.findings import rival_of
+from shooting.analysis.verdicts import Verdict, flagged_rows, leading, worst_first
+from shooting.estimators.results.result import Fit
+from shooting.estimators.results.trace import Step
+from shooting.number_text import number, percent
+from shooting.wording import listed, named, quoted
+
+
+def row_cells(data: pd.DataFrame, verdicts: Sequence[Verdict], row: Hashable) -> pd.DataFrame:
+    """Per column of `data`: observed, and the leading verdict's expected, lower, upper, flagged."""
+    table = pd.DataFrame({"observed": data.loc[[row]].astype(object).iloc[0]})
+    table = table.assign(expected=np.nan, lower=np.nan, upper=np.nan, flagged=False)
+    lead = leading(verdicts)
+    if lead is None or row not in lead.flagged.index:
+        return table
+    table["flagged"] = lead.flagged.loc[row].reindex(table.index, fill_value=False)
+    table["expected"] = lead.expected.loc[row]
+    if lead.fit.cells is None:
+        # Shooting's x̂ assumes that the cell is to blame, which means nothing for the others.
+        return table.assign(expected=table["expected"].where(table["flagged"]))
+    return table.assign(lower=lead.fit.cells.lower.loc[row], upper=lead.fit.cells.upper.loc[row])
+
+
+def row_weights(verdicts: Sequence[Verdict], row: Hashable, columns: pd.Index) -> pd.DataFrame:
+    """Columns × verdict titles; NaN where a verdict has no weight."""
+    weights = {v.title: v.weights.reindex(index=[row], columns=columns).iloc[0] for v in verdicts}
+    return pd.DataFrame(weights, columns)
+
+
+def row_fits(fits: Sequence[Fit], row: Hashable) -> pd.DataFrame:
+    """Per method label: fitted value and residual, from the cleaned and the observed cells."""
+    table = {}
+    for fit in fits:
+        if row not in fit.y.index:
+            table[fit.label] = {"flags": "row not used"}
+            continue
+        as_observed = fit.y[row] - fitted_as_observed(fit, [row]).iloc[0]
+        table[fit.label] = {
+            "flags": blames(Verdict(fit), [row])[0],
+            "fitted": fit.fitted[row],
+            "residual": fit.residuals[row],
+            "as observed": as_observed,
+            "scales": as_observed / residual_unit(fit),
+        }
+    names = ["flags", "fitted", "residual", "as observed", "scales"]
+    return pd.DataFrame.from_dict(table, orient="index").reindex(index=list(table), columns=names)
+
+
+def suspect_column(verdicts: Sequence[Verdict], row: Hashable) -> str | None:
+    """The cell of the row that the best placed verdict trusts least, if any verdict flags one."""
+    lead = leading(verdicts)
+    for verdict in sorted((v for v in verdicts if v.cellwise), key=lambda v: v is not lead):
+        if row in verdict.flagged.index and (
+            verdict.row_counts[row] or verdict.rivals.loc[row].any()
+        ):
+            return verdict.weights.loc[row].idxmin()
+    return None
+
+
+def rows_to_review(verdicts: Sequence[Verdict]) -> pd.Index:
+    """The rows that any verdict flags, worst first."""
+    if not verdicts:
+        return pd.Index([])
+    return worst_first(verdicts)[: int(flagged_rows(verdicts).sum())]
+
+
+def row_sentence(verdicts: Sequence[Verdict], row: Hashable, label: str) -> str:
+    """What is wrong with the row, and how sure that is."""
+    if not verdicts:
+        return f"Least squares trusts {label}, as it does every row."
+    used = [verdict for verdict in verdicts if row in verdict.flagged.index]
+    if not used:
+        return f"No robust method used {label}, as it has a missing cell."
+    against = [verdict for verdict in used if verdict.row_counts[row]]
+    lead = leading(used)
+    if lead is not None and lead.deviation is not None and lead in against:
+        return _blamed_cells_sentence(lead, row, label)
+    if lead is not None and (rivals := lead.rivals.loc[row]).any():
+        either = " or ".join(map(quoted, rivals.index[rivals]))
+        return f"In {label}, {either} may be wrong, but {lead.fit.label} cannot tell which."
+    if not against:
+        return f"No method flags anything in {label}."
+    methods = listed([verdict.fit.label for verdict in against])
+    distrust = f"{methods} {'distrusts' if len(against) == 1 else 'distrust'} {label}"
+    if lead is not None and lead.deviation is not None:
+        return f"{distrust}, but {lead.fit.label} finds no cell that is probably wrong."
+    if lead is not None and lead in against:
+        return f"{distrust}. {lead.fit.label} blames {blames(lead, [row])[0]}, perhaps wrongly."
+    return f"{distrust}, without naming a cell."
+
+
+def _blamed_cells_sentence(lead: Verdict, row: Hashable, label: str) -> str:
+    chances = (1 - lead.weights.loc[row]).dropna().sort_values(ascending=False, kind="stable")
+    flagged = chances.index[lead.flagged.loc[row, chances.index]]
+    if len(flagged) > 1:
+        return f"In {label}, {lead.fit.label} flags {len(flagged)} cells: {named(list(flagged))}."
+    column = flagged[0]
+    sentence = (
+        f"In {label}, {quoted(column)} is {number(lead.observed.at[row, column])} where about "
+        f"{number(lead.expected.at[row, column], 3)} is expected; {lead.fit.label} puts the "
+        f"chance that it is wrong at {percent(min(chances.iloc[0], 0.999))}."
+    )
+    if (rival := rival_of(lead, row, column)) is not None:
+        sentence += f" It may be {quoted(rival)} instead ({percent(chances[rival])})."
+    return sentence
+
+
+def step_column(fit: Fit, row: Hashable, chosen: str) -> str | None:
+    """`chosen` if shooting regressed on it, or else the numeric predictor that it trusts least."""
+    swept = fit.X.select_dtypes("number").columns.intersection(
+        fit.sweeps.order if fit.sweeps else []
+    )
+    if chosen in swept:
+        return chosen
+    return fit.robustness_weights.loc[row, swept].idxmin() if len(swept) else None
+
+
+def step_sentence(step: Step, row: Hashable) -> str:
+    """What one simple regression did with the row's cell."""
+    cell = step.points.loc[row]
+    distance = abs(cell["response"] - step.intercept - step.slope * cell["x"])
+    if cell["replaced"]:
+        return (
+            f"The row lies outside the band of ±{step.cutoff:.3g} scales, so {quoted(step.term)} "
+            f"moves from {number(cell['x'])} to {number(cell['cleaned'])}."
+        )
+    if step.replaced.loc[row].any() and distance <= step.cutoff * step.scale:
+        absorbing = named(list(step.replaced.columns[step.replaced.loc[row]]))
+        return f"{quoted(step.term)} is kept: replacing {absorbing} put the row on the line."
+    return f"{quoted(step.term)} is kept at {number(cell['x'])}."

@@ -1,0 +1,181 @@
+"""What a fit says about each cell, in one form for every method."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+
+import numpy as np
+import pandas as pd
+
+from shooting.data.robust_stats import robust_spread
+from shooting.estimators.registry import METHODS
+from shooting.estimators.results.result import FLAG_BELOW, Fit
+
+SURE = 0.9
+"""From this probability on, a cell is blamed without a word of doubt."""
+_RIVAL = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """A cell is flagged if its weight is below `threshold`; `omega` picks ω_ij over w_ij.
+
+    Frames are the fit's rows × the predictors, and the response where the method judges it.
+    """
+
+    fit: Fit
+    threshold: float = FLAG_BELOW
+    omega: bool = False
+
+    @property
+    def cellwise(self) -> bool:
+        return METHODS[self.fit.method.partition("+")[0]].cellwise
+
+    @cached_property
+    def has_two_weights(self) -> bool:
+        return self.cellwise and not self.fit.robustness_weights.equals(self.fit.cell_weights)
+
+    @property
+    def title(self) -> str:
+        if not self.has_two_weights:
+            return self.fit.label
+        return f"{self.fit.label} ({'ω' if self.omega else 'w'})"
+
+    @cached_property
+    def weights(self) -> pd.DataFrame:
+        """A missing cell has no weight."""
+        if self.fit.cells is not None:
+            return (1 - self.fit.cells.probability).mask(self.fit.cells.missing)
+        return self.fit.robustness_weights if self.omega else self.fit.cell_weights
+
+    @cached_property
+    def flagged(self) -> pd.DataFrame:
+        return self.weights < self.threshold
+
+    @cached_property
+    def row_counts(self) -> pd.Series:
+        return pd.Series(self.flagged.to_numpy().sum(axis=1), self.flagged.index)
+
+    @cached_property
+    def row_classes(self) -> pd.Series:
+        """Section 5 of the paper: "whole" if every predictor is flagged, "cellwise" if some are."""
+        if self.omega or not self.has_two_weights:
+            classes = self.fit.row_classes(self.threshold)
+        else:
+            some = np.where(self.row_counts > 0, "cellwise", "clean")
+            classes = pd.Series(some, self.weights.index).mask(self.flagged.all(axis=1), "whole")
+        return classes.astype(pd.CategoricalDtype(["clean", "cellwise", "whole"]))
+
+    @property
+    def observed(self) -> pd.DataFrame:
+        return self.fit.X if self.fit.cells is None else self.fit.cells.observed
+
+    @property
+    def expected(self) -> pd.DataFrame:
+        return self.fit.expected if self.fit.cells is None else self.fit.cells.expected
+
+    @property
+    def deviation(self) -> pd.DataFrame | None:
+        """Signed and standardized, for the method that can tell too high from too low."""
+        return None if self.fit.cells is None else self.fit.cells.deviation
+
+    @cached_property
+    def urgency(self) -> pd.DataFrame:
+        """A key that ranks cells by doubt in whole percents, and then by how far off they are."""
+        if self.deviation is None:
+            # Cleaning takes away the very residual that tells how far off the row is.
+            residuals = (self.fit.y - self.fit.predict(self.fit.X)) / robust_spread(self.fit.y)
+            sizes = residuals.to_numpy()[:, None]
+        else:
+            sizes = self.deviation.to_numpy(float)
+        tie_break = 0.009 * (1 - 1 / (1 + np.nan_to_num(np.abs(sizes))))
+        return (1 - self.weights).round(2) + np.broadcast_to(tie_break, self.weights.shape)
+
+    @cached_property
+    def rivals(self) -> pd.DataFrame:
+        """The two suspects of each row in which one cell is probably wrong, but either may be it.
+
+        Only probabilities can tell this; other weights have no rivals.
+        """
+        rivals = np.zeros(self.weights.shape, bool)
+        if self.deviation is not None:
+            chances = np.nan_to_num(1 - self.weights.to_numpy())
+            rows = np.flatnonzero(((chances >= _RIVAL) & (chances < SURE)).sum(axis=1) > 1)
+            open_cases = np.where(chances[rows] < SURE, chances[rows], 0)
+            pairs = np.argsort(-open_cases, axis=1, kind="stable")[:, :2]
+            first, second = np.take_along_axis(open_cases, pairs, axis=1).T
+            torn = (first + second > FLAG_BELOW) & (second <= FLAG_BELOW)
+            rivals[rows[torn, None], pairs[torn]] = True
+        return pd.DataFrame(rivals, self.weights.index, self.weights.columns)
+
+
+def verdicts_of(
+    fits: Iterable[Fit], threshold: float = FLAG_BELOW, omega: bool = False
+) -> list[Verdict]:
+    """The fits' own verdicts: least squares has none, and imputation borrows that of its start."""
+    judges = [fit for fit in fits if fit.method in METHODS and fit.method != "ls"]
+    return [Verdict(fit, threshold, omega) for fit in judges]
+
+
+def leading(verdicts: Iterable[Verdict]) -> Verdict | None:
+    """The verdict best placed to name a cell: cell mixture, or else the first cellwise one."""
+    cellwise = [verdict for verdict in verdicts if verdict.cellwise]
+    return min(cellwise, key=lambda verdict: verdict.deviation is None, default=None)
+
+
+def rowwise_reference(verdicts: Iterable[Verdict]) -> Verdict | None:
+    """The rowwise verdict to compare with: MM, or else S."""
+    rowwise = [verdict for verdict in verdicts if not verdict.cellwise]
+    return min(rowwise, key=lambda verdict: verdict.fit.method != "mm", default=None)
+
+
+def headline_verdicts(verdicts: Sequence[Verdict]) -> list[Verdict]:
+    """One of each kind, for a map with little room: shooting, rowwise and cell mixture."""
+    shooting = next((v for v in verdicts if v.cellwise and v.deviation is None), None)
+    mixture = next((v for v in verdicts if v.deviation is not None), None)
+    return [v for v in (shooting, rowwise_reference(verdicts), mixture) if v is not None]
+
+
+def all_rows(verdicts: Sequence[Verdict]) -> pd.Index:
+    """The rows that any of the fits used, in the order of the data."""
+    indexes = sorted((verdict.weights.index for verdict in verdicts), key=len, reverse=True)
+    return reduce(lambda rows, more: rows.union(more, sort=False), indexes)
+
+
+def flagged_rows(verdicts: Sequence[Verdict]) -> pd.Series:
+    """Whether any verdict flags a cell of the row."""
+    rows = all_rows(verdicts)
+    counts = sum(verdict.row_counts.reindex(rows, fill_value=0) for verdict in verdicts)
+    return pd.Series(counts) > 0
+
+
+def worst_first(verdicts: Sequence[Verdict]) -> pd.Index:
+    """Rows by outlyingness: those that the leading verdict flags, other flagged rows, the rest.
+
+    The first group follows the list of cells to check, and the others the sum over the verdicts
+    of each row's lowest weight.
+    """
+    rows = all_rows(verdicts)
+    trust = sum(v.weights.min(axis="columns").reindex(rows).fillna(1.0) for v in verdicts)
+    lead = leading(verdicts) or verdicts[0]
+    urgency = lead.urgency.max(axis="columns").reindex(rows).fillna(0.0)
+    led = lead.row_counts.reindex(rows, fill_value=0) > 0
+    trust = np.where(led, 0, np.round(trust, 1))
+    return rows[np.lexsort([-urgency, trust, ~flagged_rows(verdicts), ~led])]
+
+
+def map_columns(verdicts: Sequence[Verdict], most: int | None = None) -> pd.Index:
+    """The columns that the verdicts judge: all, or the `most` with the most flagged cells."""
+    flags = pd.concat([v.flagged.sum() * v.cellwise for v in verdicts], axis="columns")
+    if most is None:
+        return flags.index
+    return flags.index[flags.index.isin(flags.sum(axis="columns").nlargest(most).index)]
+
+
+def with_both_weights(verdicts: Sequence[Verdict]) -> list[Verdict]:
+    """The verdicts, each shooting one by w_ij and then by ω_ij."""
+    return [
+        verdict if omega == verdict.omega else replace(verdict, omega=omega)
+        for verdict in verdicts
+        for omega in ([False, True] if verdict.has_two_weights else [verdict.omega])
+    ]

@@ -1,0 +1,1 @@
+"""The Data page: uploads, the preview and the model."""

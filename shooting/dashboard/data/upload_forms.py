@@ -1,0 +1,187 @@
+"""The widgets that take a file or pasted cells, and that override how they are read."""
+
+import codecs
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from shooting import limits
+from shooting.dashboard import widgets
+from shooting.dashboard.data import uploads
+from shooting.dashboard.data.uploads import Upload
+from shooting.dashboard.text import plain
+from shooting.data.describing import reading_sentence
+from shooting.data.table import DECIMAL_NAMES, SEPARATOR_NAMES, ReadOptions
+from shooting.errors import InputError
+from shooting.wording import quoted
+
+_MOST_WARNINGS_IN_VIEW = 5
+_MOST_NOTES = 12
+_ENCODINGS = {
+    "utf-8": "Unicode (UTF-8)",
+    "cp1252": "Western European (cp1252)",
+    "cp1250": "Central European (cp1250)",
+    "cp1251": "Cyrillic (cp1251)",
+    "cp1253": "Greek (cp1253)",
+    "cp1254": "Turkish (cp1254)",
+    "cp1255": "Hebrew (cp1255)",
+    "cp1256": "Arabic (cp1256)",
+    "cp1257": "Baltic (cp1257)",
+    "cp1258": "Vietnamese (cp1258)",
+    "cp874": "Thai (cp874)",
+    "cp932": "Japanese (cp932)",
+    "gb18030": "Simplified Chinese (gb18030)",
+    "cp950": "Traditional Chinese (cp950)",
+    "cp949": "Korean (cp949)",
+    "mac_roman": "Old Mac (mac_roman)",
+    "cp850": "DOS (cp850)",
+}
+
+
+def intake() -> None:
+    # A new key empties the uploader, so that a corrected file of the same name can follow.
+    key = f"_file_{st.session_state.get('_files_taken', 0)}"
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.file_uploader(
+            "Upload your own table: CSV or other text, Excel, ODS, Parquet, Stata, SPSS or SAS",
+            key=key,
+            on_change=_take_file,
+            args=(key,),
+            max_upload_size=limits.MAX_FILE_BYTES // limits.MEGABYTE,
+            help="One observation in each row. The file stays in memory, and only you see it.",
+        )
+        paste = st.popover("Paste cells", icon=":material/content_paste:", key=f"_paste{key}")
+    with paste, st.form("paste", border=False, clear_on_submit=True, width=460):
+        st.text_area(
+            "Cells copied from a spreadsheet, with their header", height=200, key="_pasted"
+        )
+        st.form_submit_button("Read the cells", type="primary", on_click=_take_text)
+
+
+def _take_file(key: str) -> None:
+    if file := st.session_state[key]:
+        _take(file.name, file.getvalue())
+
+
+def _take_text() -> None:
+    if text := st.session_state["_pasted"]:
+        # Pasted cells are whole even without a last line end, and are known to be Unicode.
+        _take("Pasted table", codecs.BOM_UTF8 + text.encode(errors="replace") + b"\n")
+
+
+def _take(name: str, content: bytes) -> None:
+    uploads.submit(name, content)
+    st.session_state["_files_taken"] = st.session_state.get("_files_taken", 0) + 1
+
+
+def review(upload: Upload) -> None:
+    """What was detected, what deserves a look, and the ways to overrule it."""
+    reading = upload.reading
+    if not (reading.sheets or reading.encoding or upload.table or upload.options != ReadOptions()):
+        return
+    with st.container():
+        widgets.caution(reading.warnings[:_MOST_WARNINGS_IN_VIEW])
+        widgets.notes(reading.warnings[_MOST_WARNINGS_IN_VIEW:])
+        _choices(upload)
+    if upload.table:
+        st.caption(plain(" ".join([reading_sentence(reading), *reading.notes[:_MOST_NOTES]])))
+    with st.expander("Change how the file is read", icon=":material/tune:", key="_overrides"):
+        _overrides(upload)
+
+
+def _choices(upload: Upload) -> None:
+    """The two questions that only the user can answer: which sheet, and what 1,234 means."""
+    reading = upload.reading
+    if len(reading.sheets) > 1:
+        st.selectbox("Sheet", reading.sheets, width=320, **_option(upload, "sheet", reading.sheet))
+    if reading.ambiguous_number:
+        cell, meanings = reading.ambiguous_number
+        st.radio(
+            plain(f"What does {quoted(cell)} mean?"),
+            list(meanings),
+            format_func=lambda mark: plain(_meaning(meanings[mark], mark)),
+            horizontal=True,
+            **_option(upload, "decimal", upload.options.decimal, "_meaning"),
+        )
+
+
+def _meaning(value: float, mark: str) -> str:
+    size = f"{value:.0f}" if abs(value) >= 1000 else f"About {value:.0f}"
+    return f"{size} (the decimal mark is a {DECIMAL_NAMES[mark]})"
+
+
+def _overrides(upload: Upload) -> None:
+    reading, options = upload.reading, upload.options
+    with st.container(horizontal=True):
+        if reading.encoding:
+            _select(upload, "Encoding", "encoding", _ENCODINGS)
+        if reading.separator:
+            _select(upload, "Separator", "separator", SEPARATOR_NAMES)
+        _select(upload, "Decimal mark", "decimal", DECIMAL_NAMES)
+        if reading.sheets or reading.encoding:
+            st.number_input(
+                "Header row",
+                min_value=0,
+                step=1,
+                value=None,
+                placeholder="Detected" + (f": {reading.header_row}" if reading.header_row else ""),
+                help="The row with the column names, counted from 1; 0 if there is none.",
+                **_option(upload, "header_row", options.header_row),
+            )
+    columns = [] if upload.table is None else list(upload.table.frame)
+    with st.container(horizontal=True):
+        st.multiselect(
+            "Missing markers",
+            list(dict.fromkeys(["-999", "-99", "999", "9999", *options.missing])),
+            accept_new_options=True,
+            placeholder="NA, n/a, #N/A and the like are known",
+            help="Further values that stand for a missing cell, in every column. Type any.",
+            **_option(upload, "missing", list(options.missing)),
+        )
+        for label, name in (("Read as numbers", "as_numbers"), ("Keep as text", "as_text")):
+            chosen = list(getattr(options, name))
+            st.multiselect(
+                label,
+                list(dict.fromkeys([*columns, *chosen])),
+                placeholder="Choose columns",
+                **_option(upload, name, chosen),
+            )
+
+
+def _select(upload: Upload, label: str, name: str, names: Mapping[str, str]) -> None:
+    detected = getattr(upload.reading, name)
+    # The long name of an encoding does not fit.
+    if name != "encoding":
+        detected = names.get(detected, detected)
+    chosen = getattr(upload.options, name)
+    st.selectbox(
+        label,
+        list(names) if chosen in (None, *names) else [*names, chosen],
+        index=None,
+        format_func=lambda value: names.get(value, value),
+        accept_new_options=name != "decimal",
+        placeholder="Detected" + (f": {detected}" if detected else ""),
+        **_option(upload, name, chosen),
+    )
+
+
+def _option(upload: Upload, name: str, value: object, prefix: str = "_read") -> dict[str, Any]:
+    """Arguments for a widget that shows `value` and reads the file again when it is changed."""
+    key = f"{prefix}_{name}"
+    st.session_state[key] = value
+
+    def read_again() -> None:
+        changes = {name: st.session_state[key]}
+        if name == "sheet":
+            changes |= {"header_row": None}
+        if name in ("sheet", "header_row", "separator", "encoding"):
+            # These change the columns' names.
+            changes |= {"as_numbers": (), "as_text": ()}
+        try:
+            uploads.submit(upload.name, upload.content, replace(upload.options, **changes))
+        except InputError as error:
+            st.toast(plain(str(error)), icon=":material/error:", duration="long")
+
+    return {"key": key, "on_change": read_again}

@@ -1,0 +1,1 @@
+"""The Simulation page: stored and live studies."""

@@ -1,0 +1,106 @@
+"""A study's results on screen, whether stored or live."""
+
+from functools import cache
+
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from shooting.dashboard import widgets
+from shooting.dashboard.text import plain
+from shooting.export.csv_text import to_csv
+from shooting.figures import study_plots
+from shooting.studies.paper import claims, comparison, layout
+from shooting.studies.paper.archive import stored_table
+from shooting.studies.simulation.scenarios import AND, N_MSE
+
+# Per measure: its column, and what it means.
+_MEASURES = {
+    N_MSE: ("value", "n times the mean squared error of the slopes; lower is better."),
+    "F1": ("f1", "How well the flags match the wrong cells; 100% is no miss and no false alarm."),
+    "Clean rows flagged": ("clean_rows_flagged", "Rows without an error that get a flag."),
+    "Scale collapsed": ("collapsed", "Fits whose scale ends below a tenth of its starting value."),
+}
+_AND_HELP = (
+    "AND, the average norm distance, is how far the standardized slopes move from the fit to the "
+    "original data when rows are left out or errors added; lower is better. A bar spans its "
+    "values over several fits to the original data, which differ in seed and sweep order."
+)
+
+_stored_table = cache(stored_table)
+
+
+def show_stored() -> None:
+    table = _stored_table()
+    headline, controls = st.container(), _controls_row()
+    rows = _choose_panel(controls, table, widgets.bound("sim_table"))
+    measure = _choose_measure(controls, rows)
+    with headline:
+        widgets.lead(f"{comparison.ranking_sentence(rows)} {comparison.agreement_sentence(rows)}")
+    _show_panel(rows, measure, "sim_stored")
+
+    widgets.heading("The commands behind these figures")
+    st.code("\n".join(rows["command"].unique()), language="bash", wrap_lines=True)
+    _download(st.container(), "Download all stored runs", table)
+    widgets.heading(
+        "The paper's three claims about shooting MM",
+        "Over the settings of Tables 1–4. A ratio below 1 means that shooting MM is the better.",
+    )
+    _table(claims.claims_table(table), "The claims about shooting MM")
+
+
+def show_live(table: pd.DataFrame, command: str) -> None:
+    headline, controls = st.container(), _controls_row()
+    rows = _choose_panel(controls, table, {"key": "_live_table"})
+    measure = _choose_measure(controls, rows)
+    _download(controls, "Download", table)
+    with headline:
+        widgets.lead(comparison.ranking_sentence(rows))
+    _show_panel(rows, measure, "sim_live")
+    st.code(command, language="bash", wrap_lines=True)
+
+
+def _controls_row() -> DeltaGenerator:
+    return st.container(horizontal=True, vertical_alignment="bottom")
+
+
+def _choose_panel(slot: DeltaGenerator, table: pd.DataFrame, binding: dict) -> pd.DataFrame:
+    panels = layout.panels(table)
+    return panels[slot.selectbox("Study", list(panels), **binding)]
+
+
+def _choose_measure(slot: DeltaGenerator, rows: pd.DataFrame) -> str:
+    if rows["measure"].iloc[0] == AND:
+        slot.selectbox("Measure", [AND], help=_AND_HELP, width=200)
+        return AND
+    meanings = "\n\n".join(f"**{name}**: {text}" for name, (_, text) in _MEASURES.items())
+    return slot.selectbox(
+        "Measure", list(_MEASURES), help=meanings, width=200, **widgets.bound("sim_measure")
+    )
+
+
+def _show_panel(rows: pd.DataFrame, measure: str, key: str) -> None:
+    share = None if measure in (AND, N_MSE) else _MEASURES[measure][0]
+    if share is None:
+        figure = study_plots.and_plot(rows) if measure == AND else study_plots.error_plot(rows)
+    elif rows[share].notna().any():
+        figure = study_plots.share_plot(rows, share, measure)
+    else:
+        st.info(f"{measure} is not defined for these errors; choose another measure.")
+        return
+    widgets.chart(figure, key, f"{measure} of each method")
+    _table(layout.wide_table(rows, share), "Results of each method")
+    low, high = rows["replicates"].agg(["min", "max"])
+    replicates = f"{low:,}" if low == high else f"{low:,} to {high:,}"
+    st.caption(plain(f"{measure if share else layout.legend(rows)}, from {replicates} replicates."))
+
+
+def _table(frame: pd.DataFrame, alt: str) -> None:
+    # An index would be greyed out, which a projector cannot show.
+    st.table(frame.reset_index(), hide_index=True, alt=alt)
+
+
+def _download(slot: DeltaGenerator, label: str, table: pd.DataFrame) -> None:
+    slot.download_button(
+        label, to_csv(table), "study.csv", "text/csv", icon=":material/download:", on_click="ignore"
+    )

@@ -1,0 +1,1 @@
+"""The views of fits: maps, coefficients and single rows."""

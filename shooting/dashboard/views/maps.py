@@ -1,0 +1,109 @@
+"""A cell map on a page, with the account of what it leaves out."""
+
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+import streamlit as st
+
+from shooting.analysis import findings
+from shooting.analysis.map_rows import choose_rows, out_of_view_sentence
+from shooting.analysis.verdicts import Verdict, map_columns, worst_first
+from shooting.dashboard import state, widgets
+from shooting.dashboard.results import Results
+from shooting.dashboard.state import Source
+from shooting.dashboard.views.map_controls import MapView
+from shooting.figures.cell_map import MOST_COLUMNS, MOST_LINES, cell_map
+
+WORST_ROWS = 15
+"""As many as fit on the first screen."""
+
+# In pixels: a map of all rows should fit on one screen, and a page of rows may scroll.
+_SCREEN_HEIGHT = 390
+_PAGE_HEIGHT = 1800
+_FEW_ROWS = 40
+
+
+def paged_map(
+    found: Results, shown: list[Verdict], view: MapView, frequency: pd.DataFrame | None = None
+) -> None:
+    labels = found.model.labels
+    filters = (tuple(shown), view.sort, view.flagged_only, view.search)
+    rows = found.memo(
+        ("rows", *filters),
+        lambda: choose_rows(
+            shown, labels, sort=view.sort, flagged_only=view.flagged_only, search=view.search
+        ),
+    )
+    if rows.empty:
+        st.info("No row matches; clear the search, or show unflagged rows too under More.")
+        return
+    size = view.page_size or (len(rows) if frequency is None else MOST_LINES)
+    place = st.container()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        number = _page_number(math.ceil(len(rows) / size), (found.source.fingerprint, view))
+        start = (number - 1) * size
+        page = rows[start : start + size]
+        columns = pd.Index(view.columns) if view.columns else default_columns(shown)
+        blocks = (
+            f" in blocks of {math.ceil(len(page) / MOST_LINES):,}, coloured if any cell is flagged"
+            if len(page) > MOST_LINES
+            else ""
+        )
+        st.caption(
+            f"Rows {start + 1:,}–{start + len(page):,} of {len(rows):,}{blocks}. "
+            f"{out_of_view_sentence(shown, page, columns)} Click a cell to open its row."
+        )
+    with place:
+        scrolls = view.page_size or len(page) <= _FEW_ROWS or frequency is not None
+        show(found, shown, page, columns, frequency, _PAGE_HEIGHT if scrolls else _SCREEN_HEIGHT)
+
+
+def default_columns(shown: Sequence[Verdict]) -> pd.Index:
+    """As many of the most flagged columns as stay legible in this many panels."""
+    cellwise = sum(verdict.cellwise for verdict in shown)
+    return map_columns(shown, min(MOST_COLUMNS, 2 * MOST_COLUMNS // max(cellwise, 1)))
+
+
+def show(
+    found: Results,
+    shown: Sequence[Verdict],
+    rows: pd.Index,
+    columns: pd.Index,
+    frequency: pd.DataFrame | None = None,
+    tallest: int = _PAGE_HEIGHT,
+) -> None:
+    labels, selected = found.model.labels, state.selection().row
+    content = (tuple(shown), rows.to_numpy().tobytes(), tuple(columns), frequency is None)
+    figure = found.memo(
+        ("map", *content, selected, tallest),
+        lambda: cell_map(
+            shown,
+            labels,
+            rows,
+            columns=columns,
+            frequency=frequency,
+            selected=selected,
+            tallest=tallest,
+        ),
+    )
+    widgets.chart(figure, "map", f"Cell map of {found.source.table.name}", widgets.open_row)
+
+
+def preview(ready: list[Verdict], source: Source) -> None:
+    """The worst rows by the methods that have finished."""
+    rows, columns = worst_first(ready)[:WORST_ROWS], default_columns(ready)
+    widgets.caution(list(filter(None, map(findings.map_caveat, ready))))
+    figure = cell_map(ready, source.model.labels, rows, columns=columns)
+    widgets.chart(figure, f"preview {len(ready)}", "Early cell map")
+    st.caption(f"The worst rows so far. {out_of_view_sentence(ready, rows, columns)}")
+
+
+def _page_number(pages: int, shown: object) -> int:
+    """Back to the first page whenever other rows are shown."""
+    if st.session_state.get("_map_shown", shown) != shown:
+        st.session_state["map_page"] = 1
+    st.session_state["_map_shown"] = shown
+    if pages == 1:
+        return 1
+    return st.pagination(pages, max_visible_pages=5, key="map_page", bind="query-params")

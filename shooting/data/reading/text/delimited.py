@@ -1,0 +1,181 @@
+"""CSV, TSV and their relatives, split into a grid of cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from shooting import limits
+from shooting.data.reading.grid import Grid, grid_of_records, mask
+from shooting.data.reading.text.aligned import split_at_gutters
+from shooting.data.reading.text.dialect import (
+    COMMENT,
+    COMMENT_STARTS,
+    detect_separator,
+    sample_records,
+    split_lines,
+    usual_length,
+)
+from shooting.data.reading.text.quoting import with_standard_quotes
+from shooting.data.reading.text.regular import read_regular
+from shooting.data.reading.values.numbers import looks_numeric
+from shooting.data.table import Reading, ReadOptions
+from shooting.errors import InputError
+
+_HEAD_LINES = 400
+_HEAD_BYTES = 400_000
+_MOST_LINES_PER_ROW = 5
+_SEPARATOR_LINE = re.compile(rb'"?sep=([ -~\t])"?[,;\t]*(?=\n)', re.IGNORECASE)
+_END = "\0"
+
+
+def read(text: bytes, options: ReadOptions, reading: Reading) -> Grid:
+    declared = _SEPARATOR_LINE.match(text)
+    if declared:
+        text = text[declared.end() :]
+    text = _without_empty_tail(text)
+    lines = int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
+    limits.check_grid(lines // _MOST_LINES_PER_ROW, 1)
+    head = _head(text)
+    separator = options.separator or (declared[1].decode() if declared else detect_separator(head))
+    reading.separator = separator
+    text = with_standard_quotes(text, head, separator)
+    sample = sample_records(_head(text), separator)
+    length = usual_length(sample)
+    limits.check_grid(1, length)
+    grid = read_regular(text, separator, sample, lines, options)
+    if grid is None:
+        grid = grid_of_records(_records(text, separator, length))
+    if b'"' in text:
+        _check_multiline_cells(grid, separator, length, reading)
+    if separator == " ":
+        grid = split_at_gutters(text, grid, length) or grid
+    return replace(grid, ends_abruptly=not text.endswith(b"\n"))
+
+
+def split_single_column(grid: Grid, options: ReadOptions, reading: Reading) -> Grid:
+    """Whole lines in one column, as when a spreadsheet opened a CSV with the wrong separator."""
+    if len(grid.columns) != 1 or options.separator:
+        return grid
+    lines = [""] * int(grid.rows[-1])
+    for row, line in zip(grid.rows, grid.columns[0].text.to_pylist(), strict=True):
+        lines[row - 1] = line.replace("\n", " ")
+    separator = detect_separator("\n".join(lines[:_HEAD_LINES]))
+    if separator == " " or not all(separator in line for line in lines if line):
+        return grid
+    reading.notes.append("Each row was a single cell, and was split at its separators.")
+    text = "\n".join([*lines, ""]).encode()
+    return read(text, replace(options, separator=separator), reading)
+
+
+def _without_empty_tail(text: bytes) -> bytes:
+    """Spreadsheets can append a million rows of bare separators."""
+    if text[-2:-1] not in b",;\t \n":
+        return text
+    end = text.find(b"\n", len(text.rstrip(b",;\t \n")))
+    return text if end < 0 else text[: end + 1]
+
+
+def _head(text: bytes) -> str:
+    lines = text[:_HEAD_BYTES].lstrip(b"\n").split(b"\n", _HEAD_LINES)
+    if len(lines) > _HEAD_LINES or (len(lines) > 1 and len(text) > _HEAD_BYTES):
+        lines.pop()
+    return b"\n".join(lines).decode(errors="ignore")
+
+
+def _records(text: bytes, separator: str, length: int) -> Iterator[tuple[int, list[str]]]:
+    """Numbered rows of any length, without comments and code fences."""
+    between_records = True
+    seen_a_row = False
+    number = 0
+    comment = (0, "")
+
+    def lines() -> Iterator[str]:
+        nonlocal between_records, comment
+        for raw in io.BytesIO(text):
+            line = raw.decode()
+            if separator != " " and len(line) > limits.MEGABYTE:
+                limits.check_grid(1, line.count(separator))
+            if (
+                between_records
+                and line.startswith(COMMENT_STARTS)
+                and _is_comment(line, separator, length)
+            ):
+                comment = (number + 1, line)
+                line = "\n"
+            between_records = False
+            yield line
+        # Comes back as a row of its own unless a quotation mark is still open.
+        yield _END
+
+    try:
+        for record in split_lines(lines(), separator):
+            number += 1
+            between_records = True
+            if record == [_END]:
+                return
+            if record and _END in record[-1]:
+                raise _open_quote(number)
+            if any(record) and not seen_a_row:
+                seen_a_row = True
+                if names := _commented_header(comment[1], record, separator):
+                    yield comment[0], names
+            yield number, record
+    except csv.Error as error:
+        raise InputError(
+            f"Row {number + 1} has a cell of more than {csv.field_size_limit():,} characters; "
+            "look there for a quotation mark that is not closed."
+        ) from error
+
+
+def _is_comment(line: str, separator: str, length: int) -> bool:
+    if line.startswith("```"):
+        return True
+    mark = COMMENT.match(line)
+    if not mark:
+        return False
+    # "#1" and "#N/A" start rows of data, and "#" alone can name a column.
+    cells = next(split_lines([line], separator))
+    if len(cells) != length:
+        return True
+    has_numbers = any(looks_numeric(cell.strip()) for cell in cells[1:])
+    return " " in mark.group() and (separator == " " or not has_numbers)
+
+
+def _commented_header(comment: str, first_row: list[str], separator: str) -> list[str] | None:
+    """Column names behind a comment sign, as `numpy.savetxt` writes them."""
+    names = next(split_lines([COMMENT.sub("", comment, count=1)], separator), [])
+    if len(names) != len(first_row) or any(looks_numeric(name.strip()) for name in names):
+        return None
+    return names if any(looks_numeric(cell.strip()) for cell in first_row) else None
+
+
+def _check_multiline_cells(grid: Grid, separator: str, length: int, reading: Reading) -> None:
+    """Two stray quotation marks would swallow the rows between them."""
+    found = False
+    for cells in (cells for cells in grid.columns if cells.may_hold("\n")):
+        for position in np.flatnonzero(mask(pc.match_substring(cells.text, "\n"))).tolist():
+            found = True
+            lines = cells[position].split("\n")
+            pieces = [piece.strip() for line in lines for piece in line.split(separator)]
+            like_rows = len(pieces) > max(length, 2) and sum(map(looks_numeric, pieces)) > 1
+            whole = all(line.count(separator) >= length - 1 for line in lines[1:-1])
+            joins = lines[0].count(separator) + lines[-1].count(separator) >= length - 1
+            if like_rows and whole and joins:
+                raise _open_quote(grid.rows[position])
+    if found:
+        reading.notes.append(
+            "Some cells span several lines, so rows are numbered as a spreadsheet shows them, "
+            "not as a text editor does."
+        )
+
+
+def _open_quote(row: int) -> InputError:
+    return InputError(
+        f"A quotation mark in row {row} is not closed, so the file is cut off or has a stray "
+        "mark; remove the mark, or save the file again."
+    )

@@ -1,0 +1,123 @@
+"""The type and the values of each column: numbers, dates, true or false, or text."""
+
+import unicodedata
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from pandas.api.types import is_numeric_dtype
+
+from shooting.data.reading.grid import Cells, Columns, PlainCells
+from shooting.data.reading.values import dates, missing
+from shooting.data.reading.values.decimals import choose_decimals
+from shooting.data.reading.values.numeric_columns import NumericColumn
+from shooting.data.roles import as_text
+from shooting.data.table import Reading, ReadOptions
+from shooting.data.terms import unknown_column
+from shooting.wording import quoted, rows_named
+
+_EXACT_INTEGERS = 2**53
+_TRUTH = {"true": True, "false": False, "wahr": True, "falsch": False, "vrai": True, "faux": False}
+
+
+def convert_columns(
+    columns: Columns, options: ReadOptions, reading: Reading
+) -> dict[str, pd.Series]:
+    for name in (*options.as_numbers, *options.as_text):
+        if name not in columns.by_name:
+            raise unknown_column(name, list(columns.by_name))
+    settled: dict[str, pd.Series] = {}
+    numeric: dict[str, NumericColumn] = {}
+    known_marks = set()
+    for name, column in columns.by_name.items():
+        if not isinstance(column, Cells):
+            settled[name] = _typed(name, column, options)
+        elif isinstance(column, PlainCells) and column.first is None:
+            settled[name] = pd.Series(column.values, copy=False)
+            missing.report_markers(name, column, np.isnan(column.values), reading)
+            if column.decimal not in known_marks and _has_fractions(column.values):
+                known_marks.add(column.decimal)
+        elif found := NumericColumn.detect(name, column, columns.rows, options, reading):
+            numeric[name] = found
+        else:
+            settled[name] = _words(name, column, options, reading)
+    if numeric or known_marks:
+        written = {name: (found.cells, found.numbers) for name, found in numeric.items()}
+        for name, mark in choose_decimals(written, known_marks, options.decimal, reading).items():
+            settled[name] = pd.Series(numeric[name].values(mark), copy=False)
+    return {
+        name: _finished(name, settled[name], columns.rows, options, reading)
+        for name in columns.by_name
+    }
+
+
+def _typed(name: str, column: pd.Series, options: ReadOptions) -> pd.Series:
+    if name in options.as_text:
+        return as_text(column)
+    if column.dtype != "category":
+        return column
+    if name in options.as_numbers:
+        return pd.to_numeric(column.astype(object), errors="coerce")
+    return column.mask(column.isin(options.missing))
+
+
+def _words(name: str, cells: Cells, options: ReadOptions, reading: Reading) -> pd.Series:
+    absent = missing.missing_among_words(cells, options.missing)
+    missing.report_markers(name, cells, absent, reading)
+    present = pc.if_else(pa.array(absent), None, cells.text) if absent.any() else cells.text
+    text = pd.Series(present, dtype="str")
+    if not _is_normalized(cells):
+        text = text.str.normalize("NFC").str.replace("\xa0", " ")
+    if name in options.as_text or absent.all():
+        return text
+    first = cells[int(np.argmin(absent))]
+    if first.lower() in _TRUTH and (truth := _truth_values(present)) is not None:
+        return truth
+    if not dates.holds_dates(text):
+        return text
+    parsed = dates.parse_dates(text)
+    if parsed is None:
+        reading.notes.append(
+            f"{quoted(name)} holds dates such as {quoted(first)} that cannot all be read in "
+            "just one way, and was kept as text; write them as 2024-12-31 to use them as dates."
+        )
+    return text if parsed is None else parsed
+
+
+def _is_normalized(cells: Cells) -> bool:
+    """Whether equal-looking words are spelled alike already, which is quicker to test."""
+    joined = cells.joined()[0].as_py()
+    return "\xa0" not in joined and unicodedata.is_normalized("NFC", joined)
+
+
+def _truth_values(text: pa.Array) -> pd.Series | None:
+    coded = text.dictionary_encode()
+    meanings = [_TRUTH.get(word.lower()) for word in coded.dictionary.to_pylist()]
+    if None in meanings:
+        return None
+    truth = pa.array(meanings).take(coded.indices).to_pandas()
+    return truth.astype("boolean") if text.null_count else truth
+
+
+def _finished(
+    name: str, column: pd.Series, rows: np.ndarray, options: ReadOptions, reading: Reading
+) -> pd.Series:
+    if not is_numeric_dtype(column) or column.dtype in (bool, "boolean"):
+        return column
+    column = missing.without_codes(column, options.missing)
+    values = column.to_numpy(float)
+    if (code := missing.suspected_code(values)) is not None:
+        reading.warnings.append(
+            f"{quoted(name)} is {code:g} in {rows_named(rows[values == code].tolist())}; "
+            "if that stands for a missing value, add it to the missing markers."
+        )
+    # The maximum is NaN if a cell is missing.
+    if not _has_fractions(values) and np.abs(values).max() < _EXACT_INTEGERS:
+        return column.astype(np.int64)
+    return column
+
+
+def _has_fractions(values: np.ndarray) -> bool:
+    # The first few nearly always tell.
+    return any((part > np.floor(part)).any() for part in (values[:100], values))

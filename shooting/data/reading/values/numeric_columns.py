@@ -1,0 +1,193 @@
+"""Whether a column of text holds numbers, and what the user should know about reading them."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from shooting.data.reading.grid import Cells, spread
+from shooting.data.reading.values import missing
+from shooting.data.reading.values.numbers import (
+    Numbers,
+    is_currency,
+    is_symbol,
+    other_mark,
+    parse_number,
+    parse_numbers,
+)
+from shooting.data.table import DECIMAL_NAMES, Reading, ReadOptions
+from shooting.wording import listed, quoted
+
+_SAMPLE = 60
+_NUMERIC_SHARE = 0.8
+_FEW_VALUES = 10
+_EXACT_DIGITS = 15
+
+
+@dataclass(frozen=True)
+class NumericColumn:
+    name: str
+    cells: Cells
+    present: np.ndarray
+    numbers: Numbers
+    rows: np.ndarray
+    reading: Reading
+
+    @classmethod
+    def detect(
+        cls, name: str, cells: Cells, rows: np.ndarray, options: ReadOptions, reading: Reading
+    ) -> "NumericColumn | None":
+        if name in options.as_text:
+            return None
+        forced = name in options.as_numbers
+        if not forced and not _may_hold_numbers(name, cells, options, reading):
+            return None
+        present = ~missing.missing_among_numbers(cells, options.missing)
+        column = cls(
+            name, cells, present, _in_one_unit(parse_numbers(cells, present)), rows, reading
+        )
+        if not present.any():
+            # Nothing but "None" or "unknown" is text.
+            return (
+                column
+                if forced or missing.missing_among_words(cells, options.missing).all()
+                else None
+            )
+        return column if forced or column._is_mostly_numbers() else None
+
+    def _is_mostly_numbers(self) -> bool:
+        readable = self.numbers.readable
+        odd = self.present & ~readable
+        good, bad = int(readable.sum()), int(odd.sum())
+        if not bad or (bad == 1 and good > 1):
+            return True
+        words = len(pc.unique(self.cells.text.filter(odd)))
+        varied = len(pc.unique(self.cells.text.filter(readable))) > _FEW_VALUES
+        # "3+" beside 0, 1 and 2 is a category; "refused" beside incomes is a missing value.
+        is_category = not varied and bad >= 3 * words and bad > good / 20
+        is_marker = varied and words <= 2
+        if is_marker or (good >= _NUMERIC_SHARE * (good + bad) and not is_category):
+            return True
+        if good >= bad:
+            self._warn(
+                f"{quoted(self.name)} mixes numbers with text such as {self._cells(odd, 3)} and "
+                "was kept as text; have it read as numbers to treat those cells as missing."
+            )
+        return False
+
+    def values(self, mark: str) -> np.ndarray:
+        values = self._under(mark)
+        self._report_lone_thousands(values)
+        unreadable = self.present & np.isnan(values)
+        if count := int(unreadable.sum()):
+            verdict = "is not a number and counts" if count == 1 else "are not numbers and count"
+            self._warn(
+                f"In {quoted(self.name)}, {self._cells(unreadable)} {verdict} as missing; "
+                "correct the file if that is a typo."
+            )
+        missing.report_markers(self.name, self.cells, ~self.present, self.reading)
+        self._report_units()
+        return values
+
+    def _under(self, mark: str) -> np.ndarray:
+        other = other_mark(mark)
+        values, dissenting = self.numbers.under(mark), self.numbers.only_under(other)
+        # Beside 4,099 the cell 4,09 is a typo; beside 2.5 the cell 3,5 is plain enough.
+        if (
+            not dissenting.any()
+            or (self.numbers.ambiguous & self.cells.matches(f"[{other}]")).any()
+        ):
+            return values
+        self._warn(
+            f"{quoted(self.name)} mixes decimal marks, and a decimal {DECIMAL_NAMES[other]} was "
+            f"assumed for {self._cells(dissenting)}; correct the file if that is a typo."
+        )
+        return np.where(dissenting, self.numbers.under(other), values)
+
+    def _report_lone_thousands(self, values: np.ndarray) -> None:
+        """3,580 among values near 3.5 is more likely a slip of the decimal mark."""
+        grouped = self.numbers.ambiguous & (np.abs(values) >= 1000)
+        if 0 < grouped.sum() < len(values) / 10:
+            others = np.abs(values[~grouped & ~np.isnan(values)])
+            if len(others) and np.abs(values[grouped]).min() > 20 * others.max():
+                self._warn(
+                    f"In {quoted(self.name)}, {self._cells(grouped)} counts as thousands, far "
+                    "above the other values; correct the file if a decimal was meant."
+                )
+
+    def _report_units(self) -> None:
+        if self.numbers.units is None:
+            return
+        units = set(self.numbers.units[self.numbers.readable])
+        written = sorted(units - {""})
+        # A currency sign is often written only once; 58K beside 950 may be another scale.
+        if len(written) > 1 or (len(units) > 1 and not is_currency(written[0])):
+            kinds = listed([quoted(unit) if unit else "bare numbers" for unit in sorted(units)])
+            self._warn(
+                f"{quoted(self.name)} mixes {kinds}, and each number was read as written; "
+                "convert them to one unit in the file."
+            )
+        elif written:
+            example = self.cells[int(np.argmax(self.numbers.units == written[0]))]
+            remarks = self.reading.notes if is_symbol(written[0]) else self.reading.warnings
+            remarks.append(
+                f"In {quoted(self.name)}, cells such as {quoted(example)} were read as the number "
+                f"written, without {quoted(written[0])}."
+            )
+
+    def _warn(self, sentence: str) -> None:
+        self.reading.warnings.append(sentence)
+
+    def _cells(self, chosen: np.ndarray, most: int = 5) -> str:
+        positions = np.flatnonzero(chosen).tolist()
+        shown = [f"{quoted(self.cells[at])} in row {self.rows[at]}" for at in positions[:most]]
+        return listed(shown, most, len(positions))
+
+
+def _may_hold_numbers(name: str, cells: Cells, options: ReadOptions, reading: Reading) -> bool:
+    """Judge by a sample, since parsing every cell of a column of words is slow."""
+    filled = np.flatnonzero(cells.filled)
+    sample = cells.take(filled[spread(len(filled), _SAMPLE)]).text.to_pylist()
+    sample = [
+        cell for cell in sample if not missing.is_marker(cell) and cell not in options.missing
+    ]
+    numbers = [cell for cell in sample if parse_number(cell)]
+    words = set(sample) - set(numbers)
+    if len(numbers) < len(sample) / 4 and (len(words) > 2 or not numbers):
+        return False
+    if example := _code_among(sample):
+        reading.notes.append(
+            f"{quoted(name)} holds codes such as {quoted(example)} and was kept as text; "
+            "have it read as numbers if it is a measurement."
+        )
+    return not example
+
+
+def _code_among(sample: list[str]) -> str | None:
+    """Digits that a number would not keep: the zeros of 02134, or an account's twenty digits."""
+    if not sample or not all(cell.isdecimal() and len(cell) < 100 for cell in sample):
+        return None
+    shortest, longest = min(map(len, sample)), max(map(len, sample))
+    padded = [cell for cell in sample if cell.startswith("0")]
+    if padded and (shortest >= 4 or (shortest == 3 and len(set(sample)) == len(sample))):
+        return padded[0]
+    if shortest == longest > _EXACT_DIGITS:
+        return next((cell for cell in sample if int(float(cell)) != int(cell)), None)
+    return None
+
+
+def _in_one_unit(numbers: Numbers) -> Numbers:
+    """4.2 t among kilograms, or 12O among bare numbers, is not a number of this column."""
+    if numbers.units is None:
+        return numbers
+    counts = Counter(numbers.units[numbers.readable])
+    usual = max(counts, key=counts.__getitem__, default="")
+    accepted = [unit for unit in counts if unit in ("", usual) or is_symbol(unit)]
+    keep = pd.Series(numbers.units).isin(accepted).to_numpy()
+    return Numbers(
+        np.where(keep, numbers.with_point, np.nan),
+        np.where(keep, numbers.with_comma, np.nan),
+        np.where(keep, numbers.units, ""),
+    )

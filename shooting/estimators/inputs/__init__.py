@@ -1,0 +1,1 @@
+"""From the caller's data and options to what a method takes."""

@@ -1,0 +1,1 @@
+"""One module per method: a design and options in, an estimate out."""

@@ -1,0 +1,100 @@
+"""The MM-estimator (Yohai 1987): an efficient M step from a high-breakdown S fit."""
+
+import numpy as np
+
+from shooting.errors import InputError
+from shooting.estimators.inputs.design import Design
+from shooting.estimators.inputs.options import Options
+from shooting.estimators.methods.s_search import MOST_STEPS, TOLERANCE, fast_s, residuals_of
+from shooting.estimators.methods.tuning import Loss, scale_loss, with_efficiency
+from shooting.estimators.results.estimate import Estimate
+from shooting.kernels import Floats
+from shooting.kernels.losses import ZERO_SCALE
+from shooting.kernels.regression import reweight
+
+DEFAULT_BREAKDOWN = 0.5
+DEFAULT_EFFICIENCY = 0.95
+_BLOCK_ROWS = 8192
+
+
+def fit_mm(design: Design, options: Options) -> Estimate:
+    if options.loss == "skipped-huber":
+        raise InputError("MM needs a smooth loss; choose biweight or lqq.")
+    columns, y = design.columns, design.response
+    first = scale_loss(options, DEFAULT_BREAKDOWN)
+    second = efficient_loss(options, first)
+    start, scale, start_converged = fast_s(columns, y, first, options.seed, options.subsamples)
+    params, converged = m_step(columns, y, start, scale, second)
+
+    residuals = residuals_of(columns, y, params)
+    covariance, warnings = None, []
+    if scale > ZERO_SCALE:
+        start_residuals = residuals_of(columns, y, start)
+        covariance = _covariance(columns, residuals, start_residuals, scale, first, second)
+        if covariance is None:
+            warnings.append(
+                "MM has no standard errors here: the rows it keeps do not determine every "
+                "coefficient. Merge rare levels or use fewer predictors."
+            )
+    return Estimate(
+        params,
+        scale,
+        row_weights=second.weights(residuals, scale),
+        covariance=covariance,
+        converged=converged and start_converged,
+        warnings=tuple(warnings),
+    )
+
+
+def efficient_loss(options: Options, first: Loss) -> Loss:
+    """The loss of the M step, never narrower than that of the S step before it."""
+    second = with_efficiency(options.loss, options.efficiency or DEFAULT_EFFICIENCY)
+    return second if second.k > first.k else first
+
+
+def m_step(
+    columns: Floats, y: Floats, start: Floats, scale: float, loss: Loss
+) -> tuple[Floats, bool]:
+    fits, scales = start[None, :].copy(), np.array([scale])
+    converged = reweight(columns, y, fits, scales, loss.family, loss.k, 0.0, MOST_STEPS, TOLERANCE)
+    return fits[0], converged
+
+
+def _covariance(
+    columns: Floats,
+    residuals: Floats,
+    start_residuals: Floats,
+    scale: float,
+    first: Loss,
+    second: Loss,
+) -> Floats | None:
+    """The sandwich of Croux, Dhaene and Hoorelbeke (2003), which allows for the S scale."""
+    step = 1e-5
+
+    def psi(values: Floats) -> Floats:
+        return values * second.weights(values, 1.0)
+
+    u, u_start = residuals / scale, start_residuals / scale
+    score = psi(u)
+    score_slope = (psi(u + step) - psi(u - step)) / (2 * step)
+    rho = first.evaluate(u_start, 1.0)[0]
+    rho_slope = (first.evaluate(u_start, 1 - step)[0].sum() - rho.sum()) / step
+
+    size = len(columns) + 1
+    bread, meat, by_scale = np.zeros((size, size)), np.zeros((size, size)), np.zeros((size, 2))
+    for start in range(0, len(u), _BLOCK_ROWS):
+        part = slice(start, start + _BLOCK_ROWS)
+        x = np.vstack([np.ones(len(u[part])), columns[:, part]])
+        bread += (x * score_slope[part]) @ x.T
+        meat += (x * score[part] ** 2) @ x.T
+        by_scale += x @ np.column_stack([score_slope[part] * u[part], score[part] * rho[part]])
+
+    drift, cross = by_scale[:, 0] / rho_slope, by_scale[:, 1]
+    meat -= np.outer(drift, cross) + np.outer(cross, drift)
+    meat += np.outer(drift, drift) * (rho @ rho - len(u) * first.delta**2)
+    try:
+        inverse = scale * np.linalg.inv(bread)
+    except np.linalg.LinAlgError:
+        return None
+    covariance = inverse @ meat @ inverse
+    return covariance if (np.diag(covariance) > 0).all() else None

@@ -1,0 +1,40 @@
+"""From an estimator's arrays to labelled tables that cannot change the fit behind them."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shooting.estimators.inputs.design import Design
+
+
+def derived(compute: Callable[[Any], Any]) -> Any:
+    """A read-only property, computed once. Callers get a copy-on-write view of their own."""
+
+    @wraps(compute)
+    def read(self: Any) -> Any:
+        key = f"_{compute.__name__}_cached"
+        if key not in self.__dict__:
+            self.__dict__[key] = compute(self)
+        value = self.__dict__[key]
+        return None if value is None else value.copy(deep=False)
+
+    return property(read)
+
+
+def by_predictor(design: Design, values: np.ndarray, merge: np.ufunc) -> pd.DataFrame:
+    """Rows × terms as rows × predictors, with the dummies of a factor merged into one column."""
+    if len(design.terms) > design.X.shape[1]:
+        predictors = [term.predictor for term in design.terms]
+        values = merge.reduceat(values, [predictors.index(name) for name in design.X], axis=1)
+    return pd.DataFrame(values, index=design.X.index, columns=design.X.columns, copy=False)
+
+
+def in_user_units(design: Design, values: np.ndarray) -> pd.DataFrame:
+    """Standardized rows × terms as values of the predictors; NaN for a factor."""
+    numeric = np.array([term.level is None for term in design.terms])
+    values = values * np.where(numeric, design.spreads, np.nan)
+    values += design.centres
+    return by_predictor(design, values, np.maximum)

@@ -1,0 +1,235 @@
+"""The result of every method."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shooting.errors import InputError
+from shooting.estimators.inputs.design import Design
+from shooting.estimators.results.cells import Cells
+from shooting.estimators.results.estimate import Estimate
+from shooting.estimators.results.labelling import by_predictor, derived, in_user_units
+from shooting.estimators.results.summary import summary_html, summary_text
+from shooting.estimators.results.trace import Trace
+from shooting.kernels import Floats
+
+FLAG_BELOW = 0.5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """An immutable fit. Tables of cells are rows used × predictors, a factor being one column."""
+
+    method: str
+    label: str
+    _options: Mapping[str, Any]
+    _design: Design
+    _estimate: Estimate
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The options as they were given to `fit`."""
+        return dict(self._options)
+
+    @property
+    def n(self) -> int:
+        """The number of rows used."""
+        return self._design.n
+
+    @property
+    def X(self) -> pd.DataFrame:
+        return self._design.X.copy(deep=False)
+
+    @property
+    def y(self) -> pd.Series:
+        return self._design.y.copy(deep=False)
+
+    @property
+    def converged(self) -> bool:
+        return self._estimate.converged
+
+    @property
+    def warnings(self) -> list[str]:
+        """Plain sentences about the data and the fit."""
+        return [*self._design.warnings, *self._estimate.warnings]
+
+    @derived
+    def params(self) -> pd.Series:
+        """The intercept, then a slope for each predictor or dummy."""
+        return self._design.user_params(self._estimate.params)
+
+    @derived
+    def standardized_params(self) -> pd.Series:
+        """The slopes × MAD(x) / MAD(y)."""
+        return pd.Series(self._estimate.params[1:], index=self._design.names)
+
+    @property
+    def scale(self) -> float:
+        """The residual scale; for shooting methods, the median over the columns."""
+        return self._estimate.scale * self._design.response_spread
+
+    @derived
+    def bse(self) -> pd.Series | None:
+        """Standard errors, for the methods that have them."""
+        covariance, to_user = self._estimate.covariance, self._design.to_user
+        if covariance is None:
+            return None
+        # Rows are normalized first, as squares of extreme units would overflow.
+        units = np.abs(to_user).max(axis=1)
+        rows = to_user / units[:, None]
+        variances = np.maximum(((rows @ covariance) * rows).sum(axis=1), 0.0)
+        return pd.Series(units * np.sqrt(variances), index=self.params.index)
+
+    @property
+    def interval_kind(self) -> str | None:
+        if self._estimate.covariance is None:
+            return None
+        return self._estimate.interval_kind if self._estimate.posterior is None else "posterior"
+
+    def conf_int(self, level: float = 0.95) -> pd.DataFrame | None:
+        """t intervals from `bse`, with columns lower and upper."""
+        from scipy.special import stdtrit  # Slow to import, and a plain fit does not need it.
+
+        if not 0 < level < 1:
+            raise InputError(f"The level must lie between 0 and 1, such as 0.95, not {level!r}.")
+        if self.bse is None:
+            return None
+        margin = stdtrit(max(self.n - len(self.params), 1), (1 + level) / 2) * self.bse
+        return pd.DataFrame({"lower": self.params - margin, "upper": self.params + margin})
+
+    @derived
+    def cell_weights(self) -> pd.DataFrame:
+        """w_ij in [0, 1]. A rowwise method repeats its row weight."""
+        return by_predictor(self._design, self._term_weights, np.minimum)
+
+    @derived
+    def robustness_weights(self) -> pd.DataFrame:
+        """ω_ij, the last IRLS weights of a shooting method; otherwise the cell weights."""
+        if self._estimate.robustness_weights is None:
+            return self.cell_weights
+        return by_predictor(self._design, self._estimate.robustness_weights, np.minimum)
+
+    @derived
+    def flagged(self) -> pd.DataFrame:
+        return self.cell_weights < FLAG_BELOW
+
+    @derived
+    def row_weights(self) -> pd.Series:
+        """The method's weight for each row, or else the mean of its robustness weights."""
+        if self._estimate.row_weights is None:
+            return self.robustness_weights.mean(axis=1)
+        return pd.Series(self._estimate.row_weights, index=self._design.X.index)
+
+    def row_classes(self, threshold: float = FLAG_BELOW) -> pd.Series:
+        """Section 5's classes: "clean", "cellwise", or "whole" if every ω_ij is below."""
+        low = self.robustness_weights.to_numpy() < threshold
+        whole, some = low.all(axis=1), low.any(axis=1)
+        if self._estimate.posterior is not None:
+            # Cell mixture also judges the response, and never a category or a missing cell.
+            wrong = 1 - self._estimate.posterior.probability < threshold
+            judged = ~np.isnan(self._estimate.posterior.deviation[:, :-1])
+            whole = some & (wrong[:, :-1] >= judged).all(axis=1) & (wrong.sum(axis=1) > 1)
+            some = wrong.any(axis=1)
+        classes = np.where(whole, "whole", np.where(some, "cellwise", "clean"))
+        return pd.Series(classes, index=self._design.X.index)
+
+    @derived
+    def expected(self) -> pd.DataFrame:
+        """The value that the method would put in each cell; NaN where it has none."""
+        expected = self._estimate.expected
+        if expected is None:
+            expected = np.full(self._term_weights.shape, np.nan)
+        return in_user_units(self._design, expected)
+
+    @derived
+    def cleaned(self) -> pd.DataFrame:
+        """The predictors with flagged and missing cells replaced, where the method can."""
+        cleaned, expected = self.X, self.expected
+        replace = (self.flagged | cleaned.isna()) & expected.notna()
+        for name in cleaned.columns[replace.any()]:
+            cleaned[name] = np.where(replace[name], expected[name], cleaned[name])
+        return cleaned
+
+    @property
+    def baseline(self) -> float:
+        """The fitted value of a row with every predictor at its median."""
+        return self._design.response_centre + self._design.response_spread * float(
+            self._estimate.params[0]
+        )
+
+    @derived
+    def contributions(self) -> pd.DataFrame:
+        """What each cleaned cell adds to `baseline` to give the fitted value."""
+        values = self._design.columns.T
+        if self._estimate.expected is not None:
+            replace = (self._term_weights < FLAG_BELOW) | np.isnan(values)
+            values = np.where(replace, self._estimate.expected, values)
+        slopes = self._estimate.params[1:] * self._design.response_spread
+        return by_predictor(self._design, values * slopes, np.add)
+
+    @derived
+    def fitted(self) -> pd.Series:
+        """Fitted values from the cleaned predictors."""
+        return self.baseline + self.contributions.sum(axis=1)
+
+    @derived
+    def residuals(self) -> pd.Series:
+        return self.y - self.fitted
+
+    def predict(self, X_new: Any) -> pd.Series:
+        """Predict new rows. Cell mixture first repairs their wrong and missing cells."""
+        index, rows = self._design.encode_new(X_new)
+        if self._estimate.repair is not None:
+            rows = self._estimate.repair(rows)
+        slopes = self._estimate.params[1:] * self._design.response_spread
+        return pd.Series(self.baseline + rows @ slopes, index=index, name=self._design.y.name)
+
+    @property
+    def sweeps(self) -> Trace | None:
+        """The course of a shooting fit."""
+        sweeps = self._estimate.sweeps
+        return None if sweeps is None else Trace(self._design, sweeps)
+
+    @property
+    def cells(self) -> Cells | None:
+        """Cell mixture's probabilities, expected values and deviations."""
+        if self._estimate.posterior is None:
+            return None
+        return self.__dict__.setdefault("_cells", Cells(self._design, self._estimate.posterior))
+
+    @property
+    def penalty(self) -> float | None:
+        return self._estimate.penalty
+
+    @derived
+    def path(self) -> pd.DataFrame | None:
+        """The slopes of a penalized method at each penalty tried."""
+        path, design = self._estimate.path, self._design
+        if path is None:
+            return None
+        slopes = path.slopes * design.response_spread / design.spreads
+        return pd.DataFrame(slopes, pd.Index(path.penalties, name="penalty"), design.names)
+
+    @derived
+    def path_criterion(self) -> pd.Series | None:
+        path = self._estimate.path
+        return None if path is None else pd.Series(path.criterion, index=self.path.index)
+
+    def summary(self) -> str:
+        """The coefficients, the counts of flags and the warnings, as text."""
+        return summary_text(self)
+
+    def __repr__(self) -> str:
+        return f"<Fit {self.method}: {self.n:,} rows, {self._design.X.shape[1]:,} predictors>"
+
+    def _repr_html_(self) -> str:
+        return summary_html(self)
+
+    @property
+    def _term_weights(self) -> Floats:
+        if self._estimate.cell_weights is not None:
+            return self._estimate.cell_weights
+        return np.broadcast_to(self.row_weights.to_numpy()[:, None], self._design.columns.T.shape)

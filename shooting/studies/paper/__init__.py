@@ -1,0 +1,1 @@
+"""The paper's published tables, and the stored runs that reproduce them."""

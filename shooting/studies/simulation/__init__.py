@@ -1,0 +1,1 @@
+"""Setting up, running and saving a simulation study."""

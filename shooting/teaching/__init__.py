@@ -1,0 +1,1 @@
+"""The lessons' data and sentences."""

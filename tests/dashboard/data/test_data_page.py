@@ -1,0 +1,50 @@
+"""What survives when a visitor's file is read again, without a browser."""
+
+from dataclasses import replace
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from shooting.data.corrections import Correction
+from shooting.locations import APP_FOLDER
+from tests.data.samples import CLEAN_TEXT
+
+MPG_FIXED, WEIGHT_FIXED = Correction(3, "mpg", 19.0), Correction(3, "weight", 3000.0)
+
+
+@pytest.fixture
+def app():
+    app = AppTest.from_file(APP_FOLDER / "app.py", default_timeout=180)
+    return app.switch_page("pages/data.py").run()
+
+
+def paste(app, text):
+    app.text_area(key="_pasted").set_value(text)
+    next(button for button in app.button if button.label == "Read the cells").click().run()
+    assert not app.exception
+
+
+def in_use(app):
+    return app.session_state["_visit"].sources["upload"]
+
+
+def test_an_override_keeps_the_model_and_the_corrections_of_unchanged_columns(app):
+    paste(app, CLEAN_TEXT)
+    app.multiselect(key="_model_predictors").set_value(["weight", "mpg"]).run()
+    source = in_use(app)
+    corrected = replace(source, corrections=(MPG_FIXED, WEIGHT_FIXED))
+    app.session_state["_visit"].sources["upload"] = corrected
+
+    app.multiselect(key="_read_as_text").set_value(["mpg"]).run()
+    assert in_use(app).table.frame["mpg"][2] == "22"
+    assert in_use(app).spec == source.spec
+    assert in_use(app).corrections == (WEIGHT_FIXED,)
+
+    paste(app, CLEAN_TEXT.replace("4099", "4100"))
+    assert in_use(app).spec == source.spec
+    assert in_use(app).corrections == ()
+
+
+def test_columns_may_be_called_like_those_of_the_preview(app):
+    paste(app, CLEAN_TEXT.replace("mpg", "Row").replace("weight", "Column"))
+    assert list(in_use(app).model.X) == ["Row", "headroom", "Column", "gear_ratio"]
