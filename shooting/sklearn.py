@@ -15,7 +15,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from shooting.errors import InputError
 from shooting.estimators.fitting import fit_many
 from shooting.estimators.inputs.options import DEFAULT_SEED
-from shooting.estimators.registry import METHODS
+from shooting.estimators.registry import DEFAULT_METHOD, METHODS
+from shooting.estimators.results.cautions import not_converged
 from shooting.kernels import Floats
 
 __all__ = ["ShootingRegressor"]
@@ -33,7 +34,7 @@ class ShootingRegressor(RegressorMixin, BaseEstimator):
 
     def __init__(
         self,
-        method: str = "shooting-s",
+        method: str = DEFAULT_METHOD,
         *,
         loss: str | None = None,
         breakdown: float | None = None,
@@ -69,7 +70,7 @@ class ShootingRegressor(RegressorMixin, BaseEstimator):
         if isinstance(result, InputError):
             raise result
         if not result.converged:
-            warnings.warn(f"{result.label} did not converge.", ConvergenceWarning, stacklevel=2)
+            warnings.warn(not_converged(result.label), ConvergenceWarning, stacklevel=2)
         self.result_ = result
         self.intercept_ = float(result.params.iloc[0])
         self.coef_ = result.params.reindex(names, fill_value=0.0).to_numpy(copy=True)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from shooting.estimators.inputs.design import build_design
+from shooting.estimators.inputs.preparation import prepare
 from shooting.estimators.registry import METHODS
 from shooting.estimators.results.estimate import Estimate
 from shooting.estimators.results.result import Fit
@@ -46,6 +46,6 @@ def fit_with(method, low=(), rows=10, slopes=(1.0, 1.0, 1.0)):
         given = {"cell_weights": weights.to_numpy(), "expected": np.zeros(weights.shape)}
     else:
         given = {"row_weights": weights["a"].to_numpy()}
-    design = build_design(table[list(SLOPES)], table["y"], False)
+    design = prepare(table[list(SLOPES)], table["y"])
     estimate = Estimate(np.array([0.0, *slopes]), 1.0, **given)
-    return Fit(method, METHODS[method].label, {}, design, estimate)
+    return Fit(METHODS[method].traits, {}, design, estimate)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from shooting.analysis.verdicts import SURE, Verdict, leading, rowwise_reference
 from shooting.estimators.methods.mixture.cautions import crowded_columns
+from shooting.estimators.results import cautions
 from shooting.estimators.results.cells import Cells
 from shooting.estimators.results.result import FLAG_BELOW
 from shooting.number_text import number, percent
@@ -54,9 +55,9 @@ def cells_to_check(verdicts: Sequence[Verdict], most: int = 50) -> pd.DataFrame:
         zip(lead.flagged.index[rows[ranks]], lead.flagged.columns[columns[ranks]], strict=True)
     )
     frames = {"observed": lead.observed, "expected": lead.expected}
-    if lead.fit.cells is not None:
+    if lead.has_probabilities:
         names = ("lower", "upper", "probability", "deviation")
-        frames |= {name: getattr(lead.fit.cells, name) for name in names}
+        frames |= {name: getattr(lead, name) for name in names}
     table = pd.DataFrame(cells, columns=["row", "column"])
     for name, frame in frames.items():
         table[name] = [frame.at[cell] for cell in cells]
@@ -103,9 +104,9 @@ def lead_sentence(verdicts: Sequence[Verdict], labels: pd.Series) -> str:
         return f"{lead.fit.label} flags no cell in these {counted(lead.fit.n, 'row')}."
     cells = counted(int(lead.row_counts.sum()), "cell")
     found = f"{lead.fit.label} flags {cells} in {rows:,} of {counted(lead.fit.n, 'row')}."
-    if lead.fit.sweeps is not None and lead.fit.sweeps.collapsed:
+    if lead.fit.collapsed:
         return f"{found} Its scale collapsed, so these flags cannot be trusted."
-    if lead.deviation is None:
+    if not lead.has_probabilities:
         return f"{found} It finds outlying rows, but may blame the wrong cell in them."
     first = cells_to_check([lead], most=1).iloc[0]
     chance = first["probability"]
@@ -147,7 +148,7 @@ def ranking_sentence(lead: Verdict, listed_cells: int) -> str:
     """Whose list `cells_to_check` is, and how far to trust it."""
     flagged = int(lead.row_counts.sum())
     which = f"The first {listed_cells} of the {flagged:,}" if listed_cells < flagged else "The"
-    if lead.deviation is None:
+    if not lead.has_probabilities:
         return (
             f"{which} cells that {lead.fit.label} flags. Check the whole row each time, as the "
             "fault may lie in another cell or in the response."
@@ -183,17 +184,14 @@ def rivals_caveat(verdict: Verdict) -> str | None:
 def map_caveat(verdict: Verdict, overlap: float | None = None) -> str | None:
     """Why a map may blame the wrong cell. `overlap` is that of its flags between sweep orders."""
     fit = verdict.fit
-    if fit.sweeps is not None and fit.sweeps.collapsed:
-        return (
-            f"The scale of {fit.label} collapsed, so it flags clean cells too: "
-            "do not correct data from its map."
-        )
+    if fit.sweeps is not None and fit.collapsed:
+        return f"{fit.label}: {cautions.collapsed(fit.scale, fit.sweeps.start_scale)}"
     if not verdict.row_counts.any():
         return None
     if fit.scale == 0:
-        return "Most rows fit exactly or tie, so the scale is zero and any other row is flagged."
+        return cautions.EXACT_FIT
     if not fit.converged:
-        return f"{fit.label} did not converge, so it may blame the wrong cells."
+        return cautions.not_converged(fit.label)
     if fit.cells is not None:
         return _crowding_caveat(fit.label, fit.cells)
     if not verdict.cellwise:

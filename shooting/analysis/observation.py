@@ -24,10 +24,10 @@ def row_cells(data: pd.DataFrame, verdicts: Sequence[Verdict], row: Hashable) ->
         return table
     table["flagged"] = lead.flagged.loc[row].reindex(table.index, fill_value=False)
     table["expected"] = lead.expected.loc[row]
-    if lead.fit.cells is None:
+    if not lead.has_probabilities:
         # Shooting's x̂ assumes that the cell is to blame, which means nothing for the others.
         return table.assign(expected=table["expected"].where(table["flagged"]))
-    return table.assign(lower=lead.fit.cells.lower.loc[row], upper=lead.fit.cells.upper.loc[row])
+    return table.assign(lower=lead.lower.loc[row], upper=lead.upper.loc[row])
 
 
 def row_weights(verdicts: Sequence[Verdict], row: Hashable, columns: pd.Index) -> pd.DataFrame:
@@ -82,7 +82,7 @@ def row_sentence(verdicts: Sequence[Verdict], row: Hashable, label: str) -> str:
         return f"No robust method used {label}, as it has a missing cell."
     against = [verdict for verdict in used if verdict.row_counts[row]]
     lead = leading(used)
-    if lead is not None and lead.deviation is not None and lead in against:
+    if lead is not None and lead.has_probabilities and lead in against:
         return _blamed_cells_sentence(lead, row, label)
     if lead is not None and (rivals := lead.rivals.loc[row]).any():
         either = " or ".join(map(quoted, rivals.index[rivals]))
@@ -91,7 +91,7 @@ def row_sentence(verdicts: Sequence[Verdict], row: Hashable, label: str) -> str:
         return f"No method flags anything in {label}."
     methods = listed([verdict.fit.label for verdict in against])
     distrust = f"{methods} {'distrusts' if len(against) == 1 else 'distrust'} {label}"
-    if lead is not None and lead.deviation is not None:
+    if lead is not None and lead.has_probabilities:
         return f"{distrust}, but {lead.fit.label} finds no cell that is probably wrong."
     if lead is not None and lead in against:
         return f"{distrust}. {lead.fit.label} blames {blames(lead, [row])[0]}, perhaps wrongly."

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from shooting.data.robust_stats import robust_spread
-from shooting.estimators.registry import METHODS
 from shooting.estimators.results.result import FLAG_BELOW, Fit
 
 SURE = 0.9
@@ -29,7 +28,15 @@ class Verdict:
 
     @property
     def cellwise(self) -> bool:
-        return METHODS[self.fit.method.partition("+")[0]].cellwise
+        return self.fit.traits.cellwise
+
+    @property
+    def has_probabilities(self) -> bool:
+        """Whether a weight is the chance that this very cell is right, the response included.
+
+        Such a verdict also has a range and a signed deviation for each cell.
+        """
+        return self.fit.cells is not None
 
     @cached_property
     def has_two_weights(self) -> bool:
@@ -44,8 +51,8 @@ class Verdict:
     @cached_property
     def weights(self) -> pd.DataFrame:
         """A missing cell has no weight."""
-        if self.fit.cells is not None:
-            return (1 - self.fit.cells.probability).mask(self.fit.cells.missing)
+        if self.has_probabilities:
+            return (1 - self.probability).mask(self._of_cells("missing"))
         return self.fit.robustness_weights if self.omega else self.fit.cell_weights
 
     @cached_property
@@ -68,21 +75,40 @@ class Verdict:
 
     @property
     def observed(self) -> pd.DataFrame:
-        return self.fit.X if self.fit.cells is None else self.fit.cells.observed
+        return self._of_cells("observed") if self.has_probabilities else self.fit.X
 
     @property
     def expected(self) -> pd.DataFrame:
-        return self.fit.expected if self.fit.cells is None else self.fit.cells.expected
+        return self._of_cells("expected") if self.has_probabilities else self.fit.expected
 
     @property
-    def deviation(self) -> pd.DataFrame | None:
-        """Signed and standardized, for the method that can tell too high from too low."""
-        return None if self.fit.cells is None else self.fit.cells.deviation
+    def probability(self) -> pd.DataFrame:
+        """The chance that the cell is wrong. This and the next three are NaN without chances."""
+        return self._of_cells("probability")
+
+    @property
+    def lower(self) -> pd.DataFrame:
+        return self._of_cells("lower")
+
+    @property
+    def upper(self) -> pd.DataFrame:
+        return self._of_cells("upper")
+
+    @property
+    def deviation(self) -> pd.DataFrame:
+        """Observed less expected, in standard deviations."""
+        return self._of_cells("deviation")
+
+    def _of_cells(self, name: str) -> pd.DataFrame:
+        if self.has_probabilities:
+            return getattr(self.fit.cells, name)
+        X = self.fit.X
+        return pd.DataFrame(np.broadcast_to(np.nan, X.shape), X.index, X.columns, copy=False)
 
     @cached_property
     def urgency(self) -> pd.DataFrame:
         """A key that ranks cells by doubt in whole percents, and then by how far off they are."""
-        if self.deviation is None:
+        if not self.has_probabilities:
             # Cleaning takes away the very residual that tells how far off the row is.
             residuals = (self.fit.y - self.fit.predict(self.fit.X)) / robust_spread(self.fit.y)
             sizes = residuals.to_numpy()[:, None]
@@ -98,7 +124,7 @@ class Verdict:
         Only probabilities can tell this; other weights have no rivals.
         """
         rivals = np.zeros(self.weights.shape, bool)
-        if self.deviation is not None:
+        if self.has_probabilities:
             chances = np.nan_to_num(1 - self.weights.to_numpy())
             rows = np.flatnonzero(((chances >= _RIVAL) & (chances < SURE)).sum(axis=1) > 1)
             open_cases = np.where(chances[rows] < SURE, chances[rows], 0)
@@ -113,26 +139,26 @@ def verdicts_of(
     fits: Iterable[Fit], threshold: float = FLAG_BELOW, omega: bool = False
 ) -> list[Verdict]:
     """The fits' own verdicts: least squares has none, and imputation borrows that of its start."""
-    judges = [fit for fit in fits if fit.method in METHODS and fit.method != "ls"]
+    judges = [fit for fit in fits if fit.traits.robust and not fit.traits.imputed]
     return [Verdict(fit, threshold, omega) for fit in judges]
 
 
 def leading(verdicts: Iterable[Verdict]) -> Verdict | None:
-    """The verdict best placed to name a cell: cell mixture, or else the first cellwise one."""
+    """The verdict best placed to name a cell: one with probabilities, or else any cellwise one."""
     cellwise = [verdict for verdict in verdicts if verdict.cellwise]
-    return min(cellwise, key=lambda verdict: verdict.deviation is None, default=None)
+    return max(cellwise, key=lambda verdict: verdict.has_probabilities, default=None)
 
 
 def rowwise_reference(verdicts: Iterable[Verdict]) -> Verdict | None:
-    """The rowwise verdict to compare with: MM, or else S."""
+    """The rowwise verdict to compare with: an efficient one, as MM's is, if there is one."""
     rowwise = [verdict for verdict in verdicts if not verdict.cellwise]
-    return min(rowwise, key=lambda verdict: verdict.fit.method != "mm", default=None)
+    return max(rowwise, key=lambda verdict: verdict.fit.traits.efficient, default=None)
 
 
 def headline_verdicts(verdicts: Sequence[Verdict]) -> list[Verdict]:
     """One of each kind, for a map with little room: shooting, rowwise and cell mixture."""
-    shooting = next((v for v in verdicts if v.cellwise and v.deviation is None), None)
-    mixture = next((v for v in verdicts if v.deviation is not None), None)
+    shooting = next((v for v in verdicts if v.cellwise and not v.has_probabilities), None)
+    mixture = next((v for v in verdicts if v.has_probabilities), None)
     return [v for v in (shooting, rowwise_reference(verdicts), mixture) if v is not None]
 
 

@@ -15,7 +15,14 @@ from shooting.data.terms import parse_terms
 from shooting.errors import InputError
 from shooting.estimators.fitting import fit_many
 from shooting.estimators.imputation import impute
-from shooting.estimators.inputs.options import LOSSES, Options
+from shooting.estimators.inputs.options import (
+    DEFAULT_BREAKDOWN,
+    DEFAULT_EFFICIENCY,
+    DEFAULT_SEED,
+    LOSSES,
+    MM_BREAKDOWN,
+    Options,
+)
 from shooting.estimators.registry import METHODS, find_method
 from shooting.estimators.results.result import Fit
 from shooting.export import DOWNLOADS, Analysis
@@ -47,15 +54,25 @@ Examples:
     is_flag=True,
     help="Also refit with each cellwise method's flagged cells treated as missing.",
 )
-@click.option("--loss", type=click.Choice(LOSSES), help="The loss function [default: biweight].")
-@click.option("--breakdown", type=float, help="The breakdown point [default: 0.2; MM 0.5].")
-@click.option("--efficiency", type=float, help="The efficiency of MM steps [default: 0.95].")
+@click.option(
+    "--loss",
+    type=click.Choice(LOSSES),
+    help="The loss function. MM keeps the default in place of skipped-huber [default: biweight].",
+)
+@click.option(
+    "--breakdown",
+    type=float,
+    help=f"The breakdown point [default: {MM_BREAKDOWN} for MM, otherwise {DEFAULT_BREAKDOWN}].",
+)
+@click.option(
+    "--efficiency", type=float, help=f"The efficiency of MM steps [default: {DEFAULT_EFFICIENCY}]."
+)
 @click.option("--k", type=float, help="The loss's constant, in place of --breakdown.")
 @click.option("--cutoff", type=float, help="Shooting replaces cells beyond this many scales.")
 @click.option("--order", help='The sweep order: "columns", "random", or the predictors in turn.')
 @click.option("--penalty", type=float, help="For lasso and ridge [default: chosen from the data].")
 @click.option("--subsamples", type=int, help="Random starts in the search for an S fit.")
-@click.option("--seed", type=int, help="The seed of all random steps [default: 0].")
+@click.option("--seed", type=int, help=f"The seed of all random steps [default: {DEFAULT_SEED}].")
 @click.option(
     "--format",
     "output_format",
@@ -144,6 +161,8 @@ def _check_applicable(names: Sequence[str], tuning: dict[str, Any], imputing: bo
     for key, methods in takers.items():
         if set(methods).isdisjoint(names):
             raise click.UsageError(f"--{key} needs one of these methods: {', '.join(methods)}.")
+    if "loss" in tuning and not any("loss" in METHODS[name].select(tuning) for name in names):
+        METHODS[next(n for n in names if n in takers["loss"])].checked({"loss": tuning["loss"]})
 
 
 def _fit_all(
@@ -155,10 +174,11 @@ def _fit_all(
             bar.update(0, name)
             outcomes |= fit_many(model.X, model.y, [name], **tuning)
             if imputing and METHODS[name].cellwise and isinstance(fitted := outcomes[name], Fit):
+                refit = fitted.traits.with_imputation().name
                 try:
-                    outcomes[f"{name}+impute"] = impute(fitted)
+                    outcomes[refit] = impute(fitted)
                 except InputError as error:
-                    outcomes[f"{name}+impute"] = error
+                    outcomes[refit] = error
             bar.update(1)
     fits = {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, Fit)}
     return fits, {name: str(error) for name, error in outcomes.items() if name not in fits}

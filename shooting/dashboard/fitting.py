@@ -16,7 +16,7 @@ from shooting.dashboard.state import Source
 from shooting.errors import InputError
 from shooting.estimators.fitting import fit
 from shooting.estimators.imputation import impute
-from shooting.estimators.registry import METHODS
+from shooting.estimators.registry import METHODS, TRAITS
 from shooting.estimators.results.result import Fit
 from shooting.wording import listed
 
@@ -41,7 +41,8 @@ def fit_all(
     if chosen.impute and start is None:
         outcomes["impute"] = "Flag, then impute needs a cellwise method; add one in the sidebar."
     elif chosen.impute and start is not None:
-        outcomes |= _run({f"{start.fit.method}+impute": partial(impute, start.fit)}, source, chosen)
+        name = start.fit.traits.with_imputation().name
+        outcomes |= _run({name: partial(impute, start.fit)}, source, chosen)
     return outcomes
 
 
@@ -56,8 +57,7 @@ def _run(
     held: dict[Hashable, Future] = st.session_state.setdefault("_held_fits", {})
     new: dict[Hashable, Callable[[], Fit | str]] = {
         key: partial(_fit_or_explain, name, jobs[name])
-        # LS goes last: no map needs it, and its first fit waits for a slow import.
-        for name, key in sorted(keys.items(), key=lambda item: item[0] == "ls")
+        for name, key in sorted(keys.items(), key=lambda item: _starts_slowly(item[0]))
         if key not in held
     }
     # Numba compiles one kernel at a time, so a second thread would only hold up the first map.
@@ -66,6 +66,10 @@ def _run(
     futures = {name: held[key] for name, key in keys.items()}
     _wait_with_progress(futures, source, preview)
     return {name: future.result() for name, future in futures.items()}
+
+
+def _starts_slowly(name: str) -> bool:
+    return METHODS[TRAITS[name].base].starts_slowly
 
 
 def release_old_fits(source: Source, chosen: Settings) -> None:

@@ -1,14 +1,18 @@
 """One sentence of help for each statistical term on screen."""
 
+from shooting.estimators.inputs.options import DEFAULT_BREAKDOWN, MM_BREAKDOWN
+from shooting.estimators.results.result import FLAG_BELOW
+
 HELP = {
     "cell": "A cell is one value of the table: one variable in one row.",
-    "flagged": "A cell is flagged when the method gives it a weight below the threshold, 0.5 "
-    "unless you change it.",
+    "flagged": "A cell is flagged when the method gives it a weight below the threshold, "
+    f"{FLAG_BELOW} unless you change it.",
     "cellwise": "A cellwise outlying row has some flagged cells, and the rest of it is used.",
     "whole": "A wholly outlying row has every predictor flagged, so none of it is trusted.",
     "clean": "A clean row has no flagged cell.",
     "rows used": "Most methods leave out a row with a missing cell; cell mixture keeps it.",
-    "weight": "A weight runs from 1, fully trusted, to 0, ignored, and flags the cell below 0.5.",
+    "weight": "A weight runs from 1, fully trusted, to 0, ignored, and flags the cell below "
+    f"{FLAG_BELOW}.",
     "weights": "w is 0 where shooting replaced the cell and 1 elsewhere, while ω is the gradual "
     "weight in the column's last regression, which the paper's Section 5 counts.",
     "threshold": "Cells with a weight below this are flagged on this map.",
@@ -52,9 +56,11 @@ HELP = {
     "criterion whose lowest point chooses the penalty.",
     "methods": "LS, S and MM weight whole rows; the shooting methods and cell mixture weight "
     "each cell.",
-    "loss": "The loss sets how fast a shooting method stops trusting a growing residual.",
-    "breakdown": "The breakdown point is the share of outliers that S and each shooting step "
-    "can withstand; more costs precision.",
+    "loss": "The loss sets how fast S, MM and the shooting methods stop trusting a growing "
+    "residual. MM needs a smooth one, so it keeps the biweight in place of skipped Huber.",
+    "breakdown": "The breakdown point is the share of outliers that S, MM and each shooting step "
+    f"can withstand; more costs precision. Left empty, it is {MM_BREAKDOWN} for MM and "
+    f"{DEFAULT_BREAKDOWN} for the others.",
     "efficiency": "Efficiency is the precision of MM on clean normal data, relative to least "
     "squares.",
     "cutoff": "Shooting replaces a cell whose residual lies beyond this many scales.",

@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 
 from shooting.dashboard.glossary import HELP
-from shooting.estimators.inputs.options import DEFAULT_SEED, LOSSES
-from shooting.estimators.registry import DEFAULT_METHODS, METHODS
+from shooting.estimators.inputs.options import DEFAULT_EFFICIENCY, DEFAULT_SEED, LOSSES
+from shooting.estimators.registry import DEFAULT_METHODS, METHODS, TRAITS
 
 
 @dataclass(frozen=True)
@@ -19,13 +19,8 @@ class Settings:
     impute: bool = False
 
     def options(self, name: str) -> dict[str, Any]:
-        """The options for one method. As in the paper, MM keeps its own breakdown point, and S
-        and MM keep the biweight loss.
-        """
-        method = METHODS[name.partition("+")[0]]
-        taken = method.options - {"loss" if not method.cellwise else None}
-        taken -= {"breakdown" if name == "mm" else None}
-        return {option: value for option, value in self.tuning if option in taken}
+        """The options for one method, as the command line would give them."""
+        return METHODS[TRAITS[name].base].select(dict(self.tuning))
 
 
 def current() -> Settings:
@@ -50,15 +45,25 @@ def choose() -> None:
     """Draw the widgets and keep their values for `current`."""
     methods = _choose_methods()
     impute = st.toggle("Flag, then impute", **_bound("impute"))
-    defaults = {"loss": LOSSES[0], "breakdown": 0.2, "efficiency": 0.95, "order": "columns"}
+    defaults = {"loss": LOSSES[0], "efficiency": DEFAULT_EFFICIENCY, "order": "columns"}
     defaults["seed"] = DEFAULT_SEED
 
     with st.expander("Tuning", icon=":material/tune:"):
         chosen = {
-            "loss": st.selectbox("Shooting loss", LOSSES, **_bound("loss")),
+            "loss": st.selectbox("Loss", LOSSES, **_bound("loss")),
             "order": st.selectbox("Sweep order", ["columns", "random"], **_bound("order")),
-            "breakdown": st.slider("Breakdown point", 0.05, 0.5, 0.2, 0.05, **_bound("breakdown")),
-            "efficiency": st.slider("MM efficiency", 0.7, 0.99, 0.95, 0.01, **_bound("efficiency")),
+            "breakdown": st.number_input(
+                "Breakdown point",
+                0.05,
+                0.5,
+                None,
+                0.05,
+                placeholder="automatic",
+                **_bound("breakdown"),
+            ),
+            "efficiency": st.slider(
+                "MM efficiency", 0.7, 0.99, DEFAULT_EFFICIENCY, 0.01, **_bound("efficiency")
+            ),
             "cutoff": st.number_input(
                 "Cut-off", 1.0, 10.0, None, 0.25, placeholder="automatic", **_bound("cutoff")
             ),

@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 
 from shooting.errors import InputError
-from shooting.estimators.inputs.design import Design, build_design, share_at_median
+from shooting.estimators.inputs.design import Design, share_at_median
 from shooting.estimators.inputs.options import Options
-from shooting.estimators.inputs.rank import drop_constant, drop_dependent
-from shooting.estimators.registry import Method, find_method
+from shooting.estimators.inputs.preparation import prepare
+from shooting.estimators.registry import DEFAULT_METHOD, LONGEST_SECONDS, Method, find_method
+from shooting.estimators.results import cautions
 from shooting.estimators.results.estimate import Estimate
 from shooting.estimators.results.result import Fit
 from shooting.kernels import Floats
 from shooting.kernels.losses import ZERO_SCALE
 
-_LONGEST_SECONDS = 120
 _OPTION_NAMES = tuple(field.name for field in fields(Options))
 
 
-def fit(X: Any, y: Any, method: str = "shooting-s", **options: Any) -> Fit:
+def fit(X: Any, y: Any, method: str = DEFAULT_METHOD, **options: Any) -> Fit:
     """Regress `y` on `X` with an intercept.
 
     `X` is a DataFrame or an array of rows × predictors; text and categorical columns become
@@ -29,22 +29,15 @@ def fit(X: Any, y: Any, method: str = "shooting-s", **options: Any) -> Fit:
     """
     chosen = find_method(method)
     options = _known_options(options)
-    for name in options.keys() - chosen.options:
-        raise InputError(
-            f"{chosen.label} does not take the option {name}; "
-            f"it takes {', '.join(sorted(chosen.options))}."
-        )
-    settings = Options(**options)
-
-    design = drop_constant(build_design(X, y, chosen.keeps_missing))
-    _check_time(chosen, design)
-    design, exact_params = drop_dependent(design)
+    settings = chosen.checked(options)
+    design = prepare(X, y, chosen.keeps_missing)
     _check_rows(chosen, design)
-    if exact_params is None or chosen.penalized:
+    _check_time(chosen, design)
+    if design.exact_params is None or chosen.penalized:
         estimate = chosen.estimate(design, settings)
     else:
-        estimate = _exact_estimate(chosen, design, settings, exact_params)
-    return Fit(chosen.name, chosen.label, options, design, _annotated(chosen, design, estimate))
+        estimate = _exact_estimate(chosen, design, settings, design.exact_params)
+    return Fit(chosen.traits, options, design, _annotated(chosen, design, estimate))
 
 
 def fit_many(X: Any, y: Any, methods: Iterable[str], **options: Any) -> dict[str, Fit | InputError]:
@@ -52,9 +45,8 @@ def fit_many(X: Any, y: Any, methods: Iterable[str], **options: Any) -> dict[str
     options = _known_options(options)
     results: dict[str, Fit | InputError] = {}
     for method in map(find_method, methods):
-        taken = {name: value for name, value in options.items() if name in method.options}
         try:
-            results[method.name] = fit(X, y, method.name, **taken)
+            results[method.name] = fit(X, y, method.name, **method.select(options))
         except InputError as error:
             results[method.name] = error
     return results
@@ -68,9 +60,8 @@ def _known_options(options: dict[str, Any]) -> dict[str, Any]:
 
 def _check_time(method: Method, design: Design) -> None:
     terms = len(design.terms)
-    too_wide = terms + 1 >= design.n and not method.allows_wide
     seconds = method.seconds(design.n, terms)
-    if seconds > _LONGEST_SECONDS and not too_wide:
+    if seconds > LONGEST_SECONDS:
         raise InputError(
             f"{method.label} would take about {seconds / 60:,.0f} minutes on {design.n:,} rows "
             f"and {terms:,} predictors; use fewer predictors."
@@ -98,8 +89,7 @@ def _exact_estimate(method: Method, design: Design, settings: Options, params: F
 def _annotated(method: Method, design: Design, estimate: Estimate) -> Estimate:
     """The estimate with the warnings that are the same for every method."""
     warnings = []
-    collapsed = estimate.sweeps is not None and estimate.sweeps.collapsed
-    zero_scale = estimate.scale <= ZERO_SCALE and not collapsed
+    zero_scale = estimate.scale <= ZERO_SCALE and not estimate.collapsed
     tied = share_at_median(design.response)
     if tied > 0.5:
         warnings.append(
@@ -108,15 +98,9 @@ def _annotated(method: Method, design: Design, estimate: Estimate) -> Estimate:
             "other rows as outliers. Use LS, or a model made for ratings or counts."
         )
     elif zero_scale:
-        warnings.append(
-            "This is an exact fit: the rows that count lie exactly on the fitted line, so the "
-            "scale is zero. Check whether the response was computed from the predictors."
-        )
+        warnings.append(cautions.EXACT_FIT)
     if not estimate.converged:
-        warnings.append(
-            f"{method.label} did not converge, so its results are those of the last step; "
-            "try another seed or fewer predictors."
-        )
+        warnings.append(cautions.not_converged(method.label))
     coefficients = len(design.terms) + 1
     if coefficients < design.n < 2 * coefficients + 1 and not method.penalized:
         warnings.append(

@@ -13,14 +13,13 @@ from shooting.estimators.inputs.design import Design
 from shooting.estimators.inputs.options import DEFAULT_SEED, Options
 from shooting.estimators.methods.augmentation import completed_tables
 from shooting.estimators.methods.mm import fit_mm
-from shooting.estimators.registry import METHODS
+from shooting.estimators.registry import LONGEST_SECONDS, METHODS, search_seconds
+from shooting.estimators.results import cautions
 from shooting.estimators.results.estimate import Estimate
 from shooting.estimators.results.result import FLAG_BELOW, Fit
 from shooting.kernels import Booleans, Floats
 from shooting.kernels.losses import ZERO_SCALE
 from shooting.wording import named
-
-_LONGEST_SECONDS = 120
 
 
 def impute(fit: Fit, imputations: int = 20) -> Fit:
@@ -63,19 +62,19 @@ def impute(fit: Fit, imputations: int = 20) -> Fit:
         converged=fit.converged and all(refit.converged for refit in refits),
     )
     estimate = replace(estimate, warnings=_warnings(fit, missing, estimate))
-    return Fit(f"{fit.method}+impute", f"{fit.label}, imputed", fit.options, design, estimate)
+    return Fit(fit.traits.with_imputation(), fit.options, design, estimate)
 
 
 def _check(fit: Fit, imputations: int) -> None:
     if not isinstance(fit, Fit):
         raise InputError("impute takes the result of shooting.fit; fit a cellwise method first.")
-    if fit.method not in METHODS or not METHODS[fit.method].cellwise:
+    if fit.traits.imputed or not fit.traits.cellwise:
         cellwise = ", ".join(method.name for method in METHODS.values() if method.cellwise)
         raise InputError(f"{fit.label} gives no cells to impute; start from one of {cellwise}.")
     if not isinstance(imputations, int | np.integer) or imputations < 2:
         raise InputError(f"imputations must be a whole number from 2 up, not {imputations!r}.")
-    seconds = imputations * METHODS["mm"].seconds(fit.n, len(fit.params) - 1)
-    if seconds > _LONGEST_SECONDS:
+    seconds = imputations * search_seconds(fit.n, len(fit.params) - 1)
+    if seconds > LONGEST_SECONDS:
         raise InputError(
             f"Imputing would take about {seconds / 60:,.0f} minutes on these data; "
             "use fewer predictors or rows."
@@ -111,16 +110,9 @@ def _pooled_covariance(refits: list[Estimate]) -> Floats | None:
 def _warnings(fit: Fit, missing: Booleans, refit: Estimate) -> tuple[str, ...]:
     warnings = []
     if refit.scale == 0:
-        warnings.append(
-            "Most rows lie exactly on the refitted line, so its scale is zero and its intervals "
-            "mean nothing. Check whether the response is tied, coarsely rounded or computed from "
-            "the predictors."
-        )
+        warnings.append(cautions.EXACT_FIT)
     if not refit.converged:
-        warnings.append(
-            "The fit that flagged the cells, or a refit, did not converge; try another seed or "
-            "fewer predictors."
-        )
+        warnings.append(cautions.not_converged(fit.traits.with_imputation().label))
     if not missing[:-1].any():
         warnings.append("No predictor cell is flagged or missing, so nothing was imputed.")
     if fit.sweeps is not None and missing.any():

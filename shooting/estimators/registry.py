@@ -1,11 +1,12 @@
-"""The one list of methods, for the dashboard, the command line and the studies."""
+"""The one list of methods, and the only module that knows them by name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from shooting.errors import InputError
 from shooting.estimators.inputs.design import Design
-from shooting.estimators.inputs.options import Options
+from shooting.estimators.inputs.options import LOSSES, Options
 from shooting.estimators.methods.least_squares import fit_least_squares
 from shooting.estimators.methods.mixture.estimator import fit_cell_mixture
 from shooting.estimators.methods.mm import fit_mm
@@ -13,9 +14,14 @@ from shooting.estimators.methods.penalized import fit_shooting_lasso, fit_shooti
 from shooting.estimators.methods.s import fit_s
 from shooting.estimators.methods.shooting_s import fit_shooting_mm, fit_shooting_s
 from shooting.estimators.results.estimate import Estimate
+from shooting.estimators.results.traits import Traits
+
+DEFAULT_METHOD = "shooting-s"
+# A fit that would take longer is refused.
+LONGEST_SECONDS = 120
 
 
-def _search_seconds(rows: int, terms: int) -> float:
+def search_seconds(rows: int, terms: int) -> float:
     return (3 * terms**3 * 1e-7) + rows * terms**2 * 1e-8
 
 
@@ -24,7 +30,16 @@ def _path_seconds(rows: int, terms: int) -> float:
 
 
 def _shooting_seconds(rows: int, terms: int) -> float:
-    return 10 * _path_seconds(rows, terms) if rows < terms + 2 else _search_seconds(rows, terms)
+    return 10 * _path_seconds(rows, terms) if rows < terms + 2 else search_seconds(rows, terms)
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A method with fixed options, which the paper's studies list as a method of its own."""
+
+    name: str
+    label: str
+    options: Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -34,16 +49,46 @@ class Method:
     description: str
     estimate: Callable[[Design, Options], Estimate]
     options: frozenset[str] = frozenset({"seed"})
+    losses: tuple[str, ...] = LOSSES
     cellwise: bool = False
+    robust: bool = True
     # Shown without being asked for.
     default: bool = False
     keeps_missing: bool = False
+    # Its first fit waits for a slow import, so the others should not queue behind it.
+    starts_slowly: bool = False
     # Runs with more terms than rows.
     allows_wide: bool = False
     # Shrinks its slopes, so it does not return the exact line even where there is one.
     penalized: bool = False
     # A rough running time from the numbers of rows and terms, to refuse hopeless fits.
-    seconds: Callable[[int, int], float] = _search_seconds
+    seconds: Callable[[int, int], float] = search_seconds
+    variants: tuple[Variant, ...] = ()
+
+    @property
+    def traits(self) -> Traits:
+        efficient = "efficiency" in self.options
+        return Traits(self.name, self.label, self.name, self.cellwise, self.robust, efficient)
+
+    def select(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        """Of settings meant for several methods, the options that this one takes."""
+        taken = {name: value for name, value in settings.items() if name in self.options}
+        if taken.get("loss") in [loss for loss in LOSSES if loss not in self.losses]:
+            del taken["loss"]
+        return taken
+
+    def checked(self, options: Mapping[str, Any]) -> Options:
+        """Options meant for this method alone, so that one it does not take is refused."""
+        for name in options.keys() - self.options:
+            raise InputError(
+                f"{self.label} does not take the option {name}; "
+                f"it takes {', '.join(sorted(self.options))}."
+            )
+        checked = Options(**options)
+        if checked.loss not in self.losses:
+            losses = " or ".join(self.losses)
+            raise InputError(f"{self.label} needs a smooth loss; choose {losses}.")
+        return checked
 
 
 _S_OPTIONS = frozenset({"loss", "breakdown", "k", "subsamples", "seed"})
@@ -56,7 +101,9 @@ _METHODS = (
         "LS",
         "Least squares trusts every cell, so one bad value can move it anywhere.",
         fit_least_squares,
+        robust=False,
         default=True,
+        starts_slowly=True,
         seconds=lambda rows, terms: rows * terms**2 * 1e-9,
     ),
     Method(
@@ -73,6 +120,8 @@ _METHODS = (
         "The MM-estimator weights whole rows, resists up to half of them and stays efficient.",
         fit_mm,
         _S_OPTIONS | {"efficiency"},
+        # Its standard errors need a smooth loss.
+        losses=("biweight", "lqq"),
         default=True,
     ),
     Method(
@@ -85,6 +134,9 @@ _METHODS = (
         default=True,
         allows_wide=True,
         seconds=_shooting_seconds,
+        variants=(
+            Variant("shooting-s-huber", "Shooting S, skipped Huber", {"loss": "skipped-huber"}),
+        ),
     ),
     Method(
         "cell-mixture",
@@ -132,6 +184,9 @@ _METHODS = (
 
 METHODS = {method.name: method for method in _METHODS}
 DEFAULT_METHODS = tuple(method.name for method in _METHODS if method.default)
+# By every name that a fit can have, refits by imputation included.
+TRAITS = {method.name: method.traits for method in _METHODS}
+TRAITS |= {t.name: t for t in (m.traits.with_imputation() for m in _METHODS if m.cellwise)}
 
 
 def find_method(name: str) -> Method:

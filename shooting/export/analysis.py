@@ -29,7 +29,7 @@ class Analysis:
     @cached_property
     def verdicts(self) -> list[Verdict]:
         """A refit by imputation repeats the flags of its method, so it has no verdict."""
-        return verdicts_of(fit for fit in self.fits.values() if "+" not in fit.method)
+        return verdicts_of(self.fits.values())
 
     @cached_property
     def lead(self) -> Verdict | None:

@@ -19,6 +19,7 @@ from shooting.analysis.verdicts import (
     rowwise_reference,
     with_both_weights,
 )
+from shooting.estimators.results.result import FLAG_BELOW
 from shooting.export.analysis import Analysis
 from shooting.export.snippet import to_snippet
 from shooting.figures.cell_map import MOST_COLUMNS, cell_map
@@ -85,7 +86,8 @@ def _map(analysis: Analysis, verdicts: list[Verdict], already_said: set[str]) ->
     warnings = analysis.fit_warnings([verdict.fit for verdict in verdicts])
     # Shooting S and MM already warn of what is wrong with their maps.
     caveats = [findings.map_caveat(verdict) for verdict in verdicts if verdict.fit.sweeps is None]
-    warnings += filter(None, [*caveats, *map(findings.rivals_caveat, verdicts)])
+    caveats += map(findings.rivals_caveat, verdicts)
+    warnings += [c for c in caveats if c and not any(c in warning for warning in warnings)]
     flagged = len(choose_rows(verdicts, labels, sort=False, flagged_only=True))
     rows = choose_rows(verdicts, labels)[: min(max(flagged, _FEWEST_MAP_ROWS), _MOST_MAP_ROWS)]
     columns = map_columns(verdicts, MOST_COLUMNS)
@@ -117,4 +119,5 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters |= {"number": number, "percent": percent, "counted": counted}
+    environment.globals["flag_below"] = FLAG_BELOW
     return environment.get_template("report.html")

@@ -28,10 +28,10 @@ def to_snippet(analysis: Analysis) -> str:
         lines += ["    corrections=[", *(f"        {change!r}," for change in changes), "    ],"]
     lines += [")", "", "fits = {}"]
     for name, fit in analysis.fits.items():
-        method, _, variant = fit.method.partition("+")
         options = "".join(f", {key}={_literal(value)}" for key, value in fit.options.items())
-        call = f"shooting.fit(X, y, method={method!r}{options})"
-        lines.append(f"fits[{name!r}] = " + (f"shooting.impute({call})" if variant else call))
+        call = f"shooting.fit(X, y, method={fit.traits.base!r}{options})"
+        call = f"shooting.impute({call})" if fit.traits.imputed else call
+        lines.append(f"fits[{name!r}] = {call}")
     lines += ["", "for fit in fits.values():", "    print(fit.summary(), end='\\n\\n')", ""]
     return "\n".join(lines)
 

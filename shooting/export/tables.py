@@ -11,7 +11,6 @@ from shooting.estimators.results.result import Fit
 from shooting.export.analysis import Analysis
 
 _INTERVAL_COLUMNS = ["std_error", "lower_95", "upper_95", "interval"]
-_MIXTURE_COLUMNS = {"lower_95": "lower", "upper_95": "upper", "deviation": "deviation"}
 
 
 def coefficients(analysis: Analysis) -> pd.DataFrame:
@@ -35,7 +34,7 @@ def weights(analysis: Analysis) -> pd.DataFrame:
     for name, fit in analysis.fits.items():
         verdict = Verdict(fit)
         blocks[name, "cell" if verdict.cellwise else "row"] = verdict.weights
-        if verdict.cellwise and not fit.robustness_weights.equals(fit.cell_weights):
+        if verdict.has_two_weights:
             blocks[name, "robustness"] = fit.robustness_weights
     table = pd.concat(blocks)
     methods, kinds, rows = map(table.index.get_level_values, range(3))
@@ -70,10 +69,9 @@ def cells_flagged_by(fit: Fit, labels: pd.Series) -> pd.DataFrame:
             "observed": pick(verdict.observed),
             "expected": pick(verdict.expected),
             "weight": pick(verdict.weights),
-            **{
-                key: np.nan if fit.cells is None else pick(getattr(fit.cells, name))
-                for key, name in _MIXTURE_COLUMNS.items()
-            },
+            "lower_95": pick(verdict.lower),
+            "upper_95": pick(verdict.upper),
+            "deviation": pick(verdict.deviation),
         }
     )
 

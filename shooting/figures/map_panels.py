@@ -55,7 +55,7 @@ def cell_panel(verdict: Verdict, rows: pd.Index, names: list[str], columns: pd.I
         1 - (1 - FLAGGED_FROM) * weights / verdict.threshold,
         UNFLAGGED_UP_TO * (1 - weights) / (1 - verdict.threshold),
     )
-    if verdict.deviation is not None:
+    if verdict.has_probabilities:
         marks = np.where(flagged, np.where(signs > 0, "too high", "too low"), "")
         rivals = verdict.rivals.reindex(index=rows, columns=shown, fill_value=False)
         marks[rivals.to_numpy(bool) & ~flagged] = RIVAL
@@ -154,12 +154,10 @@ def _shown_columns(verdict: Verdict, columns: pd.Index) -> pd.Index:
 
 
 def _colour(verdict: Verdict) -> str | None:
-    return method_colour(verdict.fit.method) if verdict.deviation is None else None
+    return None if verdict.has_probabilities else method_colour(verdict.fit.method)
 
 
 def _signs(verdict: Verdict, rows: pd.Index, columns: pd.Index) -> NDArray[np.float64]:
-    if verdict.deviation is None:
-        return np.ones((len(rows), len(columns)))
     return np.where(verdict.deviation.reindex(index=rows, columns=columns) < 0, -1.0, 1.0)
 
 
@@ -189,7 +187,7 @@ def _cell_hover(
     )
     used = rows.isin(verdict.weights.index)
     title, headings = verdict.title, [escape(column) for column in columns]
-    cellwise, signed = verdict.cellwise, verdict.deviation is not None
+    cellwise, signed = verdict.cellwise, verdict.has_probabilities
     # Shooting solves for the value that would put the row on its line, whichever cell is wrong.
     guess = "Expected" if signed else "Expected, if this cell is to blame"
 

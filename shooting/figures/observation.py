@@ -9,7 +9,8 @@ import plotly.graph_objects as go
 from pandas.api.types import is_numeric_dtype
 
 from shooting.analysis.observation import row_cells, row_weights
-from shooting.analysis.verdicts import Verdict
+from shooting.analysis.verdicts import Verdict, leading
+from shooting.estimators.results.result import FLAG_BELOW
 from shooting.figures import style
 from shooting.figures.text import escape
 from shooting.number_text import number, percent
@@ -38,7 +39,7 @@ def row_profile(
     fixed = {"fixedrange": True, "showgrid": False, "zeroline": False, "ticks": ""}
     fixed["automargin"] = False
     return style.new_figure(
-        _strips(data, cells, row) + _table(cells, weights, verdicts),
+        _strips(data, cells, row, leading(verdicts)) + _table(cells, weights, verdicts),
         height=_LINE_HEIGHT * len(cells) + 52,
         margin=style.fixed_margin(style.label_room(cells.index, _LONGEST_NAME), 0, 46, 6),
         dragmode=False,
@@ -70,7 +71,9 @@ def _wrapped(title: str) -> str:
     return f"{first}<br>{rest}" if rest else first
 
 
-def _strips(data: pd.DataFrame, cells: pd.DataFrame, row: Hashable) -> list[dict[str, Any]]:
+def _strips(
+    data: pd.DataFrame, cells: pd.DataFrame, row: Hashable, lead: Verdict | None
+) -> list[dict[str, Any]]:
     density = np.full((len(cells), _BINS), np.nan)
     places = pd.DataFrame(np.nan, cells.index, ["observed", "expected", "lower", "upper"])
     hover, notes = [], {}
@@ -109,7 +112,7 @@ def _strips(data: pd.DataFrame, cells: pd.DataFrame, row: Hashable) -> list[dict
         "showscale": False,
         "hoverinfo": "skip",
     }
-    colour = style.method_colour("cell-mixture" if cells["lower"].notna().any() else "shooting-s")
+    colour = style.method_colour(lead.fit.method) if lead else style.NEUTRAL
     expected = style.points(
         places["expected"].to_numpy(),
         lines,
@@ -197,8 +200,8 @@ def _table(
                 "zmax": 1,
                 "colorscale": [
                     (0, style.translucent(colour, 0.7)),
-                    (0.4999, style.translucent(colour, 0.5)),
-                    (0.5, style.translucent(colour, 0.2)),
+                    (FLAG_BELOW - 1e-4, style.translucent(colour, 0.5)),
+                    (FLAG_BELOW, style.translucent(colour, 0.2)),
                     (1, style.translucent(style.NEUTRAL, 0.07)),
                 ],
                 "showscale": False,
@@ -206,7 +209,10 @@ def _table(
             }
         )
         texts.append(
-            ["–" if np.isnan(w) else f"<b>{w:.2f}</b>" if w < 0.5 else f"{w:.2f}" for w in column]
+            [
+                "–" if np.isnan(w) else f"<b>{w:.2f}</b>" if w < FLAG_BELOW else f"{w:.2f}"
+                for w in column
+            ]
         )
     x, y = np.indices((len(texts), len(cells))).reshape(2, -1)
     return [*traces, style.texts(x, y, [text for column in texts for text in column], xaxis="x2")]

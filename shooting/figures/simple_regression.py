@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from shooting.analysis.diagnostics import thinned
+from shooting.estimators.registry import DEFAULT_METHOD
 from shooting.estimators.results.trace import Step
 from shooting.figures import style
 from shooting.figures.diagnostics import MOST_POINTS
@@ -18,7 +19,7 @@ def simple_regression(
     step: Step,
     labels: pd.Series | None = None,
     row: Hashable | None = None,
-    method: str = "shooting-s",
+    method: str = DEFAULT_METHOD,
 ) -> go.Figure:
     """The line, the band outside which cells are replaced, and their moves onto the line.
 

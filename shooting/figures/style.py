@@ -5,13 +5,16 @@ tones are translucent greys. Hues follow Okabe and Ito, and a shape repeats what
 """
 
 from collections.abc import Iterable
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from shooting.estimators.registry import TRAITS
 from shooting.figures.text import escape, shorten
+from shooting.studies.simulation.contenders import CONTENDERS
 
 TOO_HIGH = "#d9481f"
 TOO_LOW = "#2a7fd4"
@@ -24,16 +27,23 @@ SERIES = ("#e69f00", "#56b4e9", "#009e73", "#cc79a7", "#0072b2", "#d55e00", "#8f
 """For lines that are not methods."""
 ZERO_LINE = {"zeroline": True, "zerolinecolor": NEUTRAL, "zerolinewidth": 1}
 
-_METHODS = {
-    "ls": (NEUTRAL, "square"),
-    "s": ("#56b4e9", "triangle-up"),
-    "mm": ("#cc79a7", "diamond"),
-    "shooting-s": ("#e69f00", "circle"),
-    "shooting-s-huber": ("#a6761d", "circle-x"),
-    "cell-mixture": ("#009e73", "hexagram"),
-    "shooting-mm": ("#d55e00", "pentagon"),
-    "shooting-lasso": ("#0072b2", "cross"),
-    "shooting-ridge": ("#8f6bd6", "x"),
+# In the registry's order, with each variant after its method.
+_MARKERS = (
+    (NEUTRAL, "square"),
+    ("#56b4e9", "triangle-up"),
+    ("#cc79a7", "diamond"),
+    ("#e69f00", "circle"),
+    ("#a6761d", "circle-x"),
+    ("#009e73", "hexagram"),
+    ("#d55e00", "pentagon"),
+    ("#0072b2", "cross"),
+    ("#8f6bd6", "x"),
+)
+_MARKER_OF = dict(zip(CONTENDERS, cycle(_MARKERS)))
+_MARKER_OF |= {
+    name: (_MARKER_OF[traits.base][0], f"{_MARKER_OF[traits.base][1]}-open")
+    for name, traits in TRAITS.items()
+    if traits.imputed
 }
 
 # Plotly would measure each label to see whether it overflows.
@@ -49,14 +59,13 @@ _TEMPLATE = go.layout.Template(
 
 
 def method_colour(method: str) -> str:
-    """The colour of a method, shared with its variants such as "shooting-s+impute"."""
-    return _METHODS.get(method.partition("+")[0], _METHODS["ls"])[0]
+    """The colour of a method, which its refit by imputation shares."""
+    return _MARKER_OF.get(method, _MARKERS[0])[0]
 
 
 def method_symbol(method: str) -> str:
-    """The marker of a method; a variant gets the outline of it."""
-    base, _, variant = method.partition("+")
-    return _METHODS.get(base, _METHODS["ls"])[1] + ("-open" if variant else "")
+    """The marker of a method; its refit by imputation gets the outline of it."""
+    return _MARKER_OF.get(method, _MARKERS[0])[1]
 
 
 def translucent(colour: str, alpha: float) -> str:

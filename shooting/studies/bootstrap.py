@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from shooting.errors import InputError
 from shooting.estimators.fitting import fit
 from shooting.estimators.inputs.options import DEFAULT_SEED
+from shooting.estimators.registry import DEFAULT_METHOD
 from shooting.studies.checks import check_between, check_count
 from shooting.studies.threads import Progress, map_in_threads
 
@@ -16,7 +17,7 @@ from shooting.studies.threads import Progress, map_in_threads
 def bootstrap_intervals(
     X: pd.DataFrame,
     y: pd.Series,
-    method: str = "shooting-s",
+    method: str = DEFAULT_METHOD,
     replicates: int = 200,
     level: float = 0.95,
     progress: Progress | None = None,

@@ -9,8 +9,8 @@ import pandas as pd
 from shooting.errors import InputError
 from shooting.estimators.fitting import fit
 from shooting.estimators.inputs.options import DEFAULT_SEED
-from shooting.estimators.registry import METHODS
-from shooting.estimators.results.result import Fit
+from shooting.estimators.registry import DEFAULT_METHOD, METHODS, find_method
+from shooting.estimators.results.result import FLAG_BELOW, Fit
 from shooting.studies.checks import check_between, check_count
 from shooting.studies.scoring import jaccard
 from shooting.studies.threads import Progress, map_in_threads
@@ -47,19 +47,19 @@ def order_stability(
     orders: int = 20,
     progress: Progress | None = None,
     *,
-    method: str = "shooting-s",
-    threshold: float = 0.5,
+    method: str = DEFAULT_METHOD,
+    threshold: float = FLAG_BELOW,
     **options: Any,
 ) -> OrderStability:
     """Fit in the order that `options` give, then in random ones, changing nothing else."""
     check_count("number of orders", orders, 2)
     check_between("threshold", threshold, 0, 1)
+    chosen = find_method(method)
+    if "order" not in chosen.options:
+        ordered = " or ".join(name for name, other in METHODS.items() if "order" in other.options)
+        raise InputError(f"{chosen.label} has no sweep order to change; choose {ordered}.")
     first = fit(X, y, method, **options)
-    if first.sweeps is None:
-        raise InputError(f"{first.label} has no sweep order; choose a shooting method.")
-    if first.penalty is not None:
-        options["penalty"] = first.penalty
-    elif "start" in METHODS[method].options:
+    if first.sweeps is not None:  # An exact fit needs no sweep.
         # The start does not depend on the order, and is most of a fit's work.
         options["start"] = (first.sweeps.start_params, first.sweeps.start_scale)
 

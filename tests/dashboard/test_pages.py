@@ -149,7 +149,7 @@ def test_only_the_methods_that_an_option_concerns_are_refitted(monkeypatch):
     show(app, "cell_map").slider(key="map_threshold").set_value(0.8).run()
     assert fitted == []
     app.selectbox(key="loss").set_value("lqq").run()
-    assert fitted == ["shooting-s"]
+    assert sorted(fitted) == ["mm", "s", "shooting-s"]
 
 
 @pytest.mark.parametrize(

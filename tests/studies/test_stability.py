@@ -27,3 +27,9 @@ def test_the_blame_for_a_wrong_response_goes_to_whichever_column_comes_first():
 def test_a_method_without_sweeps_is_refused():
     with pytest.raises(shooting.InputError, match="no sweep order"):
         order_stability(*shooting.load_dataset("auto"), method="mm")
+
+
+def test_a_method_without_an_order_is_sent_to_those_with_one():
+    X, y = shooting.load_dataset("auto")
+    with pytest.raises(shooting.InputError, match=r"choose shooting-s or shooting-mm\.$"):
+        order_stability(X, y, method="shooting-lasso")

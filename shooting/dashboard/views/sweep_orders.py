@@ -43,7 +43,7 @@ def caveats(verdicts: Sequence[Verdict]) -> list[str]:
 
 def _quick_overlap(verdict: Verdict) -> float | None:
     fit = verdict.fit
-    if fit.sweeps is None or fit.sweeps.collapsed or verdict.threshold != FLAG_BELOW:
+    if fit.sweeps is None or fit.collapsed or verdict.threshold != FLAG_BELOW:
         return None
     if cache.has_study(fit, ("stability", ORDERS)):
         return stability(verdict).overlap

@@ -12,6 +12,8 @@ from shooting.kernels import Floats
 from shooting.limits import MAX_LEVELS
 
 INTERCEPT = "Intercept"
+# Squares of standardized cells must not overflow; a cell this far out has no weight anyway.
+_FARTHEST = 1e100
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,14 @@ def encode(frame: pd.DataFrame, terms: Sequence[Term]) -> Floats:
             row[column.isna().to_numpy()] = np.nan
     columns[np.isinf(columns)] = np.nan
     return columns
+
+
+def standardize(columns: Floats, centres: Floats, spreads: Floats) -> None:
+    """Centre and scale each variable of a terms × rows array, in place."""
+    with np.errstate(over="ignore"):
+        columns -= centres[:, None]
+        columns /= spreads[:, None]
+    np.clip(columns, -_FARTHEST, _FARTHEST, out=columns)
 
 
 def _frame_from_array(values: Any) -> pd.DataFrame:

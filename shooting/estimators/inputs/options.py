@@ -10,6 +10,10 @@ from shooting.errors import InputError
 
 LOSSES = ("biweight", "skipped-huber", "lqq")
 DEFAULT_SEED = 0
+DEFAULT_BREAKDOWN = 0.2  # Of S and of the shooting methods
+MM_BREAKDOWN = 0.5
+DEFAULT_EFFICIENCY = 0.95
+DEFAULT_CUTOFF = 3.0  # c in equation 3 of the paper
 
 
 @dataclass(frozen=True, eq=False)

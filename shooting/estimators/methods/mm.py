@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from shooting.errors import InputError
 from shooting.estimators.inputs.design import Design
-from shooting.estimators.inputs.options import Options
+from shooting.estimators.inputs.options import DEFAULT_EFFICIENCY, MM_BREAKDOWN, Options
 from shooting.estimators.methods.s_search import MOST_STEPS, TOLERANCE, fast_s, residuals_of
 from shooting.estimators.methods.tuning import Loss, scale_loss, with_efficiency
 from shooting.estimators.results.estimate import Estimate
@@ -12,16 +11,12 @@ from shooting.kernels import Floats
 from shooting.kernels.losses import ZERO_SCALE
 from shooting.kernels.regression import reweight
 
-DEFAULT_BREAKDOWN = 0.5
-DEFAULT_EFFICIENCY = 0.95
 _BLOCK_ROWS = 8192
 
 
 def fit_mm(design: Design, options: Options) -> Estimate:
-    if options.loss == "skipped-huber":
-        raise InputError("MM needs a smooth loss; choose biweight or lqq.")
     columns, y = design.columns, design.response
-    first = scale_loss(options, DEFAULT_BREAKDOWN)
+    first = scale_loss(options, MM_BREAKDOWN)
     second = efficient_loss(options, first)
     start, scale, start_converged = fast_s(columns, y, first, options.seed, options.subsamples)
     params, converged = m_step(columns, y, start, scale, second)

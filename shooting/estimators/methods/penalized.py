@@ -12,14 +12,12 @@ import numpy as np
 
 from shooting.errors import InputError
 from shooting.estimators.inputs.design import Design
-from shooting.estimators.inputs.options import Options
+from shooting.estimators.inputs.options import DEFAULT_BREAKDOWN, DEFAULT_CUTOFF, Options
 from shooting.estimators.methods.penalized_state import MOST_SHARE_FITTED, PenalizedState
-from shooting.estimators.methods.s import DEFAULT_BREAKDOWN
 from shooting.estimators.methods.tuning import scale_loss
 from shooting.estimators.results.estimate import Estimate, PenaltyPath
 from shooting.kernels import Floats
 
-_CUTOFF = 3.0
 _LASSO_STEPS = np.geomspace(1.0, 1e-4, 61)  # of the penalty at which the first slope moves
 _RIDGE_PENALTIES = np.geomspace(1e3, 1e-5, 49)
 
@@ -38,7 +36,7 @@ def _follow_path(design: Design, options: Options, lasso: bool) -> Estimate:
     if wanted == 0 and terms + 1 >= design.n:
         raise InputError("With so few rows a penalty of 0 has no unique fit; give a larger one.")
     loss = scale_loss(options, DEFAULT_BREAKDOWN)
-    state = PenalizedState(design, loss, float(options.cutoff or _CUTOFF), lasso)
+    state = PenalizedState(design, loss, float(options.cutoff or DEFAULT_CUTOFF), lasso)
     state.solve(math.inf)
     # Near interpolation the residuals vanish, and any criterion would prefer that.
     most_freedom = design.n * (0.5 if lasso and terms > 0.7 * design.n else MOST_SHARE_FITTED)

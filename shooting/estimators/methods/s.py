@@ -1,12 +1,10 @@
 """The S-estimator (Rousseeuw and Yohai 1984): the fit with the smallest M-scale of residuals."""
 
 from shooting.estimators.inputs.design import Design
-from shooting.estimators.inputs.options import Options
+from shooting.estimators.inputs.options import DEFAULT_BREAKDOWN, Options
 from shooting.estimators.methods.s_search import fast_s, residuals_of
 from shooting.estimators.methods.tuning import scale_loss
 from shooting.estimators.results.estimate import Estimate
-
-DEFAULT_BREAKDOWN = 0.2
 
 
 def fit_s(design: Design, options: Options) -> Estimate:

@@ -8,12 +8,18 @@ import pandas as pd
 from shooting.errors import InputError
 from shooting.estimators.inputs.design import Design
 from shooting.estimators.inputs.encoding import INTERCEPT
-from shooting.estimators.inputs.options import Options
+from shooting.estimators.inputs.options import (
+    DEFAULT_BREAKDOWN,
+    DEFAULT_CUTOFF,
+    DEFAULT_EFFICIENCY,
+    MM_BREAKDOWN,
+    Options,
+)
 from shooting.estimators.methods import mm
 from shooting.estimators.methods.penalized import fit_shooting_lasso
-from shooting.estimators.methods.s import DEFAULT_BREAKDOWN
 from shooting.estimators.methods.s_search import fast_s
 from shooting.estimators.methods.tuning import Loss, scale_loss, with_breakdown, with_efficiency
+from shooting.estimators.results import cautions
 from shooting.estimators.results.estimate import Estimate, Sweeps
 from shooting.kernels import Floats, Integers
 from shooting.kernels.losses import ZERO_SCALE
@@ -21,7 +27,6 @@ from shooting.kernels.shooting import SMALLEST_SLOPE, sweep
 from shooting.wording import named
 
 _HUBER_LIMIT = 2.0  # MADs from the median
-_CUTOFF = 3.0  # c in equation 3
 _SCALE_TOLERANCE = 1e-2  # ε₄
 _MOST_SWEEPS = 100
 # A median final scale below this share of the starting scale has collapsed.
@@ -38,21 +43,17 @@ def fit_shooting_mm(design: Design, options: Options) -> Estimate:
     return _shoot(design, options, loss, mm.efficient_loss(options, loss))
 
 
-def huberized(design: Design) -> Floats:
-    """The starting x̃. A dummy or a column with MAD 0 would become constant, so it stays."""
-    limits = np.where(design.tied | design.binary, np.inf, _HUBER_LIMIT)[:, None]
-    return np.clip(design.columns, -limits, limits)
-
-
 def _shoot(design: Design, options: Options, loss: Loss, efficient: Loss | None) -> Estimate:
     columns, y = design.columns, design.response
     order = _sweep_order(design, options)
     final_loss = efficient or loss
     # The published tables replace a cell as soon as its weight is 0, if that comes before c.
-    cutoff = float(options.cutoff or min(_CUTOFF, final_loss.reach))
+    cutoff = float(options.cutoff or min(DEFAULT_CUTOFF, final_loss.reach))
 
     # Initialization
-    cleaned = huberized(design)
+    # A dummy or a column with MAD 0 would become constant if it were Huberized.
+    limits = np.where(design.tied | design.binary, np.inf, _HUBER_LIMIT)
+    cleaned = np.clip(columns, -limits[:, None], limits[:, None])
     start, start_scale = _start(design, cleaned, options)
     slopes = start[1:].copy()
     intercepts, scales = np.full(len(slopes), start[0]), np.full(len(slopes), start_scale)
@@ -83,7 +84,7 @@ def _shoot(design: Design, options: Options, loss: Loss, efficient: Loss | None)
     collapsed = scale < _COLLAPSE * start_scale
     slopes, intercepts, scales, replaced = map(np.array, zip(*history, strict=True))
     sweeps = Sweeps(
-        order, start, start_scale, cutoff, slopes, intercepts, scales, replaced, collapsed
+        order, start, start_scale, limits, cutoff, slopes, intercepts, scales, replaced, collapsed
     )
     return Estimate(
         params,
@@ -104,8 +105,8 @@ def _start(design: Design, huberized_columns: Floats, options: Options) -> tuple
     if _is_wide(design):
         sparse = fit_shooting_lasso(design, Options())
         return sparse.params, sparse.scale
-    first = with_breakdown("lqq", mm.DEFAULT_BREAKDOWN)
-    second = with_efficiency("lqq", mm.DEFAULT_EFFICIENCY)
+    first = with_breakdown("lqq", MM_BREAKDOWN)
+    second = with_efficiency("lqq", DEFAULT_EFFICIENCY)
     params, scale, _ = fast_s(
         huberized_columns, design.response, first, options.seed, options.subsamples
     )
@@ -168,11 +169,7 @@ def _map_warnings(design: Design, sweeps: Sweeps, scale: float) -> tuple[str, ..
     """The two ways in which the map of cells misleads although the coefficients are robust."""
     warnings = []
     if sweeps.collapsed:
-        warnings.append(
-            f"The scale collapsed to {100 * scale / sweeps.start_scale:.2g}% of its starting "
-            "value, so clean cells are flagged too. Use the coefficients, but take the map of "
-            "cells from cell mixture."
-        )
+        warnings.append(cautions.collapsed(scale, sweeps.start_scale))
     replaced = sweeps.replaced[-1]
     if replaced.any() and len(replaced) > 1:
         most = int(replaced.argmax())

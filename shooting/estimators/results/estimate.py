@@ -13,6 +13,8 @@ class Sweeps:
     order: Integers
     start: Floats
     start_scale: float
+    # The first sweep starts from the columns clipped at ± these.
+    start_limits: Floats
     cutoff: float
     slopes: Floats
     intercepts: Floats
@@ -68,3 +70,7 @@ class Estimate:
     path: PenaltyPath | None = None
     # Maps new standardized rows, with NaN for missing cells, to their repaired values.
     repair: Callable[[Floats], Floats] | None = None
+
+    @property
+    def collapsed(self) -> bool:
+        return self.sweeps is not None and self.sweeps.collapsed

@@ -9,11 +9,13 @@ import pandas as pd
 
 from shooting.errors import InputError
 from shooting.estimators.inputs.design import Design
+from shooting.estimators.inputs.new_rows import encode_new
 from shooting.estimators.results.cells import Cells
 from shooting.estimators.results.estimate import Estimate
 from shooting.estimators.results.labelling import by_predictor, derived, in_user_units
-from shooting.estimators.results.summary import summary_html, summary_text
+from shooting.estimators.results.summary import Summary, coefficient_table, flag_counts
 from shooting.estimators.results.trace import Trace
+from shooting.estimators.results.traits import Traits
 from shooting.kernels import Floats
 
 FLAG_BELOW = 0.5
@@ -23,11 +25,20 @@ FLAG_BELOW = 0.5
 class Fit:
     """An immutable fit. Tables of cells are rows used × predictors, a factor being one column."""
 
-    method: str
-    label: str
+    traits: Traits
     _options: Mapping[str, Any]
     _design: Design
     _estimate: Estimate
+
+    @property
+    def method(self) -> str:
+        """The method's name, as `fit` takes it; a refit by imputation adds "+impute"."""
+        return self.traits.name
+
+    @property
+    def label(self) -> str:
+        """The method's name as people read it, such as "Shooting S"."""
+        return self.traits.label
 
     @property
     def options(self) -> dict[str, Any]:
@@ -50,6 +61,11 @@ class Fit:
     @property
     def converged(self) -> bool:
         return self._estimate.converged
+
+    @property
+    def collapsed(self) -> bool:
+        """Whether the scale of a shooting fit shrank so far that clean cells are flagged too."""
+        return self._estimate.collapsed
 
     @property
     def warnings(self) -> list[str]:
@@ -181,7 +197,7 @@ class Fit:
 
     def predict(self, X_new: Any) -> pd.Series:
         """Predict new rows. Cell mixture first repairs their wrong and missing cells."""
-        index, rows = self._design.encode_new(X_new)
+        index, rows = encode_new(self._design, X_new)
         if self._estimate.repair is not None:
             rows = self._estimate.repair(rows)
         slopes = self._estimate.params[1:] * self._design.response_spread
@@ -220,13 +236,24 @@ class Fit:
 
     def summary(self) -> str:
         """The coefficients, the counts of flags and the warnings, as text."""
-        return summary_text(self)
+        return self._summary().text()
 
     def __repr__(self) -> str:
         return f"<Fit {self.method}: {self.n:,} rows, {self._design.X.shape[1]:,} predictors>"
 
     def _repr_html_(self) -> str:
-        return summary_html(self)
+        return self._summary().html()
+
+    def _summary(self) -> Summary:
+        penalty = "" if self.penalty is None else f", penalty {self.penalty:.3g}"
+        cells = self.cells
+        responses = None if cells is None else 1 - cells.probability.iloc[:, -1] < FLAG_BELOW
+        return Summary(
+            f"{self.label} fit of {self.y.name}: residual scale {self.scale:.5g}{penalty}",
+            flag_counts(self.flagged, responses),
+            coefficient_table(self.params, self.bse, self.conf_int()),
+            self.warnings,
+        )
 
     @property
     def _term_weights(self) -> Floats:

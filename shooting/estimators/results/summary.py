@@ -1,12 +1,12 @@
 """A fit in a few lines, for a terminal or a notebook."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from html import escape
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
-if TYPE_CHECKING:
-    from shooting.estimators.results.result import Fit
+_NUMBER = "{:.5g}".format
 
 
 class _Lines(str):
@@ -16,39 +16,45 @@ class _Lines(str):
         return str(self)
 
 
-def summary_text(fit: "Fit") -> str:
-    table = _coefficients(fit).to_string(float_format="{:.5g}".format)
-    notes = [f"Warning: {warning}" for warning in fit.warnings]
-    return _Lines("\n".join([*_headline(fit), "", table, *([""] if notes else []), *notes]))
+@dataclass(frozen=True, eq=False)
+class Summary:
+    title: str
+    counts: str
+    coefficients: pd.DataFrame
+    warnings: Sequence[str]
+
+    def text(self) -> str:
+        table = self.coefficients.to_string(float_format=_NUMBER)
+        notes = [f"Warning: {warning}" for warning in self.warnings]
+        lines = [self.title, self.counts, "", table, *([""] if notes else []), *notes]
+        return _Lines("\n".join(lines))
+
+    def html(self) -> str:
+        table = self.coefficients.to_html(float_format=_NUMBER, border=0)
+        notes = "".join(f"<li>{escape(warning)}</li>" for warning in self.warnings)
+        # These classes stop Jupyter from reading dollar signs in names as mathematics.
+        return (
+            '<div class="tex2jax_ignore mathjax_ignore">'
+            f"<p><strong>{escape(self.title)}</strong><br>{escape(self.counts)}</p>"
+            f"{table}<ul>{notes}</ul></div>"
+        )
 
 
-def summary_html(fit: "Fit") -> str:
-    title, counts = map(escape, _headline(fit))
-    table = _coefficients(fit).to_html(float_format="{:.5g}".format, border=0)
-    notes = "".join(f"<li>{escape(warning)}</li>" for warning in fit.warnings)
-    # These classes stop Jupyter from reading dollar signs in names as mathematics.
-    return (
-        '<div class="tex2jax_ignore mathjax_ignore">'
-        f"<p><strong>{title}</strong><br>{counts}</p>{table}<ul>{notes}</ul></div>"
-    )
-
-
-def _headline(fit: "Fit") -> tuple[str, str]:
-    flagged = fit.flagged.to_numpy()
+def flag_counts(flagged: pd.DataFrame, responses: pd.Series | None) -> str:
+    """`responses` holds the response's flags, if the method judges it."""
+    cells = flagged.to_numpy()
     counts = (
-        f"{flagged.sum():,} of {flagged.size:,} predictor cells flagged, "
-        f"in {flagged.any(axis=1).sum():,} of {fit.n:,} rows"
+        f"{cells.sum():,} of {cells.size:,} predictor cells flagged, "
+        f"in {cells.any(axis=1).sum():,} of {len(cells):,} rows"
     )
-    if fit.cells is not None:
-        counts += f"; responses flagged: {(fit.cells.probability.iloc[:, -1] > 0.5).sum():,}"
-    penalty = "" if fit.penalty is None else f", penalty {fit.penalty:.3g}"
-    return f"{fit.label} fit of {fit.y.name}: residual scale {fit.scale:.5g}{penalty}", counts
+    return counts if responses is None else f"{counts}; responses flagged: {responses.sum():,}"
 
 
-def _coefficients(fit: "Fit") -> pd.DataFrame:
-    table = fit.params.to_frame("coefficient")
-    intervals = fit.conf_int()
+def coefficient_table(
+    params: pd.Series, bse: pd.Series | None, intervals: pd.DataFrame | None
+) -> pd.DataFrame:
+    table = params.to_frame("coefficient")
     if intervals is not None:
-        table["std. error"] = fit.bse
+        table["std. error"] = bse
         table[["lower 95%", "upper 95%"]] = intervals
     return table

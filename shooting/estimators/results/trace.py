@@ -8,7 +8,6 @@ import pandas as pd
 
 from shooting.errors import InputError
 from shooting.estimators.inputs.design import Design
-from shooting.estimators.methods.shooting_s import huberized
 from shooting.estimators.results.estimate import Sweeps
 from shooting.kernels.shooting import clean_column
 
@@ -88,7 +87,8 @@ class Trace:
         if not -len(history) <= index < len(history):
             raise InputError(f"There is no step {index}; choose from 0 to {len(history) - 1}.")
         index %= len(history)
-        cleaned, slopes = huberized(design), sweeps.start[1:].copy()
+        limits = sweeps.start_limits[:, None]
+        cleaned, slopes = np.clip(design.columns, -limits, limits), sweeps.start[1:].copy()
         remainder = design.response - slopes @ cleaned
         replaced = np.zeros(cleaned.shape, dtype=bool)
         for number in range(index + 1):

@@ -134,6 +134,6 @@ def _diagnose(fit: Fit, sample: Sample) -> Record:
         cells=detection.cells,
         clean_rows=int(clean.sum()),
         clean_rows_flagged=int(flags.to_numpy()[clean].any(axis=1).sum()),
-        collapsed=fit.sweeps is not None and bool(fit.sweeps.collapsed),
+        collapsed=bool(fit.collapsed),
         converged=bool(fit.converged),
     )

@@ -1,4 +1,4 @@
-"""The estimators that a study compares: the registry's methods, and the paper's second loss."""
+"""The estimators that a study compares: the registry's methods and their variants."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -26,8 +26,7 @@ class Contender:
 
     def fit(self, sample: Sample, settings: str, seed: int) -> Fit:
         """Fit the sample's observed data, with those of the `settings` that the method takes."""
-        taken = METHODS[self.method].options
-        options = {name: value for name, value in SETTINGS[settings].items() if name in taken}
+        options = METHODS[self.method].select(SETTINGS[settings])
         return fit(sample.X, sample.y, self.method, seed=seed, **self.options, **options)
 
 
@@ -35,9 +34,8 @@ def _all_contenders() -> dict[str, Contender]:
     contenders = {}
     for name, method in METHODS.items():
         contenders[name] = Contender(method.label, name)
-        if name == "shooting-s":
-            label = f"{method.label}, skipped Huber"
-            contenders["shooting-s-huber"] = Contender(label, name, {"loss": "skipped-huber"})
+        for variant in method.variants:
+            contenders[variant.name] = Contender(variant.label, name, dict(variant.options))
     return contenders
 
 
