@@ -3,11 +3,14 @@
 import inspect
 import zlib
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.registry import CPUDispatcher
 from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -25,25 +28,59 @@ _STEP_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, "_nrt": False}
 def kernel(function: Function) -> Function:
     """Compile on first use, without the GIL, and keep the machine code on disk if possible."""
     _mark_with_callees(function)
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # No writable folder for the cache.
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+    compiled = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError):  # No writable folder for the cache.
+        compiled._cache = _ForgivingCache(function)
+    return cast(Function, compiled)
 
 
 def step(function: Function) -> Function:
-    """A part of a kernel: it allocates nothing, and Python cannot call it.
+    """A part of a kernel, which must allocate nothing.
 
     Without reference counts and a Python entry point, it compiles and runs much faster.
     """
-    _mark_with_callees(function)
-    return cast(Function, numba.njit(**_STEP_OPTIONS)(function))
+    return _as_step(function)
 
 
 def inner_step(function: Function) -> Function:
     """A step of an inner loop, where passing its arrays would cost more than its work."""
+    return _as_step(function, forceinline=True)
+
+
+def _as_step(function: Function, **options: Any) -> Function:
     _mark_with_callees(function)
-    return cast(Function, numba.njit(forceinline=True, **_STEP_OPTIONS)(function))
+    compiled = numba.njit(**_STEP_OPTIONS, **options)(function)
+    if is_jitted(compiled):  # NUMBA_DISABLE_JIT leaves a plain function.
+        compiled.__class__ = _Step
+    return cast(Function, compiled)
+
+
+class _Step(CPUDispatcher):
+    """A call from Python, as in a test, compiles a twin that has the entry point a step lacks."""
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self._twin(*args, **kwargs)
+
+    @cached_property
+    def _twin(self) -> Callable[..., Any]:
+        return numba.njit(**_OPTIONS)(self.py_func)
+
+
+class _ForgivingCache(FunctionCache):
+    """A damaged file or a full disk costs a compilation, where Numba's own cache would raise."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # Unpickling a damaged file can raise nearly anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        # Saving reads the index too, which a full disk may have kept from being repaired.
+        with suppress(Exception):
+            super().save_overload(sig, data)
 
 
 def _mark_with_callees(function: Callable[..., Any]) -> None:

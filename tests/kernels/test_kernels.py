@@ -4,10 +4,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from shooting.kernels.compiling import kernel
 from shooting.kernels.draws import gamma, normal, seeded_state, uniform
 from shooting.kernels.linear import add_gram, back_substitute, cholesky
 from shooting.kernels.losses import BIWEIGHT, m_scale
+from shooting.kernels.regression import weighted_step, workspace
 from shooting.kernels.selection import median
 
 
@@ -38,16 +38,23 @@ def test_the_normal_equations_give_least_squares():
     np.testing.assert_allclose(solution, np.linalg.lstsq(block[:5].T, block[5])[0])
 
 
-@kernel
-def fill_with_draws(state, draws):
-    for i in range(draws.shape[1]):
-        draws[0, i], draws[1, i] = uniform(state), normal(state)
-        draws[2, i], draws[3, i] = gamma(state, 0.3), gamma(state, 7.5)
+def test_a_weighted_step_is_weighted_least_squares():
+    rng = np.random.default_rng(0)
+    columns, y, roots = rng.normal(size=(3, 601)), rng.normal(size=601), rng.random(601)
+    params = np.zeros(4)
+    weighted_step(columns, y, roots, params, *workspace(columns))
+    matrix = np.vstack([np.ones(601), columns]) * roots
+    np.testing.assert_allclose(params, np.linalg.lstsq(matrix.T, y * roots)[0])
 
 
 def test_draws_follow_their_distributions():
-    draws = np.empty((4, 20_000))
-    fill_with_draws(seeded_state(0), draws)
+    state = seeded_state(0)
+    draws = np.transpose(
+        [
+            (uniform(state), normal(state), gamma(state, 0.3), gamma(state, 7.5))
+            for _ in range(20_000)
+        ]
+    )
     laws = [stats.uniform, stats.norm, stats.gamma(0.3), stats.gamma(7.5)]
     for values, law in zip(draws, laws, strict=True):
         assert stats.kstest(values, law.cdf).pvalue > 0.001
