@@ -1,115 +1,132 @@
 """One pass of the coordinate descent loop in Algorithm 1 of Öllerer, Alfons and Croux (2016).
 
-Data are standardized by median and MAD, which turns the paper's tolerances into plain numbers.
+Names are the paper's: `y_tilde` is ỹ, `x_hat` is x̂, and so on. Data are standardized by median
+and MAD, which turns its tolerances into plain numbers and its median of x into 0.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from shooting.kernels import Booleans, Floats, Integers
-from shooting.kernels.compiling import kernel
+from shooting.kernels.compiling import inner_step, kernel
 from shooting.kernels.losses import m_scale, rho_and_weight
 from shooting.kernels.selection import median
 
-RESIDUAL_TOLERANCE = 1e-6  # ε₂
-SMALLEST_SLOPE = 1e-4  # ε₃
+_RESIDUAL_TOLERANCE = 1e-6  # ε₂
+_SMALLEST_SLOPE = 1e-4  # ε₃
 _MOST_I_STEPS = 500
 
 
+class Tuning(NamedTuple):
+    family: int
+    k: float
+    delta: float
+    # Shooting MM follows each S-regression with an M step, whose loss has `final_k`.
+    with_m_step: bool
+    final_k: float
+
+
+class State(NamedTuple):
+    """What a sweep updates."""
+
+    alpha: Floats  # Per term: the intercept,
+    beta: Floats  # the slope
+    s: Floats  # and the scale of its simple regression.
+    x_hat: Floats  # Terms × rows: the calibrated values,
+    w: Booleans  # whether each cell is kept,
+    x_tilde: Floats  # the cleaned values
+    omega: Floats  # and the last IRLS weights.
+    remainder: Floats  # Per row: y − Σ x̃β, so that ỹ needs no sum over the other columns.
+
+
 @kernel
-def sweep(
-    columns: Floats,
-    binary: Booleans,
-    order: Integers,
-    family: int,
-    k: float,
-    delta: float,
-    efficient_k: float,
-    cutoff: float,
-    cleaned: Floats,
-    remainder: Floats,
-    slopes: Floats,
-    intercepts: Floats,
-    scales: Floats,
-    replaced: Integers,
-    residuals: Floats,
-) -> None:
-    """Visit each column once; `remainder` is y − X̃β. With `efficient_k` > 0, steps are MM."""
+def sweep(x: Floats, order: Integers, c: Floats, tuning: Tuning, state: State) -> None:
+    """Visit each column of `x` (terms × rows) once; `c` holds the cut-off of each."""
+    alpha, beta, s, x_hat, w, x_tilde, omega, remainder = state
     n = len(remainder)
-    work = np.empty(n)
+    y_tilde, res, work = np.empty(n), np.empty(n), np.empty(n)
     for j in order:
-        x, res = columns[j], residuals[j]
-
-        # Regression step: the residuals of ỹ on x at the last slope, centred at their median.
+        # Regression step
         for i in range(n):
-            res[i] = remainder[i] + (cleaned[j, i] - x[i]) * slopes[j]
-        intercept = median(res, work)
+            y_tilde[i] = remainder[i] + x_tilde[j, i] * beta[j]
+            res[i] = y_tilde[i] - x[j, i] * beta[j]
+        alpha[j] = median(res, work)
         for i in range(n):
-            res[i] -= intercept
+            res[i] -= alpha[j]
 
-        # I-steps: the simple S-regression.
-        shift, turn, scale = _i_steps(x, res, scales[j], family, k, delta * n)
-        if efficient_k > 0.0:
-            more_shift, more_turn, _ = _i_steps(x, res, scale, family, efficient_k, 0.0)
-            shift, turn = shift + more_shift, turn + more_turn
-        intercepts[j], slopes[j], scales[j] = intercept + shift, slopes[j] + turn, scale
+        # I-steps
+        alpha[j], beta[j], s[j] = _i_steps(
+            x[j], res, alpha[j], beta[j], s[j], tuning.family, tuning.k, tuning.delta
+        )
+        if tuning.with_m_step:
+            alpha[j], beta[j], _ = _i_steps(
+                x[j], res, alpha[j], beta[j], s[j], tuning.family, tuning.final_k, 0.0
+            )
 
-        # A dummy has no value between its two levels to be moved to.
-        limit = np.inf if binary[j] else cutoff * scale
-        replaced[j] = clean_column(x, res, intercepts[j], slopes[j], limit, cleaned[j], remainder)
+        # Equations 3 to 5
+        inverse = 1.0 / (tuning.final_k * s[j])
+        for i in range(n):
+            omega[j, i] = rho_and_weight(tuning.family, res[i] * inverse)[1]
+            w[j, i] = abs(res[i]) <= c[j] * s[j]
+        clean_column(x[j], y_tilde, alpha[j], beta[j], w[j], x_hat[j], x_tilde[j], remainder)
 
 
-@kernel
+# Inlined, or a fresh compilation and the cached one would differ in the last digit.
+@inner_step
 def _i_steps(
-    x: Floats, res: Floats, scale: float, family: int, k: float, total: float
+    x: Floats, res: Floats, alpha: float, beta: float, s: float, family: int, k: float, delta: float
 ) -> tuple[float, float, float]:
-    """IRLS for a line: the changes of intercept and slope, and the scale (fixed if total is 0)."""
-    shift = turn = 0.0
+    """IRLS for α, β and s, keeping `res` in step. A `delta` of 0 holds s fixed.
+
+    The weighted regression of ỹ on x is found as the present line plus that of the residuals.
+    """
     for _ in range(_MOST_I_STEPS):
-        inverse = 1.0 / (k * scale)
-        sum_w = sum_x = sum_r = sum_xx = sum_xr = 0.0
+        inverse = 1.0 / (k * s)
+        sum_omega = sum_x = sum_res = sum_xx = sum_x_res = 0.0
         for i in range(len(x)):
-            weight = rho_and_weight(family, res[i] * inverse)[1]
-            sum_w += weight
-            sum_x += weight * x[i]
-            sum_r += weight * res[i]
-            sum_xx += weight * x[i] * x[i]
-            sum_xr += weight * x[i] * res[i]
-        tilt = lift = 0.0
-        if sum_w > 0.0:
-            variation = sum_xx - sum_x * sum_x / sum_w
+            omega = rho_and_weight(family, res[i] * inverse)[1]
+            sum_omega += omega
+            sum_x += omega * x[i]
+            sum_res += omega * res[i]
+            sum_xx += omega * x[i] * x[i]
+            sum_x_res += omega * x[i] * res[i]
+        alpha_change = beta_change = 0.0
+        if sum_omega > 0.0:
+            variation = sum_xx - sum_x * sum_x / sum_omega
             if variation > 1e-12 * sum_xx:
-                tilt = (sum_xr - sum_x * sum_r / sum_w) / variation
-            lift = (sum_r - tilt * sum_x) / sum_w
+                beta_change = (sum_x_res - sum_x * sum_res / sum_omega) / variation
+            alpha_change = (sum_res - beta_change * sum_x) / sum_omega
+        alpha, beta = alpha + alpha_change, beta + beta_change
         moved = 0
         for i in range(len(x)):
-            change = lift + tilt * x[i]
+            change = alpha_change + beta_change * x[i]
             res[i] -= change
-            moved += abs(change) >= RESIDUAL_TOLERANCE
-        shift, turn = shift + lift, turn + tilt
-        if total > 0.0:
-            scale = m_scale(family, k, total, res, scale)
-        if moved == 0 and sum_w > 0.0:
+            moved += abs(change) >= _RESIDUAL_TOLERANCE
+
+        # M-steps, the paper's name for solving the scale's equation
+        if delta > 0.0:
+            s = m_scale(family, k, delta * len(x), res, s)
+        if moved == 0 and sum_omega > 0.0:
             break
-    return shift, turn, scale
+    return alpha, beta, s
 
 
 @kernel
 def clean_column(
     x: Floats,
-    res: Floats,
-    intercept: float,
-    slope: float,
-    limit: float,
-    cleaned: Floats,
+    y_tilde: Floats,
+    alpha: float,
+    beta: float,
+    w: Booleans,
+    x_hat: Floats,
+    x_tilde: Floats,
     remainder: Floats,
-) -> int:
-    """Equations 3 to 5: a cell with a residual beyond `limit` becomes its calibrated value."""
-    calibrates = abs(slope) >= SMALLEST_SLOPE
-    count = 0
+) -> None:
+    """Fill one column's x̂ and x̃ = wx + (1 − w)x̂, and bring the remainder up to date."""
+    calibrates = abs(beta) >= _SMALLEST_SLOPE
     for i in range(len(x)):
-        rejected = abs(res[i]) > limit
-        calibrated = x[i] + res[i] / slope if calibrates else 0.0
-        cleaned[i] = calibrated if rejected else x[i]
-        remainder[i] = intercept + res[i] + (x[i] - cleaned[i]) * slope
-        count += rejected
-    return count
+        x_hat[i] = (y_tilde[i] - alpha) / beta if calibrates else 0.0
+        x_tilde[i] = x[i] if w[i] else x_hat[i]
+        # A calibrated row lies on the line; subtracting could lose α beside an enormous ỹ.
+        remainder[i] = alpha if calibrates and not w[i] else y_tilde[i] - x_tilde[i] * beta

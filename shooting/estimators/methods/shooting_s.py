@@ -23,7 +23,7 @@ from shooting.estimators.results import cautions
 from shooting.estimators.results.estimate import Estimate, Sweeps
 from shooting.kernels import Floats, Integers
 from shooting.kernels.losses import ZERO_SCALE
-from shooting.kernels.shooting import SMALLEST_SLOPE, sweep
+from shooting.kernels.shooting import State, Tuning, sweep
 from shooting.wording import named
 
 _HUBER_LIMIT = 2.0  # MADs from the median
@@ -44,43 +44,36 @@ def fit_shooting_mm(design: Design, options: Options) -> Estimate:
 
 
 def _shoot(design: Design, options: Options, loss: Loss, efficient: Loss | None) -> Estimate:
-    columns, y = design.columns, design.response
+    x, y = design.columns, design.response
     order = _sweep_order(design, options)
     final_loss = efficient or loss
+    tuning = Tuning(loss.family, loss.k, loss.delta, efficient is not None, final_loss.k)
     # The published tables replace a cell as soon as its weight is 0, if that comes before c.
     cutoff = float(options.cutoff or min(DEFAULT_CUTOFF, final_loss.reach))
+    # A dummy has no value between its two levels to be moved to.
+    c = np.where(design.binary, np.inf, cutoff)
 
-    # Initialization
-    # A dummy or a column with MAD 0 would become constant if it were Huberized.
+    # Initialization. A dummy or a column with MAD 0 would become constant if it were Huberized.
     limits = np.where(design.tied | design.binary, np.inf, _HUBER_LIMIT)
-    cleaned = np.clip(columns, -limits[:, None], limits[:, None])
-    start, start_scale = _start(design, cleaned, options)
-    slopes = start[1:].copy()
-    intercepts, scales = np.full(len(slopes), start[0]), np.full(len(slopes), start_scale)
-    remainder = y - slopes @ cleaned
-    replaced, residuals = np.zeros(len(slopes), dtype=np.int64), np.empty_like(columns)
+    x_tilde = np.clip(x, -limits[:, None], limits[:, None])
+    start, start_scale = _start(design, x_tilde, options)
+    alpha, beta, s = np.full(len(x), start[0]), start[1:].copy(), np.full(len(x), start_scale)
+    x_hat, w, omega = np.empty_like(x), np.empty_like(x, dtype=bool), np.empty_like(x)
+    state = State(alpha, beta, s, x_hat, w, x_tilde, omega, remainder=y - beta @ x_tilde)
 
     # Coordinate descent loop
-    tuning = (loss.family, loss.k, loss.delta, efficient.k if efficient else 0.0, cutoff)
-    state = (slopes, intercepts, scales, replaced)
-    history: list[list[np.ndarray]] = []
+    history: list[tuple[np.ndarray, ...]] = []
     converged = False
     while not converged and len(history) < _MOST_SWEEPS:
-        previous_scales = scales.copy()
-        sweep(columns, design.binary, order, *tuning, cleaned, remainder, *state, residuals)
-        history.append([array.copy() for array in state])
-        converged = bool(np.abs(scales - previous_scales).sum() < _SCALE_TOLERANCE)
-    params = np.append(np.median(remainder), slopes)
+        previous_s = s.copy()
+        sweep(x, order, c, tuning, state)
+        history.append((beta.copy(), alpha.copy(), s.copy(), design.n - w.sum(axis=1)))
+        converged = bool(np.abs(s - previous_s).sum() < _SCALE_TOLERANCE)
+    params = np.append(np.median(state.remainder), beta)
+    del state, x_tilde  # Makes room for w as floats.
 
-    # Each column's residuals give its weights, and then make room for x̂.
-    cell_weights, robustness_weights = cleaned, np.empty_like(columns)
-    for j, res in enumerate(residuals):
-        cell_weights[j] = design.binary[j] or np.abs(res) <= cutoff * scales[j]
-        robustness_weights[j] = final_loss.weights(res, scales[j])
-        res[:] = columns[j] + res / slopes[j] if abs(slopes[j]) >= SMALLEST_SLOPE else 0.0
-    residuals[design.binary] = np.nan
-
-    scale = float(np.median(scales))
+    x_hat[design.binary] = np.nan
+    scale = float(np.median(s))
     collapsed = scale < _COLLAPSE * start_scale
     slopes, intercepts, scales, replaced = map(np.array, zip(*history, strict=True))
     sweeps = Sweeps(
@@ -89,9 +82,9 @@ def _shoot(design: Design, options: Options, loss: Loss, efficient: Loss | None)
     return Estimate(
         params,
         scale,
-        cell_weights=cell_weights.T,
-        robustness_weights=robustness_weights.T,
-        expected=residuals.T,
+        cell_weights=w.astype(float).T,
+        robustness_weights=omega.T,
+        expected=x_hat.T,
         converged=converged,
         warnings=_wide_warning(design) or _map_warnings(design, sweeps, scale),
         sweeps=sweeps,

@@ -88,27 +88,25 @@ class Trace:
             raise InputError(f"There is no step {index}; choose from 0 to {len(history) - 1}.")
         index %= len(history)
         limits = sweeps.start_limits[:, None]
-        cleaned, slopes = np.clip(design.columns, -limits, limits), sweeps.start[1:].copy()
-        remainder = design.response - slopes @ cleaned
-        replaced = np.zeros(cleaned.shape, dtype=bool)
+        x, beta = design.columns, sweeps.start[1:].copy()
+        x_tilde, x_hat = np.clip(x, -limits, limits), np.empty(design.n)
+        w, remainder = np.ones(x.shape, dtype=bool), design.response - beta @ x_tilde
         for number in range(index + 1):
-            sweep, position = divmod(number, len(slopes))
+            sweep, position = divmod(number, len(beta))
             j = sweeps.order[position]
-            x, intercept = design.columns[j], sweeps.intercepts[sweep, j]
-            partial = remainder + cleaned[j] * slopes[j]
-            slopes[j] = sweeps.slopes[sweep, j]
-            res = partial - intercept - slopes[j] * x
-            limit = np.inf if design.binary[j] else sweeps.cutoff * sweeps.scales[sweep, j]
-            clean_column(x, res, intercept, slopes[j], limit, cleaned[j], remainder)
-            replaced[j] = np.abs(res) > limit
+            y_tilde = remainder + x_tilde[j] * beta[j]
+            alpha, beta[j] = sweeps.intercepts[sweep, j], sweeps.slopes[sweep, j]
+            res = y_tilde - x[j] * beta[j] - alpha
+            w[j] = design.binary[j] | (np.abs(res) <= sweeps.cutoff * sweeps.scales[sweep, j])
+            clean_column(x[j], y_tilde, alpha, beta[j], w[j], x_hat, x_tilde[j], remainder)
 
         line = history.iloc[index]
-        observed = design.centres[j] + design.spreads[j] * x
+        observed = design.centres[j] + design.spreads[j] * x[j]
         points = {
             "x": observed,
             "response": line["intercept"] + line["slope"] * observed + design.response_spread * res,
-            "cleaned": design.centres[j] + design.spreads[j] * cleaned[j],
-            "replaced": replaced[j],
+            "cleaned": design.centres[j] + design.spreads[j] * x_tilde[j],
+            "replaced": ~w[j],
         }
         return Step(
             sweep=sweep + 1,
@@ -118,5 +116,5 @@ class Trace:
             scale=float(line["scale"]),
             cutoff=sweeps.cutoff,
             points=pd.DataFrame(points, index=design.X.index),
-            replaced=pd.DataFrame(replaced.T, index=design.X.index, columns=design.names),
+            replaced=pd.DataFrame(~w.T, index=design.X.index, columns=design.names),
         )
