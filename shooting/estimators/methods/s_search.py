@@ -6,7 +6,10 @@ scale has a local minimum for nearly every set of columns whose far cells are re
 draws subsamples from the rows that the best fit keeps.
 """
 
+import math
+import operator
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -24,6 +27,9 @@ Rounds = tuple[tuple[int, int], ...]
 _OPENING: Rounds = ((50, 2), (10, 4), (3, 8))
 _LOCAL: Rounds = ((30, 2), (8, 4), (2, 8))
 _LOCAL_SEARCHES = 3
+
+# With few rows the lowest minimum can be narrow and a search is quick, so it is repeated.
+_SMALL_ROWS, _MOST_SEARCHES = 100, 12
 
 _FAR = 4.0  # MADs from the median
 _TRIALS = 700
@@ -81,6 +87,10 @@ class _Search:
         return self.tournament(starts, ((subsamples, 1), (2, 200)))
 
     def thorough(self) -> _Candidates:
+        searches = min(math.ceil((_SMALL_ROWS / len(self.y)) ** 5), _MOST_SEARCHES)
+        return reduce(operator.add, (self._search_once() for _ in range(searches)))
+
+    def _search_once(self) -> _Candidates:
         found = self.tournament(self.elemental(_OPENING[0][0], np.arange(len(self.y))), _OPENING)
         far = np.abs(self.columns) > _FAR
         if far.any():
