@@ -64,6 +64,8 @@ class Method:
     # A rough running time from the numbers of rows and terms, to refuse hopeless fits.
     seconds: Callable[[int, int], float] = search_seconds
     variants: tuple[Variant, ...] = ()
+    # Goes up when the algorithm is replaced, so that no study mixes old fits with new ones.
+    revision: int = 1
 
     @property
     def traits(self) -> Traits:
@@ -146,6 +148,7 @@ _METHODS = (
         cellwise=True,
         default=True,
         keeps_missing=True,
+        revision=2,
         seconds=lambda rows, terms: terms**3 * 4e-7 + rows * terms * (3e-6 + terms * 2e-8),
     ),
     Method(

@@ -101,5 +101,13 @@ def _workers(jobs: int, scheduler: str | None) -> Iterator[None]:
             f"No Dask scheduler answers at {scheduler}; start one with `dask scheduler` "
             "and give the address that it prints."
         ) from error
-    with client, parallel_config(backend="dask", n_jobs=-1):
-        yield
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
+        except TimeoutError as error:
+            raise InputError(
+                f"The Dask scheduler at {scheduler} has no workers; "
+                f"start some with `dask worker {scheduler}`."
+            ) from error
+        with parallel_config(backend="dask", n_jobs=-1):
+            yield

@@ -18,6 +18,8 @@ STUDY = Study(
     replicates=4,
     references=2,
 )
+LOCAL = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+LOCAL |= {"processes": False, "scheduler_kwargs": {"dashboard": False}}
 
 
 class Interrupted(Exception):
@@ -42,6 +44,24 @@ def test_least_squares_has_the_error_that_theory_gives():
     assert row["value"] == pytest.approx(30 * 0.81**2 * trace / 25 / 3, abs=3 * row["se"])
     assert 0.03 < row["se"] / row["value"] < 0.08
     assert (row["replicates"], row["false_alarm_rate"]) == (400, 0)
+
+
+@pytest.mark.parametrize(
+    ("method", "epsilon", "published"),
+    [
+        ("s", 0.0, 1.53),
+        ("mm", 0.0, 1.39),
+        ("mm", 0.05, 26.88),
+        ("shooting-s", 0.0, 1.70),
+        ("shooting-s", 0.05, 3.55),
+        ("shooting-s-huber", 0.05, 3.66),
+    ],
+)
+def test_a_live_run_matches_table_2_of_the_paper(method, epsilon, published):
+    study = Study(design_scenarios(epsilons=[epsilon]), [method], replicates=100)
+    row = run_study(study).table.iloc[0]
+    assert row["se"] < 0.06 * published
+    assert row["value"] == pytest.approx(published, abs=3 * row["se"])
 
 
 def test_and_is_equation_10():
@@ -84,14 +104,8 @@ def test_another_seed_gives_other_data(serial):
 
 def test_a_dask_cluster_gives_the_same_results(serial):
     distributed = pytest.importorskip("distributed")
-    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        processes=False,
-        scheduler_kwargs={"dashboard": False},
-        worker_dashboard_address="127.0.0.1:0",
-        **local,
+        n_workers=2, threads_per_worker=1, worker_dashboard_address="127.0.0.1:0", **LOCAL
     ) as cluster:
         results = run_study(STUDY, scheduler=cluster.scheduler_address)
         assert sum(worker.state.executed_count for worker in cluster.workers.values()) >= 20
@@ -106,6 +120,16 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
         with pytest.raises(shooting.InputError, match=f"No Dask scheduler answers at {address}"):
             run_study(STUDY, scheduler=address)
+
+
+def test_a_scheduler_without_workers_is_named(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr("shooting.studies.simulation.runner._CONNECT_SECONDS", 2)
+    with (
+        distributed.LocalCluster(n_workers=0, **LOCAL) as cluster,
+        pytest.raises(shooting.InputError, match="has no workers; start some"),
+    ):
+        run_study(STUDY, scheduler=cluster.scheduler_address)
 
 
 def test_a_run_resumes_where_it_stopped_even_after_a_torn_line(serial, tmp_path):
