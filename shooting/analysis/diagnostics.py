@@ -9,10 +9,9 @@ from scipy.special import chdtri, ndtri
 
 from shooting.data.robust_stats import mad, robust_spread
 from shooting.errors import InputError
+from shooting.estimators.results.estimate import RESIDUAL_CUTOFF
 from shooting.estimators.results.result import Fit
 from shooting.wording import counted
-
-RESIDUAL_CUTOFF = 2.5
 
 _MOST_DISTANCE_COLUMNS = 60
 _MOST_SCATTER_ROWS = 5000

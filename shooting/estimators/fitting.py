@@ -13,6 +13,7 @@ from shooting.estimators.inputs.preparation import prepare
 from shooting.estimators.registry import DEFAULT_METHOD, LONGEST_SECONDS, Method, find_method
 from shooting.estimators.results import cautions
 from shooting.estimators.results.estimate import Estimate
+from shooting.estimators.results.rare_levels import with_level_cautions
 from shooting.estimators.results.result import Fit
 from shooting.kernels import Floats
 from shooting.kernels.losses import ZERO_SCALE
@@ -88,6 +89,8 @@ def _exact_estimate(method: Method, design: Design, settings: Options, params: F
 
 def _annotated(method: Method, design: Design, estimate: Estimate) -> Estimate:
     """The estimate with the warnings that are the same for every method."""
+    if method.robust:
+        estimate = with_level_cautions(design, estimate)
     warnings = []
     zero_scale = estimate.scale <= ZERO_SCALE and not estimate.collapsed
     tied = share_at_median(design.response)

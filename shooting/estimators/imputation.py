@@ -16,6 +16,7 @@ from shooting.estimators.methods.mm import fit_mm
 from shooting.estimators.registry import LONGEST_SECONDS, METHODS, search_seconds
 from shooting.estimators.results import cautions
 from shooting.estimators.results.estimate import Estimate
+from shooting.estimators.results.rare_levels import with_level_cautions
 from shooting.estimators.results.result import FLAG_BELOW, Fit
 from shooting.kernels import Booleans, Floats
 from shooting.kernels.losses import ZERO_SCALE
@@ -62,6 +63,7 @@ def impute(fit: Fit, imputations: int = 20) -> Fit:
         converged=fit.converged and all(refit.converged for refit in refits),
     )
     estimate = replace(estimate, warnings=_warnings(fit, missing, estimate))
+    estimate = with_level_cautions(design, estimate)
     return Fit(fit.traits.with_imputation(), fit.options, design, estimate)
 
 

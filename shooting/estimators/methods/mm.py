@@ -3,6 +3,7 @@
 import numpy as np
 
 from shooting.estimators.inputs.design import Design
+from shooting.estimators.inputs.levels import Level, rare_levels
 from shooting.estimators.inputs.options import DEFAULT_EFFICIENCY, MM_BREAKDOWN, Options
 from shooting.estimators.methods.s_search import MOST_STEPS, TOLERANCE, fast_s, residuals_of
 from shooting.estimators.methods.tuning import Loss, scale_loss, with_efficiency
@@ -11,6 +12,7 @@ from shooting.kernels import Floats
 from shooting.kernels.losses import ZERO_SCALE
 from shooting.kernels.regression import reweight
 
+_WORTH_MOVING = 0.01  # Of the loss of one rejected row
 _BLOCK_ROWS = 8192
 
 
@@ -20,12 +22,15 @@ def fit_mm(design: Design, options: Options) -> Estimate:
     second = efficient_loss(options, first)
     start, scale, start_converged = fast_s(columns, y, first, options.seed, options.subsamples)
     params, converged = m_step(columns, y, start, scale, second)
+    levels = rare_levels(design)
+    if (better := _follow_majorities(design, levels, params, scale, second)) is not None:
+        params, converged = m_step(columns, y, better, scale, second)
 
     residuals = residuals_of(columns, y, params)
     covariance, warnings = None, []
     if scale > ZERO_SCALE:
         start_residuals = residuals_of(columns, y, start)
-        covariance = _covariance(columns, residuals, start_residuals, scale, first, second)
+        covariance = _covariance(columns, levels, residuals, start_residuals, scale, first, second)
         if covariance is None:
             warnings.append(
                 "MM has no standard errors here: the rows it keeps do not determine every "
@@ -55,8 +60,26 @@ def m_step(
     return fits[0], converged
 
 
+def _follow_majorities(
+    design: Design, levels: list[Level], params: Floats, scale: float, loss: Loss
+) -> Floats | None:
+    """A start with a lower loss, if moving a rare level's effect onto one of its rows gives one.
+
+    The narrow loss of the S step can tie between a level's one wrong row and two right ones.
+    """
+    better = params
+    for level in levels:
+        residuals = residuals_of(design.columns[:, level.rows], design.response[level.rows], better)
+        moves = np.append(0.0, residuals)
+        losses = [loss.evaluate(residuals - move, scale)[0].sum() for move in moves]
+        if min(losses) < losses[0] - _WORTH_MOVING:
+            better = better + moves[np.argmin(losses)] * level.direction
+    return None if better is params else better
+
+
 def _covariance(
     columns: Floats,
+    levels: list[Level],
     residuals: Floats,
     start_residuals: Floats,
     scale: float,
@@ -75,14 +98,24 @@ def _covariance(
     rho = first.evaluate(u_start, 1.0)[0]
     rho_slope = (first.evaluate(u_start, 1 - step)[0].sum() - rho.sum()) / step
 
-    size = len(columns) + 1
+    size, score_square = len(columns) + 1, score**2
+    by_row = np.column_stack([score_slope * u, score * rho])
+    if levels:
+        # The fit follows these rows, so their own residuals understate their variance. They take
+        # the table's averages instead, in proportion to their weights (Koller and Stahel 2011).
+        rare, weights = np.concatenate([level.rows for level in levels]), second.weights(u, 1.0)
+        share = weights[rare] / weights.sum()
+        score_square[rare] = share * score_square.sum() * len(u) / (len(u) - size)
+        score_slope[rare] = share * score_slope.sum()
+        by_row[rare] = 0.0
+
     bread, meat, by_scale = np.zeros((size, size)), np.zeros((size, size)), np.zeros((size, 2))
     for start in range(0, len(u), _BLOCK_ROWS):
         part = slice(start, start + _BLOCK_ROWS)
         x = np.vstack([np.ones(len(u[part])), columns[:, part]])
         bread += (x * score_slope[part]) @ x.T
-        meat += (x * score[part] ** 2) @ x.T
-        by_scale += x @ np.column_stack([score_slope[part] * u[part], score[part] * rho[part]])
+        meat += (x * score_square[part]) @ x.T
+        by_scale += x @ by_row[part]
 
     drift, cross = by_scale[:, 0] / rho_slope, by_scale[:, 1]
     meat -= np.outer(drift, cross) + np.outer(cross, drift)

@@ -3,7 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
+from shooting.estimators.inputs.design import Design
 from shooting.kernels import Floats, Integers
+
+FLAG_BELOW = 0.5  # A cell's weight
+RESIDUAL_CUTOFF = 2.5  # Scales, beyond which a residual is unusual
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,3 +80,9 @@ class Estimate:
     @property
     def collapsed(self) -> bool:
         return self.sweeps is not None and self.sweeps.collapsed
+
+    def term_weights(self, design: Design) -> Floats:
+        """The cell weights, or else each row's weight for all its cells."""
+        if self.cell_weights is not None:
+            return self.cell_weights
+        return np.broadcast_to(np.asarray(self.row_weights)[:, None], design.columns.T.shape)

@@ -11,14 +11,12 @@ from shooting.errors import InputError
 from shooting.estimators.inputs.design import Design
 from shooting.estimators.inputs.new_rows import encode_new
 from shooting.estimators.results.cells import Cells
-from shooting.estimators.results.estimate import Estimate
+from shooting.estimators.results.estimate import FLAG_BELOW, Estimate
 from shooting.estimators.results.labelling import by_predictor, derived, in_user_units
 from shooting.estimators.results.summary import Summary, coefficient_table, flag_counts
 from shooting.estimators.results.trace import Trace
 from shooting.estimators.results.traits import Traits
 from shooting.kernels import Floats
-
-FLAG_BELOW = 0.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -257,6 +255,4 @@ class Fit:
 
     @property
     def _term_weights(self) -> Floats:
-        if self._estimate.cell_weights is not None:
-            return self._estimate.cell_weights
-        return np.broadcast_to(self.row_weights.to_numpy()[:, None], self._design.columns.T.shape)
+        return self._estimate.term_weights(self._design)
