@@ -4,6 +4,8 @@ import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
 _FORMULA = r"\s*[=+\-@]"
+# Where the list separator is not a comma, a spreadsheet splits lines here even within quotes.
+_FORMULA_WITHIN = r"""([;\t\r\n])([ "]*[=+\-@])"""
 
 
 def to_csv(table: pd.DataFrame) -> bytes:
@@ -22,4 +24,5 @@ def _inert(column: pd.Series) -> pd.Series:
     risky = text.str.match(_FORMULA)
     # A column of observed values may mix categories with numbers, which must stay numbers.
     risky[risky] = pd.to_numeric(text[risky], errors="coerce").isna()
+    text = text.str.replace(_FORMULA_WITHIN, r"\1'\2", regex=True)
     return text.mask(risky, "'" + text)

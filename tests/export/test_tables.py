@@ -1,5 +1,6 @@
 """The CSV downloads, read back."""
 
+import csv
 import io
 
 import numpy as np
@@ -80,3 +81,14 @@ def test_every_download_works_for_every_method_alone(method):
     analysis = analyse("auto", "log(price)", "mpg,weight^2,factor(rep78)", [method])
     for download in DOWNLOADS:
         assert len(download.render(analysis)) > 50, download.key
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_no_formula_appears_whichever_separator_a_spreadsheet_splits_at(separator):
+    texts = ["a;=1+1;b", 'a;"=1+1"', "a;; @SUM(1)", "a\t+1+1", "a,b\n=1+1", "=1;-2+3", "a; b"]
+    content = to_csv(pd.DataFrame({"row": 1, "x;=2": texts})).decode("utf-8-sig")
+    cells = [
+        cell for line in csv.reader(io.StringIO(content), delimiter=separator) for cell in line
+    ]
+    assert [cell for cell in cells if cell.lstrip(' "').startswith(tuple("=+-@"))] == []
+    assert pd.read_csv(io.StringIO(content)).iloc[:, 1].str.replace("'", "").tolist() == texts
