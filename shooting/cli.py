@@ -1,7 +1,5 @@
 """The `shooting` command."""
 
-import io
-import sys
 from typing import Any
 
 import click
@@ -10,6 +8,7 @@ from shooting import __version__
 from shooting.commands.app import app
 from shooting.commands.fit import fit
 from shooting.commands.simulate import simulate
+from shooting.commands.spelling import spell_out_missing_letters
 from shooting.commands.terminal import printable
 from shooting.errors import InputError
 
@@ -33,6 +32,4 @@ def main() -> None:
 
     The exit code is 0 on success, 1 if the data or a fit is refused, and 2 for wrong usage.
     """
-    # A pipe on Windows has a code page that lacks most of the letters in users' data.
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
+    spell_out_missing_letters()

@@ -1,5 +1,6 @@
 """`shooting simulate`: the paper's tables, a study of your own design, or AND on your data."""
 
+import warnings
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from click.core import ParameterSource
 from shooting.commands.data_options import DataOptions, data_options
 from shooting.commands.output_folder import prepare_folder
 from shooting.commands.progress import progress_bar
+from shooting.commands.spelling import as_printed
 from shooting.commands.terminal import printable
 from shooting.data.table import ReadOptions
 from shooting.errors import InputError
@@ -138,7 +140,11 @@ def simulate(data_options: DataOptions, output: Path | None, **options: Any) -> 
     study = Study(_scenarios(given, data_options), given.get("method", PAPER_METHODS), **settings)
     if output is not None:
         prepare_folder(output, _FILES.values(), options["force"], options["data"])
-    with progress_bar(_BAR_STEPS, f"Fitting {study.size:,} data sets") as bar:
+    with (
+        warnings.catch_warnings(),
+        progress_bar(_BAR_STEPS, f"Fitting {study.size:,} data sets") as bar,
+    ):
+        warnings.showwarning = lambda message, *_, **__: _warn([str(message)])
         results = run_study(
             study,
             options["jobs"],
@@ -207,14 +213,14 @@ def _scenarios(given: dict[str, Any], file: DataOptions) -> tuple[Scenario, ...]
     return design_scenarios(design, errors, epsilons, given.get("size"))
 
 
-def _warn(warnings: list[str]) -> None:
-    for warning in warnings:
+def _warn(sentences: list[str]) -> None:
+    for warning in sentences:
         click.echo(printable(f"Warning: {warning}"), err=True)
 
 
 def _render(results: StudyResults, kind: str) -> str:
     if kind == "text":
-        return printable(as_text(results.table))
+        return printable(as_text(results.table, as_printed))
     return (
         to_csv(results.table).decode("utf-8-sig") if kind == "csv" else results.to_json()
     ).rstrip()

@@ -145,4 +145,4 @@ def test_progress_shows_on_a_terminal_and_a_narrow_code_page_does_no_harm():
     shown = os.read(reader, 10_000)
     os.close(reader)
     os.close(terminal)
-    assert re.search(rb"Fitting.* 0% +ls", shown) and b"?Luggage.room?" in output
+    assert re.search(rb"Fitting.* 0% +ls", shown) and b'"Luggage.room"' in output

@@ -121,3 +121,12 @@ def test_the_manual_names_every_option():
     shared = {option.opts[-1] for option in main.commands["fit"].params}
     options = {option.opts[-1] for option in main.commands["simulate"].params}
     assert [option for option in options - shared if f"`{option}" not in manual] == []
+
+
+def test_a_pipe_without_greek_letters_gets_them_spelled_out_in_aligned_tables():
+    command = [sys.executable, "-m", "shooting", "simulate", "--stored"]
+    variables = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    text = subprocess.check_output(command, cwd=ROOT, env=variables).decode("cp1252")
+    assert "epsilon = 5%" in text and " ± " in text and "?" not in text
+    tables = [block.splitlines() for block in text.split("\n\n") if block.startswith("|")]
+    assert {len({len(line) for line in table}) for table in tables} == {1}

@@ -1,5 +1,7 @@
 """A table of results laid out as the paper prints it, with the published values beside ours."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from shooting.data.bundled import DATASETS
@@ -63,10 +65,10 @@ def wide_table(rows: pd.DataFrame, share: str | None = None) -> pd.DataFrame:
     return pd.DataFrame(cells).fillna("").rename_axis("Method")
 
 
-def as_text(table: pd.DataFrame) -> str:
-    """Markdown tables, which also read well in a terminal."""
+def as_text(table: pd.DataFrame, spell: Callable[[str], str] = str) -> str:
+    """Markdown tables, which also read well in a terminal. `spell` rewrites their cells."""
     return "\n\n".join(
-        f"{title}. {legend(rows)}\n\n{markdown(wide_table(rows))}"
+        f"{title}. {legend(rows)}\n\n{markdown(wide_table(rows).map(spell).rename(columns=spell))}"
         for title, rows in panels(table).items()
     )
 
