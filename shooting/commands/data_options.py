@@ -10,7 +10,7 @@ import click
 
 from shooting.data.loading import open_model
 from shooting.data.model import Model
-from shooting.data.table import ReadOptions, Table
+from shooting.data.table import CENSORED_NAMES, ReadOptions, Table
 
 _OPTIONS = (
     click.option(
@@ -40,6 +40,11 @@ _OPTIONS = (
     click.option("--missing", multiple=True, help="A further missing marker, such as -999."),
     click.option("--as-numbers", multiple=True, metavar="COLUMN", help="Read it as numbers."),
     click.option("--as-text", multiple=True, metavar="COLUMN", help="Keep it as text."),
+    click.option(
+        "--censored",
+        type=click.Choice(list(CENSORED_NAMES)),
+        help='Read a cell such as "<1.5" as its limit or as half of it [default: missing].',
+    ),
 )
 
 

@@ -10,6 +10,7 @@ from shooting.wording import quoted
 
 SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", " ": "space"}
 DECIMAL_NAMES = {".": "point", ",": "comma"}
+CENSORED_NAMES = {"limit": "The limit", "half": "Half the limit"}
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class ReadOptions:
     """Columns to read as numbers; their other cells become missing."""
     as_text: tuple[str, ...] = ()
     """Columns to keep as text."""
+    censored: str | None = None
+    """What stands in for a cell such as <1.5: "limit" or "half" of it. None leaves it missing."""
 
     def __post_init__(self) -> None:
         for name in ("missing", "as_numbers", "as_text"):
@@ -53,6 +56,10 @@ class ReadOptions:
             )
         if self.decimal not in (None, *DECIMAL_NAMES):
             raise InputError(f"{quoted(self.decimal)} is no decimal mark; give a point or a comma.")
+        if self.censored not in (None, *CENSORED_NAMES):
+            raise InputError(
+                f"{quoted(self.censored)} cannot stand in for censored values; give limit or half."
+            )
         row = self.header_row
         if row is not None and (not isinstance(row, int) or row < 0):
             raise InputError("The header row is a row number counted from 1, or 0 for no header.")

@@ -11,6 +11,7 @@ from shooting.data.reading.reader import load_table
 from shooting.data.table import ReadOptions
 
 FILES = Path(__file__).parent / "files"
+FAULTS = Path(__file__).parent / "faults"
 CLEAN_TEXT = (FILES / "clean.csv").read_text(encoding="utf-8")
 CLEAN = pd.read_csv(FILES / "clean.csv")
 HEADER, *LINES = CLEAN_TEXT.splitlines()
@@ -19,6 +20,17 @@ HEADER, *LINES = CLEAN_TEXT.splitlines()
 def read(content, **options):
     content = content.encode() if isinstance(content, str) else content
     return load_table(io.BytesIO(content), ReadOptions(**options))
+
+
+def read_fault(name, **options):
+    return load_table(FAULTS / name, ReadOptions(**options))
+
+
+def column(cells, separator="\t", **options):
+    """The values of a column `x` beside a plain one, and the table."""
+    rows = (f"{7 * i % 11}{separator}{cell}" for i, cell in enumerate(cells))
+    table = read(joined(f"n{separator}x", *rows), **options)
+    return table.frame["x"], table
 
 
 def joined(*lines):

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from shooting.data.reading.grid import Grid, PlainCells, mask
-from shooting.data.reading.header import Pattern, Row, is_value
+from shooting.data.reading.pattern import Pattern, Row, is_value
 from shooting.data.reading.values.missing import is_marker
 from shooting.data.table import Reading
 from shooting.errors import InputError

@@ -1,60 +1,20 @@
 """Which row holds the column names, among titles, group names and units."""
 
+import re
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from shooting.data.reading.grid import Grid, spread
-from shooting.data.reading.values.dates import looks_like_date
+from shooting.data.reading.grid import Grid
+from shooting.data.reading.pattern import Pattern, Row, is_detail, is_value
+from shooting.data.reading.prose import is_prose, is_surely_prose
 from shooting.data.reading.values.missing import is_marker
-from shooting.data.reading.values.numbers import looks_numeric
+from shooting.data.reading.values.numbers import is_bound
 
 _HEAD_ROWS = (10, 500)
-_SAMPLE_ROWS = 40
-
-Row = tuple[str, ...]
-
-
-def is_value(text: str) -> bool:
-    return looks_numeric(text) or looks_like_date(text)
-
-
-@dataclass(frozen=True)
-class Pattern:
-    """What the rows of data look like: the columns that they fill, and those with numbers."""
-
-    used: list[int]
-    numeric: list[int]
-
-    @classmethod
-    def of(cls, grid: Grid, positions: np.ndarray) -> "Pattern":
-        rows = grid.texts(positions[spread(len(positions), _SAMPLE_ROWS)])
-        # Rows without any number are titles and notes, however many there are.
-        rows = [row for row in rows if any(map(is_value, row))] or rows
-        used, numeric = [], []
-        for column, cells in enumerate(zip(*rows, strict=True)):
-            given = [cell for cell in cells if not is_marker(cell)]
-            if sum(map(bool, cells)) >= len(rows) / 4:
-                used.append(column)
-                if given and sum(map(is_value, given)) > len(given) / 2:
-                    numeric.append(column)
-        return cls(used, numeric)
-
-    def count(self, row: Row) -> tuple[int, int]:
-        """The numbers and the words that a row has where numbers belong."""
-        given = [row[column] for column in self.numeric if not is_marker(row[column])]
-        numbers = sum(map(is_value, given))
-        return numbers, len(given) - numbers
-
-    def is_data(self, row: Row) -> bool:
-        numbers, words = self.count(row)
-        marked = sum(bool(row[column]) for column in self.numeric) - words
-        return numbers > words and marked > len(self.numeric) / 2 and not row[0].endswith(":")
-
-    def is_wordy(self, row: Row) -> bool:
-        numbers, words = self.count(row)
-        return words >= max(numbers, 1) and numbers + words >= len(self.numeric) / 2
+_MOST_ROWS_OF_DETAILS = 5
+_UNIT = re.compile(r"[(\[<].*[)\]>]|[%‰$€£]|°.?|[ckm]m|[km]g|min|[a-zµ]{1,4}/[a-zL]{1,3}[23²³]?")
 
 
 @dataclass(frozen=True)
@@ -72,7 +32,7 @@ def find_header(grid: Grid, positions: np.ndarray, pattern: Pattern) -> tuple[He
     for depth in _HEAD_ROWS:
         head = positions[:depth].tolist()
         rows = grid.texts(head)
-        first = next((at for at, row in enumerate(rows) if pattern.is_data(row)), None)
+        first = _first_data_row(rows, pattern)
         if first is not None:
             break
     if first is None:
@@ -90,9 +50,42 @@ def find_header(grid: Grid, positions: np.ndarray, pattern: Pattern) -> tuple[He
             first -= 1
         return Header(None), head[first]
     above = best and grid.rows[head[best - 1]] + 1 == grid.rows[head[best]]
-    groups = head[best - 1] if above and any(rows[best - 1][1:]) else None
+    groups = head[best - 1] if above and _may_be_groups(rows[best - 1], pattern) else None
     units = units_below(grid, positions[best + 1 :], pattern)
     return Header(head[best], groups, units), (units or (head[best],))[-1] + 1
+
+
+def _first_data_row(rows: list[Row], pattern: Pattern) -> int | None:
+    """A few odd numbers above a full row of names, such as a station's position, are no data."""
+    first = next((at for at, row in enumerate(rows) if pattern.is_data(row)), None)
+    if first is None or len(pattern.numeric) < 2:
+        return first
+    for at in range(first + 1, min(first + _MOST_ROWS_OF_DETAILS + 1, len(rows) - 1)):
+        names = {rows[at][column] for column in pattern.numeric}
+        if pattern.count(rows[at])[1] == len(names) == len(pattern.numeric):
+            below = next((n for n in range(at, len(rows)) if pattern.is_data(rows[n])), first)
+            is_header = rows[at] not in rows[:first] and not _is_sequence(rows[first], pattern)
+            return below if is_header and not any(map(pattern.resembles, rows[first:at])) else first
+    return first
+
+
+def first_below_titles(grid: Grid, positions: np.ndarray, pattern: Pattern) -> int:
+    """Where a table without a header starts: at the first row that has its shape."""
+    head = positions[: _HEAD_ROWS[-1]]
+    for position, row in zip(head.tolist(), grid.texts(head), strict=True):
+        is_uneven = grid.lengths is not None and grid.lengths[position] != pattern.width
+        is_title = not any(row[1:]) or is_prose(row) or (is_uneven and not pattern.is_data(row))
+        if len(pattern.used) < 2 or pattern.resembles(row) or not is_title:
+            return position
+    return int(positions[0])
+
+
+def _may_be_groups(row: Row, pattern: Pattern) -> bool:
+    return any(row[1:]) and not is_prose(row) and not _spills(row, pattern)
+
+
+def _spills(row: Row, pattern: Pattern) -> bool:
+    return any(row[pattern.width :])
 
 
 def units_below(grid: Grid, positions: np.ndarray, pattern: Pattern) -> tuple[int, ...]:
@@ -100,6 +93,7 @@ def units_below(grid: Grid, positions: np.ndarray, pattern: Pattern) -> tuple[in
     units = []
     for position, row in zip(positions[:3], grid.texts(positions[:3]), strict=True):
         numbers, words = pattern.count(row)
+        numbers += sum(is_bound(row[column]) for column in pattern.numeric)
         labelled = any(row[column] for column in pattern.used if column not in pattern.numeric)
         bracketed = any(row[column].startswith(("(", "[")) for column in pattern.numeric)
         alone = words == 1 and (bracketed or (not labelled and len(pattern.used) > 1))
@@ -110,26 +104,55 @@ def units_below(grid: Grid, positions: np.ndarray, pattern: Pattern) -> tuple[in
 
 
 def _best_names(rows: list[Row], numbers: np.ndarray, pattern: Pattern) -> int | None:
-    """The row that names most numeric columns: the first of its block, in the last block."""
-    blocks = np.cumsum(np.diff(numbers, prepend=numbers[0]) > 1)
+    """The row that names most numeric columns: no sentence, in the last block, and its first."""
+    asides = [is_prose(row) and (_spills(row, pattern) or not any(row[1:])) for row in rows]
+    blocks = np.cumsum(np.diff(numbers, prepend=numbers[0]) > 1)[: len(rows)] + np.cumsum(asides)
 
     def merit(at: int) -> tuple[int, ...]:
         # The first column often has no name.
         names = [rows[at][column] for column in pattern.used if column and rows[at][column]]
         over_numbers = [rows[at][column] for column in pattern.numeric if column]
-        return sum(map(bool, over_numbers)), len(set(names)), blocks[at], -at
+        has_units = at + 1 < len(rows) and _holds_units(rows[at + 1], pattern)
+        # A row such as "Lat 50 Lon 2" holds details of the file.
+        numbers_in_it, spills = pattern.count(rows[at])[0], _spills(rows[at], pattern)
+        fits = not spills, has_units or not is_prose(rows[at]), -numbers_in_it
+        return sum(map(bool, over_numbers)), len(set(names)), blocks[at], *fits, -at
 
-    candidates = [at for at, row in enumerate(rows) if pattern.is_wordy(row)]
+    # What stands above a sentence that runs past the table is its title.
+    sentences = [at for at, row in enumerate(rows) if _spills(row, pattern) and is_prose(row)]
+    candidates = [
+        at
+        for at, row in enumerate(rows)
+        if pattern.is_wordy(row)
+        and not _is_no_header(row, pattern)
+        and (at > max(sentences, default=-1) or all(row[column] for column in pattern.used))
+    ]
     # A title alone in its row is no header, even above a table of two columns.
     wide = [at for at in candidates if sum(map(bool, rows[at])) > 1 or not rows[at][0]]
     return max(wide if len(pattern.used) > 1 else candidates, key=merit, default=None)
+
+
+def _holds_units(row: Row, pattern: Pattern) -> bool:
+    return any(_UNIT.fullmatch(row[column]) for column in pattern.numeric)
+
+
+def _is_no_header(row: Row, pattern: Pattern) -> bool:
+    """A sentence, or data with some words among their numbers."""
+    misfits = _spills(row, pattern) or not any(row[column] for column in pattern.used[-1:])
+    return is_surely_prose(row) or (misfits and is_prose(row)) or _is_data_with_words(row, pattern)
+
+
+def _is_data_with_words(row: Row, pattern: Pattern) -> bool:
+    numbers, words = pattern.count(row)
+    is_data = pattern.resembles(row) or (numbers >= words and not _could_be_names(row, pattern))
+    return is_data and not is_prose(row) and not _is_sequence(row, pattern)
 
 
 def _partial_names(rows: list[Row], pattern: Pattern) -> int | None:
     """A header with most names left blank, right above the data."""
     if rows and sum(map(bool, rows[-1])) > 1:
         numbers, words = pattern.count(rows[-1])
-        if words and not numbers and not rows[-1][0].endswith(":"):
+        if words and not numbers and not is_prose(rows[-1]):
             return len(rows) - 1
     return None
 
@@ -137,18 +160,27 @@ def _partial_names(rows: list[Row], pattern: Pattern) -> int | None:
 def _is_sparse_data(row: Row, pattern: Pattern) -> bool:
     numbers, words = pattern.count(row)
     marked = any(row[column] and is_marker(row[column]) for column in pattern.numeric)
-    return (numbers > 0 or marked) and not words and not row[0].endswith(":")
+    if words:
+        return _is_data_with_words(row, pattern)
+    return (numbers > 0 or marked) and not is_detail(row)
 
 
 def _is_numeric_header(row: Row, below: list[Row], pattern: Pattern) -> bool:
     """Years, or pandas' 0, 1, 2, as column names."""
-    if pattern.count(row)[1]:
+    if pattern.count(row)[1] and _could_be_names(row, pattern) and not pattern.resembles(row):
         return True
     return _is_sequence(row, pattern) and not any(_is_sequence(other, pattern) for other in below)
 
 
+def _could_be_names(row: Row, pattern: Pattern) -> bool:
+    """Numbers that name columns are distinct and whole, or else doses behind a word."""
+    cells = [row[column] for column in pattern.numeric if is_value(row[column])]
+    is_labelled = not is_value(row[0]) and not is_value(row[pattern.numeric[0]])
+    return len(set(cells)) == len(cells) and (is_labelled or all(map(str.isdecimal, cells)))
+
+
 def _is_sequence(row: Row, pattern: Pattern) -> bool:
-    cells = [row[column] for column in pattern.numeric if row[column]]
+    cells = [row[column] for column in pattern.numeric if is_value(row[column])]
     if len(cells) < 2 or not all(
         cell.isascii() and cell.isdigit() and len(cell) < 6 for cell in cells
     ):
@@ -156,4 +188,5 @@ def _is_sequence(row: Row, pattern: Pattern) -> bool:
     values = [int(cell) for cell in cells]
     steps = {after - before for before, after in pairwise(values)}
     years = all(1900 <= value <= 2100 for value in values) and (min(steps) > 0 or max(steps) < 0)
-    return years or (len(steps) == 1 and min(steps) > 0 and (len(values) > 2 or values == [0, 1]))
+    counts = values == [0, 1] or (values == [1, 2] and pattern.count(row)[1] > 0)
+    return years or counts or (len(steps) == 1 and min(steps) > 0 and len(values) > 2)

@@ -9,8 +9,15 @@ from shooting import limits
 from shooting.data.reading.body import check_lengths, data_rows, rule_rows
 from shooting.data.reading.formats.failures import no_rows
 from shooting.data.reading.grid import Cells, Columns, Grid, PlainCells
-from shooting.data.reading.header import Header, Pattern, find_header, units_below
+from shooting.data.reading.header import (
+    Header,
+    find_header,
+    first_below_titles,
+    units_below,
+)
 from shooting.data.reading.names import ROW_NAMES, unique_names
+from shooting.data.reading.pattern import Pattern
+from shooting.data.reading.prose import is_prose
 from shooting.data.table import Reading, ReadOptions
 from shooting.errors import InputError
 from shooting.wording import named, quoted, rows_named
@@ -47,7 +54,8 @@ def _locate(grid: Grid, positions: np.ndarray, row: int | None) -> tuple[Header,
         pattern = Pattern.of(grid, positions)
         return *find_header(grid, positions, pattern), pattern
     if row == 0:
-        return Header(None), positions[0], Pattern.of(grid, positions)
+        pattern = Pattern.of(grid, positions)
+        return Header(None), first_below_titles(grid, positions, pattern), pattern
     found = positions[grid.rows[positions] == row]
     if not len(found):
         raise InputError(f"Row {row} is empty, so it cannot be the header; choose another row.")
@@ -105,7 +113,7 @@ def _report_header(
         sentence = (
             f"Left out above the table: {rows_named(grid.rows[titles].tolist())} ({quoted(first)})"
         )
-        counts = [pattern.count(row) for row in rows]
+        counts = [pattern.count(row) for row in rows if pattern.is_data(row) or not is_prose(row)]
         full = max(2, len(pattern.numeric))
         if options.header_row is None and any(n > 1 or n + words >= full for n, words in counts):
             reading.warnings.append(f"{sentence}; set the header row if the table starts earlier.")

@@ -4,18 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.data.samples import joined, read, said
+from tests.data.samples import column, read, said
 
 pytestmark = pytest.mark.usefixtures("either_size")
 
 TWENTY = [str(17 * i + 3) for i in range(20)]
-
-
-def column(cells, separator="\t", **options):
-    """The values of a column `x` beside a plain one, and the table."""
-    rows = (f"{7 * i % 11}{separator}{cell}" for i, cell in enumerate(cells))
-    table = read(joined(f"n{separator}x", *rows), **options)
-    return table.frame["x"], table
 
 
 @pytest.mark.parametrize(

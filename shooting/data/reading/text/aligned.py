@@ -5,41 +5,79 @@ import re
 import numpy as np
 
 from shooting.data.reading.grid import Grid, grid_of_records
+from shooting.data.reading.prose import is_prose
+from shooting.data.reading.text.comments import without_sign
 from shooting.data.reading.values.numbers import looks_numeric
 
 _LONGEST_LINE = 50_000
+_WIDE_GAP = re.compile(" {2,}")
 
 
-def split_at_gutters(text: bytes, words: Grid, length: int) -> Grid | None:
-    """Cut the lines where all of them are blank. None if splitting into `words` is as good."""
-    if words.lengths is None or b'"' in text or not len(words.rows):
+def split_at_gutters(text: bytes, words: Grid, length: int, header_row: int | None) -> Grid | None:
+    """Cut the lines where all rows are blank. None if splitting into `words` is as good.
+
+    The prose around the table stays whole, each line in one cell.
+    """
+    if words.lengths is None or not len(words.rows):
         return None
-    in_table = words.lengths >= max(2, length / 2)
-    if not in_table.any() or (words.lengths[in_table][1:] == length).all():
-        first = words.lengths[in_table][:1]
+    wide = words.lengths >= max(2, length / 2)
+    if not wide.any() or (words.lengths[wide][1:] == length).all():
+        first = words.lengths[wide][:1]
         if (first <= length).all() and (first >= length - 1).all():
             return None
     every_line = text.decode().split("\n")
     lines = [every_line[row - 1].expandtabs().rstrip() for row in words.rows]
     if max(map(len, lines)) > _LONGEST_LINE:
         return None
-    numeric = [
-        line
-        for line, wide in zip(lines, in_table, strict=True)
-        if wide and sum(map(looks_numeric, line.split())) >= length / 3
-    ]
-    if not numeric:
+    numbers = np.array([sum(map(looks_numeric, line.split())) for line in lines])
+    numeric = wide & (numbers >= length / 3) & (words.rows > (header_row or 0))
+    body = _body(lines, numeric, numbers, words.lengths == length)
+    rows = [lines[at] for at in body if numeric[at]]
+    if not rows or any('"' in lines[at] for at in body):
         return None
-    spans = _spans(numeric)
-    cuts = [start for start, _ in spans[1:]]
-    if not cuts or any(_holds_two_numbers(line[a:b]) for line in numeric[:200] for a, b in spans):
+    spans = _spans(rows)
+    if len(spans) < 2 or any(_holds_two_numbers(row[a:b]) for row in rows[:200] for a, b in spans):
         return None
-    records = (
-        (int(row), _cut(line, spans) if wide else [line])
-        for row, line, wide in zip(words.rows, lines, in_table, strict=True)
-    )
-    grid = grid_of_records(records)
+
+    def cells(at: int) -> list[str]:
+        if at in body:
+            return _cut(lines[at], spans) if wide[at] else [lines[at]]
+        line = without_sign(lines[at]) if at < body.start else lines[at]
+        if not numbers[at] and len(line.split()) == len(spans):
+            return line.split()
+        is_last_above = at == body.start - 1 and wide[at] and not is_prose(line.split())
+        if words.rows[at] == header_row or is_last_above or _has_gaps(line, len(spans)):
+            return _cut(line, spans)
+        return [line]
+
+    grid = grid_of_records((int(row), cells(at)) for at, row in enumerate(words.rows))
     return Grid(grid.columns, grid.rows)
+
+
+def _body(lines: list[str], numeric: np.ndarray, numbers: np.ndarray, usual: np.ndarray) -> range:
+    """From the first typical row to the last, and the other rows of numbers that adjoin them."""
+    if not (usual := usual & numeric).any():
+        return range(0)
+    typical = np.flatnonzero(usual & (numbers == np.bincount(numbers[usual]).argmax())).tolist()
+    start = next((at for at in typical if not is_prose(lines[at].split())), typical[0])
+    stop = typical[-1] + 1
+
+    def is_row(at: int) -> bool:
+        if not 0 <= at < len(lines) or not numeric[at]:
+            return False
+        return numbers[at] >= numbers[typical[0]] - 1 and not is_prose(lines[at].split())
+
+    while is_row(start - 1):
+        start -= 1
+    while is_row(stop):
+        stop += 1
+    return range(start, stop)
+
+
+def _has_gaps(line: str, columns: int) -> bool:
+    """Whether a line is spaced out as rows are, and sentences are not."""
+    gaps = len(_WIDE_GAP.findall(line))
+    return gaps > 0 and (gaps >= columns - 1 or gaps >= len(line.split()) / 3)
 
 
 def _spans(lines: list[str]) -> list[tuple[int, int]]:
@@ -59,7 +97,7 @@ def _holds_two_numbers(cell: str) -> bool:
 def _cut(line: str, spans: list[tuple[int, int]]) -> list[str]:
     """Each word goes to the column that it overlaps most, as names can be wider than values."""
     # Wide gaps tell "Sepal length  Sepal width" apart better than the short values below them.
-    if len(phrases := re.split(" {2,}", line.strip())) == len(spans):
+    if len(phrases := _WIDE_GAP.split(line.strip())) == len(spans):
         return phrases
     cells: list[list[str]] = [[] for _ in spans]
     column = 0

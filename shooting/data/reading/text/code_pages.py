@@ -7,7 +7,18 @@ from shooting.data.table import Reading
 from shooting.wording import named
 
 # Most common first: a tie goes to the earlier one.
-_LATIN_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850", "iso8859_2")
+_LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257", "mac_roman", "cp850", "iso8859_2")
+# Names from these languages stand side by side in one file: German, French, Spanish, Portuguese,
+# Italian, Dutch, Danish and Swedish.
+_WESTERN = ("äöüßé", "àâçéèêëîïôùûüœÿ", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòù", "éëïö", "æøåé", "åäöé")
+# Each of these must account for the file alone: Polish, Czech and Slovak, Hungarian, Croatian,
+# Romanian, Turkish, Lithuanian, Latvian, Estonian and Icelandic.
+_OTHER_ALPHABETS = (
+    *("ąćęłńóśźż", "áäčďéěíĺľňóôřšťúůýž", "áéíóöőúüű", "čćđšž", "ăâîşţ", "âçğıîöşûü"),
+    *("ąčęėįšųūž", "āčēģīķļņšūž", "äõöüšž", "áæðéíóöúýþ"),
+)
+# Letters where no language puts them, which is how Icelandic, Turkish and Baltic look as another.
+_MISPLACED = re.compile(r"\b[ðğųņ]|(?<=\w)þ|ç[^aouãõâéeiıöülkmt\W]|ğğ|[^aeıioöuüâ]ğ")
 _OTHER_PAGES = [
     *("cp1251", "cp932", "gb18030", "cp949", "cp950", "euc_jp", "koi8_r", "cp866"),
     *("cp1253", "cp1255", "cp1256", "cp874"),
@@ -45,7 +56,7 @@ def _likeliest_page(words: list[bytes]) -> str:
 
     That library needs more prose than the two or three accented names in a table of numbers.
     """
-    latin = min(_LATIN_PAGES, key=lambda page: sum(_oddities(word, page) for word in words))
+    latin = min(_LATIN_PAGES, key=lambda page: _strangeness(words, page))
     foreign = sum(bool(re.search(rb"[\x80-\xff]{4}|^[\x80-\xff]{2,}$", word)) for word in words)
     if foreign <= len(words) / 4:
         return latin
@@ -53,6 +64,22 @@ def _likeliest_page(words: list[bytes]) -> str:
 
     best = from_bytes(b" ".join(words), cp_isolation=_OTHER_PAGES).best()
     return best.encoding if best else latin
+
+
+def _strangeness(words: list[bytes], page: str) -> int:
+    spelled = [word.decode(page, errors="replace").replace("İ", "I").lower() for word in words]
+    accents = [
+        {c for c in word if c.islower() and not c.isascii()} - set("µºª") for word in spelled
+    ]
+    foreign = min(
+        sum(not any(used <= set(alphabet) for alphabet in _WESTERN) for used in accents),
+        *(sum(not used <= set(alphabet) for used in accents) for alphabet in _OTHER_ALPHABETS),
+    )
+    misplaced = sum(bool(_MISPLACED.search(word)) for word in spelled)
+    # Icelandic without its vowels is Turkish.
+    every = set().union(*accents)
+    misplaced += bool(every & set("ðþ")) and not every & set("áæéíóú")
+    return foreign + misplaced + 2 * sum(_oddities(word, page) for word in words)
 
 
 def _oddities(word: bytes, page: str) -> int:

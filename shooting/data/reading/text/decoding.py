@@ -18,6 +18,12 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_DECLARATION = re.compile(
+    rb"""\s*<.{0,4000}?(?:<meta[^>]*?charset|(?<=\?)xml[^>]*?encoding)\s*=\s*["']?([-\w]+)""",
+    re.IGNORECASE | re.DOTALL,
+)
+# What browsers take these names to mean.
+_SUPERSETS = {"iso8859-1": "cp1252", "iso8859-9": "cp1254", "gb2312": "gbk", "shift_jis": "cp932"}
 _SAMPLE_BYTES = 50_000
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _COLOUR_CODE = re.compile(rb"\x1b\[[0-9;]*m")
@@ -25,12 +31,12 @@ _COLOUR_CODE = re.compile(rb"\x1b\[[0-9;]*m")
 
 def to_utf8(content: bytes, encoding: str | None, reading: Reading) -> bytes:
     marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    reading.encoding = marked or encoding or _unmarked_utf16(content)
+    reading.encoding = marked or encoding or _unmarked_utf16(content) or _declared(content)
     if reading.encoding in (None, "utf-8"):
         _refuse_binary(content)
         text = _from_bytes(content, reading)
     else:
-        text = _transcode(content, str(reading.encoding), chosen=marked is None and bool(encoding))
+        text = _transcode(content, marked is None and bool(encoding), reading)
         _refuse_binary(text)
     return _tidy(text)
 
@@ -43,7 +49,21 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return None
 
 
-def _transcode(content: bytes, encoding: str, chosen: bool) -> bytes:
+def _declared(content: bytes) -> str | None:
+    """The encoding that a web page names, if its bytes agree. Pages saved anew keep a stale one."""
+    declared = _DECLARATION.match(content)
+    if not declared or _is_utf8(content):
+        return None
+    try:
+        name = codecs.lookup(declared[1].decode()).name
+        name = _SUPERSETS.get(name, name)
+        return name if content.decode(name).lstrip().startswith("<") else None
+    except (LookupError, UnicodeError):
+        return None
+
+
+def _transcode(content: bytes, chosen: bool, reading: Reading) -> bytes:
+    encoding = str(reading.encoding)
     try:
         return content.decode(encoding).encode()
     except LookupError:
@@ -56,7 +76,12 @@ def _transcode(content: bytes, encoding: str, chosen: bool) -> bytes:
                 f"The file is not written in {encoding}; choose another encoding, "
                 "or let it be detected."
             ) from error
-        raise damaged(f"{encoding.upper()} text") from error
+        text = content.decode(encoding, errors="replace")
+        if len(content) % 2 or text.count("\ufffd") > len(text) / 100:
+            raise damaged(f"{encoding.upper()} text") from error
+        line = text.count("\n", 0, text.find("\ufffd")) + 1
+        reading.warnings.append(f"A character in line {line} is broken and shows as “\ufffd”.")
+        return text.encode()
 
 
 def _refuse_binary(content: bytes) -> None:

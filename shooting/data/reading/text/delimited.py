@@ -12,8 +12,8 @@ import pyarrow.compute as pc
 from shooting import limits
 from shooting.data.reading.grid import Grid, grid_of_records, mask
 from shooting.data.reading.text.aligned import split_at_gutters
+from shooting.data.reading.text.comments import header_lines, is_comment, without_sign
 from shooting.data.reading.text.dialect import (
-    COMMENT,
     COMMENT_STARTS,
     detect_separator,
     sample_records,
@@ -30,6 +30,7 @@ _HEAD_LINES = 400
 _HEAD_BYTES = 400_000
 _MOST_LINES_PER_ROW = 5
 _SEPARATOR_LINE = re.compile(rb'"?sep=([ -~\t])"?[,;\t]*(?=\n)', re.IGNORECASE)
+_OPENING_COMMENTS = re.compile(rb"(?:#[^\n]*\n|\n)*+")
 _END = "\0"
 
 
@@ -40,20 +41,20 @@ def read(text: bytes, options: ReadOptions, reading: Reading) -> Grid:
     text = _without_empty_tail(text)
     lines = int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
     limits.check_grid(lines // _MOST_LINES_PER_ROW, 1)
-    head = _head(text)
+    head = _head(text, options.header_row)
     separator = options.separator or (declared[1].decode() if declared else detect_separator(head))
     reading.separator = separator
     text = with_standard_quotes(text, head, separator)
-    sample = sample_records(_head(text), separator)
+    sample = sample_records(_head(text, options.header_row), separator)
     length = usual_length(sample)
     limits.check_grid(1, length)
     grid = read_regular(text, separator, sample, lines, options)
     if grid is None:
-        grid = grid_of_records(_records(text, separator, length))
+        grid = grid_of_records(_records(text, separator, length, options.header_row))
     if b'"' in text:
         _check_multiline_cells(grid, separator, length, reading)
     if separator == " ":
-        grid = split_at_gutters(text, grid, length) or grid
+        grid = split_at_gutters(text, grid, length, options.header_row) or grid
     return replace(grid, ends_abruptly=not text.endswith(b"\n"))
 
 
@@ -80,22 +81,35 @@ def _without_empty_tail(text: bytes) -> bytes:
     return text if end < 0 else text[: end + 1]
 
 
-def _head(text: bytes) -> str:
-    lines = text[:_HEAD_BYTES].lstrip(b"\n").split(b"\n", _HEAD_LINES)
+def _head(text: bytes, header_row: int | None) -> str:
+    """The first lines from the chosen header on, or else after the opening comments."""
+    start = 0
+    if header_row:
+        for _ in range(min(header_row - 1, limits.MAX_ROWS)):
+            start = text.find(b"\n", start) + 1 or start
+        # Below a title of several lines in one cell, a row's number is not that of its line.
+        if text.count(b'"', 0, start) % 2 and text.count(b'"') % 2 == 0:
+            start = 0
+    elif (comments := _OPENING_COMMENTS.match(text)) and comments.end() < len(text):
+        start = comments.end()
+    text = text[start : start + _HEAD_BYTES + 1]
+    lines = text.lstrip(b"\n").split(b"\n", _HEAD_LINES)
     if len(lines) > _HEAD_LINES or (len(lines) > 1 and len(text) > _HEAD_BYTES):
         lines.pop()
     return b"\n".join(lines).decode(errors="ignore")
 
 
-def _records(text: bytes, separator: str, length: int) -> Iterator[tuple[int, list[str]]]:
+def _records(
+    text: bytes, separator: str, length: int, header_row: int | None
+) -> Iterator[tuple[int, list[str]]]:
     """Numbered rows of any length, without comments and code fences."""
     between_records = True
     seen_a_row = False
     number = 0
-    comment = (0, "")
+    comments: list[tuple[int, str]] = []
 
     def lines() -> Iterator[str]:
-        nonlocal between_records, comment
+        nonlocal between_records
         for raw in io.BytesIO(text):
             line = raw.decode()
             if separator != " " and len(line) > limits.MEGABYTE:
@@ -103,10 +117,11 @@ def _records(text: bytes, separator: str, length: int) -> Iterator[tuple[int, li
             if (
                 between_records
                 and line.startswith(COMMENT_STARTS)
-                and _is_comment(line, separator, length)
+                and is_comment(line, separator, length)
             ):
-                comment = (number + 1, line)
-                line = "\n"
+                if not seen_a_row:
+                    comments.append((number + 1, line))
+                line = without_sign(line) if number + 1 == header_row else "\n"
             between_records = False
             yield line
         # Comes back as a row of its own unless a quotation mark is still open.
@@ -122,36 +137,14 @@ def _records(text: bytes, separator: str, length: int) -> Iterator[tuple[int, li
                 raise _open_quote(number)
             if any(record) and not seen_a_row:
                 seen_a_row = True
-                if names := _commented_header(comment[1], record, separator):
-                    yield comment[0], names
+                if header_row is None:
+                    yield from header_lines(comments, record, separator)
             yield number, record
     except csv.Error as error:
         raise InputError(
             f"Row {number + 1} has a cell of more than {csv.field_size_limit():,} characters; "
             "look there for a quotation mark that is not closed."
         ) from error
-
-
-def _is_comment(line: str, separator: str, length: int) -> bool:
-    if line.startswith("```"):
-        return True
-    mark = COMMENT.match(line)
-    if not mark:
-        return False
-    # "#1" and "#N/A" start rows of data, and "#" alone can name a column.
-    cells = next(split_lines([line], separator))
-    if len(cells) != length:
-        return True
-    has_numbers = any(looks_numeric(cell.strip()) for cell in cells[1:])
-    return " " in mark.group() and (separator == " " or not has_numbers)
-
-
-def _commented_header(comment: str, first_row: list[str], separator: str) -> list[str] | None:
-    """Column names behind a comment sign, as `numpy.savetxt` writes them."""
-    names = next(split_lines([COMMENT.sub("", comment, count=1)], separator), [])
-    if len(names) != len(first_row) or any(looks_numeric(name.strip()) for name in names):
-        return None
-    return names if any(looks_numeric(cell.strip()) for cell in first_row) else None
 
 
 def _check_multiline_cells(grid: Grid, separator: str, length: int, reading: Reading) -> None:

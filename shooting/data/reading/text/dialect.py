@@ -15,7 +15,7 @@ _BEYOND_DOUBT = 1.85
 _ROWS_OF_A_SURE_TABLE = 10
 _SIGN_OF_A_WRONG_SPLIT = re.compile(r'\d\s*[\t;|,]|[\t;|,]\s*-?\d|\d +-?\d|"[\t;|, ]"')
 COMMENT_STARTS = ("#", "//", "%", "```")
-COMMENT = re.compile(r"(#(?! of )|//|%(?=[ %]))[#%]*\s*")
+COMMENT = re.compile(r"(#|//|%(?=[ %]))[#%]*\s*")
 
 
 def split_lines(lines: Iterable[str], separator: str) -> Iterator[list[str]]:

@@ -11,6 +11,7 @@ from shooting import limits
 from shooting.data.reading.grid import Cells, Grid, PlainCells, mask
 from shooting.data.reading.text.dialect import COMMENT_STARTS
 from shooting.data.reading.values.decimals import proves_mark
+from shooting.data.reading.values.lists import Lists
 from shooting.data.table import ReadOptions
 
 # Below this size nothing is gained by converting numbers while splitting.
@@ -59,7 +60,7 @@ def _split_and_convert(
     telling = ambiguous = 0
     for cells in zip(*rows, strict=True):
         numbers = [_PLAIN.fullmatch(cell) for cell in cells if cell != blank]
-        plain.append(bool(numbers) and all(numbers))
+        plain.append(bool(numbers) and all(numbers) and not Lists.of(set(cells) - {blank}))
         for match in filter(None, numbers):
             if match[1]:
                 marks.add(match[1])

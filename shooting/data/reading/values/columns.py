@@ -9,13 +9,13 @@ import pyarrow.compute as pc
 from pandas.api.types import is_numeric_dtype
 
 from shooting.data.reading.grid import Cells, Columns, PlainCells
-from shooting.data.reading.values import dates, missing
-from shooting.data.reading.values.decimals import choose_decimals
+from shooting.data.reading.values import codes, dates, lists, missing
+from shooting.data.reading.values.decimals import choose_decimals, proven_marks
 from shooting.data.reading.values.numeric_columns import NumericColumn
 from shooting.data.roles import as_text
 from shooting.data.table import Reading, ReadOptions
 from shooting.data.terms import unknown_column
-from shooting.wording import quoted, rows_named
+from shooting.wording import quoted
 
 _EXACT_INTEGERS = 2**53
 _TRUTH = {"true": True, "false": False, "wahr": True, "falsch": False, "vrai": True, "faux": False}
@@ -24,12 +24,21 @@ _TRUTH = {"true": True, "false": False, "wahr": True, "falsch": False, "vrai": T
 def convert_columns(
     columns: Columns, options: ReadOptions, reading: Reading
 ) -> dict[str, pd.Series]:
-    for name in (*options.as_numbers, *options.as_text):
+    chosen = (*options.as_numbers, *options.as_text)
+    for name in chosen:
         if name not in columns.by_name:
             raise unknown_column(name, list(columns.by_name))
     settled: dict[str, pd.Series] = {}
     numeric: dict[str, NumericColumn] = {}
     known_marks = set()
+    list_like: dict[str, tuple[Cells, lists.Lists]] = {}
+
+    def detect(name: str, cells: Cells) -> None:
+        if found := NumericColumn.detect(name, cells, columns.rows, options, reading):
+            numeric[name] = found
+        else:
+            settled[name] = _words(name, cells, options, reading)
+
     for name, column in columns.by_name.items():
         if not isinstance(column, Cells):
             settled[name] = _typed(name, column, options)
@@ -38,10 +47,18 @@ def convert_columns(
             missing.report_markers(name, column, np.isnan(column.values), reading)
             if column.decimal not in known_marks and _has_fractions(column.values):
                 known_marks.add(column.decimal)
-        elif found := NumericColumn.detect(name, column, columns.rows, options, reading):
-            numeric[name] = found
+        elif name not in chosen and (answers := lists.lists_in(column)):
+            list_like[name] = column, answers
         else:
-            settled[name] = _words(name, column, options, reading)
+            detect(name, column)
+    # Whether 1,2 is a list depends on the decimal mark of the other columns.
+    for name, (cells, answers) in list_like.items():
+        marks = known_marks | proven_marks(found.numbers for found in numeric.values())
+        if answers.are_no_numbers({options.decimal} if options.decimal else marks):
+            answers.report(name, reading)
+            settled[name] = _words(name, cells, options, reading)
+        else:
+            detect(name, cells)
     if numeric or known_marks:
         written = {name: (found.cells, found.numbers) for name, found in numeric.items()}
         for name, mark in choose_decimals(written, known_marks, options.decimal, reading).items():
@@ -107,11 +124,7 @@ def _finished(
         return column
     column = missing.without_codes(column, options.missing)
     values = column.to_numpy(float)
-    if (code := missing.suspected_code(values)) is not None:
-        reading.warnings.append(
-            f"{quoted(name)} is {code:g} in {rows_named(rows[values == code].tolist())}; "
-            "if that stands for a missing value, add it to the missing markers."
-        )
+    codes.report_codes(name, values, rows, reading)
     # The maximum is NaN if a cell is missing.
     if not _has_fractions(values) and np.abs(values).max() < _EXACT_INTEGERS:
         return column.astype(np.int64)

@@ -1,6 +1,6 @@
 """Is 1,234 a thousand or a decimal? The column decides if it can, then the file, then the user."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -29,6 +29,12 @@ def choose_decimals(
         for name, (cells, numbers) in columns.items()
         if not own[name] and len(proven) != 1 and _in_doubt(cells, numbers, guess, proven, reading)
     ]
+    with_comma = [name for name, mark in own.items() if mark == ","]
+    if with_comma and "." in proven and not chosen:
+        reading.warnings.append(
+            f"The comma in {named(with_comma)} was read as a decimal mark, though "
+            "other columns use a point; keep a column as text if it holds lists or codes."
+        )
     if doubtful:
         cells, numbers = columns[doubtful[0]]
         first = int(np.argmax(numbers.ambiguous))
@@ -42,6 +48,10 @@ def choose_decimals(
             f"set the decimal mark to {DECIMAL_NAMES[other]}."
         )
     return {name: mark or reading.decimal for name, mark in own.items()}
+
+
+def proven_marks(columns: Iterable[Numbers]) -> set[str]:
+    return {mark for numbers in columns if (mark := _proven_mark(numbers, False))}
 
 
 def _proven_mark(numbers: Numbers, against_the_user: bool) -> str | None:

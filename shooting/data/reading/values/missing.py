@@ -24,7 +24,10 @@ _ANYWHERE = frozenset(
 _AMONG_NUMBERS = _ANYWHERE | frozenset(
     {"none", "nil", "missing", "unknown", "undefined", "not available", "no data", "(null)"}
     | {"(blank)", "nd", "n.d.", "n/d", "k.a.", "--", "---", "..", "...", "…", ":", "*", "−", "_"}
-    | {"-nan", "1.#qnan", "-1.#ind", "1.#ind"}
+    | {"*" * count for count in range(2, 13)}
+    | {"#" * count for count in range(2, 21)}
+    | {f": {flags}" for flags in ("b", "c", "d", "e", "m", "n", "p", "u", "z", "bc", "bu", "cd")}
+    | {"----", "(x)", "-nan", "1.#qnan", "-1.#ind", "1.#ind"}
     | {f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"}
 )
 # In text only these spellings count, since Na is sodium and Nat and Nan are names.
@@ -33,8 +36,6 @@ _AMONG_WORDS = (
     | {marker.upper() for marker in _ANYWHERE - {"nat", "nan"}}
     | {"NaN", "nan", "NaT"}
 )
-_USUAL_CODES = (-999, -9999, -99999, -99, -999.9, -999.25, 999, 9999, 99999, 999999)
-_FAR = 3
 
 
 def is_marker(text: str) -> bool:
@@ -73,14 +74,3 @@ def without_codes(values: pd.Series, extra: Sequence[str]) -> pd.Series:
     """A marker such as -999 also stands for -999.0."""
     codes = [number.with_point for marker in extra if (number := parse_number(marker.strip()))]
     return values.mask(values.isin(codes)) if codes else values
-
-
-def suspected_code(values: np.ndarray) -> float | None:
-    """An extreme value such as -999 that lies far from all the others."""
-    for extreme in (np.fmin.reduce(values), np.fmax.reduce(values)):
-        if extreme in _USUAL_CODES:
-            others = values[np.isfinite(values) & (values != extreme)]
-            wrong_sign = extreme < 0 and (others >= 0).all()
-            if len(others) and (wrong_sign or abs(extreme) > _FAR * np.abs(others).max()):
-                return float(extreme)
-    return None

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -23,6 +23,18 @@ _CELL = re.compile(
     (?P<after>[-)]?)\ ?(?P<unit>(?:[^\W\d]|[%‰°$€£¥¢₹₩₽₺₪₫฿₴₦₱])[^\s()]{{0,11}})?(?P<last>\)?)""",
     re.VERBOSE,
 )
+_BELOW = r"<=?|[≤≦]|less\ than|under|below"
+_ABOVE = r">=?|[≥≧]|more\ than|over|above"
+_BOUND = re.compile(
+    rf"""(?:(?P<below>{_BELOW})|{_ABOVE})\ ?(?P<limit>.+)
+    |(?P<start>.+?)(?:\ ?\+|\ (?:or|and)\ (?:(?P<less>less|under|below)|more|over|above))""",
+    re.VERBOSE | re.IGNORECASE,
+)
+# Signs of a footnote, and the status letters of statistical offices: 13.1*, 2.9 (p), 2.9 [1].
+_FLAGGED = re.compile(
+    r"(.*[0-9%]) ?([*†‡#§]{1,3}|\([a-zA-Z]{1,3}\)|(?:\^?\[\w{1,3}\])+|\^[a-z*†]+)"
+)
+_STATUS_LETTERS = re.compile(r"[bcdefnprsuz]|[bcde][deipu]{1,2}|p[su]|[EPRF]")
 _LOOKALIKES = str.maketrans("−–‒‐‑’‘ʼ٫٬٠١٢٣٤٥٦٧٨٩", "-----'''.,0123456789")
 # Left alone by normalization, which would turn 5² into 52 and 1½ into 11⁄2.
 _NOT_DIGITS = re.compile("([²³¹⁰-⁹₀-₉¼½¾⅐-⅞①-⑳])")
@@ -49,6 +61,8 @@ class Number(NamedTuple):
     with_comma: float
     """NaN where the cell is no number under that decimal mark."""
     unit: str = ""
+    qualifier: str = ""
+    """The sign "<" or ">" for a bound, "-" for a minus behind the digits, or a flag such as "*"."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +72,7 @@ class Numbers:
     with_point: np.ndarray
     with_comma: np.ndarray
     units: np.ndarray | None = None
+    qualifiers: np.ndarray | None = None
 
     def under(self, decimal: str) -> np.ndarray:
         return self.with_point if decimal == "." else self.with_comma
@@ -87,11 +102,23 @@ def is_symbol(unit: str) -> bool:
     return bool(_SYMBOL.fullmatch(unit))
 
 
+def is_status(unit: str) -> bool:
+    """Letters such as p for provisional, which look like a unit."""
+    return bool(_STATUS_LETTERS.fullmatch(unit))
+
+
 def looks_numeric(text: str) -> bool:
     if _IS_PLAIN(text):
         return True
     number = parse_number(text)
-    return number is not None and (not number.unit or is_symbol(number.unit))
+    if number is None or number.qualifier in ("<", ">"):
+        return False
+    return not number.unit or is_symbol(number.unit) or (" " in text and is_status(number.unit))
+
+
+def is_bound(text: str) -> bool:
+    """Such as <1.5 or 250,000+."""
+    return bool(_BOUND.fullmatch(text)) and parse_number(text) is not None
 
 
 def parse_number(text: str) -> Number | None:
@@ -106,6 +133,18 @@ def parse_number(text: str) -> Number | None:
     text = text.removeprefix("'")
     if text.startswith('="'):
         text = text[2:].removesuffix('"')
+    if bound := _BOUND.fullmatch(text):
+        text = bound["limit"] or bound["start"]
+        qualifier = "<" if bound["below"] or bound["less"] else ">"
+    elif flagged := _FLAGGED.fullmatch(text):
+        text, qualifier = flagged.groups()
+    else:
+        return _parse_amount(text)
+    number = _parse_amount(text)
+    return number and number._replace(qualifier=qualifier)
+
+
+def _parse_amount(text: str) -> Number | None:
     cell = _CELL.fullmatch(text)
     if not cell:
         infinity = _INFINITY.fullmatch(text)
@@ -129,7 +168,8 @@ def parse_number(text: str) -> Number | None:
             values.append(math.nan)
     if math.isnan(values[0]) and math.isnan(values[1]):
         return None
-    return Number(values[0], values[1], (cell["currency"] or "") + unit)
+    qualifier = "-" if cell["after"] == "-" else ""
+    return Number(values[0], values[1], (cell["currency"] or "") + unit, qualifier)
 
 
 def parse_numbers(cells: Cells, present: np.ndarray) -> Numbers:
@@ -143,7 +183,7 @@ def parse_numbers(cells: Cells, present: np.ndarray) -> Numbers:
     if cells.stored is None:
         return numbers
     with_comma = np.where(cells.stored, numbers.with_point, numbers.with_comma)
-    return Numbers(numbers.with_point, with_comma, numbers.units)
+    return replace(numbers, with_comma=with_comma)
 
 
 def _parse_plain(text: pa.Array, mark: str) -> Numbers:
@@ -181,11 +221,15 @@ def _parse_mixed(text: pa.Array, present: np.ndarray) -> Numbers:
     distinct = text.filter(rest).dictionary_encode()
     nothing = Number(math.nan, math.nan)
     parsed = [parse_number(cell) or nothing for cell in distinct.dictionary.to_pylist()]
-    points, commas, words = zip(*parsed, strict=True)
+    points, commas, units, qualifiers = zip(*parsed, strict=True)
     which = distinct.indices.to_numpy()
     with_point[rest], with_comma[rest] = np.array(points)[which], np.array(commas)[which]
-    if not any(words):
-        return Numbers(with_point, with_comma)
-    units = np.full(len(text), "", object)
-    units[rest] = np.array(words, object)[which]
-    return Numbers(with_point, with_comma, units)
+
+    def by_cell(words: tuple[str, ...]) -> np.ndarray | None:
+        if not any(words):
+            return None
+        column = np.full(len(text), "", object)
+        column[rest] = np.array(words, object)[which]
+        return column
+
+    return Numbers(with_point, with_comma, by_cell(units), by_cell(qualifiers))

@@ -1,7 +1,7 @@
 """Whether a column of text holds numbers, and what the user should know about reading them."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -17,8 +17,9 @@ from shooting.data.reading.values.numbers import (
     parse_number,
     parse_numbers,
 )
+from shooting.data.reading.values.qualifiers import Qualified, qualified
 from shooting.data.table import DECIMAL_NAMES, Reading, ReadOptions
-from shooting.wording import listed, quoted
+from shooting.wording import counted, listed, named, quoted
 
 _SAMPLE = 60
 _NUMERIC_SHARE = 0.8
@@ -32,7 +33,9 @@ class NumericColumn:
     cells: Cells
     present: np.ndarray
     numbers: Numbers
+    qualified: Qualified | None
     rows: np.ndarray
+    options: ReadOptions
     reading: Reading
 
     @classmethod
@@ -45,9 +48,8 @@ class NumericColumn:
         if not forced and not _may_hold_numbers(name, cells, options, reading):
             return None
         present = ~missing.missing_among_numbers(cells, options.missing)
-        column = cls(
-            name, cells, present, _in_one_unit(parse_numbers(cells, present)), rows, reading
-        )
+        numbers, found = qualified(cells, present, parse_numbers(cells, present))
+        column = cls(name, cells, present, _in_one_unit(numbers), found, rows, options, reading)
         if not present.any():
             # Nothing but "None" or "unknown" is text.
             return (
@@ -60,6 +62,12 @@ class NumericColumn:
     def _is_mostly_numbers(self) -> bool:
         readable = self.numbers.readable
         odd = self.present & ~readable
+        if self.qualified is not None and (bounds := self.qualified.bounds).any():
+            # Beside measurements, <1.5 is one too; beside 0, 1 and 2, "3+" is a category.
+            readable = readable & ~bounds
+            values = np.fmin(self.numbers.with_point, self.numbers.with_comma)
+            measured = len(np.unique(values[readable])) > _FEW_VALUES or (values % 1 > 0).any()
+            odd = odd & ~bounds if measured and readable.any() else odd | bounds
         good, bad = int(readable.sum()), int(odd.sum())
         if not bad or (bad == 1 and good > 1):
             return True
@@ -81,6 +89,11 @@ class NumericColumn:
         values = self._under(mark)
         self._report_lone_thousands(values)
         unreadable = self.present & np.isnan(values)
+        if self.qualified is not None:
+            unreadable &= ~self.qualified.bounds
+            self._report_flags(self.qualified)
+            values = self._with_bounds(values, self.qualified.below, "below")
+            values = self._with_bounds(values, self.qualified.above, "above")
         if count := int(unreadable.sum()):
             verdict = "is not a number and counts" if count == 1 else "are not numbers and count"
             self._warn(
@@ -105,6 +118,43 @@ class NumericColumn:
             f"assumed for {self._cells(dissenting)}; correct the file if that is a typo."
         )
         return np.where(dissenting, self.numbers.under(other), values)
+
+    def _with_bounds(self, limits: np.ndarray, chosen: np.ndarray, side: str) -> np.ndarray:
+        """Cells that only say that a value lies below or above a limit."""
+        if not chosen.any():
+            return limits
+        rule = self.options.censored
+        known = chosen & ~np.isnan(limits)
+        used = known if rule else np.zeros_like(chosen)
+        halved = rule == "half" and side == "below"
+        if used.any():
+            self.reading.notes.append(
+                f"In {quoted(self.name)}, {'half of ' * halved}the limit stands in for "
+                f"{counted(int(used.sum()), 'cell')} {side} a limit: {self._cells(used, 2)}."
+            )
+        if count := int((left_out := chosen & ~used).sum()):
+            choices = "the limit or half of it" if side == "below" else "the limit"
+            remedy = (
+                f"set censored values to {choices}"
+                if (known & left_out).any()
+                else "write the limit in the file, as in “<0.5”"
+            )
+            self._warn(
+                f"In {quoted(self.name)}, {counted(count, 'cell')} {side} a limit "
+                f"({self._cells(left_out, 3)}) {'counts' if count == 1 else 'count'} as missing. "
+                f"Leaving out such values biases a fit; to use them, {remedy}."
+            )
+        return np.where(
+            left_out, np.nan, np.where(used & halved & (limits > 0), limits / 2, limits)
+        )
+
+    def _report_flags(self, found: Qualified) -> None:
+        if (flagged := (found.flags != "") & self.numbers.readable).any():
+            flags = sorted(set(found.flags[flagged]))
+            (self.reading.warnings if found.may_be_units else self.reading.notes).append(
+                f"In {quoted(self.name)}, {self._cells(flagged, 2)} "
+                f"kept the number and lost the status flag ({named(flags)})."
+            )
 
     def _report_lone_thousands(self, values: np.ndarray) -> None:
         """3,580 among values near 3.5 is more likely a slip of the decimal mark."""
@@ -186,8 +236,9 @@ def _in_one_unit(numbers: Numbers) -> Numbers:
     usual = max(counts, key=counts.__getitem__, default="")
     accepted = [unit for unit in counts if unit in ("", usual) or is_symbol(unit)]
     keep = pd.Series(numbers.units).isin(accepted).to_numpy()
-    return Numbers(
-        np.where(keep, numbers.with_point, np.nan),
-        np.where(keep, numbers.with_comma, np.nan),
-        np.where(keep, numbers.units, ""),
+    return replace(
+        numbers,
+        with_point=np.where(keep, numbers.with_point, np.nan),
+        with_comma=np.where(keep, numbers.with_comma, np.nan),
+        units=np.where(keep, numbers.units, ""),
     )
