@@ -25,11 +25,31 @@ __all__ = ["ShootingRegressor"]
 class ShootingRegressor(RegressorMixin, BaseEstimator):
     """`shooting.fit` on numeric predictors, for pipelines and grid searches.
 
-    The parameters are those of `shooting.fit`. None leaves the choice to the method, and a method
-    ignores those it does not take, so that one grid can span several methods.
+    Parameters
+    ----------
+    method : str, default "shooting-s"
+        Any method of `shooting.fit`.
+    loss, breakdown, efficiency, k, cutoff, order, penalty, subsamples : optional
+        The options of `shooting.fit`. None leaves the choice to the method, and a method ignores
+        those it does not take, so that one grid can span several methods.
+    seed : int, default 0
+        The seed of all random steps.
 
-    After `fit` it has `coef_` (0 for a dropped column), `intercept_`, and `result_`, the
-    `shooting.Fit` with the flagged cells and the warnings.
+    Attributes
+    ----------
+    coef_ : ndarray
+        The slopes, with 0 for a dropped column.
+    intercept_ : float
+        The intercept.
+    result_ : Fit
+        The whole fit, with its flagged cells and its warnings.
+
+    Examples
+    --------
+    >>> from shooting.sklearn import ShootingRegressor
+    >>> model = ShootingRegressor("mm").fit([[1], [2], [3], [4]], [3, 5, 7, 9])
+    >>> model.predict([[10]]).round(6).tolist()
+    [21.0]
     """
 
     def __init__(
@@ -58,6 +78,7 @@ class ShootingRegressor(RegressorMixin, BaseEstimator):
         self.seed = seed
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fit to `X` (rows × predictors) and `y` (a value per row), and return the regressor."""
         index = X.index if isinstance(X, pd.DataFrame) else None
         values, response = validate_data(
             self, X, y, y_numeric=True, ensure_min_samples=3, **self._checks()
@@ -77,6 +98,7 @@ class ShootingRegressor(RegressorMixin, BaseEstimator):
         return self
 
     def predict(self, X: ArrayLike) -> Floats:
+        """An array with a prediction for each row of `X`."""
         check_is_fitted(self)
         values = validate_data(self, X, reset=False, **self._checks())
         return self.result_.predict(values).to_numpy(copy=True)

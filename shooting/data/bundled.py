@@ -71,9 +71,26 @@ def bundled_model(name: str) -> Model:
 
 
 def load_dataset(name: str) -> tuple[pd.DataFrame, pd.Series]:
-    """The predictors and the response of the paper's model for "cars93", "auto" or "boston".
+    """Load one of the paper's data sets, with the paper's model.
 
-    Only complete rows are returned, indexed by their labels.
+    Parameters
+    ----------
+    name : str
+        "cars93", "auto" or "boston".
+
+    Returns
+    -------
+    X : DataFrame
+        The predictors of the complete rows, indexed by their labels.
+    y : Series
+        The response of the same rows.
+
+    Examples
+    --------
+    >>> import shooting
+    >>> X, y = shooting.load_dataset("auto")
+    >>> X.shape, y.name
+    ((74, 8), 'price')
     """
     model = bundled_model(name)
     complete = model.X.notna().all(axis="columns") & model.y.notna()

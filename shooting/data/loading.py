@@ -27,11 +27,38 @@ def load_model(
     corrections: Iterable[tuple[int, str, Any]] = (),
     **read_options: Any,
 ) -> tuple[pd.DataFrame, pd.Series]:
-    """X and y as the dashboard builds them, indexed by row number in the file.
+    """Read a table and build X and y from it, as the dashboard does.
 
-    `source` is a file, or "cars93", "auto" or "boston". `response` and `predictors` are terms,
-    such as "mpg,weight^2,log(length)". Each correction is (row, column, value), where None makes
-    the cell missing. The other options are those of `read_table`.
+    A doubtful reading is reported as a `UserWarning`.
+
+    Parameters
+    ----------
+    source : path, file object or str
+        A file, or "cars93", "auto" or "boston".
+    response : str, optional
+        A term: a column `x`, or `log(x)`, `x^2`, `sqrt(x)` or `1/x`. By default it is guessed;
+        bundled data have the paper's.
+    predictors : str, optional
+        Terms with commas between them, `factor(x)` included. By default all columns but identifiers
+        and dates; bundled data have the paper's.
+    corrections : iterable of (row, column, value), optional
+        Cells to change first. A value of None makes the cell missing.
+    **read_options
+        The options of `read_table`.
+
+    Returns
+    -------
+    X : DataFrame
+        The predictors of all rows, indexed by row number in the file.
+    y : Series
+        The response of the same rows.
+
+    Examples
+    --------
+    >>> import shooting
+    >>> X, y = shooting.load_model("auto", "price", "mpg,weight", corrections=[(3, "mpg", None)])
+    >>> X.index[X["mpg"].isna()].tolist()
+    [3]
     """
     if unknown := sorted(read_options.keys() - asdict(ReadOptions()).keys()):
         raise InputError(f"There is no option {named(unknown)}; use those of read_table.")

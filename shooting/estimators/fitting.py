@@ -22,11 +22,71 @@ _OPTION_NAMES = tuple(field.name for field in fields(Options))
 
 
 def fit(X: Any, y: Any, method: str = DEFAULT_METHOD, **options: Any) -> Fit:
-    """Regress `y` on `X` with an intercept.
+    """Regress `y` on `X` with an intercept, and find the cells or rows that do not fit.
 
-    `X` is a DataFrame or an array of rows × predictors; text and categorical columns become
-    dummies. The options are `loss`, `breakdown`, `efficiency`, `k`, `cutoff`, `order`, `start`,
-    `penalty`, `subsamples` and `seed`. Bad input raises `InputError`.
+    Parameters
+    ----------
+    X : DataFrame or array of rows × predictors
+        Text and categorical columns become dummies. Cell mixture keeps rows with missing cells; the
+        other methods drop them and say so in `Fit.warnings`.
+    y : Series or array
+        The numeric response, one value per row.
+    method : str, default "shooting-s"
+        "ls", "s" or "mm", which weight whole rows; or "shooting-s", "shooting-mm",
+        "shooting-lasso", "shooting-ridge" or "cell-mixture", which weight each cell.
+    **options
+        Any of the following. A method refuses an option that it does not take, and None stands for
+        the default.
+
+    Other Parameters
+    ----------------
+    loss : str, default "biweight"
+        Or "lqq" or, except for MM, "skipped-huber". For S, MM and the shooting methods.
+    breakdown : float, default 0.5 for MM and 0.2 for the others
+        The breakdown point of the scale, up to 0.5. For the same methods.
+    k : float, optional
+        The tuning constant of the loss, in place of `breakdown`.
+    efficiency : float, default 0.95
+        The efficiency of the M step at the normal. For MM and shooting MM.
+    cutoff : float, default 3
+        A shooting method replaces a cell whose residual lies beyond this many scales. Shooting S
+        and MM lower the default to where their loss reaches a weight of 0, if that is below 3.
+    order : str or list, default "columns"
+        The order in which shooting S and MM visit the predictors: "columns", "random", or their
+        names or positions.
+    start : (params, scale), optional
+        Where shooting S and MM start, with the intercept first. By default an MM fit.
+    subsamples : int, optional
+        Search for the S fit by plain fast-S from this many random starts, in place of the fuller
+        default search. For S, MM, and shooting S and MM.
+    penalty : float, optional
+        The penalty of shooting lasso and ridge. By default it is chosen from the data.
+    seed : int, default 0
+        The seed of all random steps. The same call always gives the same result.
+
+    Returns
+    -------
+    Fit
+        The coefficients, the weights and flags of the cells, and the warnings.
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used. The message names the remedy.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import shooting
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(200, 2))
+    >>> y = 1 + X @ [2, 3] + rng.normal(0, 0.1, 200)
+    >>> X[7, 0] = 50  # A wrong cell
+    >>> fit = shooting.fit(X, y, method="shooting-s")
+    >>> fit.params.round(1).to_dict()
+    {'Intercept': 1.0, 'x1': 2.0, 'x2': 3.0}
+    >>> fit.flagged.loc[7].to_dict()
+    {'x1': True, 'x2': False}
     """
     chosen = find_method(method)
     options = _known_options(options)

@@ -24,10 +24,28 @@ from shooting.wording import named
 
 
 def impute(fit: Fit, imputations: int = 20) -> Fit:
-    """Refit by multiple imputation of the cells that a cellwise `fit` flags or finds missing.
+    """Refit by multiple imputation of the cells that a cellwise fit flags or finds missing.
 
-    The result keeps the flags, has the mean imputation as each cell's expected value, and has
-    intervals that include the uncertainty of the imputation. It uses the seed of `fit`.
+    Parameters
+    ----------
+    fit : Fit
+        The result of a cellwise method. Its seed is used again.
+    imputations : int, default 20
+        How many completed tables to draw and fit by MM; at least 2.
+
+    Returns
+    -------
+    Fit
+        It keeps the flags, has the mean imputation as each cell's expected value, and has intervals
+        that include the uncertainty of the imputation.
+
+    Examples
+    --------
+    >>> import shooting
+    >>> X, y = shooting.load_dataset("auto")
+    >>> refit = shooting.impute(shooting.fit(X, y), imputations=5)
+    >>> refit.method, refit.interval_kind
+    ('shooting-s+impute', 'imputation')
     """
     _check(fit, imputations)
     design, seed = fit._design, fit.options.get("seed", DEFAULT_SEED)

@@ -42,11 +42,36 @@ def cell_map(
     selected: object = None,
     tallest: int = 1800,
 ) -> go.Figure:
-    """Draw `rows` (default: all, in the order of the data), named by `labels`.
+    """Draw the weight of every cell, with a panel for each fit.
 
-    `frequency` adds a panel of how often the first method flags each cell over many sweep orders.
-    Lines get thinner to keep the map within `tallest` pixels. Each square is a selectable point
-    whose custom data is [row, column].
+    Parameters
+    ----------
+    fits : sequence of Fit
+        Fits to the same table.
+    labels : Series, optional
+        A name for each row. By default its index.
+    rows : Index, optional
+        The rows to draw, from the top. By default all, in the order of the data.
+    columns : Index, optional
+        The columns to draw. By default all, or of a wide table those with the most flags.
+    frequency : DataFrame, optional
+        Adds a panel of how often the first method flags each cell over many sweep orders.
+    selected : optional
+        A row to outline.
+    tallest : int, default 1800
+        Lines get thinner to keep the map within this many pixels.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Each square is a selectable point whose custom data is [row, column].
+
+    Examples
+    --------
+    >>> import shooting
+    >>> X, y = shooting.load_dataset("auto")
+    >>> from shooting.figures.cell_map import cell_map
+    >>> figure = cell_map([shooting.fit(X, y), shooting.fit(X, y, "mm")], rows=X.index[:20])
     """
     verdicts = [fit if isinstance(fit, Verdict) else Verdict(fit) for fit in fits]
     rows = all_rows(verdicts) if rows is None else rows

@@ -28,10 +28,27 @@ def coefficient_plot(
     standardized: bool = True,
     bootstrapped: Mapping[str, pd.DataFrame] | None = None,
 ) -> go.Figure:
-    """A dot and 95% interval per slope and method, for the MOST_TERMS largest slopes.
+    """Draw a dot and a 95% interval for each slope and fit, up to the MOST_TERMS largest slopes.
 
-    Standardized slopes share one axis; raw ones have their own units, so each gets a panel.
-    `bootstrapped` gives intervals by method name, for methods without their own.
+    Parameters
+    ----------
+    fits : sequence of Fit
+        Fits to the same table.
+    standardized : bool, default True
+        Standardized slopes share one axis; raw ones have their own units, so each gets a panel.
+    bootstrapped : mapping of str to DataFrame, optional
+        By method name, the result of `bootstrap_intervals` for a fit without intervals.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+
+    Examples
+    --------
+    >>> import shooting
+    >>> X, y = shooting.load_dataset("auto")
+    >>> from shooting.figures.coefficients import coefficient_plot
+    >>> figure = coefficient_plot([shooting.fit(X, y, "ls"), shooting.fit(X, y, "mm")])
     """
     terms = coefficients.largest_terms(fits, MOST_TERMS)
     table = coefficients.estimates(fits, standardized).loc[terms]
@@ -89,7 +106,24 @@ def shift_plot(before: Sequence[Fit], after: Sequence[Fit]) -> go.Figure:
 
 
 def penalty_path(fit: Fit) -> go.Figure:
-    """Standardized slopes against the penalty, above the criterion that chose it."""
+    """Draw the standardized slopes against the penalty, above the criterion that chose it.
+
+    Parameters
+    ----------
+    fit : Fit
+        The result of shooting lasso or ridge.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+
+    Examples
+    --------
+    >>> import shooting
+    >>> X, y = shooting.load_dataset("auto")
+    >>> from shooting.figures.coefficients import penalty_path
+    >>> figure = penalty_path(shooting.fit(X, y, "shooting-lasso"))
+    """
     if fit.path is None:
         raise InputError(f"{fit.label} has no penalty path; choose a penalized method.")
     path = coefficients.standardized_path(fit)

@@ -21,9 +21,30 @@ def simple_regression(
     row: Hashable | None = None,
     method: str = DEFAULT_METHOD,
 ) -> go.Figure:
-    """The line, the band outside which cells are replaced, and their moves onto the line.
+    """Draw one step of shooting: its line, and the cells outside its band moving onto the line.
 
-    With `row`, only that row's move is drawn. A point's custom data is [row].
+    Parameters
+    ----------
+    step : Step
+        From `fit.sweeps.step(index)` or `fit.sweeps.last_step(term)`.
+    labels : Series, optional
+        A name for each row. By default its index.
+    row : optional
+        Draw only this row's move.
+    method : str, default "shooting-s"
+        The method whose colour to use.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A point's custom data is [row].
+
+    Examples
+    --------
+    >>> import shooting
+    >>> X, y = shooting.load_dataset("auto")
+    >>> from shooting.figures.simple_regression import simple_regression
+    >>> figure = simple_regression(shooting.fit(X, y).sweeps.last_step("weight"))
     """
     colour, points = style.method_colour(method), step.points
     residuals = points["response"] - step.intercept - step.slope * points["x"]

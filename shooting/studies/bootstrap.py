@@ -23,9 +23,36 @@ def bootstrap_intervals(
     progress: Progress | None = None,
     **options: Any,
 ) -> pd.DataFrame:
-    """Percentile intervals from refits to resampled rows: "lower" and "upper" per coefficient.
+    """Percentile intervals from refits to resampled rows.
 
-    A penalized method keeps the penalty that it chose on all rows.
+    Parameters
+    ----------
+    X : DataFrame
+        The predictors.
+    y : Series
+        The response.
+    method : str, default "shooting-s"
+        Any method of `shooting.fit`. A penalized one keeps the penalty that it chose on all rows.
+    replicates : int, default 200
+        The number of resamples; at least 10.
+    level : float, default 0.95
+        The confidence level.
+    progress : callable, optional
+        Called now and then with the share of the work that is done.
+    **options
+        The options of `shooting.fit`.
+
+    Returns
+    -------
+    DataFrame
+        "lower" and "upper" for each coefficient.
+
+    Examples
+    --------
+    >>> from shooting import studies
+    >>> sample = studies.Design(p=2).draw()
+    >>> studies.bootstrap_intervals(sample.X, sample.y, replicates=20).index.tolist()
+    ['Intercept', 'x1', 'x2']
     """
     check_count("number of bootstrap replicates", replicates, 10)
     check_between("confidence level", level, 0.5, 0.999)

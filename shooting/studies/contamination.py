@@ -142,10 +142,36 @@ def contaminate(
     *,
     whole_rows: bool = False,
 ) -> Sample:
-    """A copy of `sample` with errors in a share `epsilon` of its cells, rows or responses.
+    """Put errors into a copy of a sample.
 
-    With the same seed, a larger `epsilon` keeps the errors of a smaller one and adds to them.
-    `whole_rows` packs errors that would fall in single cells into as few rows as can hold them.
+    Parameters
+    ----------
+    sample : Sample
+        As `Design.draw` gives it.
+    kind : str
+        In cells: "dense", "scattered", "wide", "mild", "in-range", "unit-slip", "decimal-point",
+        "swapped" or "good-leverage". Otherwise "rows-dense", "rows-scattered", "rows-wide" or
+        "responses".
+    epsilon : float
+        The share of the cells, rows or responses to hit.
+    seed : int or Generator, default 0
+        With the same seed, a larger `epsilon` keeps the errors of a smaller one and adds to them.
+    size : float, optional
+        The size of the errors. Each kind has its own default.
+    whole_rows : bool, default False
+        Pack errors that would fall in single cells into as few rows as can hold them.
+
+    Returns
+    -------
+    Sample
+        `X` and `y` with the errors, and `wrong` and `wrong_response` to say where they are.
+
+    Examples
+    --------
+    >>> from shooting import studies
+    >>> sample = studies.contaminate(studies.Design(n=100, p=4).draw(), "dense", 0.05)
+    >>> int(sample.wrong.sum().sum())
+    20
     """
     errors = error_kind(kind)
     size = errors.size if size is None else size

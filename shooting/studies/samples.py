@@ -37,10 +37,28 @@ class Sample:
 
 @dataclass(frozen=True)
 class Design:
-    """Section 4's model: Σ_ij = correlation^|i−j|, β_j = j/p and normal errors of size `sigma`.
+    """The linear model of the paper's Section 4, from which to draw clean data.
 
-    With `skew` = s each predictor is exp(s·x), standardized. `mean` then moves it away from zero,
-    where a unit slip or a moved decimal point would change little.
+    Parameters
+    ----------
+    n : int, default 100
+        The number of rows.
+    p : int, default 15
+        The number of predictors. Slope j is j/p.
+    correlation : float, default 0.5
+        Predictors i and j are normal with correlation `correlation` ** |i − j|.
+    sigma : float, default 0.81
+        The standard deviation of the normal noise in the response.
+    skew : float, default 0
+        If it is not 0, each predictor is exp(skew · x), standardized.
+    mean : float, default 0
+        The predictors' mean. Near zero, a unit slip or a moved decimal point changes little.
+
+    Examples
+    --------
+    >>> from shooting import studies
+    >>> studies.Design(n=50, p=4).draw().slopes.tolist()
+    [0.25, 0.5, 0.75, 1.0]
     """
 
     n: int = 100
@@ -64,7 +82,24 @@ class Design:
             )
 
     def draw(self, seed: Seed = 0) -> Sample:
-        """One clean data set."""
+        """Draw one clean data set.
+
+        Parameters
+        ----------
+        seed : int or Generator, default 0
+            The same seed gives the same data.
+
+        Returns
+        -------
+        Sample
+            `X` and `y`, with the truth in `slopes`, `true_X`, `wrong` and `wrong_response`.
+
+        Examples
+        --------
+        >>> from shooting import studies
+        >>> studies.Design(n=50, p=4).draw(seed=1).X.shape
+        (50, 4)
+        """
         rng = np.random.default_rng(seed)
         positions = np.arange(self.p)
         correlation = self.correlation ** np.abs(positions[:, None] - positions)

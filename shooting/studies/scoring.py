@@ -47,7 +47,29 @@ class Detection:
 
 
 def score_flags(flagged: pd.DataFrame, wrong: pd.DataFrame) -> Detection:
-    """Count hits, misses and false alarms. A cell that the fit left out counts as not flagged."""
+    """Count the hits, misses and false alarms of a map of cells.
+
+    Parameters
+    ----------
+    flagged : DataFrame of bool
+        Such as `Fit.flagged`. A cell that it lacks counts as not flagged.
+    wrong : DataFrame of bool
+        The cells that are truly wrong.
+
+    Returns
+    -------
+    Detection
+        `hits`, `misses` and `false_alarms`, and from them `precision`, `recall` and `f1`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from shooting import studies
+    >>> flagged, wrong = pd.DataFrame([True, True, False]), pd.DataFrame([True, False, False])
+    >>> score = studies.score_flags(flagged, wrong)
+    >>> score.precision, score.recall
+    (0.5, 1.0)
+    """
     flags, truth = align_flags(flagged, wrong).to_numpy(), wrong.to_numpy()
     hits = int((flags & truth).sum())
     return Detection(hits, int(truth.sum()) - hits, int(flags.sum()) - hits, truth.size)

@@ -51,7 +51,38 @@ def order_stability(
     threshold: float = FLAG_BELOW,
     **options: Any,
 ) -> OrderStability:
-    """Fit in the order that `options` give, then in random ones, changing nothing else."""
+    """Measure how much a map of cells owes to the order in which the columns are swept.
+
+    Parameters
+    ----------
+    X : DataFrame
+        The predictors.
+    y : Series
+        The response.
+    orders : int, default 20
+        The number of fits: the first in the order that `options` give, the others in random ones.
+    progress : callable, optional
+        Called now and then with the share of the work that is done.
+    method : str, default "shooting-s"
+        Or "shooting-mm"; the other methods have no order to change.
+    threshold : float, default 0.5
+        A cell is flagged if its weight is below this.
+    **options
+        The options of `shooting.fit`.
+
+    Returns
+    -------
+    OrderStability
+        `params` has the coefficients of each order. `cell_weights` and `robustness_weights` each
+        have the `frequency` with which a cell is flagged and the typical `overlap` of two maps.
+
+    Examples
+    --------
+    >>> from shooting import studies
+    >>> sample = studies.Design(p=2).draw()
+    >>> studies.order_stability(sample.X, sample.y, orders=5).cell_weights.frequency.shape
+    (100, 2)
+    """
     check_count("number of orders", orders, 2)
     check_between("threshold", threshold, 0, 1)
     chosen = find_method(method)

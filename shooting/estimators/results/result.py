@@ -21,7 +21,26 @@ from shooting.kernels import Floats
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """An immutable fit. Tables of cells are rows used × predictors, a factor being one column."""
+    """The immutable result of `shooting.fit` or `shooting.impute`, the same for every method.
+
+    Tables of cells are rows used × predictors, a factor being one column. Start with `summary()`,
+    `params`, `flagged` and `warnings`; `help` lists the other attributes below.
+
+    Attributes
+    ----------
+    traits : Traits
+        What kind of method made the fit: whether it is `cellwise`, `robust` or `imputed`.
+
+    Examples
+    --------
+    >>> import shooting
+    >>> X, y = shooting.load_dataset("auto")
+    >>> fit = shooting.fit(X, y, method="mm")
+    >>> fit
+    <Fit mm: 74 rows, 8 predictors>
+    >>> fit.flagged.shape
+    (74, 8)
+    """
 
     traits: Traits
     _options: Mapping[str, Any]
@@ -50,14 +69,17 @@ class Fit:
 
     @property
     def X(self) -> pd.DataFrame:
+        """The predictors in the rows used, without any that was dropped."""
         return self._design.X.copy(deep=False)
 
     @property
     def y(self) -> pd.Series:
+        """The response in the rows used."""
         return self._design.y.copy(deep=False)
 
     @property
     def converged(self) -> bool:
+        """Whether the iteration settled; if not, `warnings` says so."""
         return self._estimate.converged
 
     @property
@@ -87,7 +109,7 @@ class Fit:
 
     @derived
     def bse(self) -> pd.Series | None:
-        """Standard errors, for the methods that have them."""
+        """Standard errors of `params`, or None if the method has none."""
         covariance, to_user = self._estimate.covariance, self._design.to_user
         if covariance is None:
             return None
@@ -99,12 +121,31 @@ class Fit:
 
     @property
     def interval_kind(self) -> str | None:
+        """Where `bse` comes from: "analytic", "posterior", "imputation", or None."""
         if self._estimate.covariance is None:
             return None
         return self._estimate.interval_kind if self._estimate.posterior is None else "posterior"
 
     def conf_int(self, level: float = 0.95) -> pd.DataFrame | None:
-        """t intervals from `bse`, with columns lower and upper."""
+        """Intervals for the coefficients, from `bse` and the t distribution.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        DataFrame or None
+            "lower" and "upper" for each coefficient; None if the method has no standard errors.
+
+        Examples
+        --------
+        >>> import shooting
+        >>> X, y = shooting.load_dataset("auto")
+        >>> shooting.fit(X, y, "mm").conf_int(0.9).columns.tolist()
+        ['lower', 'upper']
+        """
         from scipy.special import stdtrit  # Slow to import, and a plain fit does not need it.
 
         if not 0 < level < 1:
@@ -128,6 +169,7 @@ class Fit:
 
     @derived
     def flagged(self) -> pd.DataFrame:
+        """Whether each cell's weight is below `FLAG_BELOW`, a half."""
         return self.cell_weights < FLAG_BELOW
 
     @derived
@@ -138,7 +180,25 @@ class Fit:
         return pd.Series(self._estimate.row_weights, index=self._design.X.index)
 
     def row_classes(self, threshold: float = FLAG_BELOW) -> pd.Series:
-        """Section 5's classes: "clean", "cellwise", or "whole" if every ω_ij is below."""
+        """Class each row by its robustness weights, as Section 5 of the paper does.
+
+        Parameters
+        ----------
+        threshold : float, default 0.5
+            A cell counts as outlying if its weight is below this.
+
+        Returns
+        -------
+        Series
+            "whole" if every predictor of the row is outlying, "cellwise" if some are, or "clean".
+
+        Examples
+        --------
+        >>> import shooting
+        >>> X, y = shooting.load_dataset("auto")
+        >>> sorted(shooting.fit(X, y).row_classes().unique())
+        ['cellwise', 'clean', 'whole']
+        """
         low = self.robustness_weights.to_numpy() < threshold
         whole, some = low.all(axis=1), low.any(axis=1)
         if self._estimate.posterior is not None:
@@ -191,10 +251,30 @@ class Fit:
 
     @derived
     def residuals(self) -> pd.Series:
+        """The response less `fitted`."""
         return self.y - self.fitted
 
     def predict(self, X_new: Any) -> pd.Series:
-        """Predict new rows. Cell mixture first repairs their wrong and missing cells."""
+        """Predict the response of new rows.
+
+        Parameters
+        ----------
+        X_new : DataFrame or array of rows × predictors
+            Columns go by name in a DataFrame and by position in an array. Cell mixture first
+            repairs wrong and missing cells; the other methods take them as they are.
+
+        Returns
+        -------
+        Series
+            A prediction for each row.
+
+        Examples
+        --------
+        >>> import shooting
+        >>> line = shooting.fit([1, 2, 3, 4], [3, 5, 7, 9], method="ls")
+        >>> line.predict([10, 20]).round(6).tolist()
+        [21.0, 41.0]
+        """
         index, rows = encode_new(self._design, X_new)
         if self._estimate.repair is not None:
             rows = self._estimate.repair(rows)
@@ -203,7 +283,7 @@ class Fit:
 
     @property
     def sweeps(self) -> Trace | None:
-        """The course of a shooting fit."""
+        """The course of shooting S or MM, step by step; None for the other methods."""
         sweeps = self._estimate.sweeps
         return None if sweeps is None else Trace(self._design, sweeps)
 
@@ -216,6 +296,7 @@ class Fit:
 
     @property
     def penalty(self) -> float | None:
+        """The penalty that a penalized method used; otherwise None."""
         return self._estimate.penalty
 
     @derived
@@ -229,11 +310,25 @@ class Fit:
 
     @derived
     def path_criterion(self) -> pd.Series | None:
+        """The criterion at each penalty of `path`; its lowest point chooses the penalty."""
         path = self._estimate.path
         return None if path is None else pd.Series(path.criterion, index=self.path.index)
 
     def summary(self) -> str:
-        """The coefficients, the counts of flags and the warnings, as text."""
+        """Describe the fit in a few lines.
+
+        Returns
+        -------
+        str
+            The scale, the counts of flags, the coefficients and the warnings.
+
+        Examples
+        --------
+        >>> import shooting
+        >>> X, y = shooting.load_dataset("auto")
+        >>> print(shooting.fit(X, y, "ls").summary())
+        LS fit of price: residual scale ...
+        """
         return self._summary().text()
 
     def __repr__(self) -> str:

@@ -11,7 +11,21 @@ _NAMES = ("paper", "shooting-mm", "cell-mixture", "other-errors")
 
 
 def stored_runs() -> dict[str, StudyResults]:
-    """The runs by name. With one seed they share their data, so their rows can be compared."""
+    """The long studies that ship with the package.
+
+    They have one seed and so share their data, which lets their rows be compared.
+
+    Returns
+    -------
+    dict of str to StudyResults
+        By name, each with its `table` and the `command` that made it.
+
+    Examples
+    --------
+    >>> from shooting import studies
+    >>> studies.stored_runs()["paper"].command
+    'shooting simulate'
+    """
     paths = {name: Path(__file__).with_name("stored") / f"{name}.json" for name in _NAMES}
     return {name: StudyResults.from_json(path.read_text("utf-8")) for name, path in paths.items()}
 

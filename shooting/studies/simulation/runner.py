@@ -30,10 +30,35 @@ def run_study(
     folder: str | Path | None = None,
     progress: Progress | None = None,
 ) -> StudyResults:
-    """Run on `jobs` processes (−1: every core), or on the Dask cluster at `scheduler`.
+    """Run a study. Its results depend on `study` alone, not on where or how it runs.
 
-    With a `folder`, records are saved there as they arrive and the same call resumes a run that
-    was killed. The results depend on none of these arguments.
+    Parameters
+    ----------
+    study : Study
+        The scenarios and the methods.
+    jobs : int, default 1
+        Worker processes; -1 is one per core.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose workers then run the study.
+    folder : path, optional
+        Where to save records as they arrive, so that the same call resumes a run that was killed.
+        If saved progress there cannot be used, a `UserWarning` says why.
+    progress : callable, optional
+        Called now and then with the share of the work that is done.
+
+    Returns
+    -------
+    StudyResults
+        `table` has a row per scenario and method, with the measure's `value` and its `se`. There
+        are also `warnings`, and `cpu_seconds` by method.
+
+    Examples
+    --------
+    >>> from shooting import studies
+    >>> scenarios = studies.design_scenarios(studies.Design(p=3), epsilons=[0.02])
+    >>> results = studies.run_study(studies.Study(scenarios, ["ls", "mm"], replicates=5))
+    >>> results.table.set_index("method")["value"].idxmin()
+    'mm'
     """
     if jobs == 0 or jobs < -1:
         raise InputError(f"The number of jobs must be 1 or more, or -1 for all cores, not {jobs}.")

@@ -36,10 +36,31 @@ PAPER_REPLICATES = {N_MSE: 1000, AND: 500}
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """Every method on every scenario. `replicates` of None means the paper's 1,000 and 500.
+    """What `run_study` is to run: every method on every scenario.
 
-    `settings` are the "paper"'s or this package's "defaults". AND hangs on the seed and the sweep
-    order of the one fit to the original data, so it is measured against `references` such fits.
+    Parameters
+    ----------
+    scenarios : tuple
+        From `paper_scenarios`, `design_scenarios` or `data_scenarios`.
+    methods : sequence of str, default the paper's five
+        Methods of `shooting.fit`, and "shooting-s-huber" for shooting S with skipped Huber.
+    replicates : int, optional
+        Data sets per scenario. By default the paper's: 1,000 simulated or 500 from real data.
+    seed : int, default 0
+        The seed of the whole study.
+    settings : str, default "paper"
+        "paper" fits with a random sweep order and 500 subsamples, and "defaults" with the defaults
+        of `shooting.fit`.
+    references : int, default 20
+        On real data the measure is AND, the distance to a fit of the original table. That fit
+        depends on its seed and sweep order, so AND is averaged over this many.
+
+    Examples
+    --------
+    >>> from shooting import studies
+    >>> scenarios = studies.design_scenarios(epsilons=[0, 0.05])
+    >>> studies.Study(scenarios, ["mm"], replicates=10).size
+    20
     """
 
     scenarios: tuple[Scenario, ...]
@@ -64,6 +85,7 @@ class Study:
             raise InputError(f"Unknown settings {self.settings!r}; use {' or '.join(SETTINGS)}.")
 
     def replicates_of(self, scenario: Scenario) -> int:
+        """The number of data sets to draw for one scenario."""
         return self.replicates or PAPER_REPLICATES[scenario.measure]
 
     @property
@@ -73,7 +95,24 @@ class Study:
 
 
 def paper_scenarios(tables: Iterable[int] = PAPER_TABLES) -> tuple[Scenario, ...]:
-    """The scenarios of the paper's tables. Clean data, which tables share, comes once."""
+    """The scenarios of the paper's tables. Clean data, which tables share, come once.
+
+    Parameters
+    ----------
+    tables : iterable of int, default (1, 2, 3, 4, 5)
+        The numbers of the tables.
+
+    Returns
+    -------
+    tuple
+        Scenarios for a `Study`; `+` joins them to others.
+
+    Examples
+    --------
+    >>> from shooting import studies
+    >>> [scenario.epsilon for scenario in studies.paper_scenarios([4])]
+    [0.0, 0.01, 0.02, 0.05, 0.1]
+    """
     scenarios: list[Scenario] = []
     for table in sorted(set(tables)):
         if table in SIMULATED_TABLES:
@@ -93,7 +132,30 @@ def design_scenarios(
     epsilons: Sequence[float] = PAPER_EPSILONS,
     size: float | None = None,
 ) -> tuple[Scenario, ...]:
-    """Each kind of error at each ε, on data drawn from `design`."""
+    """Each kind of error at each share, on simulated data; fits are judged by n·MSE.
+
+    Parameters
+    ----------
+    design : Design, default Design()
+        The model to draw from; by default the paper's, with correlated predictors.
+    errors : sequence of str, default ("dense",)
+        Kinds of error, as `contaminate` takes them.
+    epsilons : sequence of float, default (0, 0.01, 0.02, 0.05, 0.1)
+        Shares of errors. Clean data come once, whatever the kinds.
+    size : float, optional
+        The size of the errors. Each kind has its own default.
+
+    Returns
+    -------
+    tuple
+        Scenarios for a `Study`; `+` joins them to others.
+
+    Examples
+    --------
+    >>> from shooting import studies
+    >>> [s.errors for s in studies.design_scenarios(errors=["dense", "mild"], epsilons=[0, 0.05])]
+    ['none', 'dense', 'mild']
+    """
     trial = design.draw()
     scenarios = []
     for kind in errors:
@@ -111,7 +173,31 @@ def data_scenarios(
     epsilons: Sequence[float] = (REAL_DATA_EPSILON,),
     name: str = "data",
 ) -> tuple[Scenario, ...]:
-    """Section 5 on any table: subsamples, and contamination at each ε above zero."""
+    """The paper's Section 5 on any table; fits are judged by how far their slopes move (AND).
+
+    Parameters
+    ----------
+    X : DataFrame
+        The predictors.
+    y : Series
+        The response.
+    epsilons : sequence of float, default (0.05,)
+        Shares of the cells to spoil. A scenario of subsamples of four fifths comes first.
+    name : str, default "data"
+        What the results call the table.
+
+    Returns
+    -------
+    tuple
+        Scenarios for a `Study`; `+` joins them to others.
+
+    Examples
+    --------
+    >>> import shooting
+    >>> from shooting import studies
+    >>> [s.errors for s in studies.data_scenarios(*shooting.load_dataset("auto"))]
+    ['subsample', 'dense']
+    """
     frame = as_predictors(X)
     response = as_response(y, frame.index, check_index=isinstance(X, pd.DataFrame))
     # Flags are matched to cells by row label, so labels must not repeat.
