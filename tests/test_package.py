@@ -5,6 +5,7 @@ import sys
 import tomllib
 from pathlib import Path
 
+import pytest
 from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parents[1]
@@ -15,10 +16,19 @@ def test_the_package_and_the_command_line_load_no_dashboard_libraries():
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).strip() == b"set()"
 
 
-def test_requirements_pin_every_dependency_within_its_range():
+@pytest.mark.parametrize(
+    ("system", "machine"),
+    [("linux", "x86_64"), ("win32", "AMD64"), ("darwin", "arm64"), ("darwin", "x86_64")],
+)
+def test_requirements_pin_every_dependency_once_and_within_its_range(system, machine):
+    def applying(lines):
+        platform = {"sys_platform": system, "platform_machine": machine}
+        return [r for r in map(Requirement, lines) if not r.marker or r.marker.evaluate(platform)]
+
     lines = (ROOT / "requirements.txt").read_text().splitlines()
-    pins = dict(line.split("==") for line in lines if not line.startswith("#"))
+    pins = applying(line for line in lines if not line.startswith("#"))
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    ranges = {r.name: r.specifier for r in map(Requirement, project["dependencies"])}
-    assert pins.keys() == ranges.keys()
-    assert all(pins[name] in ranges[name] for name in pins)
+    ranges = applying(project["dependencies"])
+    assert sorted(pin.name for pin in pins) == sorted({r.name for r in ranges})
+    versions = {pin.name: str(pin.specifier).removeprefix("==") for pin in pins}
+    assert [r for r in ranges if versions[r.name] not in r.specifier] == []
