@@ -3,18 +3,19 @@ VENV ?= .venv
 WORKERS ?= 2
 BIN := $(VENV)/bin
 
-.PHONY: run develop test test-all lint check-wheel
+.PHONY: run develop test pytest lint check-wheel
 
 run: $(VENV)/.requirements
 	$(BIN)/python -m streamlit run app.py
 
 develop: $(VENV)/.requirements-dev
 
+test: lint pytest
+
 # The first fit compiles the kernels once, where each worker and server would otherwise.
-test: SELECT := -m "not slow"
-test test-all: develop
+pytest: develop
 	-$(BIN)/python -m shooting fit cars93 >/dev/null
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n $(WORKERS) --dist worksteal $(SELECT)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n $(WORKERS) --dist worksteal
 
 lint: develop
 	$(BIN)/ruff check .

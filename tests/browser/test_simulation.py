@@ -3,7 +3,6 @@
 import re
 
 import pandas as pd
-import pytest
 from playwright.sync_api import expect
 
 
@@ -25,7 +24,6 @@ def test_the_stored_run_is_there_on_arrival_with_the_papers_values_and_its_comma
     assert {0.43, 438.65, 0.138} <= set(download(tab)["published"])
 
 
-@pytest.mark.slow
 def test_a_live_study_can_be_stopped_downloaded_and_continued(visit):
     tab = visit("simulation?sim_view=Your+own+study&sim_replicates=10000&sim_methods=LS")
     press(tab, "Run the study")

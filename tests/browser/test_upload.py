@@ -3,7 +3,6 @@
 import re
 
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 
 from tests.data.samples import CLEAN, CLEAN_TEXT, FILES, joined, workbook
@@ -35,7 +34,6 @@ def preview(tab):
     return tab.main.get_by_test_id("stDataFrame").first.locator("table")
 
 
-@pytest.mark.slow
 def test_a_csv_shows_its_coefficients(visit):
     tab = upload(visit("data"), "clean.csv")
     expect(tab.main).to_contain_text(f"clean.csv {FORTY_ROWS}")
@@ -62,7 +60,6 @@ def test_a_semicolon_csv_a_workbook_and_a_broken_file(visit):
     expect(tab.main).to_contain_text("second_sheet.xlsx: “price” on 4 predictors, 40 rows")
 
 
-@pytest.mark.slow
 def test_another_visitor_never_sees_an_upload(visit):
     first = upload(visit("data"), "private.csv", CLEAN_TEXT.replace("mpg", "secret").encode())
     second = visit("data?" + first.page.url.partition("?")[2])
@@ -95,7 +92,6 @@ def test_a_typed_separator_mends_a_refused_file(visit):
         expect(tab.page.get_by_text(outcome)).to_be_visible()
 
 
-@pytest.mark.slow
 def test_pasted_cells_and_the_model_builder(visit):
     tab = visit("data")
     tab.main.get_by_role("button", name="Paste cells").click()
@@ -115,7 +111,6 @@ def test_pasted_cells_and_the_model_builder(visit):
     expect(tab.main).to_contain_text("mpg^2")
 
 
-@pytest.mark.slow
 def test_numbers_dates_and_names_appear_as_written(visit):
     rows = [f"2024-03-{day:02},{day * day}.5,{day}" for day in range(11, 19)]
     text = joined("day,x,y", "2024-03-09,3130,881396.31", "2024-03-10,0.000012345,7", *rows)

@@ -2,7 +2,6 @@
 
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 
@@ -30,7 +29,6 @@ def test_correct_a_cell_see_the_refit_and_undo(visit):
     expect(tab.main.get_by_role("alert")).to_contain_text("“heavy” is not a number")
 
 
-@pytest.mark.slow
 def test_the_ranked_list_leads_to_the_cell_and_on_to_the_next_flagged_row(visit):
     tab = visit("?data=Auto&fix=1:weight:293000")
     expect(tab.main.locator("h5")).to_contain_text("Check “weight” of AMC Concord first")
@@ -43,7 +41,6 @@ def test_the_ranked_list_leads_to_the_cell_and_on_to_the_next_flagged_row(visit)
     expect(tab.main.locator("h5")).not_to_contain_text("AMC Concord")
 
 
-@pytest.mark.slow
 def test_the_map_pages_filters_and_shows_order_stability(visit):
     tab = visit("cell_map?data=Boston&map_sort=File+order&map_page=2")
     expect(tab.main).to_contain_text("Rows 21–40 of 506")
@@ -58,7 +55,6 @@ def test_the_map_pages_filters_and_shows_order_stability(visit):
     expect(tab.settle().point_at("Cell map", 366, "age")).to_contain_text("of the orders")
 
 
-@pytest.mark.slow
 def test_intervals_say_which_kind_they_are(visit):
     tab = visit("coefficients?data=Auto&predictors=mpg,weight")
     expect(tab.main).to_contain_text("analytic for LS and MM; none without the bootstrap for S")

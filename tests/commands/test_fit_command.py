@@ -136,7 +136,6 @@ def test_a_name_cannot_steer_the_terminal():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
-@pytest.mark.slow
 def test_progress_shows_on_a_terminal_and_a_narrow_code_page_does_no_harm():
     reader, terminal = os.openpty()
     command = [sys.executable, "-m", "shooting", "fit", "cars93", "-m", "ls"]
