@@ -1,0 +1,88 @@
+"""Links with the pages and parameters in the manual of release 0.1.0 open the same view."""
+
+from urllib.parse import parse_qs
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from shooting.locations import APP_FOLDER
+
+
+def follow(link):
+    page, _, query = link.partition("?")
+    app = AppTest.from_file(APP_FOLDER / "app.py", default_timeout=180)
+    app.switch_page(f"pages/{page}.py")
+    app.query_params.update(parse_qs(query))
+    app.run()
+    assert [problem.value for problem in [*app.exception, *app.error]] == []
+    return app
+
+
+@pytest.mark.parametrize(
+    ("link", "controls"),
+    [
+        ("overview?data=Boston", {"data": "boston"}),
+        ("data?data=Auto", {"data": "auto"}),
+        ("simulation", {}),
+        (
+            "cell_map?data=Boston&map_sort=File+order&map_rows=All&map_weights=ω",
+            {"map_sort": "File order", "map_rows": "All", "map_weights": "ω"},
+        ),
+        ("cell_map?map_page=2&map_threshold=0.8", {"map_page": 2, "map_threshold": 0.8}),
+        (
+            "cell_map?map_search=Ford&map_flagged=true&map_panels=MM&map_columns=Weight",
+            {"map_search": "Ford", "map_flagged": True}
+            | {"map_panels": ["mm"], "map_columns": ["Weight"]},
+        ),
+        ("cell_map?map_view=Order+stability", {"map_view": "Order stability"}),
+        (
+            "coefficients?methods=MM&coef_units=Raw&coef_bootstrap=true&coef_intervals=true",
+            {"coef_units": "Raw", "coef_bootstrap": True, "coef_intervals": True},
+        ),
+        (
+            "coefficients?coef_view=Residuals&coef_method=MM&coef_cleaned=true",
+            {"coef_view": "Residuals", "coef_method": "MM", "coef_cleaned": True},
+        ),
+        (
+            "coefficients?methods=Shooting+lasso&methods=Shooting+ridge&coef_view=Penalty+path"
+            "&coef_path=Shooting+ridge",
+            {"coef_view": "Penalty path", "coef_path": "Shooting ridge"},
+        ),
+        (
+            "observation?obs_view=Contributions&obs_method=MM&row=1",
+            {"obs_view": "Contributions", "obs_method": "MM"},
+        ),
+        (
+            "observation?methods=Shooting+S&methods=Shooting+MM&obs_view=Simple+regression"
+            "&obs_shooting=Shooting+MM&row=1",
+            {"obs_view": "Simple regression", "obs_shooting": "Shooting MM"},
+        ),
+        ("lab?lesson=Breakdown&lab_epsilon=0", {"lesson": "Breakdown", "lab_epsilon": "0"}),
+        *(
+            (f"lab?lesson={lesson}", {"lesson": lesson})
+            for lesson in ("Step by step", "Sweep order", "Scale collapse", "Good leverage")
+        ),
+    ],
+    ids=lambda value: value[:40] if isinstance(value, str) else "",
+)
+def test_a_link_sets_the_controls_of_its_page(link, controls):
+    app = follow(link)
+    assert {key: app.session_state[key] for key in controls} == controls
+
+
+def test_a_link_sets_the_model_the_tuning_a_correction_and_the_cell():
+    app = follow(
+        "observation?data=Auto&response=log(price)&predictors=mpg,displacement&label=make"
+        "&fix=7:displacement:111&fix=8:mpg:&row=7&column=displacement"
+        "&methods=Shooting+MM&methods=Shooting+ridge&impute=true"
+        "&loss=lqq&order=random&breakdown=0.3&efficiency=0.9&cutoff=3.5&penalty=0.1&seed=4"
+    )
+    fits = app.session_state["_results"].fits
+    assert list(fits) == ["shooting-mm", "shooting-ridge", "shooting-mm+impute"]
+    fit = fits["shooting-mm"]
+    tuning = {"loss": "lqq", "order": "random", "breakdown": 0.3, "efficiency": 0.9}
+    assert fit.options == tuning | {"cutoff": 3.5, "seed": 4}
+    assert fits["shooting-ridge"].penalty == 0.1
+    assert (fit.y.name, list(fit.X)) == ("log(price)", ["mpg", "displacement"])
+    assert fit.X.at[7, "displacement"] == 111 and 8 not in fit.X.index
+    assert {7, "displacement"} <= {box.value for box in app.main.selectbox}
