@@ -23,7 +23,11 @@ def check_file_size(size: int) -> None:
 
 def check_unpacked_size(size: int) -> None:
     if size > MAX_UNPACKED_BYTES:
-        raise InputError(f"The file would take more than 1 GB once unpacked; {_SHRINK}.")
+        raise too_large_unpacked()
+
+
+def too_large_unpacked() -> InputError:
+    return InputError(f"The file would take more than 1 GB once unpacked; {_SHRINK}.")
 
 
 def check_shape(rows: int, columns: int) -> None:

@@ -13,7 +13,7 @@ from shooting.dashboard.data import uploads
 from shooting.dashboard.data.uploads import Upload
 from shooting.dashboard.text import plain
 from shooting.data.describing import reading_sentence
-from shooting.data.table import DECIMAL_NAMES, SEPARATOR_NAMES, ReadOptions
+from shooting.data.table import CENSORED_NAMES, DECIMAL_NAMES, SEPARATOR_NAMES, ReadOptions
 from shooting.errors import InputError
 from shooting.wording import quoted
 
@@ -120,7 +120,7 @@ def _overrides(upload: Upload) -> None:
         if reading.separator:
             _select(upload, "Separator", "separator", SEPARATOR_NAMES)
         _select(upload, "Decimal mark", "decimal", DECIMAL_NAMES)
-        if reading.sheets or reading.encoding:
+        if reading.sheets or reading.separator or reading.format == "HTML":
             st.number_input(
                 "Header row",
                 min_value=0,
@@ -148,6 +148,15 @@ def _overrides(upload: Upload) -> None:
                 placeholder="Choose columns",
                 **_option(upload, name, chosen),
             )
+        st.selectbox(
+            "Censored values",
+            list(CENSORED_NAMES),
+            index=None,
+            format_func=CENSORED_NAMES.__getitem__,
+            placeholder="Missing",
+            help="What stands in for a cell such as <1.5. One above a limit takes the limit.",
+            **_option(upload, "censored", options.censored),
+        )
 
 
 def _select(upload: Upload, label: str, name: str, names: Mapping[str, str]) -> None:

@@ -1,7 +1,7 @@
 """Cells on their way from a file to a frame. Arrow holds the text, which keeps it compact."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import zip_longest
 
 import numpy as np
@@ -147,11 +147,14 @@ class Columns:
 
     by_name: dict[str, Cells | pd.Series]
     rows: np.ndarray
+    labels: Mapping[str, Mapping[float, str]] = field(default_factory=dict)
+    """What the file calls some values of a column of numbers."""
 
     def take(self, positions: np.ndarray) -> "Columns":
         return Columns(
             {name: column.take(positions) for name, column in self.by_name.items()},
             self.rows[positions],
+            self.labels,
         )
 
 

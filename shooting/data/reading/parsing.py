@@ -24,7 +24,7 @@ def parse(name: str, content: bytes, options: ReadOptions, reading: Reading) -> 
     content = unpack(content, reading)
     reading.format = identify(name, content)
     if reading.format == "Parquet":
-        return _frame(parquet.read(content, reading), options, reading)
+        return _frame(parquet.read(content, options, reading), options, reading)
     if reading.format in statistical.FORMATS:
         return _frame(statistical.read(content, options, reading), options, reading)
     columns = arrange(_grid(content, options, reading), options, reading)

@@ -13,20 +13,61 @@ from shooting.wording import named
 
 
 def read_table(source: Source, **options: Any) -> pd.DataFrame:
-    """Read delimited text, a workbook, or a Parquet, Stata, SPSS or SAS file.
+    """Read a table from delimited text, a workbook, or a Parquet, Stata, SPSS, SAS or HTML file.
 
-    `source` is a path or a file object; its content decides the format. Whatever may have been
-    misread is reported as a `UserWarning`, and a file that cannot be read raises `InputError`.
+    The content decides the format, and every option that is left out is detected.
 
-    Everything is detected unless it is given:
+    Parameters
+    ----------
+    source : str, path or file object
+        The file, which may be compressed. Web addresses are not fetched.
+    sheet : str or int, optional
+        A workbook's sheet, by name or by position counted from 1. By default the first visible
+        one with a sizeable table of numbers.
+    encoding : str, optional
+        Any of Python's names for an encoding, such as "cp1250" or "latin-1".
+    separator : str, optional
+        The character between cells, or its name, such as "tab". A space stands for any run of
+        spaces.
+    decimal : {".", ","}, optional
+        The decimal mark of numbers that can be read both ways, such as 1,234.
+    header_row : int, optional
+        The row with the column names, counted from 1; 0 if there is none.
+    missing : str or list of str, default ()
+        Further markers of a missing value in any column, such as ["-999"].
+    as_numbers : str or list of str, default ()
+        Columns to read as numbers; their other cells become missing.
+    as_text : str or list of str, default ()
+        Columns to keep as text.
+    censored : {"limit", "half"}, optional
+        What stands in for a cell such as "<1.5": its limit, or half of it. A cell above a limit
+        takes the limit in either case. By default such cells are missing.
 
-    - `sheet`: a name, or a position counted from 1
-    - `encoding`: such as "cp1250"
-    - `separator`: one character; " " stands for any run of spaces
-    - `decimal`: "." or ",", for numbers such as 1,234 that can be read both ways
-    - `header_row`: the row with the column names, counted from 1; 0 if there is none
-    - `missing`: further markers of a missing value, such as ["-999"]
-    - `as_numbers`, `as_text`: columns whose type is not to be detected
+    Returns
+    -------
+    pandas.DataFrame
+        The rows of data, numbered from 0, without titles, notes and totals.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, too large or no table, or an option is wrong.
+
+    Warns
+    -----
+    UserWarning
+        For each guess, and for whatever was left out that could be data.
+
+    Examples
+    --------
+    >>> import io
+    >>> import shooting
+    >>> text = "Wells in May\\n\\nwell;depth;lead\\nA;12,5;<0,4\\nB;8,25;1,7\\nC;-999;2,1\\n"
+    >>> shooting.read_table(io.StringIO(text), missing=["-999"], censored="half")
+      well  depth  lead
+    0    A  12.50   0.2
+    1    B   8.25   1.7
+    2    C    NaN   2.1
     """
     known = [option.name for option in fields(ReadOptions)]
     if unknown := [name for name in options if name not in known]:

@@ -48,3 +48,10 @@ def test_an_override_keeps_the_model_and_the_corrections_of_unchanged_columns(ap
 def test_columns_may_be_called_like_those_of_the_preview(app):
     paste(app, CLEAN_TEXT.replace("mpg", "Row").replace("weight", "Column"))
     assert list(in_use(app).model.X) == ["Row", "headroom", "Column", "gear_ratio"]
+
+
+def test_half_the_limit_stands_in_for_censored_values(app):
+    paste(app, CLEAN_TEXT.replace(",4099,", ",<4000,"))
+    assert in_use(app).table.frame["price"].isna().sum() == 1
+    app.selectbox(key="_read_censored").set_value("half").run()
+    assert in_use(app).table.frame["price"][2] == 2000

@@ -79,12 +79,47 @@ def test_parquet_types():
         "sold": [True, None],
         "tags": [[1], [2, 3]],
     }
-    file = io.BytesIO()
-    pq.write_table(pa.table(columns), file)
-    table = read(file.getvalue())
+    table = read(parquet(columns))
     assert table.frame.loc[1].tolist() == [1.25, pd.Timestamp(2024, 1, 31), "small", True]
     assert list(table.frame["size"].cat.categories) == ["small", "large"]
     assert said(table.notes, "“tags”")
+
+
+def parquet(columns, **options):
+    file = io.BytesIO()
+    pq.write_table(pa.table(columns), file, **options)
+    return file.getvalue()
+
+
+def test_parquet_dates_at_the_end_of_time():
+    days = [datetime.datetime(2024, 1, 31), datetime.datetime(9999, 12, 31)]
+    content = parquet({"day": days}, use_deprecated_int96_timestamps=True)
+    assert list(read(content).frame["day"]) == days
+    table = read(parquet({"day": pa.array([0, 20_240_131], pa.date32())}))
+    assert list(table.frame["day"]) == [pd.Timestamp(1970, 1, 1), pd.NaT]
+    assert said(table.warnings, "row 2 is impossible")
+
+
+@pytest.mark.parametrize("names", [[None, None], ["group", None], [None, "group"]])
+def test_unnamed_levels_of_an_index_are_no_predictors(names):
+    index = pd.MultiIndex.from_product([["a", "b"], range(0, 60, 3)], names=names)
+    frame = read(CLEAN.set_axis(index).to_parquet()).frame
+    assert set(frame) - {"group"} == {*CLEAN, "row name"}
+
+
+def test_parquet_categories_of_whole_numbers():
+    content = pd.DataFrame({"site": pd.Categorical([10, 2, None, 99])}).to_parquet()
+    site = read(content, missing="99").frame["site"]
+    assert list(site.cat.categories) == [2, 10]
+    assert list(site.isna()) == [False, False, True, True]
+
+
+def test_parquet_in_single_precision_and_with_a_stray_byte():
+    city = pa.array([b"K\xf6ln", "Zürich".encode()]).view(pa.string())
+    content = parquet({"x": np.float32([0.1, -999.9]), "city": city})
+    table = read(content, missing="-999.9")
+    np.testing.assert_array_equal(table.frame["x"], [0.1, np.nan])
+    assert list(table.frame["city"]) == ["Köln", "Zürich"]
 
 
 @pytest.mark.parametrize("extension", ["dta", "sav", "sas7bdat", "xpt"])

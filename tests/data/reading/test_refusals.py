@@ -132,7 +132,7 @@ def test_repeated_rows_of_an_opendocument_sheet_count():
     repeated = b'<table:table-row table:number-rows-repeated="5000000" '
     parts["content.xml"] = parts["content.xml"].replace(b"<table:table-row ", repeated, 1)
     with pytest.raises(InputError, match="row 5,000,000"):
-        read(zipped(parts))
+        read(zipped(parts), sheet=1)
 
 
 def test_parquet_that_repeats_a_long_text():

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from shooting import limits
 from shooting.errors import InputError
 
 
@@ -21,6 +22,8 @@ def refusing_damage(kind: str) -> Iterator[None]:
         yield
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
+    except MemoryError as error:
+        raise limits.too_large_unpacked() from error
     # A panic in a library written in Rust is not an Exception.
     except BaseException as error:
         raise damaged(kind) from error

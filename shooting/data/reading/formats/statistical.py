@@ -1,22 +1,26 @@
 """Stata, SPSS and SAS files with their labels and missing codes, through ReadStat."""
 
 import io
-import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from pandas.api.types import infer_dtype
 
 from shooting import limits
+from shooting.data.reading.formats import isolated
 from shooting.data.reading.formats.failures import damaged, refusing_damage
-from shooting.data.reading.formats.trial import survives
+from shooting.data.reading.formats.long_strings import with_long_strings_from
+from shooting.data.reading.formats.statistical_dates import as_dates, as_seconds
+from shooting.data.reading.formats.stored import as_typed, report_durations
 from shooting.data.reading.grid import Cells, Columns
 from shooting.data.reading.names import unique_names
+from shooting.data.reading.text.decoding import decode_pieces
+from shooting.data.reading.values.missing import without_codes
 from shooting.data.table import Reading, ReadOptions
-from shooting.wording import counted, listed, named, quoted
+from shooting.wording import listed, named
 
 FORMATS = {
     "Stata": "read_dta",
@@ -26,37 +30,68 @@ FORMATS = {
     "SAS transport": "read_xport",
 }
 _TRANSPORT_RECORD_BYTES = 80
-_NO_ANSWER = re.compile(r"missing|refus|n.t know|no answer|not app|unknown|^n/?a$|^dk$", re.I)
+# Gives each byte as one character, so that no text fails and Python can decode it afterwards.
+_BYTE_FOR_BYTE = "ISO-8859-1"
+_UNICODE_STATA = (b"<release>118", b"<release>119", b"<release>12")
 
 
 def read(content: bytes, options: ReadOptions, reading: Reading) -> Columns:
     """Declared missing codes (Stata's .a, SPSS's user-missing values, SAS's .A) become NaN."""
     with refusing_damage(reading.format):
-        frame, metadata = _load(content, options.encoding, reading.format)
+        frame, metadata = _load(content, reading.format)
+    spelled = _spellings(content, frame, metadata, options, reading)
+
+    def decoded(value: Any) -> Any:
+        return spelled.get(value, value)
+
     by_name: dict[str, Cells | pd.Series] = {}
-    for name, stored_name in zip(unique_names(list(frame), reading), frame, strict=True):
-        labels = metadata.variable_value_labels.get(stored_name, {})
-        by_name[name] = _column(frame[stored_name].rename(name), labels, options, reading)
-        parts = [metadata.column_names_to_labels.get(stored_name), _legend(labels)]
+    labels: dict[str, dict[Any, str]] = {}
+    durations = []
+    for name, stored in zip(unique_names(list(map(decoded, frame)), reading), frame, strict=True):
+        given = metadata.variable_value_labels.get(stored, {})
+        labels[name] = {decoded(code): decoded(label) for code, label in given.items()}
+        parts = [decoded(metadata.column_names_to_labels.get(stored)), _legend(labels[name])]
         if any(parts):
             reading.descriptions[name] = "; ".join(part for part in parts if part)
+        storage = metadata.readstat_variable_types[stored]
+        if storage == "string":
+            text = frame[stored].astype("str")
+            by_name[name] = _words(text.map(decoded) if spelled else text, labels[name], options)
+            continue
+        numbers = pd.to_numeric(frame[stored], errors="coerce")
+        display = metadata.original_variable_types.get(stored) or ""
+        if (seconds := as_seconds(numbers, display, reading.format)) is not None:
+            by_name[name] = seconds
+            durations.append(name)
+        elif (dates := as_dates(numbers, display, reading.format)) is not None:
+            by_name[name] = dates.mask(without_codes(numbers, options.missing).isna())
+        else:
+            numbers = as_typed(numbers) if storage == "float" else numbers
+            by_name[name] = _labelled(numbers.rename(name), labels[name], options)
+    report_durations(durations, reading)
     coded = [name for name, column in by_name.items() if getattr(column, "dtype", "") == "category"]
     if coded:
         reading.notes.append(
             f"Value labels replace the codes in {named(coded)}; "
             "have a column read as numbers to use its codes."
         )
-    return Columns(by_name, np.arange(1, len(frame) + 1))
+    return Columns(by_name, np.arange(1, len(frame) + 1), labels)
 
 
-def _load(content: bytes, encoding: str | None, kind: str) -> tuple[pd.DataFrame, Any]:
+def _load(content: bytes, kind: str) -> tuple[pd.DataFrame, Any]:
     import pyreadstat
 
-    cut_off = kind == "SAS transport" and len(content) % _TRANSPORT_RECORD_BYTES
-    if cut_off or not survives(content, FORMATS[kind]):
+    if kind == "SAS transport" and len(content) % _TRANSPORT_RECORD_BYTES:
         raise damaged(kind)
+    # pyreadstat's own conversion fails on one impossible date, and drops a duration's days.
+    settings: dict[str, Any] = {"disable_datetime_conversion": True}
+    if kind != "SPSS portable":
+        settings["encoding"] = _BYTE_FOR_BYTE
+    if kind == "Stata":
+        content = with_long_strings_from(_BYTE_FOR_BYTE, content)
+    bounds = limits.MAX_ROWS, limits.MAX_UNPACKED_BYTES // 8
+    isolated.run(isolated.try_statistical, content, FORMATS[kind], settings, *bounds)
     reader = getattr(pyreadstat, FORMATS[kind])
-    settings = {"encoding": encoding} if encoding and kind != "SPSS portable" else {}
     _, metadata = reader(io.BytesIO(content), metadataonly=True, **settings)
     promised = max(metadata.number_rows or 0, 0)
     limits.check_shape(promised, metadata.number_columns)
@@ -71,29 +106,53 @@ def _load(content: bytes, encoding: str | None, kind: str) -> tuple[pd.DataFrame
     return frame, metadata
 
 
-def _column(
-    column: pd.Series, labels: Mapping[Any, str], options: ReadOptions, reading: Reading
-) -> Cells | pd.Series:
-    content = infer_dtype(column)
-    if content in ("date", "datetime", "datetime64"):
-        return pd.to_datetime(column, errors="coerce")
-    if content in ("string", "time"):
-        text = column.astype("str").map(lambda value: labels.get(value, value))
-        return Cells.of(pa.array(text, pa.string(), from_pandas=True))
-    numbers = pd.to_numeric(column, errors="coerce")
-    codes = np.unique(numbers.dropna()) if labels else np.array([])
-    labelled = [code for code in codes if code in labels]
-    if labelled and len(labelled) == len(codes) and column.name not in options.as_numbers:
-        levels = list(dict.fromkeys(labels[code] for code in codes))
-        return numbers.map(labels).astype(pd.CategoricalDtype(levels))
-    for code in labelled:
-        if _NO_ANSWER.search(labels[code]) and f"{code:g}" not in options.missing:
-            reading.warnings.append(
-                f"In {quoted(column.name)}, {code:g} is labelled {quoted(labels[code])} but not "
-                f"declared missing, so it counts as a number in "
-                f"{counted(int((numbers == code).sum()), 'row')}; add it to the missing markers."
-            )
-    return numbers
+def _spellings(
+    content: bytes, frame: pd.DataFrame, metadata: Any, options: ReadOptions, reading: Reading
+) -> dict[str, str]:
+    """The right spelling of every name, label and cell that is not plain ASCII."""
+    if reading.format == "SPSS portable":
+        return {}
+    texts = [*frame, *metadata.column_labels]
+    for labels in metadata.variable_value_labels.values():
+        texts += [*labels, *labels.values()]
+    for name in frame:
+        if metadata.readstat_variable_types[name] == "string":
+            texts += frame[name].unique().tolist()
+    raw = [text for text in dict.fromkeys(texts) if isinstance(text, str) and not text.isascii()]
+    pieces = [text.encode(_BYTE_FOR_BYTE) for text in raw]
+    declared = _declared_encoding(content, reading.format)
+    decoded = decode_pieces(pieces, options.encoding, declared, reading)
+    return dict(zip(raw, decoded, strict=False))
+
+
+def _declared_encoding(content: bytes, kind: str) -> str | None:
+    import pyreadstat
+
+    if kind == "Stata":
+        return "utf-8" if any(mark in content[:40] for mark in _UNICODE_STATA) else None
+    with suppress(pyreadstat.ReadstatError, UnicodeError):
+        _, metadata = getattr(pyreadstat, FORMATS[kind])(io.BytesIO(content), metadataonly=True)
+        return metadata.file_encoding and metadata.file_encoding.lower()
+    return None
+
+
+def _words(text: pd.Series, labels: Mapping[Any, str], options: ReadOptions) -> Cells:
+    if labels:
+        text = text.mask(text.isin(options.missing)).map(lambda value: labels.get(value, value))
+    return Cells.of(pa.array(text, pa.string(), from_pandas=True))
+
+
+def _labelled(numbers: pd.Series, labels: Mapping[Any, str], options: ReadOptions) -> pd.Series:
+    """Categories if every value has a label. A missing marker may be a code or its label."""
+    if not labels:
+        return numbers
+    is_categorical = numbers.count() and numbers.dropna().isin(list(labels)).all()
+    marked = [code for code, label in labels.items() if label in options.missing]
+    numbers = without_codes(numbers.mask(numbers.isin(marked)), options.missing)
+    if not is_categorical or numbers.name in options.as_numbers:
+        return numbers
+    levels = list(dict.fromkeys(labels[code] for code in np.unique(numbers.dropna())))
+    return numbers.map(labels).astype(pd.CategoricalDtype(levels))
 
 
 def _legend(labels: Mapping[Any, str]) -> str:

@@ -1,28 +1,31 @@
-"""Excel and OpenDocument workbooks, through calamine."""
+"""Excel and OpenDocument workbooks: which sheet holds the data, and its cells."""
 
 import datetime
 import io
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+import zipfile
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from shooting import limits
-from shooting.data.reading.formats.extents import BYTES_PER_CELL, check_extents
+from shooting.data.reading.formats.excel import BinaryWorkbook, XmlWorkbook
 from shooting.data.reading.formats.failures import damaged, refusing_damage
-from shooting.data.reading.formats.trial import survives
+from shooting.data.reading.formats.opendocument import OpenDocument
+from shooting.data.reading.formats.sheets import UNSAVED, Sheet, Workbook
 from shooting.data.reading.grid import Cells, Grid
 from shooting.data.reading.values.numbers import looks_numeric
 from shooting.data.table import Reading, ReadOptions
 from shooting.errors import InputError
-from shooting.wording import named, quoted
+from shooting.wording import counted, listed, named, quoted
 
-if TYPE_CHECKING:
-    from python_calamine import CalamineSheet, CalamineWorkbook
-
-_BINARY_FORMATS = ("Excel 97", "Excel binary")
-FORMATS = ("Excel", "OpenDocument", *_BINARY_FORMATS)
+FORMATS: dict[str, Callable[[bytes], Workbook]] = {
+    "Excel": XmlWorkbook,
+    "OpenDocument": OpenDocument,
+    "Excel 97": BinaryWorkbook,
+    "Excel binary": BinaryWorkbook,
+}
 _SAMPLE_ROWS = 100
 _FEWEST_ROWS_OF_A_TABLE = 3
 # A first sheet this much smaller than a later one is a cover or a summary.
@@ -30,27 +33,22 @@ _COVER_SHARE = 0.2
 
 
 def read(content: bytes, options: ReadOptions, reading: Reading) -> Grid:
-    from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
-
     with refusing_damage(reading.format):
-        if reading.format != "Excel 97":
-            check_extents(content)
-        if reading.format in _BINARY_FORMATS and not survives(content):
+        # The readers do not verify checksums.
+        if reading.format != "Excel 97" and zipfile.ZipFile(io.BytesIO(content)).testzip():
             raise damaged(reading.format)
-        try:
-            workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        except PasswordError:
-            raise InputError("The workbook has a password; save a copy without it.") from None
-        reading.sheets = tuple(
-            sheet.name for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet
-        )
+        workbook = FORMATS[reading.format](content)
+        reading.sheets = tuple(workbook.is_visible)
         if not reading.sheets:
             raise InputError("The document has no sheets; save the table as CSV or Excel.")
         if options.sheet is None and len(reading.sheets) > 1:
             reading.sheet = _sheet_with_the_data(workbook, reading)
         else:
             reading.sheet = _sheet_called(options.sheet, reading.sheets)
-        return _grid(workbook.get_sheet_by_name(reading.sheet))
+        sheet = workbook.load([reading.sheet], None)[reading.sheet]
+        if isinstance(sheet, InputError):
+            raise sheet
+        return _grid(sheet, reading)
 
 
 def _sheet_called(wanted: str | int | None, sheets: tuple[str, ...]) -> str:
@@ -69,12 +67,18 @@ def _sheet_called(wanted: str | int | None, sheets: tuple[str, ...]) -> str:
     )
 
 
-def _sheet_with_the_data(workbook: "CalamineWorkbook", reading: Reading) -> str:
-    from python_calamine import SheetVisibleEnum
-
-    hidden = {s.name for s in workbook.sheets_metadata if s.visible != SheetVisibleEnum.Visible}
-    shown = [name for name in reading.sheets if name not in hidden] or list(reading.sheets)
-    sizes = {name: _size(workbook.get_sheet_by_name(name)) for name in shown}
+def _sheet_with_the_data(workbook: Workbook, reading: Reading) -> str:
+    shown = [name for name in reading.sheets if workbook.is_visible[name]] or list(reading.sheets)
+    heads = workbook.load(shown, _SAMPLE_ROWS)
+    sizes = {name: _size(head) for name, head in heads.items() if isinstance(head, Sheet)}
+    if too_large := [name for name in shown if name not in sizes]:
+        if not any(numbers for numbers, _ in sizes.values()):
+            return too_large[0]
+        reading.warnings.append(
+            f"Passed over for values beyond the limits: the sheet {named(too_large)}; "
+            "if the data are there, copy them to a new workbook."
+        )
+        shown = [name for name in shown if name in sizes]
     largest = max(numbers for numbers, _ in sizes.values())
     if largest:
         chosen = next(name for name in shown if sizes[name][0] >= _COVER_SHARE * largest)
@@ -88,39 +92,72 @@ def _sheet_with_the_data(workbook: "CalamineWorkbook", reading: Reading) -> str:
     return chosen
 
 
-def _size(sheet: "CalamineSheet") -> tuple[float, int]:
+def _size(head: Sheet) -> tuple[float, int]:
     """Roughly how many numbers the sheet holds in a table, and how many cells in all."""
-    rows = sheet.to_python(nrows=_SAMPLE_ROWS) if sheet.start else []
-    counts = [sum(looks_numeric(_text(cell)) for cell in row) for row in rows]
+    counts = [sum(looks_numeric(_text(cell)) for cell in row) for row in head.rows]
     in_table = [count for count in counts if count > 1]
-    numbers = sum(in_table) * sheet.height / len(rows) if rows else 0
-    return numbers * (len(in_table) >= _FEWEST_ROWS_OF_A_TABLE), sheet.height * sheet.width
+    height, width = head.shape
+    numbers = sum(in_table) * height / len(counts) if counts else 0
+    return numbers * (len(in_table) >= _FEWEST_ROWS_OF_A_TABLE), height * width
 
 
-def _grid(sheet: "CalamineSheet") -> Grid:
-    if sheet.start is None:
-        raise InputError(f"The sheet {quoted(sheet.name)} is empty; choose another sheet or file.")
-    limits.check_grid(sheet.height, sheet.width, BYTES_PER_CELL)
+def _grid(sheet: Sheet, reading: Reading) -> Grid:
+    if not sheet.rows:
+        raise InputError(
+            f"The sheet {quoted(reading.sheet)} is empty; choose another sheet or file."
+        )
     top, left = sheet.start
-    rows: list[list[Any]] = sheet.to_python()
+    columns = [list(values) for values in zip(*sheet.rows, strict=True)]
     # A cell merged down a column, such as a group's name, belongs to each of its rows.
-    for (first, column), (last, last_column) in sheet.merged_cell_ranges or ():
-        if column == last_column and first >= top and 0 <= column - left < sheet.width:
-            for row in rows[first - top + 1 : last - top + 1]:
-                row[column - left] = rows[first - top][column - left]
-    columns = [_cells(values) for values in zip(*rows, strict=True)]
-    return Grid(columns, np.arange(len(rows)) + top + 1)
+    for (first, column), (last, last_column) in sheet.merged:
+        if column == last_column and first >= top and 0 <= column - left < len(columns):
+            values, run = columns[column - left], slice(first - top, last - top + 1)
+            values[run] = values[run][:1] * len(values[run])
+    kinds = [set(map(type, values)) for values in columns]
+    texts = [values for values, types in zip(columns, kinds, strict=True) if str in types]
+    limits.check_unpacked_size(sum(len(v) for values in texts for v in values if type(v) is str))
+    letters = [_letters(left + at) for at in range(len(columns))]
+    _blank_unsaved(dict(zip(letters, columns, strict=True)), reading)
+    timed = [
+        name for name, types in zip(letters, kinds, strict=True) if datetime.timedelta in types
+    ]
+    if timed:
+        reading.notes.append(f"Durations were read as seconds in column {listed(timed)}.")
+    return Grid(list(map(_cells, columns, kinds)), np.arange(len(sheet.rows)) + top + 1)
 
 
-def _cells(values: Sequence[Any]) -> Cells:
+def _letters(column: int) -> str:
+    return _letters(column // 26 - 1) + chr(ord("A") + column % 26) if column >= 0 else ""
+
+
+def _blank_unsaved(columns: dict[str, list[Any]], reading: Reading) -> None:
+    counts = {name: count for name, values in columns.items() if (count := values.count(UNSAVED))}
+    for name in counts:
+        columns[name][:] = ["" if value == UNSAVED else value for value in columns[name]]
+    if not counts:
+        return
+    sentence = (
+        f"No result is saved for {counted(sum(counts.values()), 'formula')} in column "
+        f"{listed(counts)}, so those cells are empty; open the file in a spreadsheet program and "
+        "save it."
+    )
+    if sum(value != "" for values in columns.values() for value in values[1:]) == 0:
+        raise InputError(sentence)
+    reading.warnings.append(sentence)
+
+
+def _cells(values: Sequence[Any], kinds: set[type]) -> Cells:
+    if datetime.timedelta in kinds:
+        values = [_in_seconds(value) for value in values]
     stored = np.array([type(value) in (float, int) for value in values])
     return Cells.of(pa.array([_text(value) for value in values], pa.string()), stored)
 
 
+def _in_seconds(value: Any) -> Any:
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    return round(value.total_seconds(), 3) if isinstance(value, datetime.timedelta) else value
+
+
 def _text(value: Any) -> str:
-    if type(value) is float:
-        return repr(value).removesuffix(".0")
-    if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    return str(value)
+    return repr(value).removesuffix(".0") if type(value) is float else str(value)

@@ -29,17 +29,18 @@ _ORDINARY_SYMBOLS = set("€£¥¢°±²³µ·×÷§©®™½¼¾‰–—‘’
 _WORD_WITH_HIGH_BYTE = re.compile(rb"(?<![@-~])[@-~]{0,40}[\x80-\xff][@-~\x80-\xff]*")
 
 
-def guess_code_page(content: bytes, reading: Reading) -> str:
-    words = _sample_words(content)
-    page = _likeliest_page(words)
-    examples = [word.decode(page, errors="replace") for word in words]
+def guess_code_page(content: bytes) -> str:
+    return _likeliest_page(_sample_words(content))
+
+
+def report_code_page(content: bytes, page: str, reading: Reading) -> None:
+    examples = [word.decode(page, errors="replace") for word in _sample_words(content)]
     sentence = (
         f"The file does not say its encoding and was read as {page}, which gives "
         f"{named(examples[:3])}; if that looks wrong, set the encoding."
     )
     usual = page == "cp1252" and not _DOUBTFUL_IN_CP1252 & set("".join(examples))
     (reading.notes if usual else reading.warnings).append(sentence)
-    return page
 
 
 def _sample_words(content: bytes) -> list[bytes]:

@@ -2,13 +2,15 @@
 
 import codecs
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 
 from shooting.data.reading.formats.failures import damaged
 from shooting.data.reading.formats.signatures import not_a_table
-from shooting.data.reading.text.code_pages import guess_code_page
+from shooting.data.reading.text.code_pages import guess_code_page, report_code_page
 from shooting.data.table import Reading
 from shooting.errors import InputError
-from shooting.wording import quoted
+from shooting.wording import named, quoted
 
 # UTF-32 comes first because its little-endian mark starts like that of UTF-16.
 _MARKS = {
@@ -39,6 +41,32 @@ def to_utf8(content: bytes, encoding: str | None, reading: Reading) -> bytes:
         text = _transcode(content, marked is None and bool(encoding), reading)
         _refuse_binary(text)
     return _tidy(text)
+
+
+def decode_pieces(
+    pieces: Sequence[bytes], chosen: str | None, declared: str | None, reading: Reading
+) -> list[str]:
+    """The texts of a binary file, all in one encoding but for stray bytes."""
+    content = b"\0".join(pieces)
+    reading.encoding = chosen or declared
+    if chosen is None and declared:
+        with suppress(LookupError, UnicodeError):
+            return content.decode(declared).split("\0")
+    if chosen not in (None, "utf-8"):
+        return _transcode(content, True, reading).decode().split("\0")
+    odd = [at for at, piece in enumerate(pieces) if not _is_utf8(piece)]
+    is_mostly_utf8 = sum(not piece.isascii() for piece in pieces) >= 2 * len(odd)
+    page = guess_code_page(b" ".join(pieces[at] for at in odd)) if odd else "utf-8"
+    texts = [piece.decode("utf-8" if _is_utf8(piece) else page, "replace") for piece in pieces]
+    reading.encoding = "utf-8" if is_mostly_utf8 else page
+    if odd and (declared or chosen or is_mostly_utf8):
+        reading.warnings.append(
+            f"Some text is not in the file's encoding and was read as {page}, which gives "
+            f"{named([texts[at] for at in odd], 3)}; if that looks wrong, set the encoding."
+        )
+    elif odd:
+        report_code_page(content, page, reading)
+    return texts
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -99,7 +127,8 @@ def _from_bytes(content: bytes, reading: Reading) -> bytes:
     proper = len(valid) - len(valid.encode("ascii", errors="ignore"))
     if proper >= stray:
         return _mend_stray_bytes(content, reading)
-    reading.encoding = guess_code_page(content, reading)
+    reading.encoding = guess_code_page(content)
+    report_code_page(content, reading.encoding, reading)
     return content.decode(reading.encoding, errors="replace").encode()
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-from pandas.api.types import is_numeric_dtype
+from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype
 
 from shooting.data.reading.grid import Cells, Columns, PlainCells
 from shooting.data.reading.values import codes, dates, lists, missing
@@ -15,7 +15,7 @@ from shooting.data.reading.values.numeric_columns import NumericColumn
 from shooting.data.roles import as_text
 from shooting.data.table import Reading, ReadOptions
 from shooting.data.terms import unknown_column
-from shooting.wording import quoted
+from shooting.wording import quoted, rows_named
 
 _EXACT_INTEGERS = 2**53
 _TRUTH = {"true": True, "false": False, "wahr": True, "falsch": False, "vrai": True, "faux": False}
@@ -64,8 +64,7 @@ def convert_columns(
         for name, mark in choose_decimals(written, known_marks, options.decimal, reading).items():
             settled[name] = pd.Series(numeric[name].values(mark), copy=False)
     return {
-        name: _finished(name, settled[name], columns.rows, options, reading)
-        for name in columns.by_name
+        name: _finished(name, settled[name], columns, options, reading) for name in columns.by_name
     }
 
 
@@ -76,7 +75,8 @@ def _typed(name: str, column: pd.Series, options: ReadOptions) -> pd.Series:
         return column
     if name in options.as_numbers:
         return pd.to_numeric(column.astype(object), errors="coerce")
-    return column.mask(column.isin(options.missing))
+    levels = column.cat.categories
+    return column.cat.remove_categories(levels[as_text(levels.to_series()).isin(options.missing)])
 
 
 def _words(name: str, cells: Cells, options: ReadOptions, reading: Reading) -> pd.Series:
@@ -118,17 +118,32 @@ def _truth_values(text: pa.Array) -> pd.Series | None:
 
 
 def _finished(
-    name: str, column: pd.Series, rows: np.ndarray, options: ReadOptions, reading: Reading
+    name: str, column: pd.Series, columns: Columns, options: ReadOptions, reading: Reading
 ) -> pd.Series:
+    if is_datetime64_any_dtype(column):
+        return _possible_dates(name, column, columns.rows, reading)
     if not is_numeric_dtype(column) or column.dtype in (bool, "boolean"):
         return column
     column = missing.without_codes(column, options.missing)
     values = column.to_numpy(float)
-    codes.report_codes(name, values, rows, reading)
+    codes.report_codes(name, values, columns.rows, columns.labels.get(name, {}), reading)
     # The maximum is NaN if a cell is missing.
     if not _has_fractions(values) and np.abs(values).max() < _EXACT_INTEGERS:
         return column.astype(np.int64)
     return column
+
+
+def _possible_dates(name: str, column: pd.Series, rows: np.ndarray, reading: Reading) -> pd.Series:
+    """Binary files can hold a date far beyond the year 9999, which nothing could show."""
+    days = column.dt.tz_localize(None).to_numpy().astype("M8[D]")
+    impossible = (days < np.datetime64("0001-01-01")) | (days > np.datetime64("9999-12-31"))
+    if not impossible.any():
+        return column
+    reading.warnings.append(
+        f"In {quoted(name)}, the date in {rows_named(rows[impossible].tolist())} is impossible "
+        "and counts as missing; correct the file if that is a typo."
+    )
+    return column.mask(impossible)
 
 
 def _has_fractions(values: np.ndarray) -> bool:

@@ -15,6 +15,7 @@ from shooting.wording import counted, named, quoted
 _SPREADSHEET_ERRORS = (
     *("#n/a", "#na", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#spill!"),
     *("#calc!", "#error!", "#nv", "#wert!", "#zahl!", "#bezug!", "#valeur!", "#n/d", "#n/b"),
+    *("#field!", "#blocked!", "#connect!", "#busy!", "#unknown!", "#python!", "#getting_data"),
 )
 _ANYWHERE = frozenset(
     {"", "na", "n/a", "n.a.", "n.a", "nan", "null", "<na>", "nat", "\\n", ".", "?", "-", "–", "—"}

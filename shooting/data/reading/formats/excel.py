@@ -1,0 +1,180 @@
+"""Excel workbooks, through calamine.
+
+calamine allocates the whole rectangle around a sheet's values, drops error cells, fails on the
+errors that it does not know, and gives a formula without a result as empty. So the XML of an xlsx
+sheet is surveyed first, and such cells are rewritten as text.
+"""
+
+import io
+import posixpath
+import zipfile
+from dataclasses import dataclass
+from functools import cache
+from typing import IO, Any
+
+from lxml import etree
+
+from shooting import limits
+from shooting.data.reading.formats import isolated
+from shooting.data.reading.formats.sheets import (
+    BYTES_PER_CELL,
+    UNSAVED,
+    Sheet,
+    beyond_limits,
+    elements,
+)
+from shooting.errors import InputError
+
+_BOOK = "xl/workbook.xml"
+_RELATIONS = "xl/_rels/workbook.xml.rels"
+
+
+class BinaryWorkbook:
+    """An xls or xlsb file."""
+
+    def __init__(self, content: bytes) -> None:
+        self._content = content
+        try:
+            sheets = isolated.run(isolated.list_sheets, content)
+        except MemoryError as error:
+            raise ValueError("No intact workbook takes that much to list its sheets.") from error
+        if sheets is None:
+            raise InputError("The workbook has a password; save a copy without it.")
+        self.is_visible: dict[str, bool] = sheets
+
+    def load(self, names: list[str], most_rows: int | None) -> dict[str, Sheet | InputError]:
+        return _load(self._content, names, most_rows)
+
+
+class XmlWorkbook:
+    """An xlsx or xlsm file."""
+
+    def __init__(self, content: bytes) -> None:
+        self._content = content
+        self._archive = zipfile.ZipFile(io.BytesIO(content))
+        self._paths = {path.lower().replace("\\", "/"): path for path in self._archive.namelist()}
+        targets = {
+            relation.get("Id"): posixpath.join("/xl", relation.get("Target"))
+            for relation in elements(self._open(_RELATIONS), "{*}Relationship")
+            if relation.get("Type", "").endswith("/worksheet")
+        }
+        self.is_visible: dict[str, bool] = {}
+        self._parts: dict[str, str] = {}
+        self._surveys: dict[str, _Survey] = {}
+        self._awaits_calculation = False
+        for element in elements(self._open(_BOOK), "{*}sheet", "{*}calcPr"):
+            self._awaits_calculation |= element.get("fullCalcOnLoad") in ("1", "true")
+            key = next((value for name, value in element.items() if name.endswith("}id")), None)
+            if key in targets:
+                self._parts[element.get("name")] = posixpath.normpath(targets[key]).lstrip("/")
+                self.is_visible[element.get("name")] = element.get("state") in (None, "visible")
+
+    def _open(self, path: str) -> IO[bytes]:
+        return self._archive.open(self._paths[path.lower()])
+
+    def load(self, names: list[str], most_rows: int | None) -> dict[str, Sheet | InputError]:
+        for name in set(names) - self._surveys.keys():
+            self._surveys[name] = _survey(self._open(self._parts[name]))
+        refused = {name: error for name in names if (error := self._surveys[name].refusal)}
+        wanted = [name for name in names if name not in refused]
+        return refused | (_load(self._mended(wanted), wanted, most_rows) if wanted else {})
+
+    def _mended(self, names: list[str]) -> bytes:
+        # Programs that cannot calculate write 0 for every result, and ask Excel to do it.
+        zeros_are_unsaved = {
+            self._paths[self._parts[name].lower()]: placeholders
+            for name in names
+            if (placeholders := self._awaits_calculation and self._surveys[name].has_only_zeros)
+            or self._surveys[name].needs_mending
+        }
+        if not zeros_are_unsaved:
+            return self._content
+        file = io.BytesIO()
+        with zipfile.ZipFile(file, "w") as copy:
+            for path in self._archive.namelist():
+                with self._archive.open(path) as part, copy.open(path, "w") as written:
+                    if path in zeros_are_unsaved:
+                        _rewrite(part, written, zeros_are_unsaved[path])
+                    else:
+                        written.write(part.read())
+        return file.getvalue()
+
+
+def _load(content: bytes, names: list[str], most_rows: int | None) -> dict[str, Sheet | InputError]:
+    most_cells = limits.MAX_UNPACKED_BYTES // BYTES_PER_CELL
+    loaded = isolated.run(isolated.load_sheets, content, names, most_rows, most_cells)
+    sheets = dict(zip(names, map(Sheet._make, loaded), strict=True))
+    return {name: beyond_limits(*sheet.shape) or sheet for name, sheet in sheets.items()}
+
+
+@dataclass
+class _Survey:
+    refusal: InputError | None = None
+    needs_mending: bool = False
+    has_only_zeros: bool = False
+    """There are formulas, and the result of each is 0."""
+
+
+def _survey(part: IO[bytes]) -> _Survey:
+    survey = _Survey()
+    number = height = width = 0
+    has_zeros = has_results = False
+    for row in elements(part, "{*}row"):
+        number = int(row.get("r") or number + 1)
+        if (last := next((cell for cell in reversed(row) if len(cell)), None)) is None:
+            continue
+        row_of_cell, column = _position(last, number)
+        height, width = max(height, row_of_cell), max(width, column)
+        if refusal := beyond_limits(height, width):
+            return _Survey(refusal)
+        odd, zeros, results = _queries(row.tag)
+        survey.needs_mending = survey.needs_mending or bool(odd(row))
+        if not has_results and next(row.iter("{*}f"), None) is not None:
+            has_zeros, has_results = has_zeros or bool(zeros(row)), bool(results(row))
+    survey.has_only_zeros = has_zeros and not has_results
+    return survey
+
+
+def _position(cell: Any, row: int) -> tuple[int, int]:
+    """Counted from 1. A cell without a reference follows the one before it."""
+    steps = 0
+    while cell is not None and cell.get("r") is None:
+        cell, steps = cell.getprevious(), steps + 1
+    if cell is None:
+        return row, steps
+    reference = cell.get("r").upper().replace("$", "")
+    letters = reference.rstrip("0123456789")
+    column = 0
+    for letter in letters:
+        column = 26 * column + ord(letter) - ord("A") + 1
+    return int(reference[len(letters) :] or row), column + steps
+
+
+@cache
+def _queries(row_tag: str) -> list[Any]:
+    """A row's errors and formulas without a result; its formulas that gave 0; and the others."""
+    namespace = {"s": etree.QName(row_tag).namespace or "none"}
+    paths = (
+        "s:c[@t='e' or s:f and not(s:v/text() or s:is or @t='str' and s:v)]",
+        "s:c[s:f and s:v='0']",
+        "s:c[s:f and s:v!='0' and s:v/text()]",
+    )
+    return [etree.XPath(path, namespaces=namespace) for path in paths]
+
+
+def _rewrite(part: IO[bytes], written: IO[bytes], zeros_are_unsaved: bool) -> None:
+    """The rows and the merged ranges, which is all that is read of a sheet."""
+    merged = []
+    written.write(b"<worksheet><sheetData>")
+    for element in elements(part, "{*}row", "{*}mergeCell"):
+        if element.tag.endswith("mergeCell"):
+            merged.append(etree.tostring(element))
+            continue
+        odd, zeros, _ = _queries(element.tag)
+        for cell in odd(element) + (zeros(element) if zeros_are_unsaved else []):
+            text = cell.findtext("{*}v") if cell.get("t") == "e" else None
+            del cell[:]
+            cell.set("t", "str")
+            etree.SubElement(cell, "v").text = text or UNSAVED
+        written.write(etree.tostring(element, encoding="utf-8"))
+    written.write(b"</sheetData><mergeCells>%b</mergeCells></worksheet>" % b"".join(merged))
