@@ -10,7 +10,7 @@ from shooting.data.reading.grid import Grid
 from shooting.data.reading.pattern import Pattern, Row, is_detail, is_value
 from shooting.data.reading.prose import is_prose, is_surely_prose
 from shooting.data.reading.values.missing import is_marker
-from shooting.data.reading.values.numbers import is_bound
+from shooting.data.reading.values.numbers import is_bound, parse_number
 
 _HEAD_ROWS = (10, 500)
 _MOST_ROWS_OF_DETAILS = 5
@@ -97,7 +97,8 @@ def units_below(grid: Grid, positions: np.ndarray, pattern: Pattern) -> tuple[in
         labelled = any(row[column] for column in pattern.used if column not in pattern.numeric)
         bracketed = any(row[column].startswith(("(", "[")) for column in pattern.numeric)
         alone = words == 1 and (bracketed or (not labelled and len(pattern.used) > 1))
-        if numbers > words / 4 or not (words > 1 or alone):
+        no_units = set(row) <= {"", "-"}
+        if numbers > words / 4 or not (words > 1 or alone or no_units):
             break
         units.append(int(position))
     return tuple(units)
@@ -144,8 +145,11 @@ def _is_no_header(row: Row, pattern: Pattern) -> bool:
 
 def _is_data_with_words(row: Row, pattern: Pattern) -> bool:
     numbers, words = pattern.count(row)
-    is_data = pattern.resembles(row) or (numbers >= words and not _could_be_names(row, pattern))
-    return is_data and not is_prose(row) and not _is_sequence(row, pattern)
+    # The same word in several cells is one marker, where different words would be names.
+    distinct = {row[column] for column in pattern.numeric if not is_value(row[column])}
+    if min(words, len(distinct)) > numbers or is_prose(row) or _is_sequence(row, pattern):
+        return False
+    return pattern.resembles(row) or not _could_be_names(row, pattern)
 
 
 def _partial_names(rows: list[Row], pattern: Pattern) -> int | None:
@@ -167,9 +171,16 @@ def _is_sparse_data(row: Row, pattern: Pattern) -> bool:
 
 def _is_numeric_header(row: Row, below: list[Row], pattern: Pattern) -> bool:
     """Years, or pandas' 0, 1, 2, as column names."""
-    if pattern.count(row)[1] and _could_be_names(row, pattern) and not pattern.resembles(row):
-        return True
+    if pattern.count(row)[1] and _could_be_names(row, pattern):
+        return not pattern.resembles(row) or _is_sequence(row, pattern) or _are_doses(row, pattern)
     return _is_sequence(row, pattern) and not any(_is_sequence(other, pattern) for other in below)
+
+
+def _are_doses(row: Row, pattern: Pattern) -> bool:
+    """A word, and then nothing but rising numbers."""
+    numbers = [parse_number(row[column]) for column in pattern.numeric]
+    values = [number.with_point for number in numbers if number]
+    return not numbers[0] and len(values) > 2 and all(a < b for a, b in pairwise(values))
 
 
 def _could_be_names(row: Row, pattern: Pattern) -> bool:

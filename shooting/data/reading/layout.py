@@ -20,7 +20,7 @@ from shooting.data.reading.pattern import Pattern
 from shooting.data.reading.prose import is_prose
 from shooting.data.table import Reading, ReadOptions
 from shooting.errors import InputError
-from shooting.wording import named, quoted, rows_named
+from shooting.wording import counted, named, quoted, rows_named
 
 
 def arrange(grid: Grid, options: ReadOptions, reading: Reading) -> Columns:
@@ -39,6 +39,8 @@ def arrange(grid: Grid, options: ReadOptions, reading: Reading) -> Columns:
     length = None if header.names is None or grid.lengths is None else grid.lengths[header.names]
     if length is not None and _has_row_names(grid, body, length, reading):
         names, length = ["", *names[:-1]], length + 1
+    if options.header_row and length is not None:
+        length = _with_unnamed_columns(grid, body, length, reading)
     if len(body):
         body = data_rows(grid, body, header.names, pattern, reading)
     if not len(body):
@@ -135,6 +137,20 @@ def _has_row_names(grid: Grid, body: np.ndarray, length: int, reading: Reading) 
             "as R writes it; check that each name stands above its own column."
         )
     return True
+
+
+def _with_unnamed_columns(grid: Grid, body: np.ndarray, length: int, reading: Reading) -> int:
+    """A header that the user chose may name fewer columns than all the rows have."""
+    if grid.lengths is None or not len(body):
+        return length
+    usual = int(np.median(grid.lengths[body]))
+    if usual <= length or not grid.columns[usual - 1].take(body).filled.any():
+        return length
+    reading.warnings.append(
+        f"The header has {counted(length, 'name')} for {usual} columns, so the last ones are "
+        "numbered; check that each name stands above its own column."
+    )
+    return usual
 
 
 def _counts_rows(cells: Cells) -> bool:

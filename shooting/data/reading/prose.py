@@ -9,7 +9,9 @@ _JOINING_WORD = re.compile(
 )
 _FULL_STOP = re.compile(r"(\s\S*[^\W_]{3}|^[^\W\d]{6,}|^[a-z]{4,}|[-)\d])[.!]$")
 _KEY = re.compile(r"[^\W\d]{2}:(\s|$)")
-_SURE_OPENING = re.compile(r"[;!*]+(\s|$)|# of (the|an?|this|these)\s|[^\W\d]{2,}:\s+-?\d")
+_SURE_OPENING = re.compile(r"[;!](\s|$)|# of (the|an?|this|these)\s")
+_DETAIL = re.compile(r"[^\W\d]{2,}:\s+-?\d")
+_WORDS_IN_A_CLAUSE = 3
 
 
 def is_prose(cells: Sequence[str]) -> bool:
@@ -18,7 +20,9 @@ def is_prose(cells: Sequence[str]) -> bool:
 
 
 def is_surely_prose(cells: Sequence[str]) -> bool:
-    return _signs(cells) > 1
+    pieces = [cell for cell in cells if cell]
+    are_clauses = len(" ".join(pieces).split()) >= _WORDS_IN_A_CLAUSE * len(pieces)
+    return _signs(cells) > (1 if are_clauses else 2)
 
 
 def _signs(cells: Sequence[str]) -> int:
@@ -30,6 +34,6 @@ def _signs(cells: Sequence[str]) -> int:
     return (
         any(_JOINING_WORD.match(piece) for piece in pieces)
         + (ends == 1 and bool(_FULL_STOP.search(pieces[-1])))
-        + (bool(_KEY.search(pieces[0])) and (keys < len(pieces) or keys == 1))
-        + 2 * bool(_SURE_OPENING.match(pieces[0]))
+        + (keys == 1 and bool(_KEY.search(pieces[0]))) * (1 + bool(_DETAIL.match(pieces[0])))
+        + 3 * bool(_SURE_OPENING.match(pieces[0]))
     )

@@ -103,6 +103,35 @@ def test_a_count_can_name_the_first_column():
     assert list(table.frame) == ["# of years", "level", "unc"]
 
 
+@pytest.mark.parametrize(
+    "names",
+    [
+        "city,by car,Trips in a year.",
+        "*,level,unc",
+        "Item: 1,Item: 2,Item: 3",
+        "total,of which women,of which men",
+        "year,level,0.3",
+    ],
+)
+def test_odd_names_are_still_names(names):
+    assert list(read(joined(names, *LAYOUTS[","][1:])).frame) == names.split(",")
+
+
+def test_doses_as_names():
+    rows = (f"{i},{i % 3}.5,{i % 4}.25,{i % 2}.75" for i in range(1, 20))
+    assert list(read(joined("id,0.5,1,2", *rows)).frame) == ["id", "0.5", "1", "2"]
+
+
+def test_a_chosen_header_with_too_few_names():
+    table = read(joined("year", *LAYOUTS[","][1:]), header_row=1)
+    assert_holds(table, UNNAMED.rename(columns={"column 1": "year"}))
+    assert said(table.warnings, "1 name for 3 columns")
+
+
+def test_dashes_for_units():
+    assert_holds(read(joined("year,level,unc", "-,,-", *LAYOUTS[","][1:])), GAUGE)
+
+
 def test_stars_in_the_first_row_do_not_make_it_a_header():
     frame = read_fault("no_header_stars.csv").frame
     assert len(frame) == 40

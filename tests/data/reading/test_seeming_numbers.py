@@ -23,6 +23,7 @@ def test_survey_answers_are_text_beside_a_decimal_point(either_size):
     [
         ["1", "2", "3", "1,2", "1,3", "2,3"],
         ["1", "1,2", "2,5", "1,10"],
+        ["101", "102", "103", "101,102", "102,103", "101,102,103"],
         ["1"] * 30 + ["2,3", "1,2,3", "3,1"],
         ["1", "2", "3", "4"] * 5 + ["1, 3", "2, 4"],
         ["1", "2", "3", "4"] * 5 + ["1|3", "4|2"],
@@ -139,6 +140,19 @@ def test_flags(flag, count):
     assert list(x) == [float(cell) for cell in LEVELS]
     assert said(table.notes, f"“{flag.strip()}”", "flag")
     assert not table.warnings
+
+
+@pytest.mark.parametrize("flags", [[" A", " J", "", " E"], ["E", "", "r", ""], ["ᵃ", "", "", ""]])
+def test_the_flags_of_other_offices(flags):
+    x, table = column([cell + flag for cell, flag in zip(INCOMES, flags * 5, strict=True)])
+    assert list(x) == [int(cell) for cell in INCOMES]
+    assert said(table.notes + table.warnings, "status flag")
+
+
+def test_small_counts_that_are_suppressed():
+    x, table = column(["<5", "<5", "5", "6", "7", "8", "9", "12"] * 3)
+    assert x.isna().sum() == 6
+    assert said(table.warnings, "below a limit")
 
 
 def test_a_flag_on_a_gap_and_a_unit_that_looks_like_a_flag():

@@ -10,7 +10,7 @@ from shooting.data.table import Reading
 from shooting.wording import counted, listed, quoted, rows_named
 
 # These are suspect even in a single cell; any other value must be repeated.
-_USUAL_CODES = (-999, -9999, -99999, -99, -999.9, -999.25, 999, 9999, 99999, 999999)
+_USUAL_CODES = (-999, -9999, -99999, -99, -99.9, -99.99, -999.9, -999.25, 999, 9999, 99999, 999999)
 _MOST_CODES = 5
 _RANGES_AWAY = 3
 # Doses of 1, 10, 100 and 1,000 have gaps that grow tenfold.
@@ -62,10 +62,15 @@ def _labelled_codes(
     ]
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def suspected_codes(values: np.ndarray) -> list[float]:
     """The repeated values that lie plainly apart from the rest of their column."""
-    if len(values) > 10 * _SAMPLE and _has_short_tails(values):
-        return []
+    if len(values) > 10 * _SAMPLE:
+        # A sample and the extremes, each as if repeated, spare most long columns the sorting.
+        extremes = np.fmin.reduce(values), np.fmax.reduce(values)
+        sample = np.append(values[spread(len(values), _SAMPLE)], extremes)
+        if np.isfinite(extremes).all() and not suspected_codes(np.repeat(sample, 2)):
+            return []
     distinct, counts = np.unique(values[np.isfinite(values)], return_counts=True)
     start, stop = 0, len(distinct)
     # Codes at one end hide those at the other, so the upper end is looked at twice.
@@ -106,15 +111,3 @@ def _lone_negatives(ascending: np.ndarray, counts: np.ndarray) -> int:
     is_set_off = rest[0] - negatives[-1] > _MOST_CODES * step or negatives[-1] < -_MOST_CODES
     is_rare_sign = len(rest) > count and counts[count:].sum() >= _MANY_VALUES
     return count if is_set_off and is_rare_sign and counts[:count].max() > 1 else 0
-
-
-def _has_short_tails(values: np.ndarray) -> bool:
-    """A look at a sample spares most long columns the sorting."""
-    sample = np.unique(values[spread(len(values), _SAMPLE)])
-    sample = sample[np.isfinite(sample)]
-    if len(sample) <= 4 * _MOST_CODES:
-        return False
-    low, high = sample[_MOST_CODES], sample[-_MOST_CODES - 1]
-    least, most = np.fmin.reduce(values), np.fmax.reduce(values)
-    reach = _RANGES_AWAY * (high - low) / 2
-    return bool(low - reach < least and most < high + reach and (least >= 0 or low < 0))

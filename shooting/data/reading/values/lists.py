@@ -11,7 +11,7 @@ from shooting.data.reading.values.missing import is_marker
 from shooting.data.table import Reading
 from shooting.wording import quoted
 
-_LIST = re.compile(r"(?:0|[1-9][0-9]?)(?:(?:[,;|] ?| )(?:0|[1-9][0-9]?))*")
+_LIST = re.compile(r"(?:0|[1-9][0-9]{0,2})(?:(?:[,;|] ?| )(?:0|[1-9][0-9]{0,2}))*")
 _PAIR = re.compile("[0-9]+,[0-9]+")
 _MOST_CHOICES = 25
 _FEWEST_TELLING_LISTS = 3
@@ -40,6 +40,11 @@ class Lists:
                 several[cell] = ticked
             else:
                 single.add(ticked[0])
+        # 101,102 is a number with its thousands marked, unless 102 is also an answer by itself.
+        if any(ticked[-1] >= 100 for ticked in several.values()):
+            later = {ticked[-1] for ticked in several.values()}
+            if len(later & single) <= len(later) / 2:
+                return None
         return cls(several, single) if len(several) > 1 else None
 
     def are_no_numbers(self, marks: set[str]) -> bool:

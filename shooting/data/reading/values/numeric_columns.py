@@ -66,7 +66,10 @@ class NumericColumn:
             # Beside measurements, <1.5 is one too; beside 0, 1 and 2, "3+" is a category.
             readable = readable & ~bounds
             values = np.fmin(self.numbers.with_point, self.numbers.with_comma)
-            measured = len(np.unique(values[readable])) > _FEW_VALUES or (values % 1 > 0).any()
+            fewest = _FEW_VALUES if self.qualified.above.any() else _FEW_VALUES // 2
+            measured = (
+                len(np.unique(values[readable])) > fewest or (values > np.floor(values)).any()
+            )
             odd = odd & ~bounds if measured and readable.any() else odd | bounds
         good, bad = int(readable.sum()), int(odd.sum())
         if not bad or (bad == 1 and good > 1):

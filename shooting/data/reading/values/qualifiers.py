@@ -1,5 +1,6 @@
 """What the signs around a number mean, which only its column can tell: bounds and status flags."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,9 @@ _BELOW_AN_UNSTATED_LIMIT = r"(?i)^(< ?(l+o[dq]|[mr]?dl|rl|ng|bg)|bdl|bql|blq|not
 _WITH_CENTS = r"[.,][0-9]{2} ?-"
 # Seconds, days, degrees and the like.
 _ALSO_UNITS = {"s", "d", "c", "f", "F", "cd", "ps"}
+# Other offices and laboratories have other letters, but none that is a common unit or scale.
+_LETTER = re.compile("[aijqvwxACDHJQUVWX]")
+_FEW_VALUES = 10
 
 
 @dataclass(frozen=True)
@@ -48,9 +52,10 @@ def qualified(
     if unreadable.any():
         below = below | (unreadable & cells.matches(_BELOW_AN_UNSTATED_LIMIT))
     units, may_be_units = numbers.units, False
-    if units is not None and (lettered := _status_letters(cells, units, numbers.readable)).any():
+    if units is not None and (lettered := _status_letters(cells, numbers, units)).any():
         flags = np.where(lettered, units, flags)
-        may_be_units = set(units[lettered]) <= _ALSO_UNITS
+        letters = set(units[lettered])
+        may_be_units = letters <= _ALSO_UNITS or not all(map(is_status, letters))
         units = np.where(lettered, "", units)
     plain = Numbers(numbers.with_point * factor, numbers.with_comma * factor, units)
     return plain, Qualified(below, above, flags, may_be_units)
@@ -68,14 +73,21 @@ def _is_lowest_class(cells: Cells, numbers: Numbers, minus: np.ndarray) -> bool:
     return False
 
 
-def _status_letters(cells: Cells, units: np.ndarray, readable: np.ndarray) -> np.ndarray:
-    """The cells such as "2.9 p". Beside "3 kg", or glued to a whole number, a letter is no flag."""
+def _status_letters(cells: Cells, numbers: Numbers, units: np.ndarray) -> np.ndarray:
+    """The cells such as "2.9 p". Beside "3 kg", or in a code such as 12A, a letter is no flag."""
     words = {unit for unit in set(units) if unit and not is_symbol(unit)}
-    letters = [word for word in words if is_status(word)]
-    lettered = np.isin(units, letters)
     worded = np.isin(units, list(words))
-    is_one_unit = len(letters) == 1 and letters[0] in _ALSO_UNITS and (lettered == readable).all()
+    values = np.fmin(numbers.with_point, numbers.with_comma)
+    is_varied = len(np.unique(values[numbers.readable])) > _FEW_VALUES
+    is_habit = is_varied and worded.sum() > 2 and (worded < numbers.readable).any()
+    letters = [word for word in words if is_status(word) or (is_habit and _LETTER.fullmatch(word))]
+    lettered = np.isin(units, letters)
+    is_one_unit = len(words) == 1 and words <= _ALSO_UNITS and (worded == numbers.readable).all()
     if is_one_unit or lettered.sum() <= worded.sum() / 2:
         return np.zeros_like(lettered)
-    glued_to_decimals = cells.matches("[.,][0-9]+[a-zA-Z]+$") & (lettered.sum() > 1)
-    return lettered & (cells.matches(" [a-zA-Z]+$") | glued_to_decimals)
+    is_flag = cells.matches(r" \pL+$")
+    if lettered.sum() > 1:
+        is_flag |= cells.matches(r"[.,][0-9]+\pL+$")
+    if is_habit:
+        is_flag |= cells.matches("[0-9][eprEPRᵃ-ᶻ]$")
+    return lettered & is_flag
