@@ -134,6 +134,13 @@ def test_a_method_that_crashes_leaves_the_others_on_screen(monkeypatch):
     assert {"LS", "MM"} <= set(app.dataframe[0].value) and "S" not in app.dataframe[0].value
 
 
+def test_a_level_whose_two_rows_disagree_is_named_beside_the_map():
+    table = true_table().assign(kind=["rare"] * 2 + ["u", "v"] * 59)
+    table.loc[2, "y"] += 8
+    lines = [part.value for part in show(start(table), "cell_map").main.markdown]
+    assert any(":orange[" in line and "(rows 2 and 3" in line.replace("\\", "") for line in lines)
+
+
 def test_only_the_methods_that_an_option_concerns_are_refitted(monkeypatch):
     real_fit, fitted = fitting.fit, []
     monkeypatch.setattr(

@@ -38,6 +38,7 @@ def caveats(verdicts: Sequence[Verdict]) -> list[str]:
     """Why these verdicts may mislead, with the overlap between orders if that is quick to find."""
     with widgets.scratch():
         sentences = [findings.map_caveat(v, _quick_overlap(v)) for v in verdicts]
+    sentences += [verdict.fit.level_dispute for verdict in verdicts]
     return list(dict.fromkeys(filter(None, sentences)))
 
 

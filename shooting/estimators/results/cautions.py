@@ -15,7 +15,8 @@ def not_converged(label: str) -> str:
 
 
 def collapsed(scale: float, start_scale: float) -> str:
+    share = "under 1%" if scale < start_scale / 100 else f"{scale / start_scale:.0%}"
     return (
-        f"The scale collapsed to {100 * scale / start_scale:.2g}% of its starting value, so clean "
-        "cells are flagged too. Use the coefficients, but take the map of cells from cell mixture."
+        f"The scale collapsed to {share} of its starting value, so clean cells are flagged too. "
+        "Use the coefficients, but take the map of cells from cell mixture."
     )

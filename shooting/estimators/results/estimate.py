@@ -70,6 +70,8 @@ class Estimate:
     interval_kind: str = "analytic"
     converged: bool = True
     warnings: tuple[str, ...] = ()
+    # The one of these that names the rare levels whose rows disagree.
+    dispute: str | None = None
     sweeps: Sweeps | None = None
     posterior: CellPosterior | None = None
     penalty: float | None = None

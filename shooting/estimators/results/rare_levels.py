@@ -42,7 +42,12 @@ def with_level_cautions(design: Design, estimate: Estimate) -> Estimate:
             f"Only one row speaks for {'each of ' * (len(single) > 1)}{listed(single)}, so an "
             "error there cannot be told from the level's effect; check it, or merge levels."
         )
-    return replace(estimate, covariance=covariance, warnings=(*warnings, *estimate.warnings))
+    return replace(
+        estimate,
+        covariance=covariance,
+        warnings=(*warnings, *estimate.warnings),
+        dispute=warnings[0] if disputed else None,
+    )
 
 
 def _witnesses(design: Design, estimate: Estimate, level: Level) -> tuple[Integers, Floats]:

@@ -92,6 +92,11 @@ class Fit:
         """Plain sentences about the data and the fit."""
         return [*self._design.warnings, *self._estimate.warnings]
 
+    @property
+    def level_dispute(self) -> str | None:
+        """The warning, if there is one, that the rows of a rare level disagree."""
+        return self._estimate.dispute
+
     @derived
     def params(self) -> pd.Series:
         """The intercept, then a slope for each predictor or dummy."""
