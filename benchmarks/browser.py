@@ -1,42 +1,27 @@
 """The dashboard's speed in a real browser: `python -m benchmarks.browser [PART ...]`.
 
-Parts: bare, launch, views, upload, class. Each starts a server on loopback and drives Chromium.
+Parts: bare, launch, views, lab, upload, class. Each starts a server on loopback and drives
+Chromium.
 """
 
 import argparse
-import statistics
-import sys
 import tempfile
 import time
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 import psutil
-from playwright.sync_api import Browser, Locator, expect
+from playwright.sync_api import Browser, expect
 
+from benchmarks.lab import lab
+from benchmarks.stopwatch import REPEATS, STOPWATCH, bare, report, time_actions, wait_for
 from shooting.studies.contamination import contaminate
 from shooting.studies.samples import Design
 from tests.browser.driver import PATIENCE_MS, Server, Tab, launch_chromium
 
-REPEATS = 5
 VISITORS = 20
 ROUNDS = 5
-
-# The browser's own clock: from the user's action to the last change that it makes on the page.
-_STOPWATCH = """() => {
-    for (const type of ['pointerup', 'keydown'])
-        addEventListener(type, () => window.actedAt = performance.now(), true);
-    new MutationObserver(changes => {
-        if (changes.some(change => change.target.closest?.('[data-testid="stMain"]')))
-            window.changedAt = performance.now();
-    }).observe(document.body, {subtree: true, childList: true, attributes: true});
-}"""
-
-
-def report(what: str, measured: str, target: str = "") -> None:
-    print(f"{what:<58}{measured:>22}   {target}", flush=True)
 
 
 def time_maps(tab: Tab, start: float, when: str, target: str) -> None:
@@ -45,15 +30,6 @@ def time_maps(tab: Tab, start: float, when: str, target: str) -> None:
     for what, chart in [("first heatmap", any_map), ("map of all methods", tab.chart("Cell map"))]:
         wait_for(tab, chart.locator(".heatmaplayer image"))
         report(f"{when}: {what}", f"{time.perf_counter() - start:.1f} s", target)
-
-
-def wait_for(tab: Tab, locator: Locator) -> None:
-    # Playwright's own waiting slows to two looks a second.
-    deadline = time.monotonic() + PATIENCE_MS / 1000
-    while not locator.count():
-        if time.monotonic() > deadline:
-            raise TimeoutError(f"{locator} never appeared")
-        tab.page.wait_for_timeout(100)
 
 
 def launch(browser: Browser) -> None:
@@ -70,35 +46,10 @@ def launch(browser: Browser) -> None:
                 tab.close()
 
 
-def time_actions(tab: Tab, what: str, actions: list[Callable[[], Any]], target: str) -> None:
-    seconds = []
-    for action in actions:
-        action()
-        tab.settle()
-        seconds.append(tab.page.evaluate("window.changedAt - window.actedAt") / 1000)
-    assert not tab.problems()
-    report(what, f"{statistics.median(seconds):.2f} s (max {max(seconds):.2f})", target)
-
-
-def bare(browser: Browser) -> None:
-    start = time.perf_counter()
-    with Server((sys.executable, "-m", "streamlit", "run", "benchmarks/bare_app.py")) as server:
-        tab = Tab(browser, server)
-        tab.page.goto(server.url, wait_until="commit")
-        wait_for(tab, tab.main.locator(".heatmaplayer image"))
-        report("Bare Streamlit app: launch", f"{time.perf_counter() - start:.1f} s")
-        tab.settle().page.evaluate(_STOPWATCH)
-        switches = [partial(tab.go_to, title) for title in ("Page 2", "Page 1")]
-        time_actions(tab, "Bare Streamlit app: switch page", switches * REPEATS, "")
-        clicks = [tab.main.get_by_role("radio", name=name).click for name in ("Down", "Up")]
-        time_actions(tab, "Bare Streamlit app: change the map", clicks * REPEATS, "")
-        tab.close()
-
-
 def views(browser: Browser) -> None:
     with Server() as server:
         tab = Tab(browser, server).open("?data=Boston")
-        tab.page.evaluate(_STOPWATCH)
+        tab.page.evaluate(STOPWATCH)
         pages = ["Cell map", "Coefficients", "Observation", "Overview"]
         for title in pages:
             time_actions(tab, f"Boston, first visit to {title}", [partial(tab.go_to, title)], "")
@@ -133,11 +84,6 @@ def views(browser: Browser) -> None:
         corrections = [partial(enter, value, number + 5) for number in range(REPEATS)]
         time_actions(tab, "Boston, correct a cell and refit", corrections, "< 1 s")
 
-        tab.go_to("Teaching lab")
-        slide = partial(tab.main.get_by_role("slider").first.press, "ArrowRight")
-        time_actions(
-            tab, "Teaching lab, move a slider", [partial(then_pause, tab, slide)] * REPEATS, "< 1 s"
-        )
         tab.close()
 
 
@@ -157,12 +103,6 @@ def enter(field: Any, value: int) -> None:
     field.press("Enter")
 
 
-def then_pause(tab: Tab, action: Callable[[], Any]) -> None:
-    # A slider waits a moment before it tells the server.
-    action()
-    tab.page.wait_for_timeout(300)
-
-
 def upload(browser: Browser) -> None:
     sample = contaminate(Design(n=100_000, p=15, correlation=0.5).draw(0), "dense", 0.02, 0)
     text = sample.X.assign(y=sample.y).to_csv(index=False, float_format="%.5f")
@@ -179,7 +119,7 @@ def upload(browser: Browser) -> None:
         time_maps(tab, start, "100,000 × 15", "< 15 s")
         tab.settle()
         report("100,000 × 15: sent to the browser", f"{sum(sent) / 1e6:.2f} MB", "< 5 MB")
-        tab.page.evaluate(_STOPWATCH)
+        tab.page.evaluate(STOPWATCH)
         for title in ["Coefficients", "Observation", "Cell map"]:
             time_actions(
                 tab, f"100,000 × 15: first visit to {title}", [partial(tab.go_to, title)], ""
@@ -232,7 +172,14 @@ def classroom(browser: Browser) -> None:
             tab.close()
 
 
-PARTS = {"bare": bare, "launch": launch, "views": views, "upload": upload, "class": classroom}
+PARTS = {
+    "bare": bare,
+    "launch": launch,
+    "views": views,
+    "lab": lab,
+    "upload": upload,
+    "class": classroom,
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

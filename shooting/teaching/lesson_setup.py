@@ -11,10 +11,11 @@ import pandas as pd
 from shooting.errors import InputError
 from shooting.estimators.fitting import fit
 from shooting.estimators.results.estimate import Floats
-from shooting.estimators.results.result import FLAG_BELOW, Fit
+from shooting.estimators.results.result import Fit
 from shooting.studies.contamination import contaminate, error_kind
 from shooting.studies.samples import UNCORRELATED, Design, Sample, sample_from_data
 from shooting.studies.scoring import align_flags
+from shooting.teaching.outcomes import flags_of
 
 MOST_ROWS = 600
 MOST_PREDICTORS = 40
@@ -47,13 +48,7 @@ class Experiment:
 
     def flags(self, method: str) -> pd.DataFrame:
         """A method's flags, on the cells of `wrong`."""
-        result = self.need(method)
-        if result.cells is not None:
-            response = 1 - result.cells.probability.iloc[:, -1] < FLAG_BELOW
-        else:
-            response = result.flagged.all(axis=1)
-        flags = pd.concat([result.flagged, response.rename(self.sample.y.name)], axis=1)
-        return align_flags(flags, self.wrong)
+        return align_flags(flags_of(self.need(method)), self.wrong)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,9 +67,12 @@ class Lab:
         self, kind: str, epsilon: float, size: float | None = None, whole_rows: bool = False
     ) -> Experiment:
         sample = contaminate(self.clean, kind, epsilon, self.seed, size, whole_rows=whole_rows)
-        fits, failures = _fit_all(sample, self.methods)
         # Good leverage points lie on the sample's plane, so that is then everyone's truth.
-        shared = error_kind(kind).follows_model
+        return self.judge(sample, shared=error_kind(kind).follows_model)
+
+    def judge(self, sample: Sample, shared: bool = False) -> Experiment:
+        """Fit a spoiled copy of `clean`. With `shared`, its slopes are every method's truth."""
+        fits, failures = fit_all(sample.X, sample.y, self.methods)
         errors = {
             name: self.error(result.params, self.clean.slopes if shared else self.truths[name])
             for name, result in fits.items()
@@ -132,7 +130,7 @@ def lab_on_data(X: pd.DataFrame, y: pd.Series, methods: Methods, seed: int) -> L
     clean = sample_from_data(X, y, slopes)
     if clean.centre.empty:
         raise InputError("The lab needs a numeric predictor with more than two values; add one.")
-    fits, _ = _fit_all(clean, methods)
+    fits, _ = fit_all(clean.X, clean.y, methods)
     truths = {name: fits[name].params if name in fits else slopes for name in methods}
     return Lab(clean, methods, truths, seed)
 
@@ -143,11 +141,12 @@ def _signal_size(design: Design) -> float:
     return float(np.sqrt(slopes @ sample.correlation @ slopes))
 
 
-def _fit_all(sample: Sample, methods: Methods) -> tuple[dict[str, Fit], list[str]]:
+def fit_all(X: pd.DataFrame, y: pd.Series, methods: Methods) -> tuple[dict[str, Fit], list[str]]:
+    """The fits that could be made, and the reasons why the others could not."""
     fits, failures = {}, []
     for name, options in methods.items():
         try:
-            fits[name] = fit(sample.X, sample.y, name, **options)
+            fits[name] = fit(X, y, name, **options)
         except InputError as error:
             failures.append(str(error))
     return fits, failures

@@ -1,6 +1,6 @@
 """What each lesson of the teaching lab finds, as numbers and as a sentence."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,9 @@ from shooting.estimators.results.trace import Step, Trace
 from shooting.number_text import number, percent
 from shooting.studies.contamination import share_of_rows_hit
 from shooting.studies.paper.layout import epsilon_text
-from shooting.studies.scoring import align_flags, score_flags
+from shooting.studies.scoring import score_flags
 from shooting.teaching.lesson_setup import Experiment, Lab
+from shooting.teaching.outcomes import Outcome, labelled, outcomes
 from shooting.wording import counted, listed
 
 SHOOTING = "shooting-s"
@@ -26,32 +27,11 @@ _STATES = {
     0.0: ("holds", "hold"),
 }
 
-HIT, MISS, FALSE_ALARM = "hit", "miss", "false alarm"
-WRONG, SAME_ROW, KEPT = "wrong cell", "good cell in a spoiled row", "extreme, correct and kept"
-
-
-def outcomes(flags: pd.DataFrame, wrong: pd.DataFrame) -> pd.DataFrame:
-    """HIT, MISS or FALSE_ALARM for each cell; empty text where it is correct and not flagged."""
-    flags = align_flags(flags, wrong)
-    return _labelled(wrong, {HIT: flags & wrong, MISS: wrong, FALSE_ALARM: flags})
-
-
-def score_text(flags: pd.DataFrame, wrong: pd.DataFrame) -> str:
-    score = score_flags(flags, wrong)
-    misses = f"{score.misses:,} {'miss' if score.misses == 1 else 'misses'}"
-    return f"{counted(score.hits, HIT)}, {misses}, {counted(score.false_alarms, FALSE_ALARM)}"
-
 
 def whole_row_share(lab: Lab, epsilon: float) -> float:
     """The nearest ε that fills whole rows, so that both placements have as many wrong cells."""
     n = len(lab.clean.X)
     return max(round(epsilon * n), epsilon > 0) / n
-
-
-def spoiled_rows(wrong: pd.DataFrame) -> pd.DataFrame:
-    """WRONG cells, and the good ones in the SAME_ROW that a rowwise method loses with them."""
-    rows = np.broadcast_to(wrong.any(axis=1).to_numpy()[:, None], wrong.shape)
-    return _labelled(wrong, {WRONG: wrong, SAME_ROW: rows})
 
 
 def rows_hit(experiment: Experiment) -> float:
@@ -73,17 +53,33 @@ def breakdown_sentence(experiment: Experiment, epsilon: float) -> str:
     if not epsilon:
         worst = percent(max(experiment.errors.values()))
         return f"With no errors added, no method misses by more than {worst}; raise ε."
+    spoiled = f"{percent(rows_hit(experiment))} of the rows have an error"
+    return f"At ε = {epsilon_text(epsilon)}, {spoiled}: {states(experiment)}."
+
+
+def states(experiment: Experiment) -> str:
+    """Which methods have broken down, which are slipping and which hold."""
     groups: dict[tuple[str, str], list[str]] = {verbs: [] for verbs in _STATES.values()}
     for name, error in experiment.errors.items():
         verbs = next(verbs for start, verbs in _STATES.items() if error >= start)
         groups[verbs].append(experiment.fits[name].label)
-    parts = [
+    return "; ".join(
         f"{listed(labels, len(labels))} {verbs[len(labels) > 1]}"
         for verbs, labels in groups.items()
         if labels
-    ]
-    spoiled = f"{percent(rows_hit(experiment))} of the rows have an error"
-    return f"At ε = {epsilon_text(epsilon)}, {spoiled}: {'; '.join(parts)}."
+    )
+
+
+def next_to_break(errors: pd.DataFrame, place: int) -> tuple[list[str], int, list[str]]:
+    """The methods standing in row `place` of an `error_table`, the next row in which some of them
+    have broken down, and those. If none does, that is the last row.
+    """
+    broken = errors >= BROKEN_FROM
+    standing = list(errors.columns[~broken.iloc[place]])
+    for later in range(place + 1, len(errors)):
+        if fallen := [name for name in standing if broken[name].iloc[later]]:
+            return standing, later, fallen
+    return standing, len(errors) - 1, []
 
 
 def error_table(experiments: Mapping[Any, Experiment]) -> pd.DataFrame:
@@ -118,6 +114,16 @@ def errors_by_step(lab: Lab, sweeps: Trace) -> pd.Series:
     return pd.Series(errors)
 
 
+def step_outcomes(
+    experiment: Experiment, step: Step, visited: Collection[Hashable]
+) -> pd.DataFrame:
+    """A wrong cell is no miss until its column has had its turn."""
+    wrong = experiment.wrong
+    waiting = wrong.columns.isin(step.replaced.columns) & ~wrong.columns.isin(visited)
+    found = outcomes(step.replaced, wrong)
+    return found.mask(np.broadcast_to(waiting, wrong.shape), int(Outcome.UNVISITED))
+
+
 def step_sentence(lab: Lab, experiment: Experiment, step: Step) -> str:
     replaced = step.points["replaced"]
     truth = lab.truths[SHOOTING].get(step.term)
@@ -150,10 +156,13 @@ def order_sentence(lab: Lab, forward: Fit, backward: Fit) -> str:
     errors = [
         percent(lab.error(result.params, lab.truths[SHOOTING])) for result in (forward, backward)
     ]
+    most = [
+        cells.sum().idxmax() if cells.any(axis=None) else "no column" for cells in (first, second)
+    ]
     return (
-        f"Swept forwards and backwards, shooting S replaces {counted(either, 'cell')} in all and "
-        f"agrees on {both or 'none'} of them. Its error is {errors[0]} one way and {errors[1]} "
-        "the other."
+        f"Shooting S blames mostly {most[0]} forwards and {most[1]} backwards; of the "
+        f"{counted(either, 'cell')} that it replaces, the two orders agree on {both or 'none'}. "
+        f"Its error is {errors[0]} one way and {errors[1]} the other."
     )
 
 
@@ -176,15 +185,36 @@ def collapse_sentence(lab: Lab, experiment: Experiment) -> str:
     )
 
 
+def extreme_cells(lab: Lab, experiment: Experiment) -> pd.DataFrame:
+    cells = _moved(lab, experiment)
+    return labelled(cells, {Outcome.EXTREME: cells})
+
+
+def leverage_points(lab: Lab, experiment: Experiment) -> tuple[Hashable, pd.DataFrame, float]:
+    """The column that explains most, its points against the partial response, and its slope."""
+    sample, columns = experiment.sample, lab.clean.spread.index
+    slopes = pd.Series(lab.clean.slopes).reindex(columns, fill_value=0.0)
+    term = (slopes * lab.clean.spread).abs().idxmax()
+    others = columns.drop(term)
+    points = {
+        "x": sample.X[term],
+        "response": sample.y - sample.X[others] @ slopes[others],
+        "extreme": _moved(lab, experiment)[term],
+    }
+    return term, pd.DataFrame(points), float(slopes[term])
+
+
 def leverage_outcomes(lab: Lab, experiment: Experiment, method: str) -> pd.DataFrame:
-    """No cell is wrong, so each flag is a FALSE_ALARM; other extreme cells are KEPT."""
+    """No cell is wrong, so each flag is a false alarm."""
     flags = experiment.flags(method)
-    return _labelled(flags, {FALSE_ALARM: flags, KEPT: _moved(lab, experiment)})
+    return labelled(flags, {Outcome.FALSE_ALARM: flags, Outcome.EXTREME: _moved(lab, experiment)})
 
 
 def leverage_score_text(lab: Lab, experiment: Experiment, method: str) -> str:
     score = score_flags(experiment.flags(method), _moved(lab, experiment))
-    return f"flags {counted(score.hits, 'extreme cell')} and {score.false_alarms:,} more"
+    return (
+        f"flags {counted(score.hits, 'extreme cell')}\nand {counted(score.false_alarms, 'other')}"
+    )
 
 
 def leverage_sentence(lab: Lab, before: Experiment, after: Experiment) -> str:
@@ -202,9 +232,3 @@ def leverage_sentence(lab: Lab, before: Experiment, after: Experiment) -> str:
 
 def _moved(lab: Lab, experiment: Experiment) -> pd.DataFrame:
     return experiment.sample.X != lab.clean.X
-
-
-def _labelled(like: pd.DataFrame, masks: Mapping[str, object]) -> pd.DataFrame:
-    """The name of the first mask that holds in each cell."""
-    names = np.select([np.asarray(mask) for mask in masks.values()], list(masks), "")
-    return pd.DataFrame(names, like.index, like.columns, dtype=object)

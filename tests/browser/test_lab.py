@@ -1,62 +1,129 @@
-"""The Teaching lab in a real browser."""
+"""The Teaching lab's lessons, links and screens in a real browser."""
 
 import re
 
 import pytest
 from playwright.sync_api import expect
 
+from shooting.dashboard.lab.catalogue import LESSONS
 from tests.browser.driver import Server
+from tests.browser.lab_driver import Lab
+
+# Texts that overlap, or that reach beyond the stage or a part of it that scrolls.
+COLLISIONS = """stage => {
+    const texts = [], found = [];
+    const walker = document.createTreeWalker(stage, NodeFilter.SHOW_TEXT);
+    for (let node; node = walker.nextNode();) {
+        if (!node.data.trim() || !node.parentElement.checkVisibility()) continue;
+        const range = document.createRange();
+        range.selectNode(node);
+        for (const box of range.getClientRects()) texts.push({node, box});
+    }
+    texts.forEach(({node, box: a}, i) => {
+        const room = (node.parentElement.closest('.sheet, .panels') ?? stage);
+        const edge = (room.clientWidth ? room : stage).getBoundingClientRect();
+        if (a.left < edge.left - 3 || a.right > edge.right + 3 || a.bottom > edge.bottom + 3)
+            found.push(node.data);
+        for (const {node: other, box: b} of texts.slice(0, i)) {
+            const across = Math.min(a.right, b.right) - Math.max(a.left, b.left);
+            const down = Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top);
+            if (other !== node && across > 1 && down > 5)
+                found.push(`${node.data} / ${other.data}`);
+        }
+    });
+    return found;
+}"""
+SPILL = "main => [main.scrollWidth - main.clientWidth, main.scrollHeight - main.clientHeight]"
 
 
-def finding(tab):
-    return tab.main.get_by_role("heading", level=5)
+def test_breakdown_asks_who_goes_next_and_its_slider_needs_no_server(visit):
+    lab = Lab(visit("lab?lesson=Breakdown"))
+    expect(lab.question).to_have_text("Who breaks down first?")
+    expect(lab.press("MM").status).to_contain_text("✗ You said “MM”. At ε = 1%")
+    expect(lab.status).to_contain_text("LS has broken down")
+
+    lab.page.evaluate("() => { WebSocket.prototype.send = () => { window.asked = true } }")
+    for _ in range(4):
+        lab.slider("Errors, ε").press("ArrowRight")
+    expect(lab.status).to_contain_text("LS, S and MM have broken down; Shooting S")
+    expect(lab.page).to_have_url(re.compile(r"lab_epsilon=7\.5"))
+    assert not lab.page.evaluate("window.asked")
+    expect(Lab(visit(lab.link)).status).to_have_text(lab.status.inner_text())
 
 
-def test_moving_epsilon_breaks_the_rowwise_methods_and_the_url_keeps_the_view(visit):
-    tab = visit("lab?lesson=Breakdown&lab_epsilon=0")
-    expect(finding(tab)).to_have_text(re.compile("With no errors added"))
-    slider = tab.main.get_by_role("slider", name="Errors, ε")
-    for _ in range(5):
-        slider.press("ArrowRight")
-    expect(finding(tab)).to_contain_text("At ε = 7.5%")
-    expect(finding(tab)).to_contain_text("LS, S and MM have broken down; Shooting S")
-    expect(tab.chart("Map of the true errors")).to_contain_text(re.compile(r"Shooting S: \d+ hits"))
-    expect(tab.page).to_have_url(re.compile(r"lab_epsilon=7\.5"))
+def test_each_lesson_has_its_own_settings_and_keeps_them(visit):
+    lab = Lab(visit("lab?lesson=Breakdown&lab_epsilon=30&lab_p=4"))
+    lab.slider("Errors, ε").press("ArrowLeft")
+    lab.tab.sidebar.get_by_role("button", name="Cell mixture").click()
+    expect(lab.stage).not_to_contain_text("Cell mixture")
+    expect(lab.settle().page).to_have_url(re.compile("lab_epsilon=20"))
 
-    sentence = finding(tab).inner_text()
-    tab.settle().go_to("Simulation").go_to("Teaching lab")
-    expect(finding(tab)).to_have_text(sentence)
-    expect(finding(visit("lab?" + tab.page.url.partition("?")[2]))).to_have_text(sentence)
+    lab.choose("Step by step")
+    expect(lab.page).not_to_have_url(re.compile("lab_"))
+    expect(lab.status).not_to_contain_text("Sweep 1")
+    expect(lab.press("Show the answer").status).to_contain_text("4 cells, 4 of them really wrong")
+    expect(lab.stage).to_contain_text("4 hits, 0 misses")
+
+    lab.choose("Breakdown").tab.go_to("Simulation").go_to("Teaching lab")
+    expect(lab.status).to_contain_text("At ε = 20%")
+    expect(lab.page).to_have_url(re.compile("lab_p=4"))
 
 
-@pytest.mark.slow
-def test_a_link_to_a_step_opens_on_a_fresh_server_and_steps_on(visit):
+def test_links_of_the_release_open_what_they_did(visit):
+    lab = Lab(visit("lab?lesson=Step+by+step&lab_p=4&lab_step=3&step_errors=Mild"))
+    expect(lab.status).to_contain_text("Sweep 1, column x3")
+    expect(lab.status).to_contain_text("(truth: 0.5)")
+    expect(lab.press("Next column").status).to_contain_text("Sweep 1, column x4")
+    expect(lab.press("Next sweep").status).to_contain_text("Sweep 2, column x4")
+    expect(lab.page).to_have_url(re.compile("lab_step=8"))
+
+    lab.tab.open("lab?lesson=Step+by+step&lab_p=3&lab_step=9999&methods=LS")
+    expect(lab.question).to_contain_text("Which cells of x1")
+    responses = "lab_epsilon=5&lab_p=3&lab_errors=Wrong+responses&methods=LS"
+    lab.tab.open(f"lab?lesson=Breakdown&{responses}")
+    expect(lab.status).to_contain_text("5.0% of the rows have an error: LS has broken down")
+
+
+def test_an_old_link_without_a_lesson_opens_the_releases_first_even_on_a_fresh_server(visit):
     with Server() as fresh:
-        tab = visit("lab?lesson=Step+by+step&lab_p=4&lab_step=3&step_errors=Mild", on=fresh)
-        expect(finding(tab)).to_contain_text("Sweep 1, column x3")
-        expect(finding(tab)).to_contain_text("(truth: 0.5)")
-        tab.main.get_by_role("button", name="Next column").click()
-        expect(finding(tab)).to_contain_text("Sweep 1, column x4")
-        tab.settle().main.get_by_role("button", name="Next sweep").click()
-        expect(finding(tab)).to_contain_text("Sweep 2, column x4")
-        expect(tab.page).to_have_url(re.compile("lab_step=8"))
-        tab.settle()
+        # That lesson cannot use this kind of error, and falls back on its own.
+        lab = Lab(visit("lab?lab_p=3&lab_errors=Wrong+responses&methods=LS", on=fresh))
+        expect(lab.press("A few").status).to_contain_text("The same 15 wrong cells")
+        expect(lab.page).to_have_url(re.compile(r"lesson=Cells\+or\+rows"))
+        lab.tab.sidebar.get_by_role("button", name="MM", exact=True).click()
+        expect(lab.stage.locator('[data-name="MM"]')).to_have_count(2)
+        lab.choose("Playground")
+        expect(lab.page).not_to_have_url(re.compile("lab_|Cells"))
 
 
-@pytest.mark.slow
-def test_choices_that_a_lesson_cannot_use_fall_back(visit):
-    tab = visit("lab?lesson=Step+by+step&lab_p=3&lab_step=9999&methods=LS")
-    expect(finding(tab)).to_contain_text("Sweep 1, column x1")
-    tab.open("lab?lesson=Breakdown&lab_p=3&lab_errors=Wrong+responses&methods=LS")
-    expect(finding(tab)).to_contain_text("5.0% of the rows have an error: LS has broken down")
-    tab.main.get_by_text("Cells or rows").click()
-    expect(finding(tab)).to_contain_text("The same 15 wrong cells")
-
-
-def test_the_errors_can_go_into_the_loaded_data(visit):
-    tab = visit("lab?data=Auto")
-    expect(finding(tab)).to_contain_text("The same 75 wrong cells")
-    tab.main.get_by_text("Loaded data").click()
+def test_the_sidebar_names_a_table_only_while_the_lesson_uses_it(visit):
+    lab = Lab(visit("lab?data=Auto&lesson=Cells+or+rows&methods=LS"))
+    choice = lab.tab.sidebar.get_by_text("Auto", exact=True)
+    expect(choice).to_be_hidden()
+    expect(lab.tab.sidebar).to_contain_text("Simulated: 100 rows of 15")
+    expect(lab.press("Half").status).to_contain_text("✓ You said “Half”. The same 75 wrong cells")
+    lab.stage.get_by_text("More settings").click()
+    lab.stage.get_by_role("combobox", name="Data").select_option("The sidebar's table")
     # 5% of Auto's 74 rows is 4 rows of 8 cells.
-    expect(finding(tab)).to_contain_text("The same 32 wrong cells")
-    expect(tab.chart("Map of the true errors")).to_contain_text("headroom")
+    expect(lab.status).to_contain_text("The same 32 wrong cells")
+    expect(choice).to_be_visible()
+    expect(lab.page).to_have_url(re.compile("lab_loaded=true"))
+
+
+@pytest.mark.parametrize(("width", "height", "scheme"), [(1280, 720, "light"), (390, 844, "dark")])
+def test_no_text_collides_and_each_lesson_fits_a_projector(visit, width, height, scheme):
+    lab = Lab(visit("lab", viewport={"width": width, "height": height}, color_scheme=scheme))
+    if width < height:
+        lab.hide_sidebar()
+    onward = lab.stage.locator(".choices button, .controls button:enabled:not(.quiet)").first
+    for lesson in LESSONS:
+        lab.choose(lesson)
+        assert lab.question.inner_text().endswith("?")
+        expect(lab.stage.locator(".finding")).to_have_count(0)
+        for told in (False, True):
+            if told:
+                onward.click()
+                expect(lab.stage.locator(".finding")).to_be_visible()
+            assert lab.stage.evaluate(COLLISIONS) == [], lesson
+            across, down = lab.tab.main.evaluate(SPILL)
+            assert across == 0 and (down == 0 or width < height), lesson

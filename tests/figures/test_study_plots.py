@@ -1,8 +1,6 @@
 import numpy as np
-import pandas as pd
 
 from shooting.figures.study_plots import and_plot, error_plot
-from shooting.figures.truth_map import truth_map
 from shooting.studies import stored_runs
 from shooting.studies.paper.layout import panels
 
@@ -26,13 +24,3 @@ def test_and_is_drawn_for_subsamples_then_errors():
     assert figure.layout.xaxis.ticktext == ("subsamples", "5% errors")
     markers = trace(figure, "LS, published")
     assert (list(markers.y), list(np.round(markers.x))) == ([0.024, 0.273], [0, 1])
-
-
-def test_the_truth_map_puts_each_outcome_on_its_cell_and_keeps_names_as_text():
-    outcomes = pd.DataFrame({"<b>a": ["hit", "", ""], "b": ["", "", "miss"]}, index=[4, 5, 9])
-    figure = truth_map({"One: <i>": outcomes}, pd.Series({4: "<s>", 5: "e", 9: "f"}))
-    assert [(*trace(figure, name).x, *trace(figure, name).y) for name in ("hit", "miss")] == [
-        (1, 0),
-        (3, 1),
-    ]
-    assert not any(tag in str(figure.to_dict()) for tag in ("<b>a", "<s>", "<i>"))

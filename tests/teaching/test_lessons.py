@@ -8,6 +8,7 @@ import shooting
 from shooting.studies import Design
 from shooting.teaching import lessons
 from shooting.teaching.lesson_setup import MOST_ROWS, lab_on_data, simulated_lab
+from shooting.teaching.outcomes import Outcome
 
 METHODS = {name: {} for name in ("ls", "s", "mm", "shooting-s", "cell-mixture")}
 LAB = simulated_lab(Design(), METHODS, seed=0)
@@ -51,11 +52,19 @@ def test_the_methods_break_down_in_the_order_of_the_papers_table_2():
     )
 
 
-def test_outcomes_name_each_cell():
-    wrong = pd.DataFrame({"a": [True, True, False, False]})
-    flags = pd.DataFrame({"a": [True, False, True, False]})
-    assert lessons.outcomes(flags, wrong)["a"].tolist() == ["hit", "miss", "false alarm", ""]
-    assert lessons.score_text(flags, wrong) == "1 hit, 1 miss, 1 false alarm"
+def test_the_next_to_break_is_looked_for_among_those_still_standing():
+    errors = pd.DataFrame({"a": [0, 1, 1, 1], "b": [0, 0, 0.2, 0.3], "c": [0, 0, 0, 0.1]})
+    assert lessons.next_to_break(errors, 0) == (["a", "b", "c"], 1, ["a"])
+    assert lessons.next_to_break(errors, 1) == (["b", "c"], 3, ["b"])
+    assert lessons.next_to_break(errors[["c"]], 0) == (["c"], 3, [])
+
+
+def test_a_column_that_has_not_had_its_turn_holds_no_miss():
+    found = SHOOTING_ONLY.run("dense", 0.05)
+    cells = lessons.step_outcomes(found, found.fits["shooting-s"].sweeps.step(1), ["x1", "x2"])
+    assert (cells.iloc[:, 2:] == Outcome.UNVISITED).all(axis=None)
+    judged = cells.isin([Outcome.HIT, Outcome.MISS])
+    assert judged.sum().sum() == found.wrong[["x1", "x2"]].sum().sum() > 0
 
 
 def test_a_wrong_response_gets_its_own_line_and_only_shooting_cannot_point_at_it():
@@ -86,6 +95,8 @@ def test_reversing_the_order_moves_the_blame_for_wrong_responses_to_the_last_col
     assert forward.flagged.loc[rows, "x1"].all()
     assert backward.flagged.loc[rows, "x15"].all()
     assert not backward.flagged.loc[rows, "x1"].any()
+    sentence = lessons.order_sentence(SHOOTING_ONLY, forward, backward)
+    assert "x1 forwards and x15 backwards" in sentence
 
 
 def test_the_scale_holds_on_clean_data_and_collapses_with_gross_errors():
@@ -102,7 +113,7 @@ def test_good_leverage_points_help_ls_and_hurt_shooting():
         "With 75 extreme but correct cells, the error falls for LS, but rises for Shooting S."
     )
     outcomes = lessons.leverage_outcomes(SHOOTING_ONLY, after, "ls")
-    assert (outcomes == lessons.KEPT).to_numpy().sum() == 75
+    assert (outcomes == Outcome.EXTREME).to_numpy().sum() == 75
 
 
 def test_real_data_are_cut_to_complete_rows_and_judged_by_each_methods_own_fit():

@@ -1,0 +1,60 @@
+"""The Teaching lab's speed beside the bare app's rerun: `python -m benchmarks.lab`."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from playwright.sync_api import Browser
+
+from benchmarks.stopwatch import REPEATS, STOPWATCH, bare, report, time_actions
+from shooting.dashboard.lab.catalogue import LESSONS
+from tests.browser.driver import Server, Tab, launch_chromium
+from tests.browser.lab_driver import Lab
+
+
+def lab(browser: Browser) -> None:
+    rerun = bare(browser)
+    with Server() as server:
+        tab = Tab(browser, server).open("lab")
+        stage = Lab(tab)
+        tab.page.evaluate(STOPWATCH)
+
+        def compare(what: str, actions: list[Callable[[], Any]], target: str) -> None:
+            seconds = time_actions(tab, what, actions, "")
+            report("    in reruns of the bare app", f"{seconds / rerun:.2f}×", target)
+
+        drags = [partial(drag, stage, right) for right in (100, -100)]
+        compare("Playground: from letting go to the new lines", drags * REPEATS, "≤ 2×")
+        for name in list(LESSONS)[1:]:
+            open_lesson(stage, name)
+            if (choices := stage.stage.locator(".choices button")).count():
+                choices.first.click()
+            if (sliders := stage.stage.get_by_role("slider")).count():
+                keys = [partial(sliders.first.press, key) for key in ("ArrowRight", "ArrowLeft")]
+                compare(f"{name}: the main slider", keys * 3, "< 1×")
+            if (step := stage.stage.get_by_role("button", name="Next column")).count():
+                compare(f"{name}: Next column", [step.click] * 2 * REPEATS, "< 1×")
+        tab.close()
+
+
+def drag(stage: Lab, right: int) -> None:
+    stage.drag("Rent (€) against Area", 4, right, 0)
+    stage.let_go()
+
+
+def open_lesson(stage: Lab, name: str) -> None:
+    """Frames computed ahead cost time when a lesson is first opened, so that is reported too."""
+    start = time.perf_counter()
+    stage.tab.main.get_by_role("radio", name=name).click()
+    stage.wait_for_frame(name)
+    shown = time.perf_counter() - start
+    stage.settle()
+    report(
+        f"{name}: first frame, all frames", f"{shown:.1f} s, {time.perf_counter() - start:.1f} s"
+    )
+
+
+if __name__ == "__main__":
+    with launch_chromium() as chromium:
+        lab(chromium)

@@ -1,0 +1,66 @@
+"""Timing in the browser, and the bare Streamlit app that the dashboard is compared with."""
+
+import statistics
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from playwright.sync_api import Browser, Locator
+
+from tests.browser.driver import PATIENCE_MS, Server, Tab
+
+REPEATS = 5
+
+# The browser's own clock: from the user's action to the last change that it makes on the page.
+STOPWATCH = """() => {
+    for (const type of ['pointerup', 'keydown'])
+        addEventListener(type, () => window.actedAt = performance.now(), true);
+    new MutationObserver(changes => {
+        if (changes.some(change => change.target.closest?.('[data-testid="stMain"]')))
+            window.changedAt = performance.now();
+    }).observe(document.body, {subtree: true, childList: true, attributes: true});
+}"""
+
+
+def report(what: str, measured: str, target: str = "") -> None:
+    print(f"{what:<58}{measured:>22}   {target}", flush=True)
+
+
+def wait_for(tab: Tab, locator: Locator) -> None:
+    # Playwright's own waiting slows to two looks a second.
+    deadline = time.monotonic() + PATIENCE_MS / 1000
+    while not locator.count():
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"{locator} never appeared")
+        tab.page.wait_for_timeout(100)
+
+
+def time_actions(tab: Tab, what: str, actions: list[Callable[[], Any]], target: str) -> float:
+    """Report the median time of the actions, and return it."""
+    seconds = []
+    for action in actions:
+        action()
+        tab.settle()
+        seconds.append(tab.page.evaluate("window.changedAt - window.actedAt") / 1000)
+    assert not tab.problems()
+    report(what, f"{statistics.median(seconds):.3f} s (max {max(seconds):.3f})", target)
+    return statistics.median(seconds)
+
+
+def bare(browser: Browser) -> float:
+    """Returns the seconds of a rerun."""
+    start = time.perf_counter()
+    with Server((sys.executable, "-m", "streamlit", "run", "benchmarks/bare_app.py")) as server:
+        tab = Tab(browser, server)
+        tab.page.goto(server.url, wait_until="commit")
+        wait_for(tab, tab.main.locator(".heatmaplayer image"))
+        report("Bare Streamlit app: launch", f"{time.perf_counter() - start:.1f} s")
+        tab.settle().page.evaluate(STOPWATCH)
+        switches = [partial(tab.go_to, title) for title in ("Page 2", "Page 1")]
+        time_actions(tab, "Bare Streamlit app: switch page", switches * REPEATS, "")
+        clicks = [tab.main.get_by_role("radio", name=name).click for name in ("Down", "Up")]
+        rerun = time_actions(tab, "Bare Streamlit app: change the map", clicks * REPEATS, "")
+        tab.close()
+    return rerun

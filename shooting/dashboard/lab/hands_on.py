@@ -1,0 +1,147 @@
+"""The lessons on small tables: the playground, the unusual rows and the puzzle."""
+
+import zlib
+from functools import partial
+
+from shooting.dashboard import cache, state
+from shooting.dashboard.lab.bench import chosen_methods, chosen_source, results, tuned
+from shooting.dashboard.lab.scene import Frame, Scene, button, guesses
+from shooting.errors import InputError
+from shooting.figures import lesson_plots, lesson_tables
+from shooting.figures.panels import TOLD, Panel, column, listing, row
+from shooting.teaching import playground, puzzle, unusual
+from shooting.teaching.lesson_setup import Methods, fit_all
+from shooting.wording import counted
+
+# One method that trusts everything, one that judges rows and two that judge cells.
+_CAST = ("ls", "mm", "shooting-s", "cell-mixture")
+_EDITS, _GROUP = "play_cells", "lab_group"
+_NUMBER = "puzzle_number"
+
+
+def play(scene: Scene) -> None:
+    scene.made_up = "Made up: 20 flats and their rents, so the truth is known."
+    text = scene.view.get(_EDITS, "")
+    # Each press plants other errors, and the same presses always plant the same.
+    seed = zlib.crc32(text.encode())
+    plantings = {
+        "One wrong cell in most rows": playground.cells_in_most_rows(seed),
+        "A few wrong rows": playground.whole_rows(seed),
+    }
+    scene.controls += [
+        button(label, set={_EDITS: playground.edits_text(edits)})
+        for label, edits in plantings.items()
+    ]
+    # Not cached: these fits are quick, and a class that drags would crowd out everyone else's.
+    found = playground.play(playground.parse_edits(text), tuned(_CAST))
+    verdicts = playground.verdicts(found)
+    deeds = [
+        lesson_plots.error_bar(name, found.errors[name]) | {"text": playground.deed(cells)}
+        for name, cells in verdicts.items()
+    ]
+    first, second, third = (
+        lesson_tables.flats_plot(j, found.fits, nudge=not (j or text)) for j in range(3)
+    )
+    panel = row(
+        lesson_tables.sheet(
+            {found.fits[name].label: cells for name, cells in verdicts.items()},
+            [lesson_tables.WRONG_KEY],
+        ),
+        column(
+            row(first | {"grow": 1.35}, listing("Error of the slopes", deeds), grow=1.25),
+            row(second, third),
+        ),
+    )
+    scene.frames = [
+        Frame(
+            "What does one wrong number do to a regression?",
+            playground.sentence(found),
+            panel,
+            table=lesson_tables.flats_table() | {"param": _EDITS},
+            problem=" ".join(dict.fromkeys(found.failures)) or None,
+        )
+    ]
+
+
+def unusual_rows(scene: Scene) -> None:
+    scene.made_up = f"Made up: four tables of {unusual.ROWS} rows, so the truth is known."
+    scene.slider(_GROUP, "Ringed rows in D", unusual.GROUP_SIZES, 25)
+    scene.feature(_GROUP)
+    methods = tuned(_CAST)
+    key = ("unusual", repr(methods))
+    scene.play(_GROUP, results({key: partial(_unusual_frames, methods)}, unusual.ROWS)[0])
+
+
+def _unusual_frames(methods: Methods) -> list[Frame]:
+    steady = [unusual.curve(), unusual.extreme(), unusual.error()]
+    groups = [unusual.subgroup(size) for size in unusual.GROUP_SIZES]
+    verdicts, lists = {}, {}
+    for case in [*steady, *groups]:
+        fits, _ = fit_all(case.table.iloc[:, :-1], case.table.iloc[:, -1], methods)
+        verdicts[case] = {fit.label: unusual.verdict(case, fit) for fit in fits.values()}
+        lists[case] = lesson_tables.case_verdicts(case, fits, verdicts[case]) | TOLD
+    frames = []
+    for group in groups:
+        cases = dict(zip("ABCD", [*steady, group], strict=True))
+        wrong = [letter for letter, case in cases.items() if case.wrong]
+        found = unusual.sentence({case: verdicts[case] for case in cases.values()})
+        panels = [column(lesson_tables.case_plot(*own), lists[own[1]]) for own in cases.items()]
+        frames.append(
+            Frame(
+                "The ringed rows all stand out. Which table holds a wrong value?",
+                f"Only {wrong[0]} does. {found}",
+                row(*panels),
+                guesses(cases, wrong),
+                withheld=True,
+            )
+        )
+    return frames
+
+
+def find_the_errors(scene: Scene) -> None:
+    text = scene.view.get(_NUMBER, "1")
+    scene.defaults[_NUMBER] = "1"
+    if not (text.isdecimal() and len(text) < 10):
+        raise InputError("This link's puzzle is not a whole number; press Start again.")
+    number, source = int(text), chosen_source()
+    # Each puzzle has parameters of its own. They stay out of the link, which is the whole class's.
+    picks, truth = (f"{word} {number} {source.fingerprint[:12]}" for word in ("picks", "truth"))
+    scene.local.append(picks)
+    told = truth in scene.view
+    if not told:
+        scene.controls.append(button("Show the truth", primary=True, set={truth: "shown"}))
+    scene.controls.append(button("Another puzzle", primary=told, set={_NUMBER: str(number + 1)}))
+
+    table, labels = source.corrected_table, source.model.labels
+    made = puzzle.make_puzzle(table.frame.loc[labels.index], source.spec, number)
+    frame = Frame(
+        f"{table.name}, puzzle {number}: can you find the {counted(len(made.slips), 'error')}?",
+        table=lesson_tables.puzzle_table(made, labels, table.descriptions, told) | {"param": picks},
+    )
+    if told:
+        _tell_truth(frame, made, source, scene.view.get(picks, "").split(","))
+    else:
+        frame.panel = row(lesson_tables.sheet({}, [lesson_tables.PICKED_KEY]), _clues(made))
+    scene.frames = [frame]
+
+
+def _clues(made: puzzle.Puzzle) -> Panel:
+    """A plot for each pair of partners, two to a line."""
+    pairs = {frozenset(pair): pair[0] for pair in made.partners.items()}
+    plots = [lesson_tables.puzzle_plot(made, name) for name in pairs.values()]
+    return column(*(row(*plots[start : start + 2]) for start in range(0, len(plots), 2)))
+
+
+def _tell_truth(frame: Frame, made: puzzle.Puzzle, source: state.Source, picks: list[str]) -> None:
+    X, y, methods = made.table.iloc[:, :-1], made.table.iloc[:, -1], chosen_methods()
+    key = ("puzzle", cache.fingerprint(X, y), repr(methods))
+    ((fits, failures),) = results({key: partial(fit_all, X, y, methods)}, X.size * len(methods))
+    own = made.score_picks(picks)
+    scores = {fit.label: made.score(fit) for fit in fits.values()}
+    frame.finding = " ".join([puzzle.sentence(own, scores), *dict.fromkeys(failures)])
+    keys = [lesson_tables.PICKED_KEY, lesson_tables.WRONG_KEY]
+    totals = {"Errors found": puzzle.found, "Right cells blamed": puzzle.blamed}
+    frame.panel = row(
+        lesson_tables.sheet({"You": own} | scores, keys, totals),
+        lesson_tables.slips_list(made, source.model.labels),
+    )
