@@ -1,5 +1,6 @@
 """Links with the pages and parameters in the manual of release 0.1.0 open the same view."""
 
+import json
 from urllib.parse import parse_qs
 
 import pytest
@@ -57,7 +58,6 @@ def follow(link):
             "&obs_shooting=Shooting+MM&row=1",
             {"obs_view": "Simple regression", "obs_shooting": "Shooting MM"},
         ),
-        ("lab?lesson=Breakdown&lab_epsilon=0", {"lesson": "Breakdown", "lab_epsilon": "0"}),
         *(
             (f"lab?lesson={lesson}", {"lesson": lesson})
             for lesson in ("Step by step", "Sweep order", "Scale collapse", "Good leverage")
@@ -68,6 +68,14 @@ def follow(link):
 def test_a_link_sets_the_controls_of_its_page(link, controls):
     app = follow(link)
     assert {key: app.session_state[key] for key in controls} == controls
+
+
+@pytest.mark.parametrize("epsilon", ["0", "7.5"])
+def test_a_link_sets_the_slider_of_a_lesson(epsilon):
+    app = follow(f"lab?lesson=Breakdown&lab_epsilon={epsilon}")
+    (stage,) = app.get("bidi_component")
+    slider = json.loads(stage.proto.json or stage.proto.mixed.json)["scene"]["player"]
+    assert (app.session_state["lesson"], slider["value"]) == ("Breakdown", epsilon)
 
 
 def test_a_link_sets_the_model_the_tuning_a_correction_and_the_cell():
