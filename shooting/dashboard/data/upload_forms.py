@@ -136,7 +136,7 @@ def _overrides(upload: Upload) -> None:
             "Missing markers",
             list(dict.fromkeys(["-999", "-99", "999", "9999", *options.missing])),
             accept_new_options=True,
-            placeholder="NA, n/a, #N/A and the like are known",
+            placeholder="NA and the like are known",
             help="Further values that stand for a missing cell, in every column. Type any.",
             **_option(upload, "missing", list(options.missing)),
         )

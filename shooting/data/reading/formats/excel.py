@@ -10,7 +10,7 @@ import posixpath
 import zipfile
 from dataclasses import dataclass
 from functools import cache
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from lxml import etree
 
@@ -127,10 +127,13 @@ def _survey(part: IO[bytes]) -> _Survey:
         height, width = max(height, row_of_cell), max(width, column)
         if refusal := beyond_limits(height, width):
             return _Survey(refusal)
-        odd, zeros, results = _queries(row.tag)
-        survey.needs_mending = survey.needs_mending or bool(odd(row))
-        if not has_results and next(row.iter("{*}f"), None) is not None:
-            has_zeros, has_results = has_zeros or bool(zeros(row)), bool(results(row))
+        queries = _queries(row.tag)
+        survey.needs_mending = survey.needs_mending or bool(queries.errors(row))
+        if next(row.iter("{*}f"), None) is not None:
+            survey.needs_mending = survey.needs_mending or bool(queries.unsaved(row))
+            if not has_results:
+                has_zeros = has_zeros or bool(queries.zeros(row))
+                has_results = bool(queries.results(row))
     survey.has_only_zeros = has_zeros and not has_results
     return survey
 
@@ -150,16 +153,25 @@ def _position(cell: Any, row: int) -> tuple[int, int]:
     return int(reference[len(letters) :] or row), column + steps
 
 
+class _Queries(NamedTuple):
+    """Each finds cells in a row: errors, and formulas with no result, with 0, or with another."""
+
+    errors: Any
+    unsaved: Any
+    zeros: Any
+    results: Any
+
+
 @cache
-def _queries(row_tag: str) -> list[Any]:
-    """A row's errors and formulas without a result; its formulas that gave 0; and the others."""
+def _queries(row_tag: str) -> _Queries:
     namespace = {"s": etree.QName(row_tag).namespace or "none"}
     paths = (
-        "s:c[@t='e' or s:f and not(s:v/text() or s:is or @t='str' and s:v)]",
+        "s:c/@t[.='e']/..",
+        "s:c[s:f and not(s:v/text() or s:is or @t='e' or @t='str' and s:v)]",
         "s:c[s:f and s:v='0']",
         "s:c[s:f and s:v!='0' and s:v/text()]",
     )
-    return [etree.XPath(path, namespaces=namespace) for path in paths]
+    return _Queries(*(etree.XPath(path, namespaces=namespace) for path in paths))
 
 
 def _rewrite(part: IO[bytes], written: IO[bytes], zeros_are_unsaved: bool) -> None:
@@ -170,8 +182,9 @@ def _rewrite(part: IO[bytes], written: IO[bytes], zeros_are_unsaved: bool) -> No
         if element.tag.endswith("mergeCell"):
             merged.append(etree.tostring(element))
             continue
-        odd, zeros, _ = _queries(element.tag)
-        for cell in odd(element) + (zeros(element) if zeros_are_unsaved else []):
+        queries = _queries(element.tag)
+        zeros = queries.zeros(element) if zeros_are_unsaved else []
+        for cell in queries.errors(element) + queries.unsaved(element) + zeros:
             text = cell.findtext("{*}v") if cell.get("t") == "e" else None
             del cell[:]
             cell.set("t", "str")

@@ -94,7 +94,7 @@ def _sheet_with_the_data(workbook: Workbook, reading: Reading) -> str:
 
 def _size(head: Sheet) -> tuple[float, int]:
     """Roughly how many numbers the sheet holds in a table, and how many cells in all."""
-    counts = [sum(looks_numeric(_text(cell)) for cell in row) for row in head.rows]
+    counts = [sum(map(looks_numeric, _texts(row))) for row in head.rows]
     in_table = [count for count in counts if count > 1]
     height, width = head.shape
     numbers = sum(in_table) * height / len(counts) if counts else 0
@@ -150,7 +150,7 @@ def _cells(values: Sequence[Any], kinds: set[type]) -> Cells:
     if datetime.timedelta in kinds:
         values = [_in_seconds(value) for value in values]
     stored = np.array([type(value) in (float, int) for value in values])
-    return Cells.of(pa.array([_text(value) for value in values], pa.string()), stored)
+    return Cells.of(pa.array(_texts(values), pa.string()), stored)
 
 
 def _in_seconds(value: Any) -> Any:
@@ -159,5 +159,5 @@ def _in_seconds(value: Any) -> Any:
     return round(value.total_seconds(), 3) if isinstance(value, datetime.timedelta) else value
 
 
-def _text(value: Any) -> str:
-    return repr(value).removesuffix(".0") if type(value) is float else str(value)
+def _texts(values: Sequence[Any]) -> list[str]:
+    return [repr(v).removesuffix(".0") if type(v) is float else str(v) for v in values]

@@ -93,9 +93,10 @@ def _apart(ascending: np.ndarray) -> int:
         # Without the far end, where one wrong cell would stretch the range.
         rest = ascending[count : len(ascending) - len(ascending) // 20]
         gap = rest[0] - ascending[count - 1]
+        if gap <= _RANGES_AWAY * (rest[-1] - rest[0]):
+            continue
         has_a_scale = len(rest) > 2 or not (rest % 1).any()
-        far = max(_RANGES_AWAY * (rest[-1] - rest[0]), _GAPS_AWAY * np.diff(rest).max())
-        if has_a_scale and gap > far:
+        if has_a_scale and gap > _GAPS_AWAY * np.diff(rest).max():
             return count
     return 0
 

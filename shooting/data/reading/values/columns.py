@@ -127,10 +127,13 @@ def _finished(
     column = missing.without_codes(column, options.missing)
     values = column.to_numpy(float)
     codes.report_codes(name, values, columns.rows, columns.labels.get(name, {}), reading)
-    # The maximum is NaN if a cell is missing.
-    if not _has_fractions(values) and np.abs(values).max() < _EXACT_INTEGERS:
-        return column.astype(np.int64)
-    return column
+    if _has_fractions(values[:100]):
+        return column
+    # An extreme is NaN if a cell is missing.
+    if not (values.min() > -_EXACT_INTEGERS and values.max() < _EXACT_INTEGERS):
+        return column
+    whole = values.astype(np.int64)
+    return pd.Series(whole, copy=False) if np.array_equal(whole, values) else column
 
 
 def _possible_dates(name: str, column: pd.Series, rows: np.ndarray, reading: Reading) -> pd.Series:

@@ -118,7 +118,7 @@ def looks_numeric(text: str) -> bool:
 
 def is_bound(text: str) -> bool:
     """Such as <1.5 or 250,000+."""
-    return bool(_BOUND.fullmatch(text)) and parse_number(text) is not None
+    return not _IS_PLAIN(text) and bool(_BOUND.fullmatch(text)) and parse_number(text) is not None
 
 
 def parse_number(text: str) -> Number | None:

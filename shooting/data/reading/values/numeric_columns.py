@@ -13,6 +13,7 @@ from shooting.data.reading.values.numbers import (
     Numbers,
     is_currency,
     is_symbol,
+    looks_numeric,
     other_mark,
     parse_number,
     parse_numbers,
@@ -206,7 +207,7 @@ def _may_hold_numbers(name: str, cells: Cells, options: ReadOptions, reading: Re
     sample = [
         cell for cell in sample if not missing.is_marker(cell) and cell not in options.missing
     ]
-    numbers = [cell for cell in sample if parse_number(cell)]
+    numbers = [cell for cell in sample if looks_numeric(cell) or parse_number(cell)]
     words = set(sample) - set(numbers)
     if len(numbers) < len(sample) / 4 and (len(words) > 2 or not numbers):
         return False
