@@ -23,8 +23,8 @@ def split_at_gutters(text: bytes, words: Grid, length: int, header_row: int | No
     wide = words.lengths >= max(2, length / 2)
     if not wide.any() or (words.lengths[wide][1:] == length).all():
         first = words.lengths[wide][:1]
-        rows = words.columns[0].take(np.flatnonzero(wide)[1:])
-        has_row_names = (first == length - 1).all() and len(rows.text.unique()) == len(rows)
+        labels = words.columns[0].take(np.flatnonzero(wide)[1:])
+        has_row_names = (first == length - 1).all() and len(labels.text.unique()) == len(labels)
         if (first == length).all() or has_row_names:
             return None
     every_line = text.decode().split("\n")
