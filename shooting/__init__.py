@@ -7,6 +7,18 @@ from shooting.errors import InputError
 from shooting.estimators.fitting import fit
 from shooting.estimators.imputation import impute
 from shooting.estimators.results.result import Fit
+from shooting.screening.cells import Cells
+from shooting.screening.screen import screen
 
 __version__ = "0.1.0"
-__all__ = ["Fit", "InputError", "fit", "impute", "load_dataset", "load_model", "read_table"]
+__all__ = [
+    "Cells",
+    "Fit",
+    "InputError",
+    "fit",
+    "impute",
+    "load_dataset",
+    "load_model",
+    "read_table",
+    "screen",
+]

@@ -10,6 +10,8 @@ MAX_ROWS = 1_000_000
 MAX_COLUMNS = 2_000
 MAX_MODEL_CELLS = 20_000_000
 MAX_LEVELS = 100
+# A fit or a screening that would take longer is refused.
+LONGEST_SECONDS = 120
 
 _SPARE_ROWS = 1_000
 _SPARE_COLUMNS = 10

@@ -9,12 +9,9 @@ import numpy as np
 import pandas as pd
 
 from shooting.analysis.verdicts import SURE, Verdict, leading, rowwise_reference
-from shooting.estimators.methods.mixture.cautions import crowded_columns
 from shooting.estimators.results import cautions
-from shooting.estimators.results.cells import Cells
-from shooting.estimators.results.result import FLAG_BELOW
 from shooting.number_text import number, percent
-from shooting.wording import counted, listed, named, quoted
+from shooting.wording import counted, listed, quoted
 
 # Below this overlap between sweep orders, a map says more about the order than about the data.
 STABLE_OVERLAP = 0.8
@@ -193,7 +190,7 @@ def map_caveat(verdict: Verdict, overlap: float | None = None) -> str | None:
     if not fit.converged:
         return cautions.not_converged(fit.label)
     if fit.cells is not None:
-        return _crowding_caveat(fit.label, fit.cells)
+        return fit.cells.crowding and f"{fit.label}: {fit.cells.crowding}"
     if not verdict.cellwise:
         return None
     if fit.sweeps is None:
@@ -209,11 +206,3 @@ def map_caveat(verdict: Verdict, overlap: float | None = None) -> str | None:
     else:
         reason = "its flags hold in other column orders, but it never suspects the response"
     return f"{fit.label} may blame the wrong cell of a row: {reason}."
-
-
-def _crowding_caveat(label: str, cells: Cells) -> str | None:
-    flagged = cells.probability > FLAG_BELOW
-    names = flagged.columns[crowded_columns(flagged.to_numpy(), cells.missing.to_numpy())]
-    if names.empty:
-        return None
-    return f"{label} flags many cells in {named(names)}: they may be a subgroup, not errors."

@@ -4,9 +4,9 @@ import difflib
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from shooting.errors import InputError
 from shooting.wording import named, quoted
@@ -17,16 +17,19 @@ class Transform:
     label: str
     prefix: str = ""
     suffix: str = ""
-    function: Callable[[pd.Series], pd.Series] | None = None
+    function: Callable[[Any], Any] | None = None
     needs: str = "numbers"
+    inverse: Callable[[Any], Any] | None = None
 
 
 TRANSFORMS = {
     "none": Transform("as it is"),
-    "log": Transform("log", "log(", ")", np.log, "positive values"),
-    "square": Transform("square", "", "^2", np.square, "values below 1e154"),
-    "sqrt": Transform("square root", "sqrt(", ")", np.sqrt, "values of zero or more"),
-    "inverse": Transform("inverse", "1/", "", np.reciprocal, "values other than zero"),
+    "log": Transform("log", "log(", ")", np.log, "positive values", np.exp),
+    "square": Transform("square", "", "^2", np.square, "values below 1e154", np.sqrt),
+    "sqrt": Transform("square root", "sqrt(", ")", np.sqrt, "values of zero or more", np.square),
+    "inverse": Transform(
+        "inverse", "1/", "", np.reciprocal, "values other than zero", np.reciprocal
+    ),
     "factor": Transform("categories", "factor(", ")"),
 }
 

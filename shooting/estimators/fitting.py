@@ -10,13 +10,14 @@ from shooting.errors import InputError
 from shooting.estimators.inputs.design import Design, share_at_median
 from shooting.estimators.inputs.options import Options
 from shooting.estimators.inputs.preparation import prepare
-from shooting.estimators.registry import DEFAULT_METHOD, LONGEST_SECONDS, Method, find_method
+from shooting.estimators.registry import DEFAULT_METHOD, Method, find_method
 from shooting.estimators.results import cautions
 from shooting.estimators.results.estimate import Estimate
 from shooting.estimators.results.rare_levels import with_level_cautions
 from shooting.estimators.results.result import Fit
 from shooting.kernels import Floats
 from shooting.kernels.losses import ZERO_SCALE
+from shooting.limits import LONGEST_SECONDS
 
 _OPTION_NAMES = tuple(field.name for field in fields(Options))
 
@@ -61,6 +62,8 @@ def fit(X: Any, y: Any, method: str = DEFAULT_METHOD, **options: Any) -> Fit:
         default search. For S, MM, and shooting S and MM.
     penalty : float, optional
         The penalty of shooting lasso and ridge. By default it is chosen from the data.
+    trusted : list of (row, column), optional
+        Cells that have been checked and are right. Cell mixture neither flags nor replaces them.
     seed : int, default 0
         The seed of all random steps. The same call always gives the same result.
 

@@ -13,13 +13,14 @@ from shooting.estimators.inputs.design import Design
 from shooting.estimators.inputs.options import DEFAULT_SEED, Options
 from shooting.estimators.methods.augmentation import completed_tables
 from shooting.estimators.methods.mm import fit_mm
-from shooting.estimators.registry import LONGEST_SECONDS, METHODS, search_seconds
+from shooting.estimators.registry import METHODS, search_seconds
 from shooting.estimators.results import cautions
 from shooting.estimators.results.estimate import Estimate
 from shooting.estimators.results.rare_levels import with_level_cautions
 from shooting.estimators.results.result import FLAG_BELOW, Fit
 from shooting.kernels import Booleans, Floats
 from shooting.kernels.losses import ZERO_SCALE
+from shooting.limits import LONGEST_SECONDS
 from shooting.wording import named
 
 
@@ -52,8 +53,8 @@ def impute(fit: Fit, imputations: int = 20) -> Fit:
     table = np.vstack([design.columns, design.response])
     missing = np.isnan(table)
     missing[:-1] |= (fit._term_weights < FLAG_BELOW).T
-    if fit._estimate.posterior is not None:
-        missing[-1] |= fit._estimate.posterior.probability[:, -1] > 1 - FLAG_BELOW
+    if fit.cells is not None:
+        missing[-1] |= 1 - fit.cells.probability.iloc[:, -1].to_numpy() < FLAG_BELOW
     # An imputed response would only add noise to the regression.
     usable = ~missing[-1]
     _check_enough_left(design, missing)

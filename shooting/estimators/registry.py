@@ -15,10 +15,9 @@ from shooting.estimators.methods.s import fit_s
 from shooting.estimators.methods.shooting_s import fit_shooting_mm, fit_shooting_s
 from shooting.estimators.results.estimate import Estimate
 from shooting.estimators.results.traits import Traits
+from shooting.screening.judgement import estimated_seconds
 
 DEFAULT_METHOD = "shooting-s"
-# A fit that would take longer is refused.
-LONGEST_SECONDS = 120
 
 
 def search_seconds(rows: int, terms: int) -> float:
@@ -145,11 +144,12 @@ _METHODS = (
         "Cell mixture",
         "Cell mixture, this project's method, gives each cell its probability of being wrong.",
         fit_cell_mixture,
+        frozenset({"trusted", "seed"}),
         cellwise=True,
         default=True,
         keeps_missing=True,
         revision=2,
-        seconds=lambda rows, terms: terms**3 * 4e-7 + rows * terms * (3e-6 + terms * 2e-8),
+        seconds=lambda rows, terms: estimated_seconds(rows, terms) + search_seconds(rows, terms),
     ),
     Method(
         "shooting-mm",

@@ -115,9 +115,11 @@ def test_a_rows_class_matches_the_flags_beside_it(method, omega):
     assert (verdict.row_classes == "clean").equals(verdict.row_counts == 0)
 
 
-def test_a_skewed_response_with_many_flags_is_said_beside_the_map():
-    fit = shooting.fit(*shooting.load_dataset("auto"), "cell-mixture")
-    assert "many cells in “price”" in findings.map_caveat(Verdict(fit))
+def test_a_column_with_many_flags_is_said_beside_the_map():
+    X, y = shooting.load_dataset("auto")
+    X.iloc[::6, X.columns.get_loc("length")] *= 10
+    fit = shooting.fit(X, y, "cell-mixture")
+    assert "Many cells in “length”" in findings.map_caveat(Verdict(fit))
 
 
 def test_a_collapsed_scale_is_said_beside_the_map():

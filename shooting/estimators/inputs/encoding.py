@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shooting.data.frames import as_frame, as_variable, frame_from_array, is_factor
 from shooting.errors import InputError
 from shooting.kernels import Floats
 from shooting.limits import MAX_LEVELS
@@ -30,9 +31,7 @@ class Term:
 
 def as_predictors(X: Any) -> pd.DataFrame:
     """X as a frame of floats and categoricals, with infinities left for the caller to report."""
-    frame = X.to_frame() if isinstance(X, pd.Series) and X.name is not None else X
-    if not isinstance(frame, pd.DataFrame):
-        frame = _frame_from_array(X)
+    frame = as_frame(X)
     if not frame.columns.is_unique:
         name = frame.columns[frame.columns.duplicated()][0]
         raise InputError(f"Two predictors are named “{name}”; rename or remove one.")
@@ -45,7 +44,7 @@ def as_predictors(X: Any) -> pd.DataFrame:
         return frame.astype(float)
     converted = frame.copy(deep=False)
     for position, (name, column) in enumerate(frame.items()):
-        converted.isetitem(position, _as_variable(column, f"The predictor “{name}”"))
+        converted.isetitem(position, as_variable(column, f"The predictor “{name}”"))
     return converted
 
 
@@ -54,7 +53,7 @@ def as_response(y: Any, index: pd.Index, check_index: bool) -> pd.Series:
     if isinstance(y, pd.DataFrame) and y.shape[1] == 1:
         y = y.iloc[:, 0]
     if not isinstance(y, pd.Series):
-        frame = _frame_from_array(y)
+        frame = frame_from_array(y)
         if frame.shape[1] != 1:
             raise InputError(f"The response has {frame.shape[1]} columns; give exactly one.")
         y, check_index = frame.iloc[:, 0].rename(None), False
@@ -69,14 +68,10 @@ def as_response(y: Any, index: pd.Index, check_index: bool) -> pd.Series:
             "or pass the response as an array."
         )
     name = "y" if y.name is None else y.name
-    values = y if y.dtype == float else _as_variable(y, f"The response “{name}”")
+    values = y if y.dtype == float else as_variable(y, f"The response “{name}”")
     if is_factor(values):
         raise InputError(f"The response “{name}” holds categories; choose a numeric column.")
     return pd.Series(values.to_numpy(), index=index, name=name)
-
-
-def is_factor(column: pd.Series) -> bool:
-    return isinstance(column.dtype, pd.CategoricalDtype)
 
 
 def factor_levels(frame: pd.DataFrame) -> dict[Hashable, list[Hashable]]:
@@ -124,42 +119,3 @@ def standardize(columns: Floats, centres: Floats, spreads: Floats) -> None:
         columns -= centres[:, None]
         columns /= spreads[:, None]
     np.clip(columns, -_FARTHEST, _FARTHEST, out=columns)
-
-
-def _frame_from_array(values: Any) -> pd.DataFrame:
-    if hasattr(values, "toarray"):
-        raise InputError("Sparse matrices are not supported; pass a dense array.")
-    try:
-        array = values.filled(np.nan) if np.ma.isMaskedArray(values) else np.asarray(values)
-    except (TypeError, ValueError):
-        raise InputError("The data are not a table; give every row the same length.") from None
-    if array.ndim not in (1, 2):
-        raise InputError("The data must be a DataFrame or an array of rows × columns.")
-    table = array[:, None] if array.ndim == 1 else array
-    return pd.DataFrame(table, columns=[f"x{j + 1}" for j in range(table.shape[1])])
-
-
-def _as_variable(column: pd.Series, subject: str) -> pd.Series:
-    """Floats where the column holds numbers or times (in days), and otherwise a categorical."""
-    kind = column.dtype.kind
-    if is_factor(column):
-        return column
-    if kind in "fiub":
-        return column.astype(float)
-    if kind == "c":
-        raise InputError(f"{subject} holds complex numbers; use real ones.")
-    if kind in "mM":
-        span = column if kind == "m" else column - pd.Timestamp(0, tz=column.dt.tz)
-        return span / pd.Timedelta(days=1)
-    text = column.astype("str")
-    numbers = pd.to_numeric(text, errors="coerce").astype(float)
-    unreadable = numbers.isna() & column.notna()
-    if not unreadable.any():
-        return numbers
-    if unreadable.sum() < numbers.notna().sum() and numbers.nunique() > 10:
-        row, value = next(iter(column[unreadable].items()))
-        raise InputError(
-            f"{subject} holds numbers but also the text “{value}” in row {row}; "
-            "correct that cell or make it missing."
-        )
-    return text.astype("category")

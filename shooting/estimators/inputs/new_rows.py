@@ -11,8 +11,8 @@ from shooting.kernels import Floats
 from shooting.wording import named
 
 
-def encode_new(design: Design, X_new: Any) -> tuple[pd.Index, Floats]:
-    """The index and the standardized rows × terms of new data."""
+def encode_new(design: Design, X_new: Any) -> tuple[pd.DataFrame, Floats]:
+    """New data as checked predictors, and as standardized rows × terms."""
     if isinstance(X_new, pd.Series) and set(design.X.columns) <= set(X_new.index):
         X_new = X_new.to_frame().T
     if not isinstance(X_new, pd.DataFrame):
@@ -25,7 +25,7 @@ def encode_new(design: Design, X_new: Any) -> tuple[pd.Index, Floats]:
         frame[name] = _checked_column(design, frame[name])
     columns = encode(frame, design.terms)
     standardize(columns, design.centres, design.spreads)
-    return frame.index, columns.T
+    return frame, columns.T
 
 
 def _name_columns(design: Design, frame: pd.DataFrame) -> pd.DataFrame:

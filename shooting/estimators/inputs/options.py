@@ -1,7 +1,7 @@
 """The tuning options of `fit`, checked once."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -29,6 +29,7 @@ class Options:
     start: tuple[Any, float] | None = None
     penalty: float | None = None
     subsamples: int | None = None
+    trusted: Collection[tuple[Hashable, Hashable]] | None = None
     seed: int = DEFAULT_SEED
 
     def __post_init__(self) -> None:

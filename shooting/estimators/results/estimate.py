@@ -1,14 +1,17 @@
 """What an estimator hands back: plain arrays on the design's standardized scale."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from shooting.estimators.inputs.design import Design
 from shooting.kernels import Floats, Integers
+from shooting.screening.cells import Cells
+from shooting.screening.judgement import SUSPECT_ABOVE
 
-FLAG_BELOW = 0.5  # A cell's weight
+FLAG_BELOW = 1 - SUSPECT_ABOVE  # A cell's weight
 RESIDUAL_CUTOFF = 2.5  # Scales, beyond which a residual is unusual
 
 
@@ -30,18 +33,16 @@ class Sweeps:
 
 
 @dataclass(frozen=True, eq=False)
-class CellPosterior:
-    """Cell mixture's view of each cell; the arrays are rows × (terms, then the response).
+class Advice:
+    """A transform, by its key in `TRANSFORMS`, that would clearly mend the line.
 
-    `centre` and `spread` describe the true value given the rest of its row on a working scale,
-    and `to_design` maps such an array back to the design's scale.
+    It replaces the response, or joins its column as a further predictor.
     """
 
-    probability: Floats
-    centre: Floats
-    spread: Floats
-    deviation: Floats
-    to_design: Callable[[Floats], Floats]
+    column: Hashable
+    transform: str
+    of_response: bool
+    sentence: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,11 +74,14 @@ class Estimate:
     # The one of these that names the rare levels whose rows disagree.
     dispute: str | None = None
     sweeps: Sweeps | None = None
-    posterior: CellPosterior | None = None
+    cells: Cells | None = None
+    # How well the line fits each row whose cells the table explains.
+    line_weights: Floats | None = None
+    advice: tuple[Advice, ...] = ()
     penalty: float | None = None
     path: PenaltyPath | None = None
-    # Maps new standardized rows, with NaN for missing cells, to their repaired values.
-    repair: Callable[[Floats], Floats] | None = None
+    # Maps new predictors and their standardized rows to the rows with bad cells replaced.
+    repair: Callable[[pd.DataFrame, Floats], Floats] | None = None
 
     @property
     def collapsed(self) -> bool:

@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shooting.derived import derived
 from shooting.errors import InputError
 from shooting.estimators.inputs.design import Design
 from shooting.estimators.inputs.new_rows import encode_new
-from shooting.estimators.results.cells import Cells
-from shooting.estimators.results.estimate import FLAG_BELOW, Estimate
-from shooting.estimators.results.labelling import by_predictor, derived, in_user_units
+from shooting.estimators.results.estimate import FLAG_BELOW, Advice, Estimate
+from shooting.estimators.results.labelling import by_predictor, in_user_units
 from shooting.estimators.results.summary import Summary, coefficient_table, flag_counts
 from shooting.estimators.results.trace import Trace
 from shooting.estimators.results.traits import Traits
 from shooting.kernels import Floats
+from shooting.screening.cells import Cells
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -129,7 +130,7 @@ class Fit:
         """Where `bse` comes from: "analytic", "posterior", "imputation", or None."""
         if self._estimate.covariance is None:
             return None
-        return self._estimate.interval_kind if self._estimate.posterior is None else "posterior"
+        return self._estimate.interval_kind
 
     def conf_int(self, level: float = 0.95) -> pd.DataFrame | None:
         """Intervals for the coefficients, from `bse` and the t distribution.
@@ -179,9 +180,13 @@ class Fit:
 
     @derived
     def row_weights(self) -> pd.Series:
-        """The method's weight for each row, or else the mean of its robustness weights."""
+        """The method's weight for each row, or else the mean of its robustness weights.
+
+        Cell mixture lowers that mean further for a row that its line misses.
+        """
         if self._estimate.row_weights is None:
-            return self.robustness_weights.mean(axis=1)
+            line = self._estimate.line_weights
+            return self.robustness_weights.mean(axis=1) * (1.0 if line is None else line)
         return pd.Series(self._estimate.row_weights, index=self._design.X.index)
 
     def row_classes(self, threshold: float = FLAG_BELOW) -> pd.Series:
@@ -206,10 +211,10 @@ class Fit:
         """
         low = self.robustness_weights.to_numpy() < threshold
         whole, some = low.all(axis=1), low.any(axis=1)
-        if self._estimate.posterior is not None:
+        if self.cells is not None:
             # Cell mixture also judges the response, and never a category or a missing cell.
-            wrong = 1 - self._estimate.posterior.probability < threshold
-            judged = ~np.isnan(self._estimate.posterior.deviation[:, :-1])
+            wrong = 1 - self.cells.probability.to_numpy() < threshold
+            judged = ~np.isnan(self.cells.deviation.to_numpy()[:, :-1])
             whole = some & (wrong[:, :-1] >= judged).all(axis=1) & (wrong.sum(axis=1) > 1)
             some = wrong.any(axis=1)
         classes = np.where(whole, "whole", np.where(some, "cellwise", "clean"))
@@ -280,11 +285,11 @@ class Fit:
         >>> line.predict([10, 20]).round(6).tolist()
         [21.0, 41.0]
         """
-        index, rows = encode_new(self._design, X_new)
+        X, rows = encode_new(self._design, X_new)
         if self._estimate.repair is not None:
-            rows = self._estimate.repair(rows)
+            rows = self._estimate.repair(X, rows)
         slopes = self._estimate.params[1:] * self._design.response_spread
-        return pd.Series(self.baseline + rows @ slopes, index=index, name=self._design.y.name)
+        return pd.Series(self.baseline + rows @ slopes, index=X.index, name=self._design.y.name)
 
     @property
     def sweeps(self) -> Trace | None:
@@ -294,10 +299,19 @@ class Fit:
 
     @property
     def cells(self) -> Cells | None:
-        """Cell mixture's probabilities, expected values and deviations."""
-        if self._estimate.posterior is None:
-            return None
-        return self.__dict__.setdefault("_cells", Cells(self._design, self._estimate.posterior))
+        """Cell mixture's verdicts, as `shooting.screen` gives them; None for the other methods."""
+        return self._estimate.cells
+
+    @derived
+    def misfit(self) -> pd.Series | None:
+        """Cell mixture: whether the line misses a row that the table explains; otherwise None."""
+        weights = self._estimate.line_weights
+        return None if weights is None else pd.Series(weights < FLAG_BELOW, self._design.X.index)
+
+    @property
+    def advice(self) -> tuple[Advice, ...]:
+        """Transforms that would clearly mend cell mixture's line; `warnings` words them too."""
+        return self._estimate.advice
 
     @property
     def penalty(self) -> float | None:

@@ -1,1 +1,1 @@
-"""Cell mixture, this project's own method; docs/cell-mixture.md explains the model."""
+"""Cell mixture: the regression on top of the verdicts of `screening`."""

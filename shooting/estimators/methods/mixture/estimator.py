@@ -1,84 +1,126 @@
-"""The cell-mixture fit: a pilot run, then sampling until the coefficients are steady."""
+"""Screen the table, put stand-ins in its wrong cells, and fit a robust line."""
 
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
+from shooting.errors import InputError
 from shooting.estimators.inputs.design import Design
 from shooting.estimators.inputs.options import Options
-from shooting.estimators.methods.mixture.cautions import cautions
-from shooting.estimators.methods.mixture.layout import Layout
-from shooting.estimators.methods.mixture.margins import from_working
-from shooting.estimators.methods.mixture.pilot import run_pilot
-from shooting.estimators.methods.mixture.repair import Repair
-from shooting.estimators.methods.mixture.sampler import Averages, Chain, Table
-from shooting.estimators.results.estimate import CellPosterior, Estimate
-from shooting.kernels import Floats
-from shooting.kernels.mixture.state import MISSING
-
-# A large table pins the parameters down, so that few sweeps do.
-_FEWEST_SWEEPS, _MOST_SWEEPS, _CELL_VISITS = 30, 240, 2_500_000
-_ATTEMPTS = 3
-# The halves of a run may differ by this many posterior standard deviations in a coefficient.
-_STEADY = 1.5
-_EXTREME = 5.0  # Standard deviations on the working scale
+from shooting.estimators.methods.mixture.advice import advice
+from shooting.estimators.methods.mixture.completion import (
+    added_variance,
+    complete,
+    screened_table,
+    term_links,
+)
+from shooting.estimators.methods.mixture.line import fit_line
+from shooting.estimators.methods.mixture.shrinkage import shrink
+from shooting.estimators.results.estimate import FLAG_BELOW, Estimate
+from shooting.kernels import Booleans, Floats
+from shooting.screening.cells import Cells
+from shooting.screening.judgement import Judgement
+from shooting.screening.variables import Link
+from shooting.wording import counted, rows_named
 
 
 def fit_cell_mixture(design: Design, options: Options) -> Estimate:
-    layout = Layout.of(design)
-    chain, table = run_pilot(design, layout, options.seed)
-    first, second, converged = _sample(chain, table)
+    table = screened_table(design)
+    judgement = Judgement.of(table, options.trusted or ())
+    cells, response = Cells(table, judgement), table.columns[-1]
+    completed = complete(design, judgement, design.columns, response)
 
-    probability, centre, spread = table.finish_verdicts()
-    missing = table.cells["status"] == MISSING
-    extreme = np.abs(table.cells["observed_z"]) > _EXTREME
-    extreme[:, 0] = False
-    deviation = table.cells["observed_z"] - centre
-    del table  # The largest array goes before the results are copied into the design's order.
-    deviation /= spread
-    deviation[missing | layout.dummy] = np.nan
-    slots = np.append(layout.slot_of_term, 0)
-    probability, centre, spread, deviation = (
-        values[:, slots] for values in (probability, centre, spread, deviation)
-    )
-    to_design = _ToDesign(chain.margins[slots])
+    used = ~np.isnan(design.response)
+    if response in judgement.variables.links:
+        used &= ~judgement.suspect[:, judgement.variables.links[response].variable]
+    if used.sum() < len(design.terms) + 2:
+        raise InputError(
+            f"Only {counted(int(used.sum()), 'response')} can be trusted, too few for "
+            f"{len(design.terms) + 1:,} coefficients; add rows or use fewer predictors."
+        )
+    columns, y = completed.columns.compress(used, axis=1), design.response[used]
 
-    order, half_gap = np.roll(slots, 1), (first.mean - second.mean) / 2
-    covariance = (first.covariance + second.covariance) / 2 + np.outer(half_gap, half_gap)
-    variance = np.mean([half.model.shared["noise_variance"] for half in (first, second)])
+    def added(slopes: Floats) -> Floats:
+        return added_variance(design, judgement, completed, slopes)[used]
+
+    line = fit_line(columns, y, added, options.seed)
+    params, covariance = line.params, line.covariance
+    if covariance is not None:
+        params, covariance = shrink(params, covariance, np.append(False, ~design.binary))
+    line_weights = np.ones(design.n)
+    line_weights[used] = line.weights
+    known = ~completed.rows[used]
+    changes = advice(design, columns[:, known], y[known], _plain_columns(judgement))
+    del columns
+
+    weights, expected = np.ones(design.columns.T.shape), completed.columns.T
+    expected[~np.isnan(design.columns.T)] = np.nan
+    for t, link in term_links(design, judgement).items():
+        j = link.variable
+        weights[:, t] -= judgement.probability[:, j]
+        expected[:, t] = (link(judgement.quantile(0.0, j)) - design.centres[t]) / design.spreads[t]
+
+    notes = _missing_note(design), *cells.warnings, _misfit_note(design, line_weights < FLAG_BELOW)
     return Estimate(
-        (second.mean + half_gap)[order],
-        float(np.sqrt(variance)),
-        cell_weights=np.subtract(1, probability[:, :-1], dtype=float),
-        expected=to_design(centre)[:, :-1],
-        covariance=covariance[np.ix_(order, order)],
-        converged=converged,
-        warnings=cautions(design, probability, missing[:, slots], extreme[:, slots]),
-        posterior=CellPosterior(probability, centre, spread, deviation, to_design),
-        repair=Repair(layout, second.model, options.seed),
+        params,
+        line.scale,
+        cell_weights=weights,
+        expected=expected,
+        covariance=covariance,
+        interval_kind="posterior",
+        converged=line.converged and judgement.model.settled,
+        warnings=(*filter(None, notes), *(change.sentence for change in changes)),
+        cells=cells,
+        line_weights=line_weights,
+        advice=changes,
+        repair=_Repair(design, judgement, response),
     )
-
-
-def _sample(chain: Chain, table: Table) -> tuple[Averages, Averages, bool]:
-    """Two halves of a run, and whether they agree. A run whose halves do not becomes warm-up."""
-    sweeps = int(np.clip(_CELL_VISITS / table.cells.size, _FEWEST_SWEEPS, _MOST_SWEEPS))
-    chain.run(table, max(sweeps // 10, 8))
-    for _ in range(_ATTEMPTS):
-        table.forget_verdicts()
-        first, second = (chain.run(table, sweeps // 2, keep=True) for _ in range(2))
-        variances = np.diag(first.covariance + second.covariance) / 2
-        steady = bool(((first.mean - second.mean) ** 2 <= _STEADY**2 * variances + 1e-12).all())
-        if steady:
-            break
-    return first, second, steady
 
 
 @dataclass(frozen=True, eq=False)
-class _ToDesign:
-    margins: Floats
+class _Repair:
+    """Judges new rows without their response, and puts stand-ins in their unknown cells."""
 
-    def __call__(self, z: Floats) -> Floats:
-        values = np.empty(z.shape)
-        for column, margin in enumerate(self.margins):
-            values[:, column] = from_working(z[:, column], margin)
-        return values
+    design: Design
+    judgement: Judgement
+    response: object
+
+    def __call__(self, X: pd.DataFrame, rows: Floats) -> Floats:
+        table = X.copy(deep=False)
+        table[self.response] = np.nan
+        return complete(
+            self.design, self.judgement.of_new_rows(table), rows.T, self.response
+        ).columns.T
+
+
+def _plain_columns(judgement: Judgement) -> set[object]:
+    """The numeric columns that enter the model once, and as they are."""
+    links = judgement.variables.links
+    used = [link.variable for link in links.values()]
+    return {
+        n
+        for n, link in links.items()
+        if link == Link(link.variable) and used.count(link.variable) == 1
+    }
+
+
+def _missing_note(design: Design) -> str | None:
+    incomplete = np.isnan(design.columns).any(axis=0) | np.isnan(design.response)
+    if not incomplete.any():
+        return None
+    return (
+        f"Cell mixture used all {design.n:,} rows: it estimates the missing cells in "
+        f"{counted(int(incomplete.sum()), 'row')} from the rest of each row."
+    )
+
+
+def _misfit_note(design: Design, misfit: Booleans) -> str | None:
+    if not misfit.any():
+        return None
+    one = misfit.sum() == 1
+    return (
+        f"The line misses {rows_named(design.X.index[misfit])}, though the rest of the table "
+        f"explains {'it' if one else 'them'}. That is the model's misfit, not a wrong cell, so "
+        f"{'the row is' if one else 'these rows are'} only given less weight."
+    )

@@ -1,0 +1,121 @@
+"""Stand-ins for the predictors' wrong and missing cells, from the rest of their rows."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from shooting.estimators.inputs.design import Design
+from shooting.kernels import Booleans, Floats
+from shooting.screening.judgement import Judgement
+from shooting.screening.variables import Link
+
+_NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
+_NODE_WEIGHTS /= _NODE_WEIGHTS.sum()
+_MOST_ROWS = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class Completed:
+    """Standardized terms × rows, with each unknown cell at its mean given the other predictors."""
+
+    columns: Floats
+    # The rows with an unknown cell, and for those its standard deviation, with the sign of the
+    # term's slope in its variable (terms × such rows), and the unknown variables (such rows × p).
+    rows: Booleans
+    spreads: Floats
+    hidden: Booleans
+
+
+def screened_table(design: Design) -> pd.DataFrame:
+    """The predictors, then the response."""
+    table, name = design.X.copy(deep=False), design.y.name
+    table[f"{name} (response)" if name in table.columns else name] = design.y.to_numpy()
+    return table
+
+
+def term_links(design: Design, judgement: Judgement) -> dict[int, Link]:
+    """For each term that the table's model describes, the way from its variable to the term."""
+    links = judgement.variables.links
+    return {
+        t: links[term.predictor] for t, term in enumerate(design.terms) if term.predictor in links
+    }
+
+
+def complete(
+    design: Design, judgement: Judgement, columns: Floats, response: Hashable
+) -> Completed:
+    """The response is no witness here, since it is about to be regressed on the result."""
+    links, suspect = term_links(design, judgement), judgement.suspect
+    unknown = np.isnan(columns)
+    for t, link in links.items():
+        unknown[t] |= suspect[:, link.variable]
+    rows = unknown.any(axis=0)
+
+    values = np.where(suspect[rows], np.nan, judgement.values[rows])
+    own = judgement.variables.links.get(response)
+    if own is not None and own.variable not in [link.variable for link in links.values()]:
+        values[:, own.variable] = np.nan
+    mean, variance, hidden = judgement.conditional(values, judgement.codes[rows])
+
+    completed, spreads = columns.copy(), np.zeros((len(columns), len(values)))
+    described = {t: link for t, link in links.items() if np.isnan(judgement.spikes[link.variable])}
+    for t, link in described.items():
+        at = unknown[t, rows]
+        z = mean[at, link.variable] + np.sqrt(variance[at, link.variable]) * _NODES[:, None]
+        nodes = (
+            link(judgement.true_values(z, link.variable)) - design.centres[t]
+        ) / design.spreads[t]
+        completed[t, unknown[t]] = middle = _NODE_WEIGHTS @ nodes
+        size = np.sqrt(_NODE_WEIGHTS @ (nodes - middle) ** 2)
+        spreads[t, at] = np.copysign(size, nodes[-1] - nodes[0])
+
+    others = [t for t in np.flatnonzero(unknown.any(axis=1)) if t not in described]
+    for t, spread in _by_least_squares(design, completed, unknown, others).items():
+        spreads[t, unknown[t, rows]] = spread
+    return Completed(completed, rows, spreads, hidden)
+
+
+def _by_least_squares(
+    design: Design, completed: Floats, unknown: Booleans, terms: list[int]
+) -> dict[int, float]:
+    """Fill in dummies and columns with a spike, for which the table's model has no density.
+
+    Returns the standard deviation of each term about its stand-in.
+    """
+    if not terms:
+        return {}
+    # Cells too far out to be right would decide these regressions.
+    learned = design.columns[:, :: 1 + design.n // _MOST_ROWS]
+    low, high = np.nanquantile(learned, [0.02, 0.98], axis=1)[:, :, None]
+    low, high = np.where(high > low, low, -np.inf), np.where(high > low, high, np.inf)
+    learned = learned.clip(low, high)
+    centres = np.nanmean(learned, axis=1, keepdims=True)
+    givens = np.setdiff1d(np.arange(len(learned)), terms)
+    known = np.nan_to_num(learned - centres)
+
+    spreads = {}
+    for t in terms:
+        seen = ~np.isnan(learned[t])
+        x, y = known[givens][:, seen], known[t, seen]
+        slopes = np.linalg.solve(x @ x.T + np.eye(len(x)), x @ y)
+        guess = centres[t] + slopes @ (completed[givens][:, unknown[t]] - centres[givens])
+        completed[t, unknown[t]] = guess.clip(learned[t, seen].min(), learned[t, seen].max())
+        spreads[t] = float(np.std(y - slopes @ x))
+    return spreads
+
+
+def added_variance(
+    design: Design, judgement: Judgement, completed: Completed, slopes: Floats
+) -> Floats:
+    """For each row, the variance of the fitted value that its unknown cells leave."""
+    parts = completed.spreads * slopes[:, None]
+    by_variable = np.zeros(completed.hidden.shape)
+    for t, link in term_links(design, judgement).items():
+        by_variable[:, link.variable] += parts[t]
+        parts[t] = 0.0
+    variance = np.zeros(len(completed.rows))
+    joint = judgement.model.density.variance_of_sum(completed.hidden, by_variable)
+    variance[completed.rows] = joint + (parts**2).sum(axis=0)
+    return variance

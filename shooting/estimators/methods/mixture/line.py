@@ -1,0 +1,96 @@
+"""The robust regression on completed predictors, whose rows differ in how well they are known."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from shooting.estimators.methods.s_search import fast_s, residuals_of
+from shooting.estimators.methods.tuning import with_breakdown
+from shooting.kernels import Floats
+from shooting.kernels.losses import ZERO_SCALE
+
+# Hampel's ψ is linear up to k scales and falls to 0 at 2k. The wrong cells are gone already, so
+# the lenient k is the default; the strict one takes over if it cuts the scale by this share.
+_STRICT, _LENIENT, _CLEAR_CUT = 2.0, 3.0, 0.2
+_MOST_STEPS, _TOLERANCE = 200, 1e-3
+_BLOCK_ROWS = 8192
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    params: Floats
+    scale: float
+    covariance: Floats | None
+    # Per row, from 1 down to 0 for one that the line misses.
+    weights: Floats
+    converged: bool
+
+
+def fit_line(columns: Floats, y: Floats, added: Callable[[Floats], Floats], seed: int) -> Line:
+    """An M-estimator from an S start, in which row i has the variance σ² + added(slopes)_i."""
+    params, scale, _ = fast_s(columns, y, with_breakdown("biweight", 0.5), seed)
+    if scale <= ZERO_SCALE:
+        on_line = np.abs(residuals_of(columns, y, params)) < 1e3 * ZERO_SCALE
+        return Line(params, 0.0, None, on_line.astype(float), True)
+    strict = _reweight(columns, y, params, scale, added(params[1:]), _STRICT)
+    extra = added(strict.params[1:])
+    lenient = _reweight(columns, y, strict.params, max(scale, strict.scale), extra, _LENIENT)
+    return strict if strict.scale < (1 - _CLEAR_CUT) * lenient.scale else lenient
+
+
+def _reweight(
+    columns: Floats, y: Floats, params: Floats, scale: float, extra: Floats, k: float
+) -> Line:
+    # The weights keep their first scale: one that grew with the fit would let it drift to LS.
+    spreads, size = np.sqrt(scale**2 + extra), len(params)
+    residuals, variance = residuals_of(columns, y, params), scale**2
+    z = np.linspace(0, 2 * k, 200)
+    normal = np.exp(-(z**2) / 2) * _weights(z, k)
+    weighted_square = np.trapezoid(normal * z**2) / np.trapezoid(normal)
+    for _ in range(_MOST_STEPS):
+        precisions = 1 / (variance + extra)
+        weights = _weights(np.abs(residuals) / spreads, k)
+        gram, score = _normal_equations(columns, residuals, weights * precisions)
+        inverse = _inverse(gram)
+        change = inverse @ score
+        params = params + change
+        residuals = residuals_of(columns, y, params)
+
+        # Fisher scoring for σ², in which well-known rows count most.
+        inflation = weights.sum() / max(weights.sum() - size, 1.0)
+        shares = weights * precisions**2
+        estimate = shares @ (residuals**2 * inflation / weighted_square - extra) / shares.sum()
+        before, variance = variance, max(estimate, variance / 4, ZERO_SCALE**2)
+        converged = change @ score < _TOLERANCE and abs(variance / before - 1) < 0.01
+        if converged:
+            break
+
+    # Huber's E ψ² / (E ψ′)², with ψ′ kept from vanishing in a tiny table.
+    slope = max(2 * np.mean(weights == 1) - np.mean(weights > 0), 0.25)
+    squares = np.mean((weights * residuals) ** 2 * precisions)
+    factor = inflation * squares * weights.mean() / slope**2
+    return Line(params, float(np.sqrt(variance)), factor * inverse, weights, bool(converged))
+
+
+def _weights(u: Floats, k: float) -> Floats:
+    """ψ(u) / u."""
+    return (2 * k / np.maximum(u, k) - 1).clip(0.0)
+
+
+def _normal_equations(columns: Floats, residuals: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    products = np.zeros((len(columns) + 2,) * 2)
+    for start in range(0, len(residuals), _BLOCK_ROWS):
+        part = slice(start, start + _BLOCK_ROWS)
+        block = np.vstack([np.ones(len(residuals[part])), columns[:, part], residuals[part]])
+        block *= np.sqrt(weights[part])
+        products += block @ block.T
+    return products[:-1, :-1], products[:-1, -1]
+
+
+def _inverse(gram: Floats) -> Floats:
+    """A direction that no row determines gets no step, and a huge variance."""
+    sizes = np.sqrt(np.diag(gram))
+    sizes[sizes == 0] = 1.0
+    units = np.outer(sizes, sizes)
+    return np.linalg.inv(gram / units + 1e-13 * np.eye(len(gram))) / units

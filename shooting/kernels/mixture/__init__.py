@@ -1,1 +1,0 @@
-"""The Gibbs sampler of the cell-mixture method; docs/cell-mixture.md explains the model."""

@@ -1,0 +1,1 @@
+"""What is said about the verdicts: causes, witnesses and cautions."""

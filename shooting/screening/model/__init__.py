@@ -1,0 +1,1 @@
+"""The model of a table: its true values, its errors, and how both are learned."""

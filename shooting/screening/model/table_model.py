@@ -1,0 +1,123 @@
+"""The model of a table: learning it in rounds, and judging rows by it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from shooting.kernels import Booleans, Floats, Integers
+from shooting.kernels.screening.search import Posterior
+from shooting.screening.model import start
+from shooting.screening.model.confirmation import Confirmation
+from shooting.screening.model.density import Density, Rows
+from shooting.screening.model.encoding import Encoded, Encoding
+from shooting.screening.model.errors import ErrorRates, log_size_prior
+from shooting.screening.model.factors import level_effects
+from shooting.screening.model.mixtures import Mixtures
+from shooting.screening.model.repeats import Repeats, rounding_gaps
+
+_FIRST_STEPS, _LATER_STEPS, _MOST_ROUNDS = 6, 3, 8
+# The rounds end when no more than this share of the cells apart changes sides.
+_SETTLED, _UNSETTLED = 0.02, 0.3
+_FAR = 2.5  # Standard deviations, from which a cell is in a row's second start
+# A cell that its owner vouches for is this much less likely to be set apart from its row.
+_TRUSTED_ODDS = 0.05
+_WIDEST_GAP, _LEAST_NOISE = 2.0, 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class TableModel:
+    encoding: Encoding
+    effects: Floats  # levels × variables
+    density: Density
+    rates: ErrorRates
+    confirmation: Confirmation
+    # The level shifts of the rows that it was learned from, each without that row.
+    own_shifts: Floats
+    settled: bool
+
+    @classmethod
+    def learn(
+        cls, values: Floats, codes: Integers, trusted: Booleans, repeats: tuple[Repeats, ...]
+    ) -> "TableModel":
+        """Alternate between fitting the density without the cells apart, and finding them anew."""
+        encoding, apart = Encoding.fit(values, codes, repeats)
+        cells = encoding(values, codes)
+        apart &= cells.can_be_wrong
+        z, unknown = np.nan_to_num(cells.z), np.isnan(cells.z)
+        shifts = np.zeros(z.shape)
+        for _ in range(4):
+            effects, shifts = level_effects(cells.dummies, np.where(apart | unknown, shifts, z))
+        apart |= cells.can_be_wrong & start.off_the_plane(z - shifts, apart | unknown)
+        noise = _rounding_variances(cells.z)
+        mixtures = Mixtures(
+            z - shifts, apart | unknown, noise, cells.dummies, encoding.factors.factor
+        )
+
+        evidence = apart / 2
+        for round_ in range(_MOST_ROUNDS):
+            for _ in range(_LATER_STEPS if round_ else _FIRST_STEPS):
+                mixtures.step(apart | unknown)
+            density = mixtures.density()
+            rates = ErrorRates.fit(z, evidence, cells.can_be_wrong)
+            rows = Rows(z, unknown, cells.dummies, shifts, np.arange(len(z)))
+            found, odds = _search(density, rates, rows, cells, trusted)
+
+            changed = np.count_nonzero(found.likeliest != apart)
+            apart = found.likeliest
+            if round_ == _MOST_ROUNDS - 1 or (round_ and changed <= _SETTLED * apart.sum()):
+                break
+            # Clusters grow only from what would be suspect without them, or they would feed on
+            # themselves until every cell was wrong.
+            without = found.probability * (1 - rates.clusters(z) * _trust(trusted) / odds)
+            evidence = without / (without + 1 - found.probability + 1e-300)
+            completed = np.where(apart | unknown, found.mean, z)
+            effects, shifts = level_effects(cells.dummies, completed)
+            mixtures.move_rows(z - shifts)
+
+        confirmation = Confirmation.fit(density, rows, found, odds, _typed(cells, rates))
+        settled = changed <= max(_UNSETTLED * apart.sum(), 3)
+        return cls(encoding, effects, density, rates, confirmation, shifts, bool(settled))
+
+    def without_rows(self) -> "TableModel":
+        return replace(self, density=self.density.without_rows(), own_shifts=self.own_shifts[:0])
+
+    def rows(self, cells: Encoded, learned_as: Integers | None = None) -> Rows:
+        learned_as = np.full(len(cells.z), -1) if learned_as is None else learned_as
+        shifts = cells.dummies @ self.effects
+        shifts[learned_as >= 0] = self.own_shifts[learned_as[learned_as >= 0]]
+        return Rows(np.nan_to_num(cells.z), np.isnan(cells.z), cells.dummies, shifts, learned_as)
+
+    def judge(
+        self, values: Floats, codes: Integers, trusted: Booleans, learned_as: Integers | None = None
+    ) -> Posterior:
+        """Each cell's probability of being wrong, and its true value on the z scale."""
+        cells = self.encoding(values, codes)
+        rows = self.rows(cells, learned_as)
+        found, odds = _search(self.density, self.rates, rows, cells, trusted)
+        wrong = self.confirmation.share_wrong(self.density, rows, found, odds, _typed(cells, self.rates))
+        found.probability[:] *= wrong[:, None] * ~trusted
+        return found
+
+
+def _search(
+    density: Density, rates: ErrorRates, rows: Rows, cells: Encoded, trusted: Booleans
+) -> tuple[Posterior, Floats]:
+    strays = rates.strays(rows.z)
+    odds = (strays + cells.code_odds + rates.clusters(rows.z)) * _trust(trusted)
+    log_odds = np.where(cells.can_be_wrong, np.log(odds), -np.inf)
+    far = cells.can_be_wrong & ((np.abs(rows.z) > _FAR) | (cells.code_odds > strays))
+    return density.posterior(rows, log_odds, log_size_prior(rows.z.shape[1]), far), odds
+
+
+def _trust(trusted: Booleans) -> Floats:
+    return np.where(trusted, _TRUSTED_ODDS, 1.0)
+
+
+def _typed(cells: Encoded, rates: ErrorRates) -> Floats:
+    return cells.code_odds / (cells.code_odds + rates.strays(np.nan_to_num(cells.z)))
+
+
+def _rounding_variances(z: Floats) -> Floats:
+    """A rounded value is a uniform draw across its gap, so ties make no narrow component."""
+    gaps = np.array([rounding_gaps(column) for column in z.T]).reshape(z.T.shape).T
+    return gaps.clip(max=_WIDEST_GAP) ** 2 / 12 + _LEAST_NOISE

@@ -1,0 +1,168 @@
+"""A table's columns as the model sees them: measured variables, and factors."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from shooting.data.terms import TRANSFORMS
+from shooting.kernels import Floats, Integers
+from shooting.limits import MAX_LEVELS
+
+_FUNCTIONS = [name for name, transform in TRANSFORMS.items() if transform.function is not None]
+# A text column with more levels than this share of the rows names them; it does not group them.
+_MOST_LEVELS_PER_ROW = 1 / 3
+# A computed column may have been rounded, but to no more than this share of its spread.
+_EXACT = 1e-4
+_PROBED_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Link:
+    """A column as offset + slope × transform(variable)."""
+
+    variable: int
+    transform: str = "none"
+    offset: float = 0.0
+    slope: float = 1.0
+
+    def __call__(self, values: Floats) -> Floats:
+        return self.offset + self.slope * _apply(self.transform, values)
+
+
+@dataclass(frozen=True, eq=False)
+class Variables:
+    """Each variable is read from one of the `carriers`; `links` leads back to every column.
+
+    So `log(price)` is judged as a price, and `x` and `x^2` are one cell with one verdict.
+    """
+
+    names: tuple[Hashable, ...]
+    carriers: tuple[Hashable, ...]
+    links: dict[Hashable, Link]
+    factors: dict[Hashable, pd.Index]
+
+    @classmethod
+    def of(cls, table: pd.DataFrame) -> "Variables":
+        measured, factors = {}, {}
+        for name, column in table.items():
+            if column.dtype.kind in "mMc":
+                continue
+            if column.dtype.kind in "fiu" and _has_three_values(values := _numbers(column)):
+                measured[name] = values
+                continue
+            levels = pd.Index(column.dropna().unique().tolist())
+            if 1 < len(levels) <= min(MAX_LEVELS, max(2, _MOST_LEVELS_PER_ROW * len(table))):
+                factors[name] = levels
+
+        sources = {name: _source(name, values, table.columns) for name, values in measured.items()}
+        values = {name: _undo(sources[name][1], measured[name]) for name in measured}
+        computed = _computed_columns(measured, values)
+        carriers = [name for name in measured if name not in computed]
+        links = {name: Link(at, sources[name][1]) for at, name in enumerate(carriers)}
+        links |= {
+            name: Link(carriers.index(origin), *formula)
+            for name, (origin, *formula) in computed.items()
+        }
+        names = [sources[name][0] for name in carriers]
+        unique = [n if names.count(n) == 1 else c for n, c in zip(names, carriers, strict=True)]
+        return cls(tuple(unique), tuple(carriers), links, factors)
+
+    def values(self, table: pd.DataFrame) -> Floats:
+        """Rows × variables, with NaN for a missing or infinite cell."""
+        values = np.empty((len(table), len(self.carriers)))
+        for j, name in enumerate(self.carriers):
+            values[:, j] = _undo(self.links[name].transform, _numbers(table[name]))
+        return values
+
+    def levels(self, table: pd.DataFrame) -> Integers:
+        """Rows × factors, with −1 for a missing cell."""
+        codes = np.empty((len(table), len(self.factors)), np.int64)
+        for f, (name, levels) in enumerate(self.factors.items()):
+            codes[:, f] = levels.get_indexer(pd.Index(table[name].to_numpy(object)))
+        return codes
+
+
+def _numbers(column: pd.Series) -> Floats:
+    values = column.to_numpy(float, na_value=np.nan)
+    return np.where(np.isinf(values), np.nan, values)
+
+
+def _has_three_values(values: Floats) -> bool:
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    return bool(((values > low) & (values < high)).any())
+
+
+def _apply(transform: str, values: Floats) -> Floats:
+    function = TRANSFORMS[transform].function
+    with np.errstate(all="ignore"):
+        return values if function is None else function(values)
+
+
+def _undo(transform: str, values: Floats) -> Floats:
+    inverse = TRANSFORMS[transform].inverse
+    if inverse is None:
+        return values
+    with np.errstate(all="ignore"):
+        undone = inverse(values)
+    return np.where(np.isinf(undone), np.nan, undone)
+
+
+def _source(name: Hashable, values: Floats, columns: pd.Index) -> tuple[Hashable, str]:
+    """The column and the transform that a term's name stands for, if they can be recovered."""
+    for key in _FUNCTIONS if isinstance(name, str) else ():
+        prefix, suffix, text = TRANSFORMS[key].prefix, TRANSFORMS[key].suffix, str(name)
+        inner = text.removeprefix(prefix).removesuffix(suffix)
+        if inner and text == prefix + inner + suffix and inner not in columns:
+            again = _apply(key, _undo(key, values))
+            if np.allclose(again, values, rtol=1e-9, atol=1e-12, equal_nan=True):
+                return inner, key
+    return name, "none"
+
+
+def _computed_columns(
+    columns: dict[Hashable, Floats], sources: dict[Hashable, Floats]
+) -> dict[Hashable, tuple[Hashable, str, float, float]]:
+    """The columns that a formula gives from another in every row, and so are no witness to it."""
+    names = list(columns)
+    computed: dict[Hashable, tuple[Hashable, str, float, float]] = {}
+    if len(names) < 2:
+        return computed
+    probes = np.array([values[:_PROBED_ROWS] for values in columns.values()])
+    origins = np.array([values[:_PROBED_ROWS] for values in sources.values()])
+    targets = _unit_rows(probes)
+    for transform in ("none", *_FUNCTIONS):
+        correlations = np.abs(_unit_rows(_apply(transform, origins)) @ targets.T)
+        for a, b in np.argwhere(correlations > 1 - _EXACT):
+            origin, name = names[a], names[b]
+            taken = {*computed, *(formula[0] for formula in computed.values())}
+            if a == b or origin in computed or name in taken:
+                continue
+            if line := _exact_line(_apply(transform, sources[origin]), columns[name]):
+                computed[name] = (origin, transform, *line)
+    return computed
+
+
+def _unit_rows(rows: Floats) -> Floats:
+    """Centred and of length 1, with 0 for what is missing or undefined."""
+    known = np.isfinite(rows)
+    rows = np.where(known, rows, 0.0)
+    rows /= np.abs(rows).max(axis=1, keepdims=True) + np.finfo(float).tiny
+    rows -= known * rows.sum(axis=1, keepdims=True) / known.sum(axis=1, keepdims=True).clip(1)
+    return rows / np.linalg.norm(rows, axis=1, keepdims=True).clip(np.finfo(float).tiny)
+
+
+def _exact_line(x: Floats, y: Floats) -> tuple[float, float] | None:
+    known = np.isfinite(y)
+    if not np.array_equal(np.isfinite(x), known) or known.sum() < 5:
+        return None
+    x, y = x[known], y[known]
+    low, high = np.argmin(x), np.argmax(x)
+    with np.errstate(all="ignore"):
+        slope = (y[high] - y[low]) / (x[high] - x[low])
+        offset = y[low] - slope * x[low]
+        # The median, because one huge value would make any two columns look alike.
+        spread = np.median(np.abs(np.unique(y) - np.median(y)))
+        exact = np.abs(y - offset - slope * x).max() <= _EXACT * spread
+    return (float(offset), float(slope)) if exact else None
