@@ -7,12 +7,10 @@ from shooting.errors import InputError
 from shooting.estimators.fitting import fit
 from shooting.estimators.imputation import impute
 from shooting.estimators.results.result import Fit
-from shooting.screening.cells import Cells
 from shooting.screening.screen import screen
 
 __version__ = "0.1.0"
 __all__ = [
-    "Cells",
     "Fit",
     "InputError",
     "fit",

@@ -81,11 +81,11 @@ class Judgement:
     def spikes(self) -> Floats:
         return spikes_of(self.model.encoding.repeats)
 
-    def true_values(self, z: Floats, variables: object = slice(None)) -> Floats:
+    def true_values(self, z: Floats, j: int) -> Floats:
         """Values in the table's units and within `bounds`, from the z scale."""
-        low, high = (bound[variables] for bound in self.bounds)
+        low, high = (bound[j] for bound in self.bounds)
         with np.errstate(over="ignore"):
-            return self.model.encoding.margins[variables].from_z(z).clip(low, high)
+            return self.model.encoding.margins[j].from_z(z).clip(low, high)
 
     def quantile(self, deviations: float, j: int) -> Floats:
         """Variable j's true values, so many standard deviations above what their rows suggest."""

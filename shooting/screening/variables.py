@@ -49,8 +49,8 @@ class Variables:
         for name, column in table.items():
             if column.dtype.kind in "mMc":
                 continue
-            if column.dtype.kind in "fiu" and _has_three_values(values := _numbers(column)):
-                measured[name] = values
+            if column.dtype.kind in "fiu" and _has_three_values(numbers := _numbers(column)):
+                measured[name] = numbers
                 continue
             levels = pd.Index(column.dropna().unique().tolist())
             if 1 < len(levels) <= min(MAX_LEVELS, max(2, _MOST_LEVELS_PER_ROW * len(table))):
@@ -62,8 +62,8 @@ class Variables:
         carriers = [name for name in measured if name not in computed]
         links = {name: Link(at, sources[name][1]) for at, name in enumerate(carriers)}
         links |= {
-            name: Link(carriers.index(origin), *formula)
-            for name, (origin, *formula) in computed.items()
+            name: Link(carriers.index(origin), transform, offset, slope)
+            for name, (origin, transform, offset, slope) in computed.items()
         }
         names = [sources[name][0] for name in carriers]
         unique = [n if names.count(n) == 1 else c for n, c in zip(names, carriers, strict=True)]

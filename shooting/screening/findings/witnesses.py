@@ -8,8 +8,9 @@ from shooting.kernels import Floats, Integers
 from shooting.screening.judgement import Judgement
 
 _MOST = 3
-# A further witness must make the value this much less probable, on the log scale.
-_LEAST_GAIN = 1.0
+# A further witness must make the value this much less probable on the log scale, and add this
+# share of what the first did. A factor must explain that share of the variable.
+_LEAST_GAIN, _LEAST_SHARE = 1.0, 0.3
 _DF = 30.0  # Near the normal, so that witnesses are chosen for how well they predict
 _BLOCK_NUMBERS = 500_000
 
@@ -56,7 +57,8 @@ def _witnesses(
             strength = min([gain[at], *(earlier for earlier, _ in ranked[1:])])
             ranked.append((strength, judgement.variables.names[best[at]]))
         first, *others = sorted(ranked, key=lambda witness: -witness[0])
-        names = [first[1], *(name for gain, name in others if gain >= _LEAST_GAIN)]
+        least = max(_LEAST_GAIN, _LEAST_SHARE * first[0])
+        names = [first[1], *(name for gain, name in others if gain >= least)]
         found.append(tuple(names[:_MOST]) if first[0] > -np.inf else ())
     return found
 
@@ -76,7 +78,8 @@ def _factor_gains(
         own = factor == f
         left = np.clip(1 - model.encoding.factors.shares[own] @ means[own] ** 2, 0.01, 1)[variables]
         mean = (dummies[:, own] * means[own].T[variables]).sum(axis=1)
-        gains[:, f] = _surprise(value - mean, left, 0.0, 0) - _surprise(value, 1.0, 0.0, 0)
+        gain = _surprise(value - mean, left, 0.0, 0) - _surprise(value, 1.0, 0.0, 0)
+        gains[:, f] = np.where(left < 1 - _LEAST_SHARE, gain, np.minimum(gain, 0.0))
     return [names[f] if names else None for f in gains.argmax(axis=1)], gains.max(axis=1)
 
 
@@ -131,7 +134,7 @@ class _Conditioned:
 
     def _covariances(self, variables: Integers) -> Floats:
         explained = sum(root * self._at(root, variables) for root in self.roots)
-        return self.scatter[:, variables].transpose(1, 0, 2) - explained
+        return np.subtract(self.scatter[:, variables].transpose(1, 0, 2), explained, dtype=float)
 
     @staticmethod
     def _at(array: Floats, variables: Integers) -> Floats:

@@ -70,5 +70,7 @@ class Confirmation:
         others = apart.sum(axis=1, keepdims=True) - apart
         few = others <= max(_MOST_CELLS, _MOST_SHARE * apart.shape[1])
         is_witness = ~rows.unknown & (others > 0) & few
+        # A cell that is apart itself must at least have gone the way that the others point.
+        is_witness &= ~apart | (np.abs(rows.z - mean) < np.abs(rows.z - found.mean[chosen]))
         no_code = np.where(apart, 1 - typed[chosen], 1.0).prod(axis=1, keepdims=True)
         return factors * is_witness * no_code

@@ -55,12 +55,11 @@ class Density:
         found = Posterior(np.zeros(shape), np.zeros(shape, bool), np.empty(shape), np.empty(shape))
         arrays = rows.z - rows.shift, rows.unknown, log_odds, far, self.row_log_weights(rows)
         means, precisions, df, log_constant = self.components
-        judge_rows(
-            *_for_kernel(*arrays, rows.learned_as, log_size_prior),
-            Components(*_for_kernel(means, precisions), df, *_for_kernel(log_constant)),
-            Influence(*_for_kernel(*self.influence)),
-            found,
-        )
+        means, precisions, log_constant = _for_kernel(means, precisions, log_constant)
+        mixture = Components(means, precisions, df, log_constant)
+        influence = Influence(*_for_kernel(*self.influence))
+        given = _for_kernel(*arrays, rows.learned_as, log_size_prior)
+        judge_rows(*[*given, mixture, influence, found])
         found.mean[:] += rows.shift
         return found
 
@@ -90,7 +89,7 @@ class Density:
 
 def _for_kernel(*arrays: np.ndarray) -> list[Any]:
     """Any other layout, or an unpickled read-only array, would be compiled for anew."""
-    return [np.require(array, requirements="CW") for array in arrays]
+    return [np.require(array, requirements=["C", "W"]) for array in arrays]
 
 
 @cache

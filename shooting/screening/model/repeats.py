@@ -36,7 +36,7 @@ class Repeats:
 
     codes: tuple[Code, ...]
     spike: float
-    # The usual codes that occur in the column, but rarely enough to be errors.
+    # The usual codes that occur at an end of the column, and rarely enough to be errors.
     rare_usual: tuple[float, ...]
     # The typical distance between neighbouring values.
     resolution: float
@@ -52,6 +52,7 @@ class Repeats:
         if towers and len(values) > _NEIGHBOURS and mode not in [code.value for code in codes]:
             spikes.append(mode)
         rare = counts <= max(_RARE_SHARE * counts.sum(), _FEWEST_REPEATS)
+        rare[_OUTERMOST:-_OUTERMOST] = False
         return cls(
             codes,
             float(spikes[0]) if spikes else np.nan,
@@ -77,7 +78,10 @@ def _codes(values: Floats, counts: Integers, sign: int) -> list[Code]:
         for inner in range(at + 1, min(_OUTERMOST, len(values) - 3) + 1):
             rest, gap = values[inner:], values[inner] - values[inner - 1]
             extent = rest[int(0.95 * (len(rest) - 1) + 0.5)] - rest[0]
-            wide = gap >= _WIDE_GAP * np.median(np.diff(rest[: _NEIGHBOURS + 1]))
+            wide_gap = _WIDE_GAP * np.median(np.diff(rest[: _NEIGHBOURS + 1]))
+            # A value with an ordinary neighbour on its outer side is part of the column's tail.
+            alone = at == 0 or values[at] - values[at - 1] >= wide_gap
+            wide = gap >= wide_gap and (alone or sign * values[at - 1] in USUAL_CODES)
             lone_negative = sign > 0 and value < 0 <= rest[0] and len(rest) > _NEIGHBOURS
             usual = value in USUAL_CODES and inner == at + 1 and (wide or lone_negative)
             minority = counts[:inner].sum() < total / 2

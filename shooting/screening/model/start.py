@@ -15,7 +15,7 @@ _ROWS_PER_VARIABLE = 5
 
 def beyond_a_gap(column: Floats) -> Booleans:
     """The values that a gap wider than the bulk's range parts from it."""
-    values, rows = ties_capped(column), np.count_nonzero(~np.isnan(column))
+    values, rows = ties_capped(column), int((~np.isnan(column)).sum())
     top = _last_of_bulk(values, rows)
     mirrored = -values[top::-1]
     return (column > values[top]) | (column < -mirrored[_last_of_bulk(mirrored, rows)])

@@ -94,7 +94,9 @@ class TableModel:
         cells = self.encoding(values, codes)
         rows = self.rows(cells, learned_as)
         found, odds = _search(self.density, self.rates, rows, cells, trusted)
-        wrong = self.confirmation.share_wrong(self.density, rows, found, odds, _typed(cells, self.rates))
+        wrong = self.confirmation.share_wrong(
+            self.density, rows, found, odds, _typed(cells, self.rates)
+        )
         found.probability[:] *= wrong[:, None] * ~trusted
         return found
 

@@ -109,9 +109,19 @@ def test_correlated_cells_that_are_extreme_together_are_kept():
 
 
 def test_a_row_that_is_wrong_as_a_whole_is_classed_so():
-    sample = contaminate(Design().draw(0), "rows-dense", 0.1, size=4)
+    sample = contaminate(Design().draw(0), "rows-dense", 0.1, size=10)
     classes = fit(sample.X.assign(y=sample.y)).row_classes()
     assert (classes == "whole").equals(sample.wrong.all(axis=1))
+
+
+def test_like_rows_that_only_the_line_misses_are_its_misfit_and_no_wrong_cells():
+    sample = contaminate(Design().draw(0), "rows-dense", 0.1, size=4)
+    result, group = fit(sample.X.assign(y=sample.y)), sample.wrong.all(axis=1)
+    assert not flagged_cells(result)
+    assert result.misfit.equals(group)
+    assert (result.row_weights[group] == 0).all()
+    assert any("the model's misfit" in warning for warning in result.warnings)
+    np.testing.assert_allclose(result.params[1:], sample.slopes, atol=0.35)
 
 
 def test_many_flags_in_one_column_bring_a_warning():

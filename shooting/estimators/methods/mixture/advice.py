@@ -46,8 +46,8 @@ def advice(design: Design, columns: Floats, y: Floats, plain: set[object]) -> tu
         if name in plain and response.min() > 0 and function is not None:
             units = np.exp(log_jacobian(response).mean()) * design.response_spread
             cut = 1 - np.linalg.norm(unexplained(function(response) / units)) / size
-            term = f"{TRANSFORMS[transform].prefix}{name}{TRANSFORMS[transform].suffix}"
-            change = f"With {quoted(term)} as the response"
+            text = f"{TRANSFORMS[transform].prefix}{name}{TRANSFORMS[transform].suffix}"
+            change = f"With {quoted(text)} as the response"
             found.append((cut + _LOG_BONUS * (transform == "log"), cut, name, transform, change))
 
     for term, square in zip(design.terms, unexplained(columns**2), strict=True):

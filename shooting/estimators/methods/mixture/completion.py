@@ -51,7 +51,7 @@ def complete(
     unknown = np.isnan(columns)
     for t, link in links.items():
         unknown[t] |= suspect[:, link.variable]
-    rows = unknown.any(axis=0)
+    rows = np.any(unknown, axis=0)
 
     values = np.where(suspect[rows], np.nan, judgement.values[rows])
     own = judgement.variables.links.get(response)
@@ -71,7 +71,7 @@ def complete(
         size = np.sqrt(_NODE_WEIGHTS @ (nodes - middle) ** 2)
         spreads[t, at] = np.copysign(size, nodes[-1] - nodes[0])
 
-    others = [t for t in np.flatnonzero(unknown.any(axis=1)) if t not in described]
+    others = [t for t in np.flatnonzero(unknown.any(axis=1)).tolist() if t not in described]
     for t, spread in _by_least_squares(design, completed, unknown, others).items():
         spreads[t, unknown[t, rows]] = spread
     return Completed(completed, rows, spreads, hidden)

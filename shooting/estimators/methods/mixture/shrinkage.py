@@ -25,7 +25,9 @@ def shrink(params: Floats, covariance: Floats, chosen: Booleans) -> tuple[Floats
     deviance = (np.log(widths + variances) + estimates**2 / (widths + variances)).sum(axis=1)
     kept = widths[deviance.argmin()] / (widths[deviance.argmin()] + variances)
     errors = np.sqrt(variances)
-    kept = np.maximum(kept, np.maximum(_LEAST_KEPT, 1 - errors / np.maximum(abs(estimates), errors)))
+    kept = np.maximum(
+        kept, np.maximum(_LEAST_KEPT, 1 - errors / np.maximum(abs(estimates), errors))
+    )
 
     along = covariance[:, chosen] @ directions
     gain = along * (1 - kept) / variances
