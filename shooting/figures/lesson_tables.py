@@ -13,8 +13,9 @@ from shooting.number_text import fixed, number
 from shooting.teaching import playground
 from shooting.teaching.puzzle import Puzzle
 from shooting.teaching.unusual import Case, Verdict
+from shooting.wording import counted
 
-_GREY = style.translucent(style.NEUTRAL, 0.5)
+_GREY, _PALE = (style.translucent(style.NEUTRAL, alpha) for alpha in (0.5, 0.35))
 # Lines that agree lie on top of each other, so each lets those below it show.
 _STROKES: tuple[dict[str, Any], ...] = (
     {"width": 3},
@@ -105,25 +106,10 @@ def puzzle_plot(puzzle: Puzzle, name: str) -> Panel:
     partner, table = puzzle.partners[name], puzzle.table
     shown, rest = table.loc[puzzle.shown], table.drop(puzzle.shown)
     usual = rest if len(rest) >= len(shown) else table
-    rows = list(range(len(shown)))
+    linked = {"size": 3.5, "rows": list(range(len(shown)))}
     marks = [
-        mark(
-            "dots",
-            rest[partner],
-            rest[name],
-            style.translucent(style.NEUTRAL, 0.35),
-            "other rows",
-            size=2.5,
-        ),
-        mark(
-            "dots",
-            shown[partner],
-            shown[name],
-            style.TOO_LOW,
-            "rows in the puzzle",
-            size=3.5,
-            rows=rows,
-        ),
+        mark("dots", rest[partner], rest[name], _PALE, "other rows", size=2.5),
+        mark("dots", shown[partner], shown[name], style.TOO_LOW, "in the puzzle", **linked),
     ]
     axes = []
     for own in (partner, name):
@@ -187,11 +173,10 @@ def case_verdicts(case: Case, fits: Mapping[str, Fit], verdicts: Mapping[str, Ve
 
 
 def _row_text(row: pd.Series) -> str:
-    """ "240 m², 9 rooms" from columns called "Area (m²)" and "Rooms"."""
+    """A column called “Area (m²)” gives “240 m²”, and one without a unit counts its things."""
     parts = []
     for name, value in row.items():
-        unit = name.partition("(")[2].removesuffix(")") or name.lower()
-        parts.append(
-            f"{number(value)} {unit.removesuffix('s') if value == 1 and unit != 's' else unit}"
-        )
+        unit = name.partition("(")[2].removesuffix(")")
+        thing = name.lower().removesuffix("s")
+        parts.append(f"{number(value)} {unit}" if unit else counted(int(value), thing))
     return ", ".join(parts)

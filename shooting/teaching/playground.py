@@ -1,6 +1,5 @@
 """The playground: twenty made-up flats whose cells a student spoils by hand."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +12,7 @@ from shooting.teaching.lesson_setup import Experiment, Lab, Methods
 from shooting.teaching.outcomes import Outcome, count, flags_of, outcomes
 from shooting.wording import counted, listed, quoted
 
-Edits = Mapping[tuple[int, int], float]
+Edits = dict[tuple[int, int], float]
 """New values, by the position of their row and column."""
 
 LARGEST = 1e9
@@ -104,7 +103,9 @@ def whole_rows(seed: int) -> Edits:
     """A few rows in which every cell is wrong."""
     rng = np.random.default_rng(seed)
     rows = rng.permutation(len(FLATS))[:_FEW_ROWS]
-    return _far_values([(int(row), j) for row in rows for j in range(len(COLUMNS))], rng)
+    edits = _far_values([(int(row), j) for row in rows for j in range(1, len(COLUMNS))], rng)
+    # A large area would suit the high rent, and look right in its plot.
+    return edits | {(int(row), 0): float(rng.integers(2, 9)) for row in rows}
 
 
 def _far_values(places: list[tuple[int, int]], rng: np.random.Generator) -> Edits:

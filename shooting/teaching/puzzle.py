@@ -18,6 +18,8 @@ ROWS, COLUMNS, ERRORS = 18, 5, 5
 # suggests; a smaller one could not be found by anyone.
 _FINDABLE = 4.0
 _LEAST_VALUES = 6
+# Enough to choose the columns, and to leave MOST_ROWS complete ones in a table with gaps.
+_ROWS_READ = 5000
 
 
 @dataclass(frozen=True)
@@ -120,21 +122,24 @@ def _numbers(frame: pd.DataFrame, spec: ModelSpec) -> pd.DataFrame:
     """Complete rows of the response and the predictors that go closest with it, untransformed."""
     response = spec.response.column
     names = [term.column for term in spec.predictors if term.column != response]
-    numbers = frame[[*dict.fromkeys(names), response]].select_dtypes("number").astype(float)
+    numbers = _sampled(frame, _ROWS_READ)[[*dict.fromkeys(names), response]]
+    numbers = numbers.select_dtypes("number").astype(float)
     numbers = numbers.where(np.isfinite(numbers))
     numbers = numbers.loc[:, numbers.nunique() >= _LEAST_VALUES]
     if response in numbers and numbers.shape[1] > 1:
-        numbers = numbers.iloc[np.sort(np.random.default_rng(0).permutation(len(numbers))[:5000])]
         closeness = numbers.rank().corrwith(numbers[response].rank()).abs().drop(response)
         kept = numbers.columns.isin([*closeness.nlargest(COLUMNS - 1).index, response])
-        numbers = numbers.loc[:, kept].dropna()
-        rows = np.sort(np.random.default_rng(0).permutation(len(numbers))[:MOST_ROWS])
-        if len(rows) >= ROWS and numbers.iloc[rows].nunique().min() > 1:
-            return numbers.iloc[rows]
+        numbers = _sampled(numbers.loc[:, kept].dropna(), MOST_ROWS)
+        if len(numbers) >= ROWS and numbers.nunique().min() > 1:
+            return numbers
     raise InputError(
         f"A puzzle needs {ROWS} complete rows, and a response and a predictor with at least "
         f"{_LEAST_VALUES} different numbers each; choose other data in the sidebar."
     )
+
+
+def _sampled(frame: pd.DataFrame, most: int) -> pd.DataFrame:
+    return frame.iloc[np.sort(np.random.default_rng(0).permutation(len(frame))[:most])]
 
 
 def _decimals(column: pd.Series) -> int:

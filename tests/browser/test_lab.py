@@ -118,6 +118,7 @@ def test_no_text_collides_and_each_lesson_fits_a_projector(visit, width, height,
     onward = lab.stage.locator(".choices button, .controls button:enabled:not(.quiet)").first
     for lesson in LESSONS:
         lab.choose(lesson)
+        expect(lab.page).to_have_url(re.compile(f"lesson={lesson.replace(' ', '.')}$"))
         assert lab.question.inner_text().endswith("?")
         expect(lab.stage.locator(".finding")).to_have_count(0)
         for told in (False, True):

@@ -82,17 +82,14 @@ def set_up(
     sidebar's methods and those that the lesson `needs`.
     """
     kind, epsilon, size = _choose_errors(scene, errors)
-    loaded = (
-        scene.menu(
-            "lab_loaded",
-            "Data",
-            {"false": "Simulated", "true": "The sidebar's table"},
-            "A real table's own errors are unknown, so a false alarm may be a real find, and each "
-            "method's first fit stands in for the truth.",
-        )
-        == "true"
+    data = scene.menu(
+        "lab_loaded",
+        "Data",
+        {"false": "Simulated", "true": "The sidebar's table"},
+        "A real table's own errors are unknown, so a false alarm may be a real find, and each "
+        "method's first fit stands in for the truth.",
     )
-    design = None if loaded else _choose_design(scene, _MEANS.get(kind, 0.0))
+    design = None if data == "true" else _choose_design(scene, _MEANS.get(kind, 0.0))
     seed = int(scene.slider("lab_seed", "Seed", range(21), 0, "Each seed is another random draw."))
     for param in featured:
         scene.feature(param)

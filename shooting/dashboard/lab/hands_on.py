@@ -1,5 +1,6 @@
 """The lessons on small tables: the playground, the unusual rows and the puzzle."""
 
+import textwrap
 import zlib
 from functools import partial
 
@@ -121,6 +122,11 @@ def find_the_errors(scene: Scene) -> None:
     if told:
         _tell_truth(frame, made, source, scene.view.get(picks, "").split(","))
     else:
+        scene.terms = [
+            f"{name}: {textwrap.shorten(table.descriptions[name], 80, placeholder='…')}."
+            for name in made.table.columns
+            if table.descriptions.get(name)
+        ]
         frame.panel = row(lesson_tables.sheet({}, [lesson_tables.PICKED_KEY]), _clues(made))
     scene.frames = [frame]
 

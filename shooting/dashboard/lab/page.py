@@ -40,13 +40,14 @@ def show_lesson(name: str) -> None:
 
 
 def _perform(name: str) -> Scene:
-    lesson, scene = LESSONS[name], Scene(stage.view_of(name))
+    lesson = LESSONS[name]
+    scene = Scene(stage.view_of(name), terms=list(lesson.terms))
     try:
         with st.container(key="lab_waiting"), st.spinner("Fitting…"):
             lesson.build(scene)
     except InputError as error:
         scene.frames = [Frame(REFUSAL, problem=str(error))]
-    stage.show(name, scene, lesson.hint, " ".join(lesson.terms))
+    stage.show(name, scene, lesson.hint)
     return scene
 
 

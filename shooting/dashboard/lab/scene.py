@@ -48,6 +48,8 @@ class Scene:
     local: list[str] = field(default_factory=lambda: [ANSWER])
     finish: Callable[[], None] | None = None
     """Computes the frames that are still None, so that the next run has them."""
+    terms: list[str] = field(default_factory=list)
+    """Sentences that explain its words, at its foot."""
     made_up: str | None = None
     """What the data are, unless they are the sidebar's."""
 

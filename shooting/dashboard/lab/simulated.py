@@ -40,9 +40,9 @@ def _placement_frame(bench: Bench, wanted: float) -> Frame:
     (by_cells,), (by_rows,) = (bench.experiments([epsilon], packed) for packed in (False, True))
     p, hit = len(bench.lab.clean.centre), lessons.rows_hit(by_cells)
     placements = {"Packed into rows": by_rows, "Scattered": by_cells}
+    cells = counted(int(by_cells.wrong.to_numpy().sum()), "wrong cell")
     maps = []
     for title, found in placements.items():
-        cells = counted(int(found.wrong.to_numpy().sum()), "wrong cell")
         note = f"{cells}\nin {percent(lessons.rows_hit(found))} of the rows"
         maps.append(truth_map(title, spoiled_rows(found.wrong), bench.labels, note=note))
     bars = [

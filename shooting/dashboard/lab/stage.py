@@ -25,10 +25,10 @@ def is_first_view() -> bool:
     return _VIEWS not in st.session_state
 
 
-def show(lesson: str, scene: Scene, hint: str, terms: str) -> None:
+def show(lesson: str, scene: Scene, hint: str) -> None:
     sent = {name: getattr(scene, name) for name in _SENT}
     frames = [frame and vars(frame) for frame in scene.frames]
-    words = {"lesson": lesson, "hint": hint, "terms": terms}
+    words = {"lesson": lesson, "hint": hint, "terms": " ".join(scene.terms)}
     data = _pooled(sent | words | {"frames": frames, "answer": ANSWER, "owned": OWNED.pattern})
     # Registered on every run: the registry belongs to the server, which tests start anew.
     mount = st.components.v2.component("lab_stage", **_sources(), isolate_styles=False)

@@ -40,7 +40,11 @@ class Stage {
     this.listeners = new AbortController();
     const { signal } = this.listeners;
     addEventListener("resize", () => this.fit(), { signal });
-    const pressed = ({ target }) => this.closeSettings(target);
+    const pressed = ({ target }) => {
+      this.closeSettings(target);
+      // The press may lead to another lesson, whose address must not be overwritten later.
+      if (this.linking) this.link();
+    };
     addEventListener("pointerdown", pressed, { signal, capture: true });
     this.resizing.observe(this.root);
   }
@@ -103,6 +107,8 @@ class Stage {
   }
 
   link() {
+    clearTimeout(this.linking);
+    this.linking = null;
     const owned = new RegExp(this.scene.owned);
     const url = new URL(location.href);
     for (const param of [...url.searchParams.keys()])
@@ -110,7 +116,7 @@ class Stage {
     for (const [param, value] of Object.entries(this.view))
       if (owned.test(param)) url.searchParams.set(param, value);
     // A link of the release may name no lesson, and Streamlit does not add it.
-    if (Object.keys(this.view).length) url.searchParams.set("lesson", this.scene.lesson);
+    url.searchParams.set("lesson", this.scene.lesson);
     if (this.root.isConnected && url.href !== location.href)
       history.replaceState(history.state, "", url);
   }
