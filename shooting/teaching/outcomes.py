@@ -37,6 +37,11 @@ def flags_of(result: Fit) -> pd.DataFrame:
     return pd.concat([result.flagged, response.rename(result.y.name)], axis=1)
 
 
+def misfits(result: Fit, rows: pd.Index) -> int:
+    """How many of these rows get less weight although no cell of theirs is called wrong."""
+    return 0 if result.misfit is None else int(result.misfit.reindex(rows, fill_value=False).sum())
+
+
 def outcomes(flags: pd.DataFrame, wrong: pd.DataFrame) -> pd.DataFrame:
     """The `Outcome` of each cell of `wrong`."""
     flagged, truth = align_flags(flags, wrong).to_numpy(), wrong.to_numpy()

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from shooting.errors import InputError
+from shooting.estimators.results.result import Fit
 from shooting.studies.samples import sample_from_data
 from shooting.teaching import lessons
 from shooting.teaching.lesson_setup import Experiment, Lab, Methods
-from shooting.teaching.outcomes import Outcome, count, flags_of, outcomes
+from shooting.teaching.outcomes import Outcome, count, flags_of, misfits, outcomes
 from shooting.wording import counted, listed, quoted
 
 Edits = dict[tuple[int, int], float]
@@ -155,7 +156,7 @@ def sentence(experiment: Experiment) -> str | None:
     return f"With {cells} in {rows} of the {len(FLATS)} rows, {lessons.states(experiment)}."
 
 
-def deed(cells: pd.DataFrame) -> str:
+def deed(result: Fit, cells: pd.DataFrame) -> str:
     """From its outcomes, the rows that a method gave up and the cells that it marked."""
     flagged = np.isin(cells.to_numpy(), [Outcome.HIT, Outcome.FALSE_ALARM, Outcome.SAME_ROW])
     whole = flagged.sum(axis=1) == len(COLUMNS)
@@ -174,4 +175,6 @@ def deed(cells: pd.DataFrame) -> str:
         hits = count(cells[~whole], Outcome.HIT)
         kinds = {"wrong cell": hits, "right cell": len(single) - hits}
         parts.append(f"marks {listed([counted(own, kind) for kind, own in kinds.items() if own])}")
+    if missed := misfits(result, cells.index):
+        parts.append(f"gives {counted(missed, 'row')} less weight")
     return "; ".join(parts) if parts else "keeps every cell"

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from shooting.estimators.results.result import Fit
-from shooting.teaching.outcomes import flags_of
-from shooting.wording import listed
+from shooting.teaching.outcomes import flags_of, misfits
+from shooting.wording import counted, listed
 
 ROWS = 120
 GROUP_SIZES = (1, 3, 10, 25, 40)
@@ -89,7 +89,10 @@ def verdict(case: Case, result: Fit) -> Verdict:
     flags = flags_of(result).iloc[-case.odd :]
     right = bool((flags == (flags.columns == case.wrong)).all(axis=None))
     touched, whole = int(flags.any(axis=1).sum()), int(flags.all(axis=1).sum())
-    if not touched:
+    missed = misfits(result, flags.index)
+    if not touched and missed:
+        deed = f"{counted(missed, 'misfit')}, no error"
+    elif not touched:
         deed = "keeps it" if case.odd == 1 else f"keeps all {case.odd}"
     elif case.odd == 1:
         names = [name.partition(" (")[0] for name in flags.columns[flags.iloc[0]]]

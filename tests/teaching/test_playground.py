@@ -10,7 +10,10 @@ METHODS = {name: {} for name in ("ls", "mm", "shooting-s", "cell-mixture")}
 
 
 def deeds(found):
-    return {name: playground.deed(cells) for name, cells in playground.verdicts(found).items()}
+    return {
+        name: playground.deed(found.fits[name], cells)
+        for name, cells in playground.verdicts(found).items()
+    }
 
 
 def test_the_flats_follow_their_plane_and_no_method_flags_them():

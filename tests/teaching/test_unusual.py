@@ -23,6 +23,12 @@ def test_the_same_area_is_an_error_in_one_row_and_right_in_another():
     assert judged(extreme, "cell-mixture") == Verdict("keeps it", right=True)
 
 
+def test_cell_mixture_calls_a_curve_and_a_subgroup_misfits_but_a_lone_odd_rent_wrong():
+    assert judged(unusual.curve(), "cell-mixture") == Verdict("8 misfits, no error", right=True)
+    assert judged(unusual.subgroup(25), "cell-mixture").right
+    assert judged(unusual.subgroup(1), "cell-mixture") == Verdict("marks Rent", right=False)
+
+
 def test_the_sentence_groups_the_methods_by_what_they_get_wrong():
     good, bad = Verdict("", True), Verdict("", False)
     verdicts = {

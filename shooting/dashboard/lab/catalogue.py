@@ -85,7 +85,9 @@ LESSONS = {
         "contradict each other, and is the row alone?",
         (
             _METHODS,
-            "✓ means that a method flags the wrong cell and no right one in the ringed rows.",
+            "✓: it flags the wrong cell and no right one in the ringed rows.",
+            "A misfit is a row that the line misses although the table explains it; it gets less "
+            "weight, but is not called wrong.",
         ),
         own_cast=True,
     ),

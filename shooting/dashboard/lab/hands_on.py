@@ -37,7 +37,8 @@ def play(scene: Scene) -> None:
     found = playground.play(playground.parse_edits(text), tuned(_CAST))
     verdicts = playground.verdicts(found)
     deeds = [
-        lesson_plots.error_bar(name, found.errors[name]) | {"text": playground.deed(cells)}
+        lesson_plots.error_bar(name, found.errors[name])
+        | {"text": playground.deed(found.fits[name], cells)}
         for name, cells in verdicts.items()
     ]
     first, second, third = (
