@@ -32,6 +32,8 @@ class Lab:
 
     def choose(self, lesson):
         self.tab.main.get_by_role("radio", name=lesson).click()
+        self.page.wait_for_selector(f'.lab[data-lesson="{lesson}"]')
+        assert self.stage.count() == 1, "The lesson before is still on screen."
         return self.settle(lesson)
 
     def press(self, label):

@@ -27,8 +27,13 @@ def choose_lesson() -> str:
 
 def show_lesson(name: str) -> None:
     st.html(stage.WEB / "page.css")
-    # With its own cast a lesson never changes the sidebar, so it can rerun alone, which is quicker.
-    scene = (st.fragment(_perform) if LESSONS[name].own_cast else _perform)(name)
+    if LESSONS[name].own_cast:
+        # Such a lesson never changes the sidebar, so it can rerun alone, which is quicker.
+        scene = st.fragment(_perform)(name)
+    else:
+        # A fragment is a container too. In another place, the last stage would linger above.
+        with st.container():
+            scene = _perform(name)
     if scene.made_up:
         _sidebar_note("lab_made_up", "Data", scene.made_up)
     if LESSONS[name].own_cast:
