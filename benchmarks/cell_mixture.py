@@ -14,7 +14,7 @@ import shooting
 from benchmarks.mixture_cases import OTHERS, TARGETS, Case
 from shooting import studies
 from shooting.studies.scoring import Detection, jaccard, n_mse
-from shooting.studies.threads import map_in_threads
+from shooting.threads import map_in_threads
 
 METHOD = "cell-mixture"
 GROSS = TARGETS[1]

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from shooting.kernels import Floats, Integers
+from shooting.threads import in_threads
 
 MAD_FACTOR = 1.4826
 _MEAN_DEVIATION_FACTOR = 1.2533
@@ -33,7 +34,8 @@ def centres_and_spreads(columns: Floats) -> tuple[Floats, Floats]:
     if not columns.size:
         return centres, spreads
     at_once = max(_BLOCK_CELLS // columns.shape[1], 1)
-    for start in range(0, len(columns), at_once):
+
+    def describe(start: int) -> None:
         part = slice(start, start + at_once)
         values = columns[part].copy()
         counts = values.shape[1] - np.isnan(values).sum(axis=1)
@@ -44,6 +46,8 @@ def centres_and_spreads(columns: Floats) -> tuple[Floats, Floats]:
         for j in np.flatnonzero((spread <= 1e-15 * np.abs(centres[part])) & (counts > 0)):
             spread[j] = _MEAN_DEVIATION_FACTOR * deviations[j, : counts[j]].mean()
         spreads[part] = np.where(spread > 0, spread, 1.0)
+
+    list(in_threads(describe, range(0, len(columns), at_once), len(columns) > at_once))
     return centres, spreads
 
 

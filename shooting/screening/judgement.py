@@ -1,8 +1,6 @@
 """Every row of a table, judged by the model that was learned from it."""
 
-import os
 from collections.abc import Callable, Collection, Hashable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,13 +13,13 @@ from shooting.screening.model.repeats import Repeats, spikes_of
 from shooting.screening.model.sampling import MOST_ROWS, learning_rows
 from shooting.screening.model.table_model import TableModel
 from shooting.screening.variables import Variables
+from shooting.threads import in_threads
 from shooting.wording import quoted
 
 SUSPECT_ABOVE = 0.5
 Trusted = Collection[tuple[Hashable, Hashable]]
 
 _BLOCK_CELLS = 65_536
-_MOST_THREADS = 4
 # How far beyond a column's right values a true one may lie, in standard deviations.
 _REACH = 1.0
 
@@ -48,7 +46,7 @@ class Judgement:
         variables = Variables.of(table)
         values, codes = variables.values(table), variables.levels(table)
         vouched = _trusted_cells(table, variables, trusted)
-        repeats = tuple(Repeats.of(column) for column in values.T)
+        repeats = tuple(in_threads(Repeats.of, values.T, values.size > _BLOCK_CELLS))
         sample = learning_rows(values, codes, spikes_of(repeats))
         learned_as = np.full(len(values), -1)
         learned_as[sample] = np.arange(len(sample))
@@ -176,5 +174,4 @@ def _fill_in_blocks(
         for whole, part in zip(arrays, work(block), strict=True):
             whole[block] = part
 
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
-        list(pool.map(fill, range(0, rows, size)))
+    list(in_threads(fill, range(0, rows, size), rows > size))

@@ -71,7 +71,7 @@ class Variables:
 
     def values(self, table: pd.DataFrame) -> Floats:
         """Rows × variables, with NaN for a missing or infinite cell."""
-        values = np.empty((len(table), len(self.carriers)))
+        values = np.empty((len(table), len(self.carriers)), order="F")
         for j, name in enumerate(self.carriers):
             values[:, j] = _undo(self.links[name].transform, _numbers(table[name]))
         return values

@@ -11,7 +11,7 @@ from shooting.estimators.fitting import fit
 from shooting.estimators.inputs.options import DEFAULT_SEED
 from shooting.estimators.registry import DEFAULT_METHOD
 from shooting.studies.checks import check_between, check_count
-from shooting.studies.threads import Progress, map_in_threads
+from shooting.threads import Progress, map_in_threads
 
 
 def bootstrap_intervals(

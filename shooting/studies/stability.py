@@ -13,7 +13,7 @@ from shooting.estimators.registry import DEFAULT_METHOD, METHODS, find_method
 from shooting.estimators.results.result import FLAG_BELOW, Fit
 from shooting.studies.checks import check_between, check_count
 from shooting.studies.scoring import jaccard
-from shooting.studies.threads import Progress, map_in_threads
+from shooting.threads import Progress, map_in_threads
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,8 +11,8 @@ from shooting.kernels.screening.conditionals import list_cells, multiply, sweep_
 
 # A set is worth expanding if it has this share of the best set's posterior probability.
 _LOG_WINDOW = math.log(0.03)
-# A term this far below the largest of its sum changes no printed probability.
-_LOG_NEGLIGIBLE = -14.0
+# A floor on factors, whose products would otherwise underflow, and slowly.
+_TINY = 1e-150
 
 
 class Components(NamedTuple):
@@ -20,7 +20,7 @@ class Components(NamedTuple):
 
     means: Floats  # components × p
     precisions: Floats  # components × p × p
-    df: float
+    df: float  # A whole number
     log_constant: Floats  # p + 1
 
 
@@ -61,7 +61,14 @@ class _Work(NamedTuple):
     log_weights: Floats  # components
     h: Floats  # Λr, components × p
     distance: Floats  # components
-    log_density: Floats  # components × (p + 1); the last is that with no cell toggled
+    log_base: Floats  # components
+    # df + the squared distance, and the terms of the density: components × (p + 1), and flat.
+    spread: Floats
+    term: Floats
+    flat_spread: Floats
+    flat_term: Floats
+    least: Floats  # p + 1
+    log_density: Floats  # p + 1
     residual: Floats  # components × p
     variance: Floats  # components × p
     swept_h: Floats
@@ -103,11 +110,18 @@ def judge_rows(
         np.empty(most * (p + 1), np.bool_),
         np.empty(p + 1, np.bool_),
     )
+    spread, term = np.empty((components, p + 1)), np.empty((components, p + 1))
     work = _Work(
         np.empty(components),
         np.empty((components, p)),
         np.empty(components),
-        np.empty((components, p + 1)),
+        np.empty(components),
+        spread,
+        term,
+        spread.reshape(-1),
+        term.reshape(-1),
+        np.empty(p + 1),
+        np.empty(p + 1),
         np.empty((components, p)),
         np.empty((components, p)),
         np.empty(p),
@@ -194,11 +208,11 @@ def _search(
             if wrong[j]:
                 size, log_errors = size + 1, log_errors + log_error[j]
         _neighbours(mixture, work)
-        here = log_errors + log_size_prior[size] + _mix(work, p)
+        here = log_errors + log_size_prior[size] + work.log_density[p]
         for j in range(p + 1):
             value = here
             if j < p:
-                value = _mix(work, j)
+                value = work.log_density[j]
                 if wrong[j]:
                     value += log_errors - log_error[j] + log_size_prior[size - 1]
                 elif not unknown[j]:
@@ -250,50 +264,74 @@ def _is_new(sets: _Sets, current: int) -> bool:
 
 @step
 def _neighbours(mixture: Components, work: _Work) -> None:
-    """Each component's log density without the cells left out, and with each cell toggled."""
-    p, df = len(work.left_out), mixture.df
+    """log f without the cells left out, and with each cell toggled; the former comes last."""
+    components, p = mixture.means.shape
     count = list_cells(work.left_out, work.cells)
-    for k in range(len(mixture.means)):
+    df, dimension = mixture.df, p - count
+    for k in range(components):
         for j in range(p):
             work.swept_h[j] = work.h[k, j]
         fall, log_det = sweep_out(
             mixture.precisions[k], work.cells, count, work.swept_h, work.diagonal, work.swept
         )
-        distance, dimension = max(work.distance[k] - fall, 0.0), p - count
-        base = work.log_weights[k] - log_det / 2
-        work.log_density[k, p] = base + _log_t(distance, dimension, mixture)
+        here = df + max(work.distance[k] - fall, 0.0)
+        work.log_base[k] = work.log_weights[k] - log_det / 2
+        work.spread[k, p], work.term[k, p] = here, 1.0
         for j in range(p):
-            if work.left_out[j]:
-                residual, variance = work.swept_h[j], -work.diagonal[j]
-                others, given = distance, dimension
-                toggled = _log_t(distance + residual**2 / variance, dimension + 1, mixture)
+            # The diagonal is negative for a cell that is left out, so one formula toggles both.
+            inverse = 1.0 / work.diagonal[j]
+            toggled = max(here - work.swept_h[j] ** 2 * inverse, df)
+            work.spread[k, j], work.term[k, j] = toggled, math.sqrt(abs(inverse))
+            if inverse < 0:
+                work.residual[k, j] = work.swept_h[j]
+                work.variance[k, j] = -work.diagonal[j] * here / (df + dimension - 2)
             else:
-                variance = 1.0 / work.diagonal[j]
-                residual = work.swept_h[j] * variance
-                others, given = max(distance - residual**2 / variance, 0.0), dimension - 1
-                toggled = _log_t(others, given, mixture)
-            work.log_density[k, j] = base + toggled - math.log(abs(work.diagonal[j])) / 2
-            work.residual[k, j] = residual
-            work.variance[k, j] = variance * (df + others) / (df + given - 2)
+                work.residual[k, j] = work.swept_h[j] * inverse
+                work.variance[k, j] = inverse * toggled / (df + dimension - 3)
+    _mix(mixture, dimension, work)
 
 
 @step
-def _log_t(distance: float, dimension: int, mixture: Components) -> float:
-    df = mixture.df
-    return mixture.log_constant[dimension] - (df + dimension) / 2 * math.log(1 + distance / df)
+def _mix(mixture: Components, dimension: int, work: _Work) -> None:
+    """Sum base × term × (spread / df)^(−(df + dimension) / 2) over the components.
 
+    The power is whole, so squaring gives it, several times faster than a log and an exp would.
+    Each term is left as its component's share of the sum, up to a factor.
+    """
+    components, p = mixture.means.shape
+    largest = -np.inf
+    for j in range(p + 1):
+        work.least[j] = np.inf
+    for k in range(components):
+        largest = max(largest, work.log_base[k])
+        for j in range(p + 1):
+            work.least[j] = min(work.least[j], work.spread[k, j])
+    for k in range(components):
+        base = max(math.exp(work.log_base[k] - largest), _TINY)
+        for j in range(p):
+            root = math.sqrt(work.least[j] / work.spread[k, j])
+            # A toggled cell adds a dimension or takes one away.
+            work.term[k, j] *= base * (root * root if work.left_out[j] else 1.0)
+            work.spread[k, j] = root
+        work.spread[k, p] = math.sqrt(work.least[p] / work.spread[k, p])
+        work.term[k, p] = base * work.spread[k, p]
 
-@step
-def _mix(work: _Work, j: int) -> float:
-    """The log of the sum over the components; their log densities become relative weights."""
-    largest, total = -np.inf, 0.0
-    for k in range(len(work.log_density)):
-        largest = max(largest, work.log_density[k, j])
-    for k in range(len(work.log_density)):
-        below = work.log_density[k, j] - largest
-        work.log_density[k, j] = math.exp(below) if below > _LOG_NEGLIGIBLE else 0.0
-        total += work.log_density[k, j]
-    return largest + math.log(total)
+    power = int(mixture.df) + dimension - 1
+    while power:
+        for n in range(len(work.flat_term)):
+            work.flat_term[n] *= work.flat_spread[n] if power & 1 else 1.0
+            work.flat_spread[n] = max(work.flat_spread[n] ** 2, _TINY)
+        power >>= 1
+
+    for j in range(p + 1):
+        total = 0.0
+        for k in range(components):
+            total += work.term[k, j]
+        d = dimension if j == p else dimension + (1 if work.left_out[j] else -1)
+        log_t = mixture.log_constant[d] - (mixture.df + d) / 2 * math.log(
+            work.least[j] / mixture.df
+        )
+        work.log_density[j] = largest + math.log(total) + log_t
 
 
 @step
@@ -301,8 +339,8 @@ def _describe(work: _Work, z: Floats, j: int, posterior: Posterior, i: int) -> N
     """The mean and variance of cell j given the cells that are not left out."""
     without = len(z) if work.left_out[j] else j
     total = first = second = 0.0
-    for k in range(len(work.log_density)):
-        weight, mean = work.log_density[k, without], z[j] - work.residual[k, j]
+    for k in range(len(work.term)):
+        weight, mean = work.term[k, without], z[j] - work.residual[k, j]
         total += weight
         first += weight * mean
         second += weight * (mean * mean + work.variance[k, j])

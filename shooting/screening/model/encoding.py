@@ -8,7 +8,7 @@ from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.model import errors, start
 from shooting.screening.model.factors import Factors
 from shooting.screening.model.margins import Margins
-from shooting.screening.model.repeats import Repeats, spikes_of
+from shooting.screening.model.repeats import Repeats, relative_ranks, spikes_of
 
 # In standard deviations. A value is not known more finely than this, whatever its digits.
 _FINEST = 0.02
@@ -45,7 +45,8 @@ class Encoding:
             coded[:, j] = np.isin(column, [code.value for code in repeats[j].suspect_codes])
             far[:, j] = start.beyond_a_gap(np.where(coded[:, j], np.nan, column))
 
-        ranks = _standardized_ranks(values)
+        ranks = np.array([relative_ranks(column) for column in values.T]).reshape(values.T.shape).T
+        ranks = (ranks - 0.5) * np.sqrt(12)  # Standardized
         factors = Factors.fit(codes, np.nan_to_num(ranks))
         dummies = factors.dummies(codes, ranks)
         far = coded | start.unexplained(far, np.where(coded, np.nan, ranks), dummies)
@@ -86,12 +87,3 @@ def _without_spikes(
     on_spike, has_spike = values == spikes, ~np.isnan(spikes)
     indicators = np.where(np.isnan(values[:, has_spike]), -1, on_spike[:, has_spike])
     return np.where(on_spike, np.nan, values), np.column_stack([codes, indicators])
-
-
-def _standardized_ranks(values: Floats) -> Floats:
-    ranks = np.full(values.shape, np.nan)
-    for j, column in enumerate(values.T):
-        known = ~np.isnan(column)
-        _, where, counts = np.unique(column[known], return_inverse=True, return_counts=True)
-        ranks[known, j] = ((counts.cumsum() - counts / 2) / known.sum() - 0.5)[where]
-    return ranks * np.sqrt(12)

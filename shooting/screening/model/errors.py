@@ -9,11 +9,11 @@ from shooting.kernels import Booleans, Floats, Integers
 # The share of wrong cells. A clean table lowers it, but none raises it: long tails would.
 RATE = 0.025
 _PRIOR_CELLS = 200
-_SHARE_SEEN = 0.5  # Of the errors; the others fit their rows
+_SHARE_SEEN = 0.3  # Of the errors; the others fit their rows
 # Each of the usual codes makes up this share of the errors.
 CODE_SHARE = 0.02
 # A wrong value is another value of the column, or comes from a density with very long tails.
-_NEAR_SHARE, _NEAR_SPREAD, _FAR_SPREAD = 0.25, 1.2, 6.0
+_NEAR_SHARE, _NEAR_SPREAD, _FAR_SPREAD = 0.12, 1.2, 6.0
 # Errors come together: a row's rate has a beta prior with this first parameter.
 _CLUMPING = 3.0
 _BIN_WIDTH, _MIDDLE_BIN = 0.2, 40  # On the asinh of z

@@ -16,6 +16,9 @@ _JUDGING_DFS = (4.0, 6.0, 8.0, 12.0, 20.0, 50.0)
 _SINGLE_PRIOR, _COMPONENT_PRIOR, _SHARE_OF_SINGLE = 0.6, 2.0, 0.6
 # Prior rows at a component's mean and in its weight, which keep an emptied one defined.
 _SPARE_ROWS = 0.5
+# Rows choose their components, so even on normal data each further one seems to add up to this
+# to a held-out row's log density.
+_CHANCE_GAIN = 0.025
 # No row may account for more of a direction's scatter, or leaving it out would leave none.
 _MOST_LEVERAGE = 0.995
 
@@ -52,6 +55,22 @@ class Mixtures:
     def step(self, hidden: Booleans) -> None:
         self._maximize()
         self._expect(hidden)
+
+    def drop_if_needless(self) -> None:
+        """Keep only the single component, if no mixture predicts the rows better than by chance."""
+        gains = (self.log_likelihoods - self.log_likelihoods[0]) / len(self.z)
+        if (gains < _CHANCE_GAIN * np.bincount(self.mixture)).all():
+            for name in [
+                "first",
+                "mixture",
+                "prior_rows",
+                "shares",
+                "weights",
+                "means",
+                "residuals",
+                "uncertainty",
+            ]:
+                setattr(self, name, getattr(self, name)[:1].copy())
 
     def density(self) -> Density:
         """The mixtures with equal weights, and the df and scale that suit held-out rows best."""
@@ -102,8 +121,11 @@ class Mixtures:
         log_joint -= (log_dets + np.log(left) + dimensions * np.log(own.growth)) / 2
         log_joint -= (_FITTING_DF + dimensions) / 2 * np.log1p(self.held_out / _FITTING_DF)
 
-        joint = np.exp(log_joint - np.maximum.reduceat(log_joint, self.first)[self.mixture])
-        self.shares = joint / np.add.reduceat(joint, self.first)[self.mixture]
+        largest = np.maximum.reduceat(log_joint, self.first)
+        joint = np.exp(log_joint - largest[self.mixture])
+        totals = np.add.reduceat(joint, self.first)
+        self.shares = joint / totals[self.mixture]
+        self.log_likelihoods = (largest + np.log(totals)).sum(axis=1)
         self.weights = (_FITTING_DF + dimensions) / (_FITTING_DF + distances)
 
     def _influence(self, distances: Floats) -> Influence:

@@ -13,7 +13,7 @@ VERY_FAR = 4.0
 _FEWEST_REPEATS = 3
 _OUTERMOST = 5  # Distinct values at each end that may be codes
 _NEIGHBOURS = 10  # Distinct values whose spacing says how wide a gap is usual
-_WIDE_GAP = 4.0  # Usual spacings
+_WIDE_GAP = 5.0  # Usual spacings
 # A more common value may well be real, so it is asked about and not flagged.
 _RARE_SHARE = 0.05
 _SPIKE_SHARE, _SPIKE_RATIO = 0.2, 4
@@ -99,6 +99,14 @@ def ties_capped(column: Floats) -> Floats:
     values, counts = np.unique(column[~np.isnan(column)], return_counts=True)
     most = max(2, int(_RARE_SHARE * counts.sum()), int(2 * np.median(counts)))
     return np.repeat(values, np.minimum(counts, most))
+
+
+def relative_ranks(column: Floats) -> Floats:
+    """From 0 to 1, with the mean rank for ties and NaN for a missing cell."""
+    known, ranks = ~np.isnan(column), np.full(len(column), np.nan)
+    _, where, counts = np.unique(column[known], return_inverse=True, return_counts=True)
+    ranks[known] = ((counts.cumsum() - counts / 2) / len(where))[where]
+    return ranks
 
 
 def rounding_gaps(column: Floats) -> Floats:

@@ -3,6 +3,8 @@
 import numpy as np
 
 from shooting.kernels import Floats, Integers
+from shooting.screening.model.repeats import relative_ranks
+from shooting.threads import in_threads
 
 MOST_ROWS = 2000
 _ROWS_PER_LEVEL = 20
@@ -20,9 +22,8 @@ def learning_rows(values: Floats, codes: Integers, spikes: Floats) -> Integers:
     if rows <= MOST_ROWS:
         return np.arange(rows)
     height = np.zeros(rows)
-    for column in values.T:
-        _, where, counts = np.unique(column, return_inverse=True, return_counts=True)
-        height += np.sqrt((counts.cumsum() - counts / 2) / rows)[where]
+    for ranks in in_threads(relative_ranks, values.T):
+        height += np.sqrt(np.nan_to_num(ranks, nan=1.0))
     height = (height / max(p, 1)).round(12)
     order = np.argsort(height, kind="stable")
     # Equal rows would all fall in one slice, so each repeat is moved on.

@@ -15,7 +15,7 @@ from shooting.screening.model.factors import level_effects
 from shooting.screening.model.mixtures import Mixtures
 from shooting.screening.model.repeats import Repeats, rounding_gaps
 
-_FIRST_STEPS, _LATER_STEPS, _MOST_ROUNDS = 6, 3, 8
+_FIRST_STEPS, _STEPS_PER_ROUND, _MOST_ROUNDS = 6, 3, 8
 # The rounds end when no more than this share of the cells apart changes sides.
 _SETTLED, _UNSETTLED = 0.02, 0.3
 _FAR = 2.5  # Standard deviations, from which a cell is in a row's second start
@@ -53,9 +53,13 @@ class TableModel:
             z - shifts, apart | unknown, noise, cells.dummies, encoding.factors.factor
         )
 
+        for _ in range(_FIRST_STEPS):
+            mixtures.step(apart | unknown)
+        mixtures.drop_if_needless()
+
         evidence = apart / 2
         for round_ in range(_MOST_ROUNDS):
-            for _ in range(_LATER_STEPS if round_ else _FIRST_STEPS):
+            for _ in range(_STEPS_PER_ROUND):
                 mixtures.step(apart | unknown)
             density = mixtures.density()
             rates = ErrorRates.fit(z, evidence, cells.can_be_wrong)

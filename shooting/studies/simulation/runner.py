@@ -18,7 +18,7 @@ from shooting.studies.simulation.journal import Journal
 from shooting.studies.simulation.results import StudyResults, summarize
 from shooting.studies.simulation.scenarios import Disturbed
 from shooting.studies.simulation.study import Study
-from shooting.studies.threads import Progress
+from shooting.threads import Progress
 
 _CONNECT_SECONDS = 10
 

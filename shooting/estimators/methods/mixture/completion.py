@@ -58,11 +58,12 @@ def complete(
     if own is not None and own.variable not in [link.variable for link in links.values()]:
         values[:, own.variable] = np.nan
     mean, variance, hidden = judgement.conditional(values, judgement.codes[rows])
+    in_rows = unknown.compress(rows, axis=1)
 
     completed, spreads = columns.copy(), np.zeros((len(columns), len(values)))
     described = {t: link for t, link in links.items() if np.isnan(judgement.spikes[link.variable])}
     for t, link in described.items():
-        at = unknown[t, rows]
+        at = np.flatnonzero(in_rows[t])
         z = mean[at, link.variable] + np.sqrt(variance[at, link.variable]) * _NODES[:, None]
         nodes = (
             link(judgement.true_values(z, link.variable)) - design.centres[t]
@@ -73,7 +74,7 @@ def complete(
 
     others = [t for t in np.flatnonzero(unknown.any(axis=1)).tolist() if t not in described]
     for t, spread in _by_least_squares(design, completed, unknown, others).items():
-        spreads[t, unknown[t, rows]] = spread
+        spreads[t, in_rows[t]] = spread
     return Completed(completed, rows, spreads, hidden)
 
 
