@@ -111,7 +111,12 @@ def show(title: str, rows: dict[str, dict[str, float]]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--replicates", type=int, default=200)
-    replicates = parser.parse_args().replicates
+    parser.add_argument("--targets", action="store_true", help="only those, and without peers")
+    arguments = parser.parse_args()
+    replicates = arguments.replicates
+    if arguments.targets:
+        show("Targets", {case.name: accuracy(case, replicates) for case in TARGETS})
+        return
     fewer, peers = max(replicates // 4, 2), ("mm", "shooting-s")
     show("Targets", {case.name: accuracy(case, replicates, peers) for case in TARGETS})
     show(f"Other cases, {fewer} replicates", {c.name: accuracy(c, fewer, peers) for c in OTHERS})

@@ -69,6 +69,7 @@ OTHERS = (
     Case("n = 200, p = 50, 5% at 50", "dense", 0.05, Design(n=200, p=50)),
     Case("20% of cells at 50", "dense", 0.2),
     Case("30% of cells at 50", "dense", 0.3),
+    Case("30% of rows shifted by 50", "rows-dense", 0.3),
     Case("10% of rows shifted by 3", "rows-dense", 0.1, size=3),
     Case("Unit slips: 5% × 2.54", "unit-slip", 0.05, POSITIVE),
     Case("Decimal point moved in 5%", "decimal-point", 0.05, POSITIVE),

@@ -106,14 +106,13 @@ def overlaps(group: Tables) -> dict[str, float]:
     for table in group.values():
         flags, columns = chances(table) > 0.5, measured(table)
         response = rng.choice([name for name in columns if name != table.columns[-1]])
-        changed = {
-            "another response": table[[*table.columns.drop(response), response]],
-            "rows shuffled": table.sample(frac=1, random_state=0),
-        }
-        if positive := [name for name in columns if table[name].min() > 0]:
-            logged = rng.choice(positive)
-            changed["a column logged"] = table.assign(**{logged: np.log(table[logged])})
-        for change, other in changed.items():
+        changed = [
+            ("another response", table[[*table.columns.drop(response), response]]),
+            ("rows shuffled", table.sample(frac=1, random_state=0)),
+        ]
+        for name in table[columns].columns[table[columns].min() > 0]:
+            changed.append(("a column logged", table.assign(**{name: np.log(table[name])})))
+        for change, other in changed:
             again = chances(other).reindex_like(flags) > 0.5
             both = np.array([(flags & again).sum(axis=None), (flags | again).sum(axis=None)])
             counts[change] = counts.get(change, 0) + both

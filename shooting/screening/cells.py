@@ -57,7 +57,7 @@ class Cells:
     @derived
     def expected(self) -> pd.DataFrame:
         """The value that the rest of the row suggests; NaN for a category."""
-        return self._frame(lambda _, link: self._quantile(0.0, link))
+        return self._frame(lambda _, link: self._judgement.quantile(0.0, link))
 
     @derived
     def lower(self) -> pd.DataFrame:
@@ -173,13 +173,8 @@ class Cells:
 
     def _end_of_range(self, extreme: np.ufunc) -> pd.DataFrame:
         # A term such as 1/x or x² may turn the range around, or have its extreme inside it.
-        points = (-_Z_95, 0.0, _Z_95)
-        return self._frame(
-            lambda _, link: extreme.reduce([self._quantile(z, link) for z in points])
-        )
-
-    def _quantile(self, deviations: float, link: Link) -> Floats:
-        return link(self._judgement.quantile(deviations, link.variable))
+        points, quantile = (-_Z_95, 0.0, _Z_95), self._judgement.quantile
+        return self._frame(lambda _, link: extreme.reduce([quantile(z, link) for z in points]))
 
     def _as_columns(self, found: list[tuple[Hashable, ...]]) -> np.ndarray:
         """Witnesses under this table's names for them."""

@@ -12,7 +12,7 @@ from shooting.screening.model.margins import Margins
 from shooting.screening.model.repeats import Repeats, spikes_of
 from shooting.screening.model.sampling import MOST_ROWS, learning_rows
 from shooting.screening.model.table_model import TableModel
-from shooting.screening.variables import Variables
+from shooting.screening.variables import Link, Variables
 from shooting.threads import in_threads
 from shooting.wording import quoted
 
@@ -85,10 +85,17 @@ class Judgement:
         with np.errstate(over="ignore"):
             return self.model.encoding.margins[j].from_z(z).clip(low, high)
 
-    def quantile(self, deviations: float, j: int) -> Floats:
-        """Variable j's true values, so many standard deviations above what their rows suggest."""
+    def quantile(self, deviations: float, link: Link) -> Floats:
+        """A column's true values, so many standard deviations above what their rows suggest."""
+        j, observed = link.variable, self.values[:, link.variable]
         values = self.true_values(self.mean[:, j] + deviations * np.sqrt(self.variance[:, j]), j)
-        return np.where(self.values[:, j] == self.spikes[j], self.values[:, j], values)
+        values = link(np.where(observed == self.spikes[j], observed, values))
+        if (
+            link != Link(j)
+            and np.nanmin(link(observed[self.probability[:, j] <= SUSPECT_ABOVE])) >= 0
+        ):
+            return values.clip(0.0)
+        return values
 
     def conditional(self, values: Floats, codes: Integers) -> tuple[Floats, Floats, Booleans]:
         """Each cell's mean and variance on the z scale if all known cells are right; and which

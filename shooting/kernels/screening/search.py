@@ -20,6 +20,7 @@ class Components(NamedTuple):
 
     means: Floats  # components × p
     precisions: Floats  # components × p × p
+    blur: Floats  # components: the squared distance that rounding hides from a row
     df: float  # A whole number
     log_constant: Floats  # p + 1
 
@@ -134,6 +135,7 @@ def judge_rows(
     own = Components(
         np.empty((components, p)),
         np.empty((components, p, p)),
+        mixture.blur,
         mixture.df,
         mixture.log_constant,
     )
@@ -187,6 +189,7 @@ def _search(
         for j in range(p):
             work.swept_h[j] = z[j] - mixture.means[k, j]
         work.distance[k] = multiply(mixture.precisions[k], work.swept_h, work.h[k])
+        work.distance[k] += mixture.blur[k]
     for j in range(p):
         work.best_with[j] = -np.inf
 

@@ -54,9 +54,7 @@ class Density:
         shape = rows.z.shape
         found = Posterior(np.zeros(shape), np.zeros(shape, bool), np.empty(shape), np.empty(shape))
         arrays = rows.z - rows.shift, rows.unknown, log_odds, far, self.row_log_weights(rows)
-        means, precisions, df, log_constant = self.components
-        means, precisions, log_constant = _for_kernel(means, precisions, log_constant)
-        mixture = Components(means, precisions, df, log_constant)
+        mixture = Components(*_for_kernel(*self.components))
         influence = Influence(*_for_kernel(*self.influence))
         given = _for_kernel(*arrays, rows.learned_as, log_size_prior)
         judge_rows(*[*given, mixture, influence, found])
@@ -87,9 +85,9 @@ class Density:
         return variance
 
 
-def _for_kernel(*arrays: np.ndarray) -> list[Any]:
+def _for_kernel(*arguments: Any) -> list[Any]:
     """Any other layout, or an unpickled read-only array, would be compiled for anew."""
-    return [np.require(array, requirements=["C", "W"]) for array in arrays]
+    return [a if np.isscalar(a) else np.require(a, requirements=["C", "W"]) for a in arguments]
 
 
 @cache

@@ -1,5 +1,6 @@
 """From a table's values to the rows that the density sees, and the prior odds of their cells."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,7 @@ class Encoded:
     z: Floats
     dummies: Floats
     can_be_wrong: Booleans
+    common: Booleans
     # The prior odds of a code times its density at z.
     code_odds: Floats
 
@@ -39,21 +41,25 @@ class Encoding:
     ) -> tuple["Encoding", Booleans]:
         """The encoding of these rows, and their cells that the first round leaves out."""
         values, codes = _without_spikes(values, codes, repeats)
-        coded = np.zeros(values.shape, bool)
+        coded = _among(
+            values, [[code.value for code in column.suspect_codes] for column in repeats]
+        )
+        common = _among(values, [column.common for column in repeats])
         far = np.zeros(values.shape, bool)
         for j, column in enumerate(values.T):
-            coded[:, j] = np.isin(column, [code.value for code in repeats[j].suspect_codes])
             far[:, j] = start.beyond_a_gap(np.where(coded[:, j], np.nan, column))
 
         ranks = np.array([relative_ranks(column) for column in values.T]).reshape(values.T.shape).T
         ranks = (ranks - 0.5) * np.sqrt(12)  # Standardized
         factors = Factors.fit(codes, np.nan_to_num(ranks))
         dummies = factors.dummies(codes, ranks)
-        far = coded | start.unexplained(far, np.where(coded, np.nan, ranks), dummies)
+        far = coded | start.unexplained(far & ~common, np.where(coded, np.nan, ranks), dummies)
         margins = Margins.fit(np.where(far, np.nan, values))
         z = margins.to_z(values)
         tails = start.in_a_tail(np.where(coded, np.nan, z))
-        far = coded | start.unexplained((far | tails) & ~coded, np.where(coded, np.nan, z), dummies)
+        far = coded | start.unexplained(
+            (far | tails) & ~coded & ~common, np.where(coded, np.nan, z), dummies
+        )
         return cls(repeats, margins, Factors.fit(codes, np.where(far | np.isnan(z), 0.0, z))), far
 
     def __call__(self, values: Floats, codes: Integers) -> Encoded:
@@ -64,6 +70,7 @@ class Encoding:
             z,
             self.factors.dummies(codes, z.clip(-_LARGEST_EFFECT, _LARGEST_EFFECT)),
             ~np.isnan(z) & (~unmatched[:, None] | (np.abs(z) > _LARGEST_EFFECT)),
+            _among(values, [column.common for column in self.repeats]),
             np.array([self.code_odds(j, x) for j, x in enumerate(values.T)]).reshape(z.T.shape).T,
         )
 
@@ -77,6 +84,14 @@ class Encoding:
             width = repeats.resolution * self.margins[j].jacobian(np.array(value))
             odds[x == value] = rate / max(float(width), _FINEST)
         return odds
+
+
+def _among(values: Floats, chosen: Sequence[Sequence[float]]) -> Booleans:
+    among = np.zeros(values.shape, bool)
+    for j, wanted in enumerate(chosen):
+        if wanted:
+            among[:, j] = np.isin(values[:, j], wanted)
+    return among
 
 
 def _without_spikes(

@@ -74,10 +74,13 @@ def _fit(column: Floats) -> tuple[float, float, float, float]:
     origin, width, penalty = np.array(curves).T[:, :, None]
     curved = np.arcsinh((x - origin) / width)
     # A rounded value stands for an interval, over which the curve is less steep than at its foot.
-    jacobian = size / np.hypot(np.hypot(width, x - origin), rounding_gaps(x) / 4)
+    gaps = rounding_gaps(x)
+    jacobian = size / np.hypot(np.hypot(width, x - origin), gaps / 4)
     stray = _STRAY_SHARE / (4 * np.pi * (1 + ((x - median) / (4 * size)) ** 2))
 
-    least = 0.02 * curved.std(axis=1, keepdims=True)
+    # However tied a column is, its next value is no outlier.
+    step = gaps[len(x) // 2] * jacobian[:, [len(x) // 2]] / size
+    least = np.maximum(0.02 * curved.std(axis=1, keepdims=True), step / 2)
     centre = curved[:, [len(x) // 2]]
     spread = (curved[:, [-1 - decile]] - curved[:, [decile]]) / 2.563  # Between normal deciles
     for _ in range(3):

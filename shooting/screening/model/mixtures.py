@@ -11,6 +11,8 @@ _SIZES = (1, 2, 4, 8, 16)
 _ROWS_PER_COMPONENT, _ROWS_PER_VARIABLE = 15, 3
 _FITTING_DF = 8.0
 _JUDGING_DFS = (4.0, 6.0, 8.0, 12.0, 20.0, 50.0)
+# Columns that others determine exactly lie at no distance, and must not narrow the rest.
+_LEAST_SCALE = 0.6
 # Prior rows per variable. The single component is drawn towards its own conditional variances,
 # and every other towards a share of the single one's scatter.
 _SINGLE_PRIOR, _COMPONENT_PRIOR, _SHARE_OF_SINGLE = 0.6, 2.0, 0.6
@@ -76,8 +78,9 @@ class Mixtures:
         """The mixtures with equal weights, and the df and scale that suit held-out rows best."""
         df, scale = self._calibrate()
         p, mixtures = self.z.shape[1], len(self.first)
+        shapes = self.means.copy(), self.precisions / scale, self.blur / scale
         return Density(
-            Components(self.means.copy(), self.precisions / scale, df, t_log_constants(df, p)),
+            Components(*shapes, df, t_log_constants(df, p)),
             self.log_weights - np.log(mixtures) - p / 2 * np.log(scale),
             self.log_levels,
             self.influence._replace(downdate=self.influence.downdate * scale),
@@ -91,7 +94,8 @@ class Mixtures:
         self.means += move
         scatter = (self.residuals * self.pull[:, :, None]).transpose(0, 2, 1) @ self.residuals
         scatter -= self.mass[:, None, None] * move[:, :, None] * move[:, None]
-        scatter += self.uncertainty + (self.shares @ self.noise)[:, :, None] * np.eye(p)
+        noise = self.shares @ self.noise
+        scatter += self.uncertainty + noise[:, :, None] * np.eye(p)
 
         self.counts = self.shares.sum(axis=1)
         self.divisor = self.counts + self.prior_rows
@@ -100,6 +104,9 @@ class Mixtures:
         scatter[1:] += self.prior_rows[1:, None, None] * target
         scatter /= self.divisor[:, None, None]
         self.precisions = np.linalg.inv(scatter)
+        self.blur = (self.precisions.diagonal(0, 1, 2) * noise).sum(axis=1) / (
+            self.counts + _SPARE_ROWS
+        )
         self.conditional_variances = 1 / np.diag(self.precisions[0])
 
         total = rows + _SPARE_ROWS * np.bincount(self.mixture)[self.mixture]
@@ -116,7 +123,7 @@ class Mixtures:
 
         self.influence = own = self._influence(distances)
         left = 1 - own.downdate * distances
-        self.held_out = (1 + own.shift) ** 2 * distances / (left * own.growth)
+        self.held_out = (1 + own.shift) ** 2 * distances / (left * own.growth) + self.blur[:, None]
         log_joint = self.log_weights[:, None] + self.log_levels @ self.dummies.T + own.log_weight
         log_joint -= (log_dets + np.log(left) + dimensions * np.log(own.growth)) / 2
         log_joint -= (_FITTING_DF + dimensions) / 2 * np.log1p(self.held_out / _FITTING_DF)
@@ -126,7 +133,7 @@ class Mixtures:
         totals = np.add.reduceat(joint, self.first)
         self.shares = joint / totals[self.mixture]
         self.log_likelihoods = (largest + np.log(totals)).sum(axis=1)
-        self.weights = (_FITTING_DF + dimensions) / (_FITTING_DF + distances)
+        self.weights = (_FITTING_DF + dimensions) / (_FITTING_DF + distances + self.blur[:, None])
 
     def _influence(self, distances: Floats) -> Influence:
         divisor, counts = self.divisor[:, None], self.counts[:, None]
@@ -159,7 +166,7 @@ class Mixtures:
         for df in _JUDGING_DFS:
             for _ in range(3):
                 weights = shares * (df + d) / (df + distances / scale)
-                scale = max(float(weights @ distances / (weights @ d)), 0.1)
+                scale = max(float(weights @ distances / (weights @ d)), _LEAST_SCALE)
             log_density = t_log_constants(df, self.z.shape[1])[d] - d / 2 * np.log(scale)
             log_density -= (df + d) / 2 * np.log1p(distances / (df * scale))
             tried.append((shares @ log_density, df, scale))

@@ -10,12 +10,13 @@ USUAL_CODES = (0, -1, -9, 99, -99, 999, -999, 9999, -9999, 99999, -99999)
 # So many ranges of the other values away, a group is no part of its column, however large.
 VERY_FAR = 4.0
 
-_FEWEST_REPEATS = 3
+_FEWEST_REPEATS, _FEWEST_COMMON = 3, 5
 _OUTERMOST = 5  # Distinct values at each end that may be codes
 _NEIGHBOURS = 10  # Distinct values whose spacing says how wide a gap is usual
 _WIDE_GAP = 5.0  # Usual spacings
-# A more common value may well be real, so it is asked about and not flagged.
-_RARE_SHARE = 0.05
+# A more common value, or one closer to the others than this share of their range, may well be
+# real, so it is asked about and not flagged.
+_RARE_SHARE, _LEAST_GAP = 0.05, 0.1
 _SPIKE_SHARE, _SPIKE_RATIO = 0.2, 4
 
 
@@ -38,6 +39,8 @@ class Repeats:
     spike: float
     # The usual codes that occur at an end of the column, and rarely enough to be errors.
     rare_usual: tuple[float, ...]
+    # Values that too many rows share for them to be strays, as in a rating.
+    common: tuple[float, ...]
     # The typical distance between neighbouring values.
     resolution: float
 
@@ -49,14 +52,17 @@ class Repeats:
         second, first = np.partition(counts, -2)[-2:]
         towers = first > max(_SPIKE_SHARE * counts.sum(), _SPIKE_RATIO * second)
         mode = values[counts.argmax()]
-        if towers and len(values) > _NEIGHBOURS and mode not in [code.value for code in codes]:
+        if towers and len(values) > _OUTERMOST and mode not in [code.value for code in codes]:
             spikes.append(mode)
         rare = counts <= max(_RARE_SHARE * counts.sum(), _FEWEST_REPEATS)
         rare[_OUTERMOST:-_OUTERMOST] = False
+        common = (counts >= _FEWEST_REPEATS) & (len(values) <= _NEIGHBOURS)
+        common |= counts > max(_RARE_SHARE * counts.sum(), _FEWEST_COMMON)
         return cls(
             codes,
             float(spikes[0]) if spikes else np.nan,
             tuple(values[rare & np.isin(values, USUAL_CODES)]),
+            tuple(np.setdiff1d(values[common], [code.value for code in codes if code.suspect])),
             float(np.median(np.diff(values))),
         )
 
@@ -86,9 +92,12 @@ def _codes(values: Floats, counts: Integers, sign: int) -> list[Code]:
             usual = value in USUAL_CODES and inner == at + 1 and (wide or lone_negative)
             minority = counts[:inner].sum() < total / 2
             close = _WIDE_GAP * (values[inner - 1] - values[at]) < gap
-            if usual or (gap > extent and minority and close):
+            # A few values say little about how far their column reaches.
+            far = gap > extent * (1 if len(rest) > _NEIGHBOURS else VERY_FAR)
+            if usual or (far and minority and close):
                 plain = (usual and value != 0) or gap > VERY_FAR * extent
-                suspect = share <= _RARE_SHARE or (plain and minority)
+                rare = share <= _RARE_SHARE and gap > _LEAST_GAP * extent
+                suspect = rare or (plain and minority)
                 codes.append(Code(value, int(counts[at]), share, sign * rest[0], bool(suspect)))
                 break
     return codes

@@ -21,6 +21,8 @@ _SETTLED, _UNSETTLED = 0.02, 0.3
 _FAR = 2.5  # Standard deviations, from which a cell is in a row's second start
 # A cell that its owner vouches for is this much less likely to be set apart from its row.
 _TRUSTED_ODDS = 0.05
+# A common value that is apart from its row is more often a rare answer than an error.
+_COMMON_WRONG = 0.4
 _WIDEST_GAP, _LEAST_NOISE = 2.0, 1e-6
 
 
@@ -47,7 +49,9 @@ class TableModel:
         shifts = np.zeros(z.shape)
         for _ in range(4):
             effects, shifts = level_effects(cells.dummies, np.where(apart | unknown, shifts, z))
-        apart |= cells.can_be_wrong & start.off_the_plane(z - shifts, apart | unknown)
+        apart |= (
+            cells.can_be_wrong & ~cells.common & start.off_the_plane(z - shifts, apart | unknown)
+        )
         noise = _rounding_variances(cells.z)
         mixtures = Mixtures(
             z - shifts, apart | unknown, noise, cells.dummies, encoding.factors.factor
@@ -62,7 +66,7 @@ class TableModel:
             for _ in range(_STEPS_PER_ROUND):
                 mixtures.step(apart | unknown)
             density = mixtures.density()
-            rates = ErrorRates.fit(z, evidence, cells.can_be_wrong)
+            rates = ErrorRates.fit(z, evidence * ~cells.common, cells.can_be_wrong)
             rows = Rows(z, unknown, cells.dummies, shifts, np.arange(len(z)))
             found, odds = _search(density, rates, rows, cells, trusted)
 
@@ -72,7 +76,9 @@ class TableModel:
                 break
             # Clusters grow only from what would be suspect without them, or they would feed on
             # themselves until every cell was wrong.
-            without = found.probability * (1 - rates.clusters(z) * _trust(trusted) / odds)
+            without = found.probability * (
+                1 - rates.clusters(z) * ~cells.common * _trust(trusted) / odds
+            )
             evidence = without / (without + 1 - found.probability + 1e-300)
             completed = np.where(apart | unknown, found.mean, z)
             effects, shifts = level_effects(cells.dummies, completed)
@@ -101,7 +107,9 @@ class TableModel:
         wrong = self.confirmation.share_wrong(
             self.density, rows, found, odds, _typed(cells, self.rates)
         )
-        found.probability[:] *= wrong[:, None] * ~trusted
+        found.probability[:] *= (
+            wrong[:, None] * np.where(cells.common, _COMMON_WRONG, 1.0) * ~trusted
+        )
         return found
 
 
@@ -109,7 +117,7 @@ def _search(
     density: Density, rates: ErrorRates, rows: Rows, cells: Encoded, trusted: Booleans
 ) -> tuple[Posterior, Floats]:
     strays = rates.strays(rows.z)
-    odds = (strays + cells.code_odds + rates.clusters(rows.z)) * _trust(trusted)
+    odds = (strays + cells.code_odds + rates.clusters(rows.z) * ~cells.common) * _trust(trusted)
     log_odds = np.where(cells.can_be_wrong, np.log(odds), -np.inf)
     far = cells.can_be_wrong & ((np.abs(rows.z) > _FAR) | (cells.code_odds > strays))
     return density.posterior(rows, log_odds, log_size_prior(rows.z.shape[1]), far), odds

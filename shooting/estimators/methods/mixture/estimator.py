@@ -57,9 +57,8 @@ def fit_cell_mixture(design: Design, options: Options) -> Estimate:
     weights, expected = np.ones(design.columns.T.shape), completed.columns.T
     expected[~np.isnan(design.columns.T)] = np.nan
     for t, link in term_links(design, judgement).items():
-        j = link.variable
-        weights[:, t] -= judgement.probability[:, j]
-        expected[:, t] = (link(judgement.quantile(0.0, j)) - design.centres[t]) / design.spreads[t]
+        weights[:, t] -= judgement.probability[:, link.variable]
+        expected[:, t] = (judgement.quantile(0.0, link) - design.centres[t]) / design.spreads[t]
 
     notes = _missing_note(design), *cells.warnings, _misfit_note(design, line_weights < FLAG_BELOW)
     return Estimate(
