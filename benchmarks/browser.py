@@ -1,6 +1,6 @@
 """The dashboard's speed in a real browser: `python -m benchmarks.browser [PART ...]`.
 
-Parts: bare, launch, views, lab, upload, class. Each starts a server on loopback and drives
+Parts: bare, launch, views, review, lab, upload, class. Each starts a server on loopback and drives
 Chromium.
 """
 
@@ -21,7 +21,7 @@ from shooting.studies.samples import Design
 from tests.browser.driver import PATIENCE_MS, Server, Tab, launch_chromium
 
 VISITORS = 20
-ROUNDS = 5
+ROUNDS = 12
 
 
 def time_maps(tab: Tab, start: float, when: str, target: str) -> None:
@@ -80,8 +80,9 @@ def views(browser: Browser) -> None:
         tab.go_to("Observation")
         step = tab.main.get_by_role("button", name="Next flagged").click
         time_actions(tab, "Boston, next flagged row", [step] * REPEATS, "< 0.5 s")
+        tab.open("observation?data=Boston&row=100&column=age").page.evaluate(STOPWATCH)
         value = tab.main.get_by_label("Corrected value")
-        corrections = [partial(enter, value, number + 5) for number in range(REPEATS)]
+        corrections = [partial(enter, value, number + 12) for number in range(REPEATS)]
         time_actions(tab, "Boston, correct a cell and refit", corrections, "< 1 s")
 
         tab.close()
@@ -101,6 +102,23 @@ def choose_after(tab: Tab, first: str, second: str) -> None:
 def enter(field: Any, value: int) -> None:
     field.fill(str(value))
     field.press("Enter")
+
+
+def review(browser: Browser) -> None:
+    rerun = bare(browser)
+    with Server() as server:
+        for rows, share in (300, 0.02), (50_000, 0.005):
+            sample = contaminate(Design(n=rows, p=8, correlation=0.5).draw(0), "dense", share, 0)
+            text = sample.X.assign(y=sample.y).to_csv(index=False, float_format="%.4f")
+            tab = Tab(browser, server).open("data").upload("table.csv", text)
+            start = time.perf_counter()
+            tab.go_to("Review").page.evaluate(STOPWATCH)
+            report(f"{rows:,} rows: first suspect", f"{time.perf_counter() - start:.1f} s")
+            keys = [partial(tab.page.keyboard.press, key) for key in "km"] * REPEATS
+            seconds = time_actions(tab, f"{rows:,} rows: decide, to the next suspect", keys, "")
+            expect(tab.main.locator("h5")).to_contain_text(f"{len(keys)} of ")
+            report(f"{rows:,} rows: in reruns of the bare app", f"{seconds / rerun:.2f}", "< 2")
+            tab.close()
 
 
 def upload(browser: Browser) -> None:
@@ -176,6 +194,7 @@ PARTS = {
     "bare": bare,
     "launch": launch,
     "views": views,
+    "review": review,
     "lab": lab,
     "upload": upload,
     "class": classroom,

@@ -7,6 +7,7 @@ import streamlit as st
 from shooting.dashboard import shell, state, widgets
 from shooting.dashboard.data import preview, upload_forms, uploads
 from shooting.dashboard.data.model_builder import ModelBuilder
+from shooting.dashboard.review import files
 from shooting.dashboard.text import plain
 from shooting.data import describing
 from shooting.data.bundled import DATASETS
@@ -20,6 +21,8 @@ if source is None:
 else:
     widgets.lead(describing.model_sentence(source.table, source.model))
 upload_forms.intake()
+files.report()
+upload_forms.left_behind()
 
 if upload and upload.problem:
     unchanged = f" The analysis of {source.table.name} stays as it was." if source else ""
@@ -51,6 +54,7 @@ if missing := describing.missing_sentence(source.model):
     st.markdown(plain(missing))
 with st.container(horizontal=True):
     st.page_link("pages/overview.py", label="See what is wrong", icon=":material/dashboard:")
+    st.page_link("pages/review.py", label="Review the suspects", icon=":material/checklist:")
     st.page_link(
         "pages/coefficients.py", label="See the coefficients", icon=":material/linear_scale:"
     )

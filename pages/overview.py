@@ -8,26 +8,25 @@ from shooting.analysis.verdicts import headline_verdicts, leading, with_both_wei
 from shooting.dashboard import shell, widgets
 from shooting.dashboard.glossary import HELP
 from shooting.dashboard.text import plain
-from shooting.dashboard.views import maps, sweep_orders, tables
-from shooting.wording import counted, quoted
+from shooting.dashboard.views import maps, suspects, sweep_orders, tables
+from shooting.data.describing import scope_sentence
 
-found = shell.analysis(maps.preview)
+found = shell.analysis(maps.preview, needs_response=False)
 source, model, verdicts = found.source, found.model, found.verdicts
+
+if not found.fits:
+    suspects.overview(found)
+    st.stop()
 
 widgets.lead(found.memo("lead", lambda: findings.lead_sentence(verdicts, model.labels)))
 with st.container(horizontal=True, vertical_alignment="center"):
-    st.caption(
-        plain(
-            f"{source.table.name}: {quoted(model.y.name)} on "
-            f"{counted(model.X.shape[1], 'predictor')}, {counted(len(model.X), 'row')}."
-        ),
-        width="content",
-    )
+    st.caption(plain(f"{source.table.name}: {scope_sentence(model)}"), width="content")
     with st.popover("Data and model", icon=":material/table:", type="tertiary"):
         for sentence in filter(None, [source.table.origin, *source.table.notes]):
             st.caption(plain(sentence))
         tables.model_terms(source)
         st.page_link("pages/data.py", label="Change the data or the model")
+    st.page_link("pages/review.py", label="Review the suspects", icon=":material/checklist:")
     widgets.notes(found.notes)
 if not verdicts:
     st.stop()

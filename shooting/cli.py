@@ -7,6 +7,7 @@ import click
 from shooting import __version__
 from shooting.commands.app import app
 from shooting.commands.fit import fit
+from shooting.commands.screen import screen
 from shooting.commands.simulate import simulate
 from shooting.commands.spelling import spell_out_missing_letters
 from shooting.commands.terminal import printable
@@ -23,7 +24,7 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[app, fit, simulate],
+    commands=[app, fit, screen, simulate],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="shooting")

@@ -6,6 +6,9 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
+GROUPED_FROM = 10_000
+"""A cell below this has no thousands separator, as it may be a year."""
+
 
 def number(value: object, digits: int = 4) -> str:
     """About `digits` significant digits, and all of the whole part; a category stays as it is."""
@@ -21,6 +24,14 @@ def number(value: object, digits: int = 4) -> str:
     else:
         text = f"{value + 0.0:.{digits}g}"
     return text.replace("-", "−")
+
+
+def in_full(value: object) -> str:
+    """A cell of the user's table with all its digits."""
+    if isinstance(value, Real) and not isinstance(value, bool) and pd.notna(value):
+        grouping = "," if abs(float(value)) >= GROUPED_FROM else ""
+        return format(value, f"{grouping}.12g").replace("-", "−")
+    return number(value).removesuffix(" 00:00:00")
 
 
 def fixed(value: float, decimals: int) -> str:

@@ -1,4 +1,4 @@
-"""The Python examples and the `shooting fit` commands of the README and docs/ run.
+"""The Python examples and the `shooting fit` and `screen` commands of the README and docs/ run.
 
 A page runs from top to bottom in a folder that holds only the Auto data, as cars.csv and
 cars.xlsx. A block right after `<!-- not run -->` is left out.
@@ -18,7 +18,7 @@ from shooting.cli import main
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(<!-- not run -->\s*)?^ *```(\w*)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
-FIT_COMMAND = re.compile(r"^ *(?:\$ )?shooting (fit [^|>\n]*)", re.MULTILINE)
+FIT_COMMAND = re.compile(r"^ *(?:\$ )?shooting ((?:fit|screen) [^|>\n]*)", re.MULTILINE)
 
 
 def examples(page):

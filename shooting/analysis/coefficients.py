@@ -108,10 +108,10 @@ def shift_sentence(before: Sequence[Fit], after: Sequence[Fit]) -> str:
     """The slope that a change to the data moved most."""
     sizes = shifts(before, after).abs().stack().dropna()
     if sizes.empty or sizes.max() < 1e-9:
-        return "The corrections move no slope."
+        return "The decisions move no slope."
     term, method = sizes.idxmax()
     old, new = (number(estimates(fits).at[term, method]) for fits in (before, after))
-    moved = f"The corrections move {method}'s slope of {quoted(term)} most, from {old} to {new}."
+    moved = f"The decisions move {method}'s slope of {quoted(term)} most, from {old} to {new}."
     if any(fit.label == method and fit.interval_kind in _SAMPLED for fit in after):
         moved += " Part of that is chance, as the method works by random draws."
     return moved

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import pandas as pd
 
-from shooting.analysis.verdicts import SURE, Verdict, leading, rowwise_reference
+from shooting.analysis.verdicts import SURE, Verdict, leading, likelihood, rowwise_reference
 from shooting.estimators.results import cautions
 from shooting.number_text import number, percent
 from shooting.wording import counted, listed, quoted
@@ -37,9 +37,9 @@ def method_counts(verdicts: Sequence[Verdict]) -> pd.DataFrame:
 def cells_to_check(verdicts: Sequence[Verdict], most: int = 50) -> pd.DataFrame:
     """The cells that the leading verdict flags, the surest and then the farthest out first.
 
-    Columns: row, column, observed, expected, and for cell mixture lower, upper, probability and
-    deviation; "confirmed" lists the other verdicts that flag the cell or its row, and "instead"
-    names a cell of the row that may be the wrong one instead.
+    Columns: row, column, observed, expected, and for cell mixture lower, upper, probability,
+    deviation, cause and witnesses; "confirmed" lists the other verdicts that flag the cell or its
+    row, and "instead" names a cell of the row that may be the wrong one instead.
     """
     lead = leading(verdicts)
     if lead is None:
@@ -58,6 +58,11 @@ def cells_to_check(verdicts: Sequence[Verdict], most: int = 50) -> pd.DataFrame:
     table = pd.DataFrame(cells, columns=["row", "column"])
     for name, frame in frames.items():
         table[name] = [frame.at[cell] for cell in cells]
+    if lead.has_probabilities:
+        explained = lead.suspects.reindex(pd.MultiIndex.from_frame(table[["row", "column"]]))
+        table["cause"] = explained["cause"].to_numpy(object)
+        named = [names if isinstance(names, tuple) else () for names in explained["witnesses"]]
+        table["witnesses"] = pd.Series(named, dtype=object)
     others = [verdict for verdict in verdicts if verdict is not lead]
     table["confirmed"] = [[v.fit.label for v in others if _flags(v, *cell)] for cell in cells]
     table["instead"] = pd.Series([rival_of(lead, *cell) for cell in cells], dtype=object)
@@ -107,7 +112,7 @@ def lead_sentence(verdicts: Sequence[Verdict], labels: pd.Series) -> str:
         return f"{found} It finds outlying rows, but may blame the wrong cell in them."
     first = cells_to_check([lead], most=1).iloc[0]
     chance = first["probability"]
-    doubt = f" The chance that it is wrong is only {percent(chance)}." if chance < SURE else ""
+    doubt = f" It is only {likelihood(chance)} wrong." if chance < SURE else ""
     if first["instead"] is not None:
         doubt += f" It may be {quoted(first['instead'])} instead."
     return (

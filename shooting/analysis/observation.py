@@ -8,10 +8,10 @@ import pandas as pd
 from shooting.analysis.diagnostics import fitted_as_observed, residual_unit
 from shooting.analysis.disputes import blames
 from shooting.analysis.findings import rival_of
-from shooting.analysis.verdicts import Verdict, flagged_rows, leading, worst_first
+from shooting.analysis.verdicts import Verdict, flagged_rows, leading, likelihood, worst_first
 from shooting.estimators.results.result import Fit
 from shooting.estimators.results.trace import Step
-from shooting.number_text import number, percent
+from shooting.number_text import number
 from shooting.wording import listed, named, quoted
 
 
@@ -106,12 +106,23 @@ def _blamed_cells_sentence(lead: Verdict, row: Hashable, label: str) -> str:
     column = flagged[0]
     sentence = (
         f"In {label}, {quoted(column)} is {number(lead.observed.at[row, column])} where about "
-        f"{number(lead.expected.at[row, column], 3)} is expected; {lead.fit.label} puts the "
-        f"chance that it is wrong at {percent(min(chances.iloc[0], 0.999))}."
+        f"{number(lead.expected.at[row, column], 3)} is expected; {lead.fit.label} finds it "
+        f"{likelihood(chances.iloc[0])} wrong."
     )
     if (rival := rival_of(lead, row, column)) is not None:
-        sentence += f" It may be {quoted(rival)} instead ({percent(chances[rival])})."
+        sentence += f" It may be {quoted(rival)} instead."
     return sentence
+
+
+def misfit_sentence(fits: Sequence[Fit], row: Hashable) -> str | None:
+    """That a line misses the row, though the rest of the table explains its cells."""
+    missing = [fit for fit in fits if fit.misfit is not None and fit.misfit.get(row, False)]
+    if not missing or Verdict(missing[0]).row_counts[row]:
+        return None
+    return (
+        f"{missing[0].label}'s line misses this row, though the rest of the table explains it. "
+        "That is the model's misfit, not a wrong cell: a transform or another predictor may help."
+    )
 
 
 def step_column(fit: Fit, row: Hashable, chosen: str) -> str | None:

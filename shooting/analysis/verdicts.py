@@ -12,7 +12,19 @@ from shooting.estimators.results.result import FLAG_BELOW, Fit
 
 SURE = 0.9
 """From this probability on, a cell is blamed without a word of doubt."""
+_VERY_SURE = 0.99
 _RIVAL = 0.2
+
+
+def likelihood(probability: float) -> str:
+    """A flag's probability in words.
+
+    Real tables hold rare true values that the model does not know of, so about one flag in ten
+    above 99% is no error, and a figure would promise too much.
+    """
+    if probability >= _VERY_SURE:
+        return "very likely"
+    return "likely" if probability >= SURE else "possibly"
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +110,12 @@ class Verdict:
     def deviation(self) -> pd.DataFrame:
         """Observed less expected, in standard deviations."""
         return self._of_cells("deviation")
+
+    @cached_property
+    def suspects(self) -> pd.DataFrame:
+        """The causes and witnesses of a verdict with probabilities, by row and column."""
+        assert self.fit.cells is not None
+        return self.fit.cells.suspects().set_index(["row", "column"])
 
     def _of_cells(self, name: str) -> pd.DataFrame:
         if self.has_probabilities:

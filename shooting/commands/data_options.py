@@ -8,16 +8,19 @@ from typing import Any
 
 import click
 
-from shooting.data.loading import open_model
+from shooting.data.loading import open_project
 from shooting.data.model import Model
+from shooting.data.project import Project
 from shooting.data.table import CENSORED_NAMES, ReadOptions, Table
+from shooting.export import Analysis
 
 _OPTIONS = (
     click.option(
         "-y",
         "--response",
         metavar="TERM",
-        help="The response: a column, or log(x), x^2, sqrt(x) or 1/x of one [default: guessed].",
+        help="The response: a column, or log(x), x^2, sqrt(x) or 1/x of one "
+        "[default: guessed for a fit].",
     ),
     click.option(
         "-x",
@@ -55,10 +58,25 @@ class DataOptions:
     label: str | None
     reading: ReadOptions
 
-    def open(self, source: str) -> tuple[Table, Model]:
-        """Read a file, a bundled data set or, for "-", standard input."""
+    def project(
+        self, source: str, decisions: str | None = None, guess_response: bool = True
+    ) -> Project:
+        """Read a table, a project file, a bundled data set or, for "-", standard input."""
         data = sys.stdin.buffer if source == "-" else source
-        return open_model(data, self.reading, self.response, self.predictors, self.label)
+        parts = self.response, self.predictors, self.label
+        return open_project(data, self.reading, *parts, decisions, guess_response)
+
+    def open(self, source: str) -> tuple[Table, Model]:
+        """The table and its model, after any decisions of a project."""
+        analysis = Analysis.of(self.project(source))
+        return analysis.table, analysis.model
+
+
+decisions_option = click.option(
+    "--decisions",
+    metavar="FILE",
+    help="Apply a decisions file or a filled-in review workbook first.",
+)
 
 
 def data_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,16 +1,16 @@
 """`shooting fit`: the dashboard's numbers and exports, without the dashboard."""
 
 from collections.abc import Sequence
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
 import click
 
-from shooting.commands.data_options import DataOptions, data_options
-from shooting.commands.output_folder import prepare_folder, write_folder
+from shooting.commands.data_options import DataOptions, data_options, decisions_option
+from shooting.commands.output_options import OutputOptions, output_options
 from shooting.commands.progress import progress_bar
 from shooting.commands.terminal import describe, printable
-from shooting.data.model import Model
+from shooting.data.project import Choices
 from shooting.data.terms import parse_terms
 from shooting.errors import InputError
 from shooting.estimators.fitting import fit_many
@@ -21,11 +21,11 @@ from shooting.estimators.inputs.options import (
     DEFAULT_SEED,
     LOSSES,
     MM_BREAKDOWN,
-    Options,
 )
 from shooting.estimators.registry import METHODS, find_method
 from shooting.estimators.results.result import Fit
 from shooting.export import DOWNLOADS, Analysis
+from shooting.export.analysis import checked_choices
 from shooting.export.json_text import to_json
 
 _EXAMPLES = """\b
@@ -34,12 +34,15 @@ Examples:
   shooting fit cars.xlsx --response price --predictors "mpg,weight^2,log(length)"
   shooting fit cars.csv --response price --method mm,cell-mixture --format json
   shooting fit boston --output results
+  shooting fit cars.csv --decisions review.xlsx --export corrected --export project
+  shooting fit analysis.shooting
 """
 
 
 @click.command(epilog=_EXAMPLES)
 @click.argument("data")
 @data_options
+@decisions_option
 @click.option(
     "-m",
     "--method",
@@ -73,74 +76,50 @@ Examples:
 @click.option("--penalty", type=float, help="For lasso and ridge [default: chosen from the data].")
 @click.option("--subsamples", type=int, help="Random starts in the search for an S fit.")
 @click.option("--seed", type=int, help=f"The seed of all random steps [default: {DEFAULT_SEED}].")
-@click.option(
-    "--format",
-    "output_format",
-    type=click.Choice(["text", "json"]),
-    default="text",
-    show_default=True,
-    help="What to print.",
-)
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(file_okay=False, path_type=Path),
-    metavar="FOLDER",
-    help=f"Write the exports here: {', '.join(d.file_name for d in DOWNLOADS)}.",
-)
-@click.option(
-    "--export",
-    "exports",
-    multiple=True,
-    type=click.Choice([download.key for download in DOWNLOADS]),
-    help="Write only this export; may be repeated.",
-)
-@click.option("--force", is_flag=True, help="Replace earlier exports in the folder.")
+@output_options(DOWNLOADS)
 def fit(
     data: str,
     data_options: DataOptions,
+    decisions: str | None,
     methods: tuple[str, ...],
     imputing: bool,
-    output_format: str,
-    output: Path | None,
-    exports: tuple[str, ...],
-    force: bool,
+    output_options: OutputOptions,
     **tuning: Any,
 ) -> None:
     """Fit a regression and list the cells that look wrong.
 
-    DATA is a file (CSV or other delimited text, Excel, ODS, Parquet, Stata, SPSS or SAS), "-" for
-    standard input, or a bundled data set with the paper's model: cars93, auto or boston. How to
-    read a file is detected unless an option says otherwise.
+    DATA is a file (CSV or other delimited text, Excel, ODS, Parquet, Stata, SPSS or SAS), a project
+    file, "-" for standard input, or a bundled data set with the paper's model: cars93, auto or
+    boston. How to read a file is detected unless an option says otherwise.
 
     The exit code is 1 if the data are refused, if no method applies, or if one that you named
     does not.
     """
-    names = _method_names(methods)
     tuning = {name: value for name, value in tuning.items() if value is not None}
+    named = _method_names(methods)
+    _check_applicable(named or list(METHODS), tuning, imputing)
+    project = data_options.project(data, decisions)
+    saved = checked_choices(project.choices)
+    names = named or list(saved.methods or METHODS)
     _check_applicable(names, tuning, imputing)
-    if exports and output is None:
-        raise click.UsageError("--export needs a folder; add --output FOLDER.")
-    downloads = [download for download in DOWNLOADS if not exports or download.key in exports]
-
-    table, model = data_options.open(data)
     if tuning.get("order", "columns") not in ("columns", "random"):
-        tuning["order"] = [term.name for term in parse_terms(tuning["order"], table.frame.columns)]
-    Options(**tuning)  # A bad value is one error, not a refusal by each method.
-    if output is not None:
-        prepare_folder(output, [download.file_name for download in downloads], force, data)
-    fits, failures = _fit_all(model, names, tuning, imputing)
+        terms = parse_terms(tuning["order"], project.table.frame.columns)
+        tuning["order"] = [term.name for term in terms]
+    # A bad value is one error, not a refusal by each method.
+    choices = checked_choices(
+        Choices(tuple(names), {**saved.tuning, **tuning}, imputing or saved.impute)
+    )
+    analysis = Analysis.of(replace(project, choices=choices), path=data)
+    downloads = output_options.prepare(project.table, [data, decisions])
+    fits, failures = _fit_all(analysis, choices)
     if not fits:
         raise InputError("\n".join(dict.fromkeys(failures.values())))
 
-    analysis = Analysis(table, model, fits, failures, path=None if data == "-" else data)
-    if output is not None:
-        write_folder(output, downloads, analysis)
-    click.echo(to_json(analysis) if output_format == "json" else describe(analysis))
+    analysis = replace(analysis, fits=fits, failures=failures)
+    output_options.write(downloads, analysis)
+    click.echo(to_json(analysis) if output_options.as_json else describe(analysis))
     for name, reason in failures.items():
         click.echo(printable(f"Skipped {name}: {reason}"), err=True)
-    if output is not None:
-        click.echo(f"Wrote {', '.join(d.file_name for d in downloads)} to {output}.", err=True)
     if methods and failures:
         raise SystemExit(1)
 
@@ -148,7 +127,7 @@ def fit(
 def _method_names(given: Sequence[str]) -> list[str]:
     names = [name.strip() for names in given for name in names.split(",")]
     try:
-        return list(dict.fromkeys(find_method(name).name for name in names)) or list(METHODS)
+        return list(dict.fromkeys(find_method(name).name for name in names))
     except InputError as error:
         raise click.UsageError(str(error)) from None
 
@@ -165,9 +144,9 @@ def _check_applicable(names: Sequence[str], tuning: dict[str, Any], imputing: bo
         METHODS[next(n for n in names if n in takers["loss"])].checked({"loss": tuning["loss"]})
 
 
-def _fit_all(
-    model: Model, names: Sequence[str], tuning: dict[str, Any], imputing: bool
-) -> tuple[dict[str, Fit], dict[str, str]]:
+def _fit_all(analysis: Analysis, choices: Choices) -> tuple[dict[str, Fit], dict[str, str]]:
+    model, names, imputing = analysis.model, choices.methods, choices.impute
+    tuning = {**choices.tuning, "trusted": analysis.trusted or None}
     outcomes: dict[str, Fit | InputError] = {}
     with progress_bar(len(names), "Fitting") as bar:
         for name in names:

@@ -8,13 +8,16 @@ from shooting.errors import InputError
 from shooting.export import Analysis, Download
 
 
-def prepare_folder(
-    folder: Path, names: Iterable[str], force: bool, source: str | None = None
-) -> None:
-    """Refuse before the work, not after it. Even `force` does not replace the `source` file."""
+def _is_input(target: Path, inputs: Iterable[str | None]) -> bool:
+    paths = (Path(name) for name in inputs if name is not None)
+    return target.exists() and any(path.exists() and target.samefile(path) for path in paths)
+
+
+def prepare_folder(folder: Path, names: Iterable[str], force: bool, *inputs: str | None) -> None:
+    """Refuse before the work, not after it. Even `force` does not replace an input file."""
     try:
         for target in filter(Path.exists, (folder / name for name in names)):
-            if source is not None and Path(source).exists() and target.samefile(source):
+            if _is_input(target, inputs):
                 raise InputError(f"{target} is the input file; choose another folder.")
             if not force:
                 raise InputError(
@@ -28,8 +31,9 @@ def prepare_folder(
 def write_folder(folder: Path, downloads: Sequence[Download], analysis: Analysis) -> None:
     with progress_bar(len(downloads), "Writing") as bar:
         for download in downloads:
-            bar.update(0, download.file_name)
-            target, content = folder / download.file_name, download.render(analysis)
+            target = folder / download.file_name(analysis.project.table)
+            bar.update(0, target.name)
+            content = download.render(analysis)
             try:
                 target.write_bytes(content)
             except OSError as error:

@@ -7,15 +7,18 @@ import textwrap
 
 import pandas as pd
 
-from shooting.analysis import findings
+from shooting.analysis import explanations, findings
 from shooting.analysis.coefficients import estimates
-from shooting.analysis.verdicts import Verdict
+from shooting.analysis.queue import cell_items
+from shooting.analysis.verdicts import Verdict, likelihood
+from shooting.data.describing import scope_sentence
 from shooting.export import Analysis
-from shooting.number_text import number
+from shooting.number_text import in_full, number
 from shooting.wording import counted
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _MOST_CELLS_LISTED = 10
+_MOST_SUSPECTS_LISTED = 100
 
 
 def printable(text: str) -> str:
@@ -27,18 +30,53 @@ def describe(analysis: Analysis) -> str:
     """The finding, the coefficients side by side, the cells to check and the warnings."""
     model = analysis.model
     rows, predictors = model.X.shape
-    warnings = [*analysis.data_warnings, *analysis.fit_warnings()]
-    remarks = [f"Note: {note}" for note in analysis.table.notes]
-    remarks += [f"Warning: {warning}" for warning in warnings]
     parts = [
         f"{analysis.table.name}: {model.y.name} on {counted(predictors, 'predictor')}, "
         f"{counted(rows, 'row')}",
         _wrapped(findings.lead_sentence(analysis.verdicts, model.labels)),
         _coefficients(analysis),
         _cells_to_check(analysis),
-        "\n".join(_wrapped(remark, indent="  ") for remark in remarks),
+        _remarks(analysis, analysis.fit_warnings()),
     ]
     return printable("\n\n".join(filter(None, parts)))
+
+
+def describe_screening(analysis: Analysis) -> str:
+    """The suspects with their causes, suggestions and witnesses, and the warnings."""
+    screening = analysis.screening
+    items = cell_items(screening.suspects.head(_MOST_SUSPECTS_LISTED))
+    lines = [
+        {
+            "row": item.row,
+            "label": analysis.model.labels[item.row],
+            "column": item.column,
+            "observed": in_full(item.observed),
+            "plausible": explanations.range_text(item),
+            "wrong": likelihood(item.probability),
+            "cause": item.cause or "",
+            "suggestion": explanations.suggestion_text(item),
+            "witnesses": ", ".join(item.witnesses),
+        }
+        for item in items
+    ]
+    table = pd.DataFrame(lines)
+    if lines and analysis.model.spec.label is None:
+        del table["label"]
+    hidden = len(screening.suspects) - len(lines)
+    parts = [
+        f"{analysis.table.name}: {scope_sentence(analysis.model)}",
+        _wrapped(explanations.summary_sentence(screening)),
+        table.to_string(index=False, max_colwidth=40).replace("−", "-") if lines else "",
+        f"{hidden:,} more are in --export suspects and in --format json." if hidden else "",
+        _remarks(analysis, screening.cells.warnings),
+    ]
+    return printable("\n\n".join(filter(None, parts)))
+
+
+def _remarks(analysis: Analysis, warnings: list[str]) -> str:
+    remarks = [f"Note: {note}" for note in analysis.data_notes]
+    remarks += [f"Warning: {warning}" for warning in (*analysis.data_warnings, *warnings)]
+    return "\n".join(_wrapped(remark, indent="  ") for remark in remarks)
 
 
 def _coefficients(analysis: Analysis) -> str:
@@ -64,6 +102,9 @@ def _cells_to_check(analysis: Analysis) -> str:
         observed=cells["observed"].map(number), expected=cells["expected"].map(number)
     )
     table.insert(1, "label", cells["row"].map(analysis.model.labels))
+    if "cause" in cells:
+        table["cause"] = cells["cause"].fillna("")
+        table["witnesses"] = cells["witnesses"].map(", ".join)
     if cells["instead"].notna().any():
         table["or instead"] = cells["instead"].fillna("")
     text = table.to_string(index=False).replace("−", "-")

@@ -1,8 +1,8 @@
 """Results shared by all visitors, keyed by the content of the data and bounded in size.
 
-A result can only be asked for by someone who holds the same data, so no upload leaks. The cache
-holds futures: visitors who want the same fit wait for one computation, and a rerun of the script
-picks up the work that it interrupted.
+Only fits of bundled data enter it, so that nothing of an upload stays behind. The cache holds
+futures: visitors who want the same fit wait for one computation, and a rerun of the script picks
+up the work that it interrupted.
 """
 
 import hashlib
@@ -47,12 +47,15 @@ _BY_FIT: WeakKeyDictionary[Fit, dict[Hashable, Any]] = WeakKeyDictionary()
 
 
 def start_all(
-    jobs: dict[Hashable, Callable[[], Any]], cells: int, in_turn: bool = False
+    jobs: dict[Hashable, Callable[[], Any]], cells: int, in_turn: bool = False, shared: bool = True
 ) -> list[Future]:
-    """Start each job that the shared cache does not know by its key."""
+    """Start the jobs; `shared` ones only if the cache does not know their key."""
     # A pool for each request, so that one visitor's large table cannot make the others queue.
     pool = ThreadPoolExecutor(1 if in_turn else min(cpu_count(), 4))
-    futures = [_SHARED.start(key, compute, cells, pool) for key, compute in jobs.items()]
+    futures = [
+        _SHARED.start(key, compute, cells, pool) if shared else pool.submit(compute)
+        for key, compute in jobs.items()
+    ]
     pool.shutdown(wait=False)
     return futures
 
@@ -69,10 +72,11 @@ def has_study(fit: Fit, key: Hashable) -> bool:
     return key in _BY_FIT.get(fit, {})
 
 
-def fingerprint(X: pd.DataFrame, y: pd.Series) -> str:
+def fingerprint(X: pd.DataFrame, y: pd.Series | None) -> str:
     """A digest of everything that a fit depends on: values, names, row numbers and levels."""
     digest = hashlib.sha256()
-    for name, column in [*X.items(), (y.name, y), ("row", X.index.to_series())]:
+    response = [] if y is None else [(y.name, y)]
+    for name, column in [*X.items(), *response, ("row", X.index.to_series())]:
         factor = isinstance(column.dtype, pd.CategoricalDtype)
         digest.update(repr((name, factor and list(column.cat.categories))).encode())
         digest.update(pd.util.hash_pandas_object(column, index=False).to_numpy().tobytes())

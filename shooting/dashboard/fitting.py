@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import Future, wait
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -13,6 +14,7 @@ from shooting.analysis.verdicts import Verdict, headline_verdicts, leading, verd
 from shooting.dashboard import cache, widgets
 from shooting.dashboard.settings import Settings
 from shooting.dashboard.state import Source
+from shooting.data.bundled import bundled_name
 from shooting.errors import InputError
 from shooting.estimators.fitting import fit
 from shooting.estimators.imputation import impute
@@ -35,7 +37,9 @@ def fit_all(
 ) -> dict[str, Fit | str]:
     """The fit of each method, or the sentence that says why there is none."""
     X, y = source.model.X, source.model.y
-    jobs = {name: partial(fit, X, y, name, **chosen.options(name)) for name in chosen.methods}
+    jobs = {
+        name: partial(fit, X, y, name, **_options(source, chosen, name)) for name in chosen.methods
+    }
     outcomes = _run(jobs, source, chosen, preview)
     start = leading(verdicts_of(o for o in outcomes.values() if isinstance(o, Fit)))
     if chosen.impute and start is None:
@@ -46,13 +50,22 @@ def fit_all(
     return outcomes
 
 
+def _options(source: Source, chosen: Settings, name: str) -> dict[str, Any]:
+    trusted = {"trusted": source.trusted} if source.trusted else {}
+    return chosen.options(name) | METHODS[TRAITS[name].base].select(trusted)
+
+
+def _key(source: Source, chosen: Settings, name: str) -> Hashable:
+    return source.fingerprint, name, *_options(source, chosen, name).items()
+
+
 def _run(
     jobs: Mapping[str, Callable[[], Fit]],
     source: Source,
     chosen: Settings,
     preview: Preview | None = None,
 ) -> dict[str, Fit | str]:
-    keys = {name: (source.fingerprint, name, *chosen.options(name).items()) for name in jobs}
+    keys = {name: _key(source, chosen, name) for name in jobs}
     # The visitor holds on to the fits in use, as those of a large table may not stay in the cache.
     held: dict[Hashable, Future] = st.session_state.setdefault("_held_fits", {})
     new: dict[Hashable, Callable[[], Fit | str]] = {
@@ -62,7 +75,8 @@ def _run(
     }
     # Numba compiles one kernel at a time, so a second thread would only hold up the first map.
     in_turn = not _FIRST_FIT_DONE.is_set()
-    held.update(zip(new, cache.start_all(new, source.model.X.size, in_turn), strict=True))
+    shared = bundled_name(source.table) is not None
+    held.update(zip(new, cache.start_all(new, source.model.X.size, in_turn, shared), strict=True))
     futures = {name: held[key] for name, key in keys.items()}
     _wait_with_progress(futures, source, preview)
     return {name: future.result() for name, future in futures.items()}
@@ -73,12 +87,9 @@ def _starts_slowly(name: str) -> bool:
 
 
 def release_old_fits(source: Source, chosen: Settings) -> None:
-    in_use = {source.fingerprint, source.original.fingerprint}
-    st.session_state["_held_fits"] = {
-        (data, name, *options): future
-        for (data, name, *options), future in st.session_state.get("_held_fits", {}).items()
-        if data in in_use and dict(options) == chosen.options(name)
-    }
+    in_use = {_key(each, chosen, name) for each in (source, source.original) for name in TRAITS}
+    held = st.session_state.get("_held_fits", {})
+    st.session_state["_held_fits"] = {key: held[key] for key in in_use & held.keys()}
     # Python collects by the number of objects, not by their size.
     if source.model.X.size > _LARGE_CELLS:
         gc.collect()

@@ -1,18 +1,21 @@
 """The fits of the visitor's data under the visitor's settings."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import streamlit as st
 from cachetools import LRUCache
 
+from shooting.analysis.suspects import Screening
 from shooting.dashboard import fitting, settings, state, widgets
+from shooting.dashboard.keeping import KEPT_SECONDS
 from shooting.dashboard.settings import Settings
 from shooting.dashboard.state import Source
 from shooting.dashboard.text import plain
 from shooting.estimators.results.result import Fit
 from shooting.export import Analysis
+from shooting.export.analysis import SCREENING_METHOD
 
 Value = TypeVar("Value")
 
@@ -33,8 +36,8 @@ class Results(Analysis):
 
     @property
     def original(self) -> "Results":
-        """The same fits without the visitor's corrections."""
-        if not self.source.corrections:
+        """The same fits without the visitor's decisions."""
+        if self.source.original is self.source:
             return self
         return self.memo("original", lambda: _fit_all(self.source.original, self.settings))
 
@@ -45,14 +48,43 @@ class Results(Analysis):
         return self._memos[key]
 
 
-def current(preview: fitting.Preview | None = None) -> Results:
-    """The fits to show. If there are none, this says why and ends the page."""
-    source, chosen = state.source(), settings.current()
+def loaded_source() -> Source:
+    """The data in use. If there are none, this says so and ends the page."""
+    source = state.source()
     if source is None:
-        st.info("No table of yours is loaded. An upload lasts only while its tab stays open.")
-        st.page_link("pages/data.py", label="Upload a table", icon=":material/upload:")
+        st.info(
+            "No table of yours is loaded. An upload stays with the browser that sent it, until "
+            f"{KEPT_SECONDS // 3600} hours after its tab is closed; a link does not carry it."
+        )
+        st.page_link("pages/data.py", label="Upload a table or a project", icon=":material/upload:")
         st.stop()
-    if not chosen.methods:
+    return source
+
+
+def are_at_hand(source: Source) -> bool:
+    """Whether another page has already shown the verdicts on these very data."""
+    results = st.session_state.get("_results")
+    return results is not None and results.source is source
+
+
+def screening(source: Source) -> Screening:
+    """The verdicts on the cells, without waiting for the other methods."""
+    if are_at_hand(source):
+        return st.session_state["_results"].screening
+    chosen = settings.current()
+    if source is state.source():
+        fitting.release_old_fits(source, chosen)
+    found = _fit_all(source, replace(chosen, methods=(SCREENING_METHOD,), impute=False))
+    with st.spinner("Checking the cells…"):
+        _ = found.screening.suspects
+    return found.screening
+
+
+def current(preview: fitting.Preview | None = None) -> Results:
+    """The fits to show; none without a response. If all fail, this says why and ends the page."""
+    source, chosen = loaded_source(), settings.current()
+    has_response = source.spec.response is not None
+    if has_response and not chosen.methods:
         st.info("Choose at least one method in the sidebar.")
         st.stop()
     results = st.session_state.get("_results")
@@ -65,20 +97,20 @@ def current(preview: fitting.Preview | None = None) -> Results:
     if results.failures:
         sentences = fitting.failure_sentences(results.failures)
         st.error("\n\n".join(map(plain, sentences)), icon=":material/error:")
-    if not results.fits:
+    if has_response and not results.fits:
         st.page_link("pages/data.py", label="Change the model", icon=":material/table:")
         st.stop()
     return results
 
 
 def _fit_all(source: Source, chosen: Settings, preview: fitting.Preview | None = None) -> Results:
-    outcomes = fitting.fit_all(source, chosen, preview)
+    outcomes = {} if source.spec.response is None else fitting.fit_all(source, chosen, preview)
     return Results(
-        table=source.corrected_table,
+        project=source.project(settings.choices()),
+        table=source.decided_table,
         model=source.model,
         fits={name: outcome for name, outcome in outcomes.items() if isinstance(outcome, Fit)},
         failures={name: outcome for name, outcome in outcomes.items() if isinstance(outcome, str)},
-        corrections=source.corrections,
         source=source,
         settings=chosen,
     )

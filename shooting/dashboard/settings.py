@@ -1,13 +1,34 @@
 """The methods and their tuning, chosen in the sidebar."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
 
+from shooting.dashboard import state
 from shooting.dashboard.glossary import HELP
+from shooting.dashboard.text import plain
+from shooting.data.project import Choices
 from shooting.estimators.inputs.options import DEFAULT_EFFICIENCY, DEFAULT_SEED, LOSSES
 from shooting.estimators.registry import DEFAULT_METHODS, METHODS, TRAITS
+
+_DEFAULTS: dict[str, Any] = {
+    "loss": LOSSES[0],
+    "order": "columns",
+    "breakdown": None,
+    "efficiency": DEFAULT_EFFICIENCY,
+    "cutoff": None,
+    "penalty": None,
+    "seed": DEFAULT_SEED,
+}
+_RANGES: dict[str, tuple[Any, Any]] = {
+    "breakdown": (0.05, 0.5),
+    "efficiency": (0.7, 0.99),
+    "cutoff": (1.0, 10.0),
+    "penalty": (0.0, math.inf),
+    "seed": (0, 2**31),
+}
 
 
 @dataclass(frozen=True)
@@ -27,6 +48,27 @@ def current() -> Settings:
     return st.session_state.get("_settings", Settings())
 
 
+def choices() -> Choices:
+    chosen = current()
+    return Choices(chosen.methods, dict(chosen.tuning), chosen.impute)
+
+
+def adopt(saved: Choices) -> None:
+    """Take over a project's settings. The sidebar follows on the next run."""
+    shown = {name: value for name, value in saved.tuning.items() if _has_widget(name, value)}
+    state.visit().pinned = {name: saved.tuning[name] for name in saved.tuning if name not in shown}
+    shown |= {name: float(shown[name]) for name in shown.keys() & _RANGES.keys() - {"seed"}}
+    methods = list(saved.methods or DEFAULT_METHODS)
+    values = {"methods": methods, "impute": saved.impute} | _DEFAULTS | shown
+    st.session_state["_adopted_settings"] = values
+
+
+def _has_widget(name: str, value: Any) -> bool:
+    if name in _RANGES:
+        return _RANGES[name][0] <= value <= _RANGES[name][1]
+    return name in _DEFAULTS and isinstance(value, str)
+
+
 def _choose_methods() -> list[str]:
     chosen = st.pills(
         "Methods",
@@ -43,10 +85,9 @@ def _choose_methods() -> list[str]:
 
 def choose() -> None:
     """Draw the widgets and keep their values for `current`."""
+    st.session_state.update(st.session_state.pop("_adopted_settings", {}))
     methods = _choose_methods()
     impute = st.toggle("Flag, then impute", **_bound("impute"))
-    defaults = {"loss": LOSSES[0], "efficiency": DEFAULT_EFFICIENCY, "order": "columns"}
-    defaults["seed"] = DEFAULT_SEED
 
     with st.expander("Tuning", icon=":material/tune:"):
         chosen = {
@@ -54,18 +95,26 @@ def choose() -> None:
             "order": st.selectbox("Sweep order", ["columns", "random"], **_bound("order")),
             "breakdown": st.number_input(
                 "Breakdown point",
-                0.05,
-                0.5,
+                *_RANGES["breakdown"],
                 None,
                 0.05,
                 placeholder="automatic",
                 **_bound("breakdown"),
             ),
             "efficiency": st.slider(
-                "MM efficiency", 0.7, 0.99, DEFAULT_EFFICIENCY, 0.01, **_bound("efficiency")
+                "MM efficiency",
+                *_RANGES["efficiency"],
+                DEFAULT_EFFICIENCY,
+                0.01,
+                **_bound("efficiency"),
             ),
             "cutoff": st.number_input(
-                "Cut-off", 1.0, 10.0, None, 0.25, placeholder="automatic", **_bound("cutoff")
+                "Cut-off",
+                *_RANGES["cutoff"],
+                None,
+                0.25,
+                placeholder="automatic",
+                **_bound("cutoff"),
             ),
             "penalty": st.number_input(
                 "Penalty (lasso, ridge)",
@@ -75,9 +124,13 @@ def choose() -> None:
                 placeholder="automatic",
                 **_bound("penalty"),
             ),
-            "seed": st.number_input("Seed", 0, 2**31, DEFAULT_SEED, **_bound("seed")),
+            "seed": st.number_input("Seed", *_RANGES["seed"], DEFAULT_SEED, **_bound("seed")),
         }
-    tuning = tuple((name, value) for name, value in chosen.items() if value != defaults.get(name))
+        if pinned := state.visit().pinned:
+            st.caption(plain(f"The project also sets {', '.join(pinned)}."))
+            st.button("Drop these", on_click=pinned.clear)
+    changed = {name: value for name, value in chosen.items() if value != _DEFAULTS[name]}
+    tuning = tuple((pinned | changed).items())
     st.session_state["_settings"] = Settings(tuple(methods), tuning, impute)
 
 

@@ -4,13 +4,15 @@ from pathlib import Path
 
 import streamlit as st
 
-from shooting.dashboard import results, sidebar, url, widgets
+from shooting.dashboard import keeping, results, sidebar, url, widgets
 from shooting.dashboard.fitting import Preview
+from shooting.dashboard.views import model_hints
 from shooting.locations import APP_FOLDER
 
 # A page's file name is its URL, which Streamlit's own discovery of pages/ requires too.
 _PAGES = {
     "overview": ("Overview", "dashboard"),
+    "review": ("Review", "checklist"),
     "cell_map": ("Cell map", "grid_on"),
     "coefficients": ("Coefficients", "linear_scale"),
     "observation": ("Observation", "search"),
@@ -23,6 +25,9 @@ _STYLE = """<style>
 .stMainBlockContainer {padding-inline: 2rem}
 .stPlotlyChart text {fill-opacity: 0.92 !important}
 [data-testid="stCaptionContainer"] {opacity: 0.8}
+div:has(> [class*="st-key-unseen_"]) {display: none}
+.st-key-model_hints {gap: 0 0.6rem}
+.st-key-model_hints button {min-height: 0}
 </style>"""
 
 
@@ -31,24 +36,32 @@ def run() -> None:
     page = _navigation()
     st.html(_STYLE)
     st.logo(Path(__file__).with_name("logo.svg"))
+    keeping.resume()
     sidebar.choices()
     url.read()
     if widgets.wants_row_opened():
         url.remember_view(page.title)
         st.switch_page("pages/observation.py", query_params=url.parameters(with_cell=True))
     url.restore_view(page.title)
-    sidebar.corrections()
+    if page.url_path != "review":
+        sidebar.decisions()
     url.write(with_cell=page.url_path == "observation")
     st.session_state["_in_shell"] = True
     with widgets.explained():
         page.run()
 
 
-def analysis(preview: Preview | None = None) -> results.Results:
+def analysis(preview: Preview | None = None, needs_response: bool = True) -> results.Results:
     """Call this, in place of `ensure`, first on a page that shows the fits."""
     ensure()
     found = results.current(preview)
-    sidebar.downloads(found)
+    sidebar.downloads(found.source.table, lambda: found, with_fits=bool(found.fits))
+    model_hints.show(found.source.spec, [tip for fit in found.fits.values() for tip in fit.advice])
+    if needs_response and not found.fits:
+        st.info("This page shows fits, and you chose to check the cells without a response.")
+        st.page_link("pages/review.py", label="Review the suspects", icon=":material/checklist:")
+        st.page_link("pages/data.py", label="Choose a response", icon=":material/table:")
+        st.stop()
     return found
 
 

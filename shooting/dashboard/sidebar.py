@@ -1,12 +1,13 @@
-"""The sidebar: data, methods, tuning, corrections and downloads."""
+"""The sidebar: data, methods, tuning, decisions and downloads."""
 
-from functools import partial
+from collections.abc import Callable
 
 import streamlit as st
 
-from shooting.dashboard import settings, state
-from shooting.dashboard.views import editing
+from shooting.dashboard import settings, state, widgets
+from shooting.dashboard.review import deciding
 from shooting.data.bundled import DATASETS
+from shooting.data.table import Table
 from shooting.export import DOWNLOADS, Analysis
 from shooting.wording import counted
 
@@ -31,25 +32,19 @@ def choices() -> None:
         st.switch_page("pages/data.py")
 
 
-def corrections() -> None:
-    source = state.source()
-    if source is not None and source.corrections:
+def decisions() -> None:
+    if state.can_undo():
         with st.sidebar.container(border=True):
-            count = counted(len(source.corrections), "correction")
-            st.markdown(f":orange[:material/edit:] {count} in use")
-            st.button("Undo all", on_click=editing.undo, args=((),))
+            st.markdown(
+                f":orange[:material/edit:] {counted(len(state.decisions()), 'decision')} in use"
+            )
+            with st.container(horizontal=True, gap="xsmall"):
+                deciding.undo_button(key="_sidebar_undo", icon=None)
+                deciding.undo_all_button("_sidebar_undo_all")
 
 
-def downloads(found: Analysis) -> None:
-    """Files are made only when asked for, from the fits that are on screen."""
+def downloads(table: Table, analysis: Callable[[], Analysis], with_fits: bool) -> None:
     with st.sidebar.popover("Download", icon=":material/download:", width="stretch"):
         for download in DOWNLOADS:
-            st.download_button(
-                download.label,
-                partial(download.render, found),
-                download.file_name,
-                download.mime,
-                help=download.description,
-                on_click="ignore",
-                type="tertiary",
-            )
+            if with_fits or not download.needs_fits:
+                widgets.download(download, table, analysis, type="tertiary")

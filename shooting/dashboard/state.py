@@ -1,49 +1,92 @@
-"""What one visitor has chosen: data, model, corrections and the selected cell."""
+"""What one visitor has chosen: data, model, decisions and the selected cell."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache, cached_property
+from typing import Any
 
+import pandas as pd
 import streamlit as st
 
+from shooting.analysis.queue import Item
 from shooting.dashboard.cache import fingerprint
 from shooting.data.bundled import DATASETS, bundled_table
-from shooting.data.corrections import Correction, corrected
-from shooting.data.model import Model, ModelSpec, build_model
+from shooting.data.decisions import Decisions, decided, in_force, trusted_cells
+from shooting.data.model import Model, ModelSpec, build_model, check_values, row_labels
+from shooting.data.project import Choices, Project
 from shooting.data.table import Table
+from shooting.errors import InputError
+from shooting.estimators.results.estimate import Advice
 
 UPLOAD = "upload"
 DEFAULT_DATA = next(iter(DATASETS))
 DATA_KEY = "data"
 """The sidebar's choice of data: a bundled name or UPLOAD."""
 
+_MOST_UNDO_STEPS = 500
+_BYTES_PER_VISIT = 20_000
+_BYTES_PER_ITEM = 1_000
+# The table as it was read, and its model before and after the decisions.
+_COPIES_OF_A_TABLE = 3
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """A table as it was read, a model of it and the visitor's corrections, oldest first."""
+    """A table as it was read, a model of it and the decisions in force, oldest first."""
 
     table: Table
     spec: ModelSpec
-    corrections: tuple[Correction, ...] = ()
+    decisions: Decisions = ()
+    _undecided: "Source | None" = None
 
     @cached_property
-    def corrected_table(self) -> Table:
-        return corrected(self.table, self.corrections)
+    def decided_table(self) -> Table:
+        return decided(self.table, self.decisions)
 
     @cached_property
     def model(self) -> Model:
-        return build_model(self.corrected_table, self.spec)
+        return build_model(self.decided_table, self.spec)
+
+    @cached_property
+    def trusted(self) -> tuple[tuple[int, str], ...]:
+        return self.model.terms_of(trusted_cells(self.decisions))
 
     @cached_property
     def fingerprint(self) -> str:
-        return fingerprint(self.model.X, self.model.y)
+        return fingerprint(self.model.X, self.model.response)
+
+    @cached_property
+    def labels(self) -> pd.Series:
+        """Of all rows, the excluded ones too."""
+        if self._undecided is not None:
+            return self._undecided.labels
+        return row_labels(self.table.frame, self.spec.label)
+
+    @cached_property
+    def size(self) -> int:
+        """About how many bytes it holds."""
+        if self._undecided is not None:
+            return self._undecided.size
+        frame_bytes = int(self.table.frame.memory_usage(deep=True).sum())
+        return len(self.table.content) + _COPIES_OF_A_TABLE * frame_bytes
 
     @property
     def original(self) -> "Source":
-        return self._uncorrected if self.corrections else self
+        """Without the decisions, unless the model needs them, as log(x) needs its zeros gone."""
+        try:
+            _ = (self._undecided or self).model
+        except InputError:
+            return self
+        return self._undecided or self
 
-    @cached_property
-    def _uncorrected(self) -> "Source":
-        return replace(self, corrections=())
+    def with_decisions(self, decisions: Decisions) -> "Source":
+        """Raises InputError if the model cannot take them."""
+        undecided = self._undecided or self
+        new = Source(self.table, self.spec, in_force(decisions), undecided)
+        check_values(new.decided_table, self.spec)
+        return new if decisions else undecided
+
+    def project(self, choices: Choices) -> Project:
+        return Project(self.table, self.spec, self.decisions, choices)
 
 
 @dataclass(frozen=True)
@@ -52,16 +95,49 @@ class Selection:
     column: str | None = None
 
 
+@dataclass(frozen=True)
+class Review:
+    """The queue of a model, as it was last `checked` under some decisions."""
+
+    spec: ModelSpec
+    identifying: list[str]
+    items: tuple[Item, ...] = ()
+    checked: Decisions = ()
+    warnings: tuple[str, ...] = ()
+    advice: tuple[Advice, ...] = ()
+    current: tuple[object, ...] | None = None
+    """The key of the item on screen."""
+
+
 @dataclass
-class _Visit:
+class Visit:
+    """All that a reload must not lose; the dictionaries go by the name of the data. No fits."""
+
     name: str = DEFAULT_DATA
     requested: str | None = None
     sources: dict[str, Source] = field(default_factory=dict)
     selections: dict[str, Selection] = field(default_factory=dict)
+    histories: dict[str, tuple[Decisions, ...]] = field(default_factory=dict)
+    reviews: dict[str, Review] = field(default_factory=dict)
+    pinned: dict[str, Any] = field(default_factory=dict)
+    """A project's options that the sidebar's widgets cannot hold."""
+
+    def size(self) -> int:
+        items = sum(len(review.items) for review in list(self.reviews.values()))
+        tables = sum(source.size for source in list(self.sources.values()))
+        return _BYTES_PER_VISIT + _BYTES_PER_ITEM * items + tables
 
 
-def _visit() -> _Visit:
-    return st.session_state.setdefault("_visit", _Visit())
+def visit() -> Visit:
+    return st.session_state.setdefault("_visit", Visit())
+
+
+def resume(earlier: Visit) -> None:
+    """Go on with a copy of an earlier session's work."""
+    parts: dict[str, Any] = {
+        name: dict(part) for name, part in vars(earlier).items() if isinstance(part, dict)
+    }
+    st.session_state.update(_visit=Visit(**parts), _resumed=True)
 
 
 @cache
@@ -71,64 +147,100 @@ def _bundled(name: str) -> Source:
 
 def data_name() -> str:
     """A bundled data set's name, or UPLOAD."""
-    return _visit().name
+    return visit().name
 
 
 def source() -> Source | None:
     """The data in use; None if the visitor chose their own and has not uploaded any."""
-    visit = _visit()
-    if visit.name in visit.sources:
-        return visit.sources[visit.name]
-    return None if visit.name == UPLOAD else _bundled(visit.name)
+    own = visit()
+    if own.name in own.sources:
+        return own.sources[own.name]
+    return None if own.name == UPLOAD else _bundled(own.name)
 
 
-def use_upload(table: Table, spec: ModelSpec) -> None:
+def decisions() -> Decisions:
+    current = source()
+    return () if current is None else current.decisions
+
+
+def use_table(name: str, table: Table, spec: ModelSpec, decisions: Decisions = ()) -> None:
     """Analyse a new table. Raises InputError, and changes nothing, if the model is not valid."""
-    _store(UPLOAD, Source(table, spec))
-    _visit().selections.pop(UPLOAD, None)
-    use_data(UPLOAD)
+    new = _checked(table, spec, decisions)
+    forget(name)
+    visit().sources[name] = new
+    use_data(name)
+
+
+def forget(name: str) -> None:
+    """Drop an upload, or the work on a bundled data set, with its fits."""
+    own = visit()
+    for part in own.sources, own.selections, own.histories, own.reviews:
+        part.pop(name, None)
+    for key in "_results", "_held_fits", "_applied":
+        st.session_state.pop(key, None)
 
 
 def use_data(name: str) -> None:
     """Switch to a bundled data set or back to the upload. The sidebar follows on the next run."""
-    visit = _visit()
-    visit.name = visit.requested = name
+    own = visit()
+    own.name = own.requested = name
 
 
 def use_spec(spec: ModelSpec) -> None:
     """Change the model of the data in use. Raises InputError, and changes nothing, if not valid."""
     current = source()
-    if current is not None and spec != current.spec:
-        _store(data_name(), replace(current, spec=spec))
+    if current is not None and (spec, spec.guessed) != (current.spec, current.spec.guessed):
+        visit().sources[data_name()] = _checked(current.table, spec, current.decisions)
 
 
-def use_corrections(corrections: tuple[Correction, ...]) -> None:
-    """Replace the list of corrections. Raises InputError, and changes nothing, if not valid."""
-    current = source()
-    if current is not None and corrections != current.corrections:
-        _store(data_name(), replace(current, corrections=corrections))
+def _checked(table: Table, spec: ModelSpec, decisions: Decisions) -> Source:
+    new = Source(table, spec)
+    if decisions:
+        new = Source(table, spec, in_force(decisions), new)
+    _ = new.model
+    return new
 
 
-def _store(name: str, new: Source) -> None:
-    _ = new.model  # Fails before anything is changed.
-    _visit().sources[name] = new
+def use_decisions(decisions: Decisions) -> None:
+    """Replace the decisions, as one step to undo. Raises InputError if the model refuses them."""
+    current, own, name = source(), visit(), data_name()
+    if current is not None and in_force(decisions) != current.decisions:
+        own.sources[name] = current.with_decisions(decisions)
+        own.histories[name] = (*_history(), current.decisions)[-_MOST_UNDO_STEPS:]
+
+
+def _history() -> tuple[Decisions, ...]:
+    return visit().histories.get(data_name(), ())
+
+
+def can_undo() -> bool:
+    return bool(_history() or decisions())
+
+
+def undo() -> None:
+    """Back by one step or, among decisions that came with a project, by one decision."""
+    current, history = source(), _history()
+    if current is not None:
+        earlier = history[-1] if history else current.decisions[:-1]
+        visit().sources[data_name()] = current.with_decisions(earlier)
+        visit().histories[data_name()] = history[:-1]
 
 
 def selection() -> Selection:
     """The selected cell of the data in use. Its column is a term of the model."""
-    return _visit().selections.get(data_name(), Selection())
+    return visit().selections.get(data_name(), Selection())
 
 
 def select(row: int, column: str | None = None) -> None:
-    _visit().selections[data_name()] = Selection(row, column)
+    visit().selections[data_name()] = Selection(row, column)
 
 
 def push_choice_of_data() -> None:
     """Before the sidebar's widget is drawn: hand it a choice that a page has made."""
-    visit = _visit()
-    if visit.requested is not None:
-        st.session_state[DATA_KEY], visit.requested = visit.requested, None
+    own = visit()
+    if own.requested is not None:
+        st.session_state[DATA_KEY], own.requested = own.requested, None
 
 
 def pull_choice_of_data(name: str) -> None:
-    _visit().name = name
+    visit().name = name

@@ -1,25 +1,42 @@
-"""The parts of a view that no single widget holds, kept in the URL: model, corrections, cell.
+"""The parts of a view that no single widget holds, kept in the URL: model, decisions, cell.
 
 Widgets bind their own parameters. Nothing of an upload goes into the URL.
 """
+
+from dataclasses import replace
 
 import streamlit as st
 
 from shooting.dashboard import state
 from shooting.dashboard.text import plain
 from shooting.data.bundled import DATASETS
-from shooting.data.corrections import Correction, parse_correction
+from shooting.data.decisions import (
+    EXCLUDE,
+    KEEP,
+    Decision,
+    Decisions,
+    correction,
+    parse_decision,
+    trusted_cells,
+)
 from shooting.data.model import ModelSpec
 from shooting.errors import InputError
 
-_KEYS = ("response", "predictors", "label", "fix", "row", "column")
+_DECISION_KEYS = ("fix", KEEP, EXCLUDE)
+_CELL_KEYS = ("row", "column")
+_KEYS = ("response", "predictors", "label", *_DECISION_KEYS, *_CELL_KEYS)
 _VIEW_PREFIXES = ("map_", "coef_")
-_MOST_CORRECTIONS = 200
+_MOST_DECISIONS = 200
 
 
 def read() -> None:
     """Adopt what a link or the Back button has put in the URL. A page switch only clears it."""
     found = _in_url()
+    if st.session_state.pop("_resumed", False) and state.data_name() != state.UPLOAD:
+        # A reload finds its own work in the URL. Any other link shows what it says.
+        own = _describe()
+        if any(own.get(key) != found.get(key) for key in _KEYS if key not in _CELL_KEYS):
+            state.forget(state.data_name())
     source = state.source()
     if not found or found == st.session_state.get("_published") or source is None:
         return
@@ -44,7 +61,7 @@ def parameters(with_cell: bool) -> dict[str, list[str]]:
     """What the URL is about to hold. Each parameter costs a step in the browser's history, so the
     selected cell is only for the page that shows it.
     """
-    parts = {key: v for key, v in _describe().items() if with_cell or key not in ("row", "column")}
+    parts = {key: v for key, v in _describe().items() if with_cell or key not in _CELL_KEYS}
     st.session_state["_published"] = parts
     return parts
 
@@ -76,8 +93,9 @@ def _describe() -> dict[str, list[str]]:
         return {}
     preset = DATASETS[name].preset.to_text()
     parts = {key: [text] for key, text in source.spec.to_text().items() if text != preset[key]}
-    if source.corrections:
-        parts["fix"] = [_correction_text(correction) for correction in source.corrections]
+    for decision in source.decisions[:_MOST_DECISIONS]:
+        for key, text in _as_parameters(decision).items():
+            parts.setdefault(key, []).append(text)
     for key, value in [("row", selection.row), ("column", selection.column)]:
         if value is not None:
             parts[key] = [str(value)]
@@ -88,11 +106,12 @@ def _adopt(found: dict[str, list[str]], source: state.Source) -> None:
     table = source.table
     last = {key: values[-1] for key, values in found.items()}
     text = DATASETS[state.data_name()].preset.to_text() | last
-    state.use_spec(ModelSpec.from_text(text, table.frame.columns))
-    # Going back to a URL from before a correction must not undo it.
-    if "fix" in found and not source.corrections:
-        fixes = found["fix"][:_MOST_CORRECTIONS]
-        state.use_corrections(tuple(_parse_fix(fix, source) for fix in fixes))
+    spec = ModelSpec.from_text(text, table.frame.columns)
+    # Going back to a URL from before a decision must not undo it.
+    if not source.decisions and (made := _linked_decisions(found, source)):
+        state.use_table(state.data_name(), table, spec, made)
+    else:
+        state.use_spec(spec)
     if "row" in last:
         state.select(_row(last["row"], source), last.get("column"))
 
@@ -104,12 +123,30 @@ def _row(text: str, source: state.Source) -> int:
     return int(text)
 
 
-def _correction_text(correction: Correction) -> str:
-    value = "" if correction.value is None else correction.value
-    return f"{correction.row}:{correction.column}:{value}"
+def _as_parameters(decision: Decision) -> dict[str, str]:
+    """`fix` alone only changes a cell, so that a link can plant an error. `keep` vouches for it."""
+    if decision.action == EXCLUDE:
+        return {EXCLUDE: str(decision.row)}
+    cell = f"{decision.row}:{decision.column}"
+    parts = {KEEP: cell} if trusted_cells([decision]) else {}
+    if decision.action != KEEP:
+        parts["fix"] = f"{cell}:{'' if decision.value is None else decision.value}"
+    return parts
 
 
-def _parse_fix(text: str, source: state.Source) -> Correction:
-    row, _, rest = text.partition(":")
-    column, _, value = rest.partition(":")
-    return parse_correction(source.table, _row(row, source), column, value or None)
+def _linked_decisions(found: dict[str, list[str]], source: state.Source) -> Decisions:
+    made: dict[tuple[int, str | None], Decision] = {}
+    for key in _DECISION_KEYS:
+        for text in found.get(key, [])[:_MOST_DECISIONS]:
+            number, _, rest = text.partition(":")
+            column, _, value = rest.partition(":")
+            row = _row(number, source)
+            if key == "fix":
+                fix = correction(source.table, row, column, value or None)
+                decision = replace(fix, what_if=bool(value))
+            elif key == KEEP and (row, column) in made:
+                decision = replace(made[row, column], what_if=False)
+            else:
+                decision = parse_decision(source.table, row, column, key)
+            made[decision.place] = decision
+    return tuple(made.values())

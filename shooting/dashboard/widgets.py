@@ -11,8 +11,10 @@ import streamlit as st
 from shooting.analysis.verdicts import leading, verdicts_of
 from shooting.dashboard import state
 from shooting.dashboard.text import plain
+from shooting.data.table import Table
 from shooting.errors import InputError
 from shooting.estimators.results.result import Fit
+from shooting.export import Analysis, Download
 from shooting.figures import style
 from shooting.wording import counted
 
@@ -94,6 +96,19 @@ def chart(
         config=_PLOTLY_CONFIG,
         selection_mode="points",
         on_select=partial(_pass_on_click, key, on_click),
+    )
+
+
+def download(export: Download, table: Table, analysis: Callable[[], Analysis], **look: Any) -> None:
+    """The file is made only when it is asked for."""
+    st.download_button(
+        export.label,
+        lambda: export.render(analysis()),
+        export.file_name(table),
+        export.mime(table),
+        help=export.description,
+        on_click="ignore",
+        **look,
     )
 
 

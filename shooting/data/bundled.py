@@ -1,5 +1,6 @@
 """The paper's three data sets, with its models as presets."""
 
+import io
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from shooting.data.model import Model, ModelSpec, build_model
-from shooting.data.table import Table
+from shooting.data.table import Reading, Table
 from shooting.errors import InputError
 from shooting.locations import APP_FOLDER
 from shooting.wording import named, quoted
@@ -53,8 +54,9 @@ def bundled_table(name: str) -> Table:
             f"There is no bundled data set {quoted(name)}; choose from {named(list(DATASETS))}."
         )
     dataset = DATASETS[name]
+    content = (_FOLDER / f"{name}.csv").read_bytes()
     # "None" is a level of Cars93's AirBags, which pandas would take for missing.
-    frame = pd.read_csv(_FOLDER / f"{name}.csv", keep_default_na=False, na_values=["", "NA"])
+    frame = pd.read_csv(io.BytesIO(content), keep_default_na=False, na_values=["", "NA"])
     frame.index = pd.RangeIndex(1, len(frame) + 1, name="row")
     return Table(
         frame,
@@ -62,7 +64,20 @@ def bundled_table(name: str) -> Table:
         notes=dataset.notes,
         descriptions=dataset.descriptions,
         origin=dataset.origin,
+        content=content,
+        reading=Reading(
+            encoding="utf-8",
+            separator=",",
+            places={column: at for at, column in enumerate(frame)},
+            delimited=True,
+            first_row=0,
+        ),
     )
+
+
+def bundled_name(table: Table) -> str | None:
+    known = {(dataset.title, dataset.origin): name for name, dataset in DATASETS.items()}
+    return known.get((table.name, table.origin))
 
 
 def bundled_model(name: str) -> Model:

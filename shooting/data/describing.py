@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from shooting.data import roles
-from shooting.data.model import Model
+from shooting.data.model import Model, ModelSpec
 from shooting.data.table import DECIMAL_NAMES, SEPARATOR_NAMES, Reading, Table
 from shooting.wording import counted, listed, quoted
 
@@ -28,15 +28,28 @@ def reading_sentence(reading: Reading) -> str:
 
 def model_sentence(table: Table, model: Model) -> str:
     rows, columns = table.frame.shape
-    return (
-        f"{table.name} has {counted(rows, 'row')} and {counted(columns, 'column')}; the model "
-        f"explains {quoted(model.y.name)} by {counted(model.X.shape[1], 'predictor')}."
-    )
+    size = f"{table.name} has {counted(rows, 'row')} and {counted(columns, 'column')}"
+    if model.response is None:
+        return f"{size}; the cells of {model.X.shape[1]:,} are checked, without a response."
+    predictors = counted(model.X.shape[1], "predictor")
+    return f"{size}; the model explains {quoted(model.y.name)} by {predictors}."
+
+
+def scope_sentence(model: Model) -> str:
+    """What is analysed, as a caption."""
+    rows, columns = model.X.shape
+    if model.response is None:
+        return f"{counted(columns, 'column')} checked without a response, {counted(rows, 'row')}."
+    return f"{quoted(model.y.name)} on {counted(columns, 'predictor')}, {counted(rows, 'row')}."
+
+
+def guess_sentence(spec: ModelSpec) -> str | None:
+    return f"The response, {quoted(spec.response_column)}, is a guess." if spec.guessed else None
 
 
 def missing_sentence(model: Model) -> str | None:
     """How many rows are incomplete, and through which terms."""
-    terms = pd.concat([model.X, model.y], axis="columns")
+    terms = model.variables
     absent = terms.isna() | terms.isin([np.inf, -np.inf])
     incomplete = int(absent.any(axis="columns").sum())
     if not incomplete:

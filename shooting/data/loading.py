@@ -2,19 +2,22 @@
 
 import warnings
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from shooting.data.bundled import DATASETS, bundled_table
-from shooting.data.corrections import corrected, parse_correction
-from shooting.data.model import Model, build_model, guess_spec
-from shooting.data.reading.reader import load_table
-from shooting.data.reading.sources import Source
+from shooting.data.decision_files import read_decisions
+from shooting.data.decisions import correction, decided, in_force, parse_decision
+from shooting.data.model import ModelSpec, build_model, guess_spec
+from shooting.data.project import Project, is_project, read_project
+from shooting.data.reading.reader import table_of
+from shooting.data.reading.sources import Source, read_source
 from shooting.data.table import ReadOptions, Table
-from shooting.data.terms import parse_term
+from shooting.data.terms import parse_term, parse_terms
 from shooting.errors import InputError
 from shooting.wording import named
 
@@ -25,6 +28,7 @@ def load_model(
     predictors: str | None = None,
     *,
     corrections: Iterable[tuple[int, str, Any]] = (),
+    decisions: str | PathLike[str] | Iterable[tuple[Any, ...]] = (),
     **read_options: Any,
 ) -> tuple[pd.DataFrame, pd.Series]:
     """Read a table and build X and y from it, as the dashboard does.
@@ -34,7 +38,7 @@ def load_model(
     Parameters
     ----------
     source : path, file object or str
-        A file, or "cars93", "auto" or "boston".
+        A table or a project file, or "cars93", "auto" or "boston".
     response : str, optional
         A term: a column `x`, or `log(x)`, `x^2`, `sqrt(x)` or `1/x`. By default it is guessed;
         bundled data have the paper's.
@@ -43,6 +47,10 @@ def load_model(
         and dates; bundled data have the paper's.
     corrections : iterable of (row, column, value), optional
         Cells to change first. A value of None makes the cell missing.
+    decisions : path or iterable of (row, column, action, value), optional
+        A decisions file or a review workbook, or its lines. The actions are "keep", "correct",
+        "missing" and "exclude"; only "correct" takes a value. To have cell mixture trust the kept
+        and corrected cells, give them to `fit` as `trusted`.
     **read_options
         The options of `read_table`.
 
@@ -63,38 +71,67 @@ def load_model(
     if unknown := sorted(read_options.keys() - asdict(ReadOptions()).keys()):
         raise InputError(f"There is no option {named(unknown)}; use those of read_table.")
     options = ReadOptions(**read_options)
-    table, model = open_model(source, options, response, predictors, corrections=corrections)
+    project = open_project(source, options, response, predictors)
+    table = project.table
+    if isinstance(decisions, str | PathLike):
+        made = read_decisions(decisions, table).whole()
+    else:
+        made = tuple(parse_decision(table, *decision) for decision in decisions)
+    made += tuple(correction(table, *cell) for cell in corrections)
+    model = build_model(decided(table, project.decisions + made), project.spec)
     for sentence in (*table.warnings, *model.warnings):
         warnings.warn(sentence, stacklevel=2)
     return model.X, model.y
 
 
-def open_model(
+def open_project(
     source: Source,
     options: ReadOptions,
     response: str | None = None,
     predictors: str | None = None,
     label: str | None = None,
-    corrections: Iterable[tuple[int, str, Any]] = (),
-) -> tuple[Table, Model]:
-    """What is not given comes from the paper's model for bundled data, and is otherwise guessed."""
-    if is_bundled(source):
+    decisions: Source | None = None,
+    guess_response: bool = True,
+) -> Project:
+    """A table, a project file or bundled data, with any decisions from a file.
+
+    The parts of the model that are not given are the project's or the paper's, or else guessed.
+    """
+    saved = _open(source, options)
+    if isinstance(saved, Project):
         if options != ReadOptions():
-            raise InputError(f"{source} is a bundled data set; leave out the options for reading.")
-        table, preset = bundled_table(str(source)), DATASETS[str(source)].preset
-        response = preset.response.text if response is None else response
-        label = preset.label if label is None else label
-        if predictors is None:
-            taken = parse_term(response, table.frame.columns).column
-            predictors = ",".join(term.text for term in preset.predictors if term.column != taken)
+            kind = "a bundled data set" if is_bundled(source) else "a project"
+            raise InputError(f"{source} is {kind}; leave out the options for reading.")
+        project = replace(saved, spec=_overridden(saved, response, predictors, label))
     else:
-        table = load_table(source, options)
-    changes = [
-        parse_correction(table, row, column, None if value is None else str(value))
-        for row, column, value in corrections
-    ]
-    table = corrected(table, changes)
-    return table, build_model(table, guess_spec(table, response, predictors, label))
+        response = "" if response is None and not guess_response else response
+        project = Project(saved, guess_spec(saved, response, predictors, label))
+    if decisions is None:
+        return project
+    more = read_decisions(decisions, project.table).whole()
+    return replace(project, decisions=in_force(project.decisions + more))
+
+
+def _open(source: Source, options: ReadOptions) -> Project | Table:
+    if is_bundled(source):
+        return Project(bundled_table(str(source)), DATASETS[str(source)].preset)
+    name, content = read_source(source)
+    return read_project(content) if is_project(name, content) else table_of(name, content, options)
+
+
+def _overridden(
+    saved: Project, response: str | None, predictors: str | None, label: str | None
+) -> ModelSpec:
+    spec, columns = saved.spec, saved.table.frame.columns
+    if response == "":
+        spec = spec.with_response(None)
+    elif response is not None:
+        term = parse_term(response, columns)
+        others = tuple(other for other in spec.predictors if other.column != term.column)
+        spec = ModelSpec(term, others, spec.label)
+    if predictors is not None:
+        spec = replace(spec, predictors=parse_terms(predictors, columns))
+    return spec if label is None else replace(spec, label=label or None)
 
 
 def is_bundled(source: Source) -> bool:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -18,18 +18,54 @@ from shooting.wording import counted, named, quoted, rows_named
 
 @dataclass(frozen=True)
 class ModelSpec:
-    """Which columns play which part. Without a `label` column, rows go by their number."""
+    """Which columns play which part. Without a `label` column, rows go by their number.
 
-    response: Term
+    Without a `response`, the `predictors` are just the columns whose cells are checked.
+    """
+
+    response: Term | None
     predictors: tuple[Term, ...]
     label: str | None = None
+    guessed: bool = field(default=False, compare=False)
+    """Whether the response is a guess that the user has not yet confirmed."""
 
-    def with_response(self, column: str) -> "ModelSpec":
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        """The predictors, then the response."""
+        return self.predictors if self.response is None else (*self.predictors, self.response)
+
+    @property
+    def response_column(self) -> str | None:
+        return None if self.response is None else self.response.column
+
+    def role_of(self, column: str) -> str:
+        """The part that the column of a term plays."""
+        if self.response is None:
+            return "checked"
+        return "response" if column == self.response.column else "predictor"
+
+    def with_response(self, column: str | None) -> "ModelSpec":
         """If the new response was a predictor, the old response takes its place."""
-        if column == self.response.column:
-            return self
+        if column == self.response_column:
+            return replace(self, guessed=False)
+        if column is None:
+            return ModelSpec(None, self.terms, self.label)
         swapped = (self.response if term.column == column else term for term in self.predictors)
-        return replace(self, response=Term(column), predictors=tuple(dict.fromkeys(swapped)))
+        return ModelSpec(Term(column), tuple(dict.fromkeys(filter(None, swapped))), self.label)
+
+    def with_numbers_only(self, frame: pd.DataFrame) -> "ModelSpec":
+        numeric = (
+            term
+            for term in self.predictors
+            if term.transform != "factor" and roles.column_kind(frame[term.column]) == "number"
+        )
+        return replace(self, predictors=tuple(numeric))
+
+    def with_transform(self, column: str, transform: str) -> "ModelSpec":
+        """The response is replaced by its transform, and a predictor joined by it."""
+        if column == self.response_column:
+            return replace(self, response=Term(column, transform), guessed=False)
+        return self.with_term(Term(column, transform), keep_others=True)
 
     def with_term(self, new: Term, keep_others: bool) -> "ModelSpec":
         """Put a term beside, or in place of, the other terms of its column."""
@@ -44,7 +80,7 @@ class ModelSpec:
     def to_text(self) -> dict[str, str]:
         """The spec as URL parameters or command-line options."""
         return {
-            "response": self.response.text,
+            "response": "" if self.response is None else self.response.text,
             "predictors": ",".join(term.text for term in self.predictors),
             "label": self.label or "",
         }
@@ -54,7 +90,7 @@ class ModelSpec:
         """The inverse of `to_text`."""
         known = list(columns)
         return cls(
-            parse_term(text["response"], known),
+            parse_term(text["response"], known) if text["response"] else None,
             parse_terms(text["predictors"], known),
             text.get("label") or None,
         )
@@ -65,10 +101,34 @@ class Model:
     """`X`, `y` and the unique `labels` are indexed by row number. Missing cells stay NaN."""
 
     X: pd.DataFrame
-    y: pd.Series
+    response: pd.Series | None
     labels: pd.Series
     spec: ModelSpec
     warnings: tuple[str, ...] = ()
+
+    @property
+    def y(self) -> pd.Series:
+        if self.response is None:
+            raise InputError(
+                "There is no response to fit; choose one, or only check the cells, as the Review "
+                "page and `shooting screen` do."
+            )
+        return self.response
+
+    @property
+    def variables(self) -> pd.DataFrame:
+        """The predictors, then the response if there is one."""
+        return pd.concat([self.X, self.response], axis="columns")
+
+    def terms_of(self, cells: Iterable[tuple[int, str]]) -> tuple[tuple[int, str], ...]:
+        """Cells of the table as cells of `variables`; those outside the model are left out."""
+        names: dict[str, list[str]] = {}
+        for term in self.spec.terms:
+            names.setdefault(term.column, []).append(term.name)
+        rows = self.X.index
+        return tuple(
+            (r, name) for r, column in cells if r in rows for name in names.get(column, ())
+        )
 
 
 def guess_spec(
@@ -77,26 +137,25 @@ def guess_spec(
     predictors: str | None = None,
     label: str | None = None,
 ) -> ModelSpec:
-    """Parse the parts that are given as text and guess the others. `label=""` asks for none."""
+    """Parse the parts that are given as text and guess the others. An empty text asks for none."""
     frame = table.frame
     unsuitable = roles.unsuitable_predictors(frame)
     if response is None:
-        response_term = Term(roles.guess_response(frame, unsuitable))
+        guess = roles.guess_response(frame, unsuitable)
+        response_term = None if guess is None else Term(guess)
     else:
-        response_term = parse_term(response, frame.columns)
+        response_term = parse_term(response, frame.columns) if response else None
+    others = frame if response_term is None else frame.drop(columns=response_term.column)
     if label is None:
-        label = roles.guess_label(frame.drop(columns=response_term.column))
+        label = roles.guess_label(others)
     if predictors is None:
-        taken = {response_term.column, label, *unsuitable}
-        terms = tuple(Term(column) for column in frame.columns if column not in taken)
+        terms = tuple(Term(name) for name in others if name != label and name not in unsuitable)
         # Weeks 1, 2, 3, … look like an identifier, but may be all there is.
-        others = frame.drop(columns=response_term.column)
-        terms = terms or tuple(
-            Term(column) for column in others.select_dtypes("number").columns[:1]
-        )
+        terms = terms or tuple(Term(name) for name in others.select_dtypes("number").columns[:1])
     else:
         terms = parse_terms(predictors, frame.columns)
-    return ModelSpec(response_term, terms, label or None)
+    guessed = response is None and response_term is not None
+    return ModelSpec(response_term, terms, label or None, guessed)
 
 
 def build_model(table: Table, spec: ModelSpec) -> Model:
@@ -105,29 +164,37 @@ def build_model(table: Table, spec: ModelSpec) -> Model:
     _check_spec(spec, list(frame.columns))
     _check_size(len(frame), len(spec.predictors))
     warnings: list[str] = []
-    y = _response(frame[spec.response.column], spec.response, warnings)
+    y = None if spec.response is None else _response(frame, spec.response, warnings)
     X = pd.DataFrame(
         {term.name: _predictor(frame[term.column], term, warnings) for term in spec.predictors}
     )
     factors = X.select_dtypes("category")
     dummies = sum(len(factors[name].cat.categories) - 1 for name in factors)
     _check_size(len(X), X.shape[1] - factors.shape[1] + dummies)
-    return Model(X, y, _labels(frame, spec.label), spec, tuple(warnings))
+    return Model(X, y, row_labels(frame, spec.label), spec, tuple(warnings))
+
+
+def check_values(table: Table, spec: ModelSpec) -> None:
+    """Refuse what `build_model` would after a change of cells, in a fraction of its time."""
+    empty = table.frame.columns[table.frame.count() == 0]
+    for term in spec.terms:
+        if term.column in empty or TRANSFORMS[term.transform].function is not None:
+            _predictor(table.frame[term.column], term, [])
 
 
 def _check_spec(spec: ModelSpec, columns: list[str]) -> None:
-    used = [term.column for term in (spec.response, *spec.predictors)]
+    used = [term.column for term in spec.terms]
     for column in used if spec.label is None else [*used, spec.label]:
         if column not in columns:
             raise unknown_column(column, columns)
     if not spec.predictors:
         raise InputError("The model has no predictors; choose at least one.")
-    if spec.response.column in used[1:]:
+    if spec.response_column in used[:-1]:
         raise InputError(
-            f"{quoted(spec.response.column)} is both the response and a predictor; "
+            f"{quoted(spec.response_column)} is both the response and a predictor; "
             "remove it from the predictors."
         )
-    names = Counter(term.name for term in (spec.response, *spec.predictors))
+    names = Counter(term.name for term in spec.terms)
     if repeated := [name for name, count in names.items() if count > 1]:
         raise InputError(f"The model has {named(repeated)} twice; keep each term once.")
 
@@ -141,7 +208,8 @@ def _check_size(rows: int, columns: int) -> None:
         )
 
 
-def _response(column: pd.Series, term: Term, warnings: list[str]) -> pd.Series:
+def _response(frame: pd.DataFrame, term: Term, warnings: list[str]) -> pd.Series:
+    column = frame[term.column]
     if term.transform == "factor":
         raise InputError("The response cannot be treated as categories; use it as a number.")
     if roles.is_text(column):
@@ -219,7 +287,7 @@ def _factor(column: pd.Series, warnings: list[str]) -> pd.Series:
     return factor.cat.rename_categories(list(names))
 
 
-def _labels(frame: pd.DataFrame, column: str | None) -> pd.Series:
+def row_labels(frame: pd.DataFrame, column: str | None) -> pd.Series:
     numbers = frame.index.to_series().astype("str")
     if column is None:
         return ("Row " + numbers).rename("label")

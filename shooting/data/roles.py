@@ -1,7 +1,7 @@
 """Guesses at the part that each column plays in a model."""
 
 import re
-from collections.abc import Container
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,13 @@ _RESPONSE_WORDS = (
     *("y", "response", "target", "outcome", "price", "sales", "revenue", "salary", "wage"),
     *("cost", "charges", "yield", "score"),
 )
+_CALENDAR_WORDS = {
+    *("day", "weekday", "dow", "doy", "week", "month", "quarter", "year", "yr", "hour", "minute"),
+    *("tag", "monat", "jahr", "jour", "mois", "année", "día", "dia", "mes", "año"),
+}
+_INDEX_WORDS = {"index", "idx", "row", "obs", "seq"}
+_A_DATE, _AN_IDENTIFIER = "a date", "an identifier"
+_MOST_IDENTIFYING = 4
 _EARLIEST_DAY = 10_000
 _MOST_DEFAULT_LEVELS = 20
 _FEWEST_ROWS_PER_LEVEL = 4
@@ -54,7 +61,7 @@ def unsuitable_predictors(frame: pd.DataFrame) -> dict[str, str]:
     return {name: reason for name, reason in reasons.items() if reason}
 
 
-def guess_response(frame: pd.DataFrame, unsuitable: Container[str]) -> str:
+def guess_response(frame: pd.DataFrame, unsuitable: Mapping[str, str]) -> str | None:
     """A column with a telling name, or else the last one that looks like a measurement."""
     numeric = [name for name in frame if column_kind(frame[name]) == "number"]
     if not numeric:
@@ -62,7 +69,14 @@ def guess_response(frame: pd.DataFrame, unsuitable: Container[str]) -> str:
             "No column holds numbers, so there is nothing to regress; "
             "check the separator, the decimal mark and the header row."
         )
-    candidates = [name for name in numeric if name not in unsuitable] or numeric
+    measured = [
+        name
+        for name in numeric
+        if unsuitable.get(name) not in (_A_DATE, _AN_IDENTIFIER) and not _places_rows(frame[name])
+    ]
+    candidates = [name for name in measured if name not in unsuitable] or measured
+    if not candidates:
+        return None
     for word in _RESPONSE_WORDS:
         if telling := [name for name in candidates if word in _words(name)]:
             return min(telling, key=len)
@@ -83,13 +97,36 @@ def guess_label(frame: pd.DataFrame) -> str | None:
     return None
 
 
+def identifying_columns(frame: pd.DataFrame, label: str | None) -> list[str]:
+    """The few columns by which the table's owner would find a row, in the table's order."""
+    reasons = unsuitable_predictors(frame)
+    naming = (_AN_IDENTIFIER, _A_DATE, "many levels")
+    found = [label, *(name for reason in naming for name in reasons if reasons[name] == reason)]
+    chosen = list(dict.fromkeys(filter(None, found)))[:_MOST_IDENTIFYING]
+    return [name for name in frame if name in chosen]
+
+
+def _places_rows(column: pd.Series) -> bool:
+    """A part of a date, or a count of the rows: it says when or where, and is no outcome."""
+    values = column.dropna().to_numpy(float)
+    if (values != np.round(values)).any():
+        return False
+    words = _words(str(column.name))
+    if words and "per" not in words and {words[0], words[-1]} & _CALENDAR_WORDS:
+        return not set(words) & set(_RESPONSE_WORDS)
+    if set(words) & set(_RESPONSE_WORDS):
+        return False
+    counts = len(values) >= _FEWEST_ROWS_OF_A_COUNTER and bool((np.diff(values) == 1).all())
+    return counts or (bool(words) and set(words) <= _INDEX_WORDS)
+
+
 def _why_unsuitable(column: pd.Series, first: bool) -> str | None:
     if column.count() < len(column) / 2:
         return "mostly missing"
     if _is_date(column):
-        return "a date"
+        return _A_DATE
     if _is_identifier(column, first):
-        return "an identifier"
+        return _AN_IDENTIFIER
     if not is_text(column):
         return "constant" if column.min() == column.max() else None
     levels = column.nunique()

@@ -82,6 +82,12 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     descriptions: dict[str, str] = field(default_factory=dict)
+    places: dict[str, int] = field(default_factory=dict)
+    """Each column's position among the cells of a row, from 0."""
+    delimited: bool = False
+    """Whether the file is text in which the separator alone sets the cells apart."""
+    first_row: int = 1
+    """The number that the file's first row goes by."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,3 +104,6 @@ class Table:
     origin: str = ""
     options: ReadOptions = field(default_factory=ReadOptions)
     """The overrides that it was read with."""
+    content: bytes = field(default=b"", repr=False)
+    """The file itself, for the corrected file and the project."""
+    reading: Reading = field(default_factory=Reading)

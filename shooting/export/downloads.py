@@ -1,12 +1,16 @@
 """The one list of exports."""
 
+import mimetypes
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import pandas as pd
 
-from shooting.export import tables
+from shooting.data.project import SUFFIX, write_project
+from shooting.data.table import Table
+from shooting.export import review_tables, tables
 from shooting.export.analysis import Analysis
+from shooting.export.corrected.file import corrected_file, corrected_name
 from shooting.export.csv_text import to_csv
 from shooting.export.snippet import to_snippet
 from shooting.export.workbook import to_workbook
@@ -17,16 +21,26 @@ class Download:
     key: str
     label: str
     description: str
-    file_name: str
-    mime: str
+    name: str | Callable[[Table], str]
     render: Callable[[Analysis], bytes]
+    needs_fits: bool = True
+
+    def file_name(self, table: Table) -> str:
+        return self.name if isinstance(self.name, str) else self.name(table)
+
+    def mime(self, table: Table) -> str:
+        return mimetypes.guess_type(self.file_name(table))[0] or "application/octet-stream"
 
 
 def _csv(
-    key: str, label: str, description: str, table: Callable[[Analysis], pd.DataFrame]
+    key: str,
+    label: str,
+    description: str,
+    table: Callable[[Analysis], pd.DataFrame],
+    needs_fits: bool = True,
 ) -> Download:
     return Download(
-        key, f"{label} (CSV)", description, f"{key}.csv", "text/csv", lambda a: to_csv(table(a))
+        key, f"{label} (CSV)", description, f"{key}.csv", lambda a: to_csv(table(a)), needs_fits
     )
 
 
@@ -39,19 +53,56 @@ def _report(analysis: Analysis) -> bytes:
 
 DOWNLOADS = (
     Download(
+        "corrected",
+        "Corrected file",
+        "Your own table with your decisions, and no other change.",
+        corrected_name,
+        lambda a: corrected_file(a.project.table, a.project.decisions),
+        needs_fits=False,
+    ),
+    _csv(
+        "decisions",
+        "Log of decisions",
+        "Each decision with its old value, new value and note. It can be applied again.",
+        lambda a: a.log,
+        needs_fits=False,
+    ),
+    Download(
+        "project",
+        "Save project",
+        "Your file, model, settings and decisions in one file, to go on with later.",
+        f"analysis{SUFFIX}",
+        lambda a: write_project(a.project),
+        needs_fits=False,
+    ),
+    Download(
+        "review",
+        "Review workbook (Excel)",
+        "The undecided suspects, with empty columns for the data's owner to fill in.",
+        "review.xlsx",
+        lambda a: review_tables.review_workbook(a.screening, a.project.decisions),
+        needs_fits=False,
+    ),
+    _csv(
+        "suspects",
+        "Cells to check",
+        "Only the suspect cells, in the file's units, with their causes and witnesses.",
+        lambda a: review_tables.suspects(a.screening),
+        needs_fits=False,
+    ),
+    Download(
         "report",
         "Report (HTML)",
-        "Findings, cell maps and coefficients in one file that opens offline.",
+        "Findings, decisions, cell maps and coefficients in one file that opens offline.",
         "report.html",
-        "text/html",
         _report,
+        needs_fits=False,
     ),
     Download(
         "workbook",
         "All tables (Excel)",
         "The data with flagged cells coloured, the cleaned data, coefficients and weights.",
         "results.xlsx",
-        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
         to_workbook,
     ),
     _csv(
@@ -63,14 +114,14 @@ DOWNLOADS = (
     _csv("weights", "Weights", "Each method's weight for every cell.", tables.weights),
     _csv(
         "flagged",
-        "Flagged cells",
-        "One line per flagged cell, with its observed and expected value.",
+        "Every method's flags",
+        "One line per method and flagged cell, with its observed and expected value.",
         tables.flagged_cells,
     ),
     _csv(
         "cleaned",
-        "Cleaned data",
-        "The model's variables, with flagged cells replaced by their expected values.",
+        "Cleaned data: estimates",
+        "Not your table: the model's variables, with its estimates in flagged cells and in gaps.",
         tables.cleaned_data,
     ),
     Download(
@@ -78,7 +129,7 @@ DOWNLOADS = (
         "Python script",
         "A short script that reproduces these fits.",
         "reproduce.py",
-        "text/x-python",
         lambda analysis: to_snippet(analysis).encode(),
     ),
 )
+BY_KEY = {download.key: download for download in DOWNLOADS}

@@ -1,17 +1,33 @@
-"""The fits as one strict JSON object, keyed by method."""
+"""The fits, keyed by method, or the suspects, as one strict JSON object."""
 
 import json
 import math
+from dataclasses import asdict
 from typing import Any
 
 from shooting.estimators.results.result import Fit
-from shooting.export import tables
+from shooting.export import review_tables, tables
 from shooting.export.analysis import Analysis
 
 
 def to_json(analysis: Analysis) -> str:
     described = {name: _describe(fit, analysis) for name, fit in analysis.fits.items()}
     return json.dumps(_finite(described), indent=2, allow_nan=False)
+
+
+def screening_json(analysis: Analysis) -> str:
+    """The suspects, the repeated values that may be codes, and the sentences about both."""
+    screening = analysis.screening
+    lines = review_tables.suspects(screening).assign(witnesses=screening.suspects["witnesses"])
+    described = {
+        "rows": len(analysis.model.X),
+        "columns": list(dict.fromkeys(term.column for term in analysis.model.spec.terms)),
+        "suspects": lines.to_dict("records"),
+        "codes": [asdict(question) for question in screening.questions],
+        "notes": analysis.data_notes,
+        "warnings": [*analysis.data_warnings, *screening.cells.warnings],
+    }
+    return json.dumps(_finite(described), indent=2, allow_nan=False, default=str)
 
 
 def _describe(fit: Fit, analysis: Analysis) -> dict[str, Any]:
@@ -29,7 +45,7 @@ def _describe(fit: Fit, analysis: Analysis) -> dict[str, Any]:
         "converged": bool(fit.converged),
         "options": fit.options,
         "flagged": tables.cells_flagged_by(fit, analysis.model.labels).to_dict("records"),
-        "notes": list(analysis.table.notes),
+        "notes": analysis.data_notes,
         "warnings": [*analysis.data_warnings, *fit.warnings],
     }
 

@@ -10,22 +10,24 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from shooting import __version__
-from shooting.analysis import coefficients, diagnostics, findings
+from shooting.analysis import coefficients, diagnostics, explanations, findings
 from shooting.analysis.map_rows import choose_rows, out_of_view_sentence
 from shooting.analysis.verdicts import (
     Verdict,
     headline_verdicts,
+    likelihood,
     map_columns,
     rowwise_reference,
     with_both_weights,
 )
+from shooting.data.describing import scope_sentence
 from shooting.estimators.results.result import FLAG_BELOW
 from shooting.export.analysis import Analysis
 from shooting.export.snippet import to_snippet
 from shooting.figures.cell_map import MOST_COLUMNS, cell_map
 from shooting.figures.coefficients import coefficient_plot, penalty_path
 from shooting.figures.diagnostics import qq_plot, residual_plot
-from shooting.number_text import number, percent
+from shooting.number_text import in_full, number, percent
 from shooting.wording import counted
 
 _MOST_MAP_ROWS = 60
@@ -43,6 +45,31 @@ class _Map:
 
 
 def to_report(analysis: Analysis) -> str:
+    """Without fits, the report has only the suspects and the decisions."""
+    parts = _of_fits(analysis) if analysis.fits else _of_screening(analysis)
+    return _template().render(
+        analysis=analysis,
+        model=analysis.model,
+        scope=scope_sentence(analysis.model),
+        version=__version__,
+        log=analysis.log.to_dict("records"),
+        **parts,
+    )
+
+
+def _of_screening(analysis: Analysis) -> dict[str, Any]:
+    screening = analysis.screening
+    cells = screening.suspects.head(_MOST_CELLS_LISTED)
+    return {
+        "lead": explanations.summary_sentence(screening),
+        "warnings": screening.cells.warnings,
+        "maps": [],
+        "cells": cells.fillna({"cause": ""}).assign(instead="", confirmed="").to_dict("records"),
+        "ranking": f"The first {len(cells):,} of {counted(len(screening.suspects), 'suspect')}.",
+    }
+
+
+def _of_fits(analysis: Analysis) -> dict[str, Any]:
     fits, verdicts = list(analysis.fits.values()), analysis.verdicts
     cells = findings.cells_to_check(verdicts, _MOST_CELLS_LISTED)
     maps: list[_Map] = []
@@ -50,27 +77,24 @@ def to_report(analysis: Analysis) -> str:
     for group in _map_groups(verdicts):
         maps.append(_map(analysis, group, beside_maps))
         beside_maps.update(maps[-1].warnings)
-    return _template().render(
-        analysis=analysis,
-        model=analysis.model,
-        version=__version__,
-        plotly=Markup(get_plotlyjs()),
-        lead=findings.lead_sentence(verdicts, analysis.model.labels),
-        warnings=[w for w in analysis.fit_warnings() if w not in beside_maps],
-        maps=maps,
-        cells=cells.fillna({"instead": ""}).to_dict("records"),
-        ranking=analysis.lead and findings.ranking_sentence(analysis.lead, len(cells)),
-        salvage=findings.salvage_sentence(verdicts),
-        counts=findings.method_counts(with_both_weights(verdicts)).to_dict("index"),
-        coefficient_sentence=coefficients.coefficient_sentence(fits),
-        coefficient_plot=coefficient_plot(fits),
-        estimates=coefficients.estimates(fits),
-        intervals=coefficients.intervals(fits),
-        sign_changes=set(coefficients.sign_changes(fits)),
-        paths=[(fit, penalty_path(fit)) for fit in fits if fit.path is not None],
-        residuals=_residuals(analysis),
-        snippet=to_snippet(analysis),
-    )
+    return {
+        "plotly": Markup(get_plotlyjs()),
+        "lead": findings.lead_sentence(verdicts, analysis.model.labels),
+        "warnings": [w for w in analysis.fit_warnings() if w not in beside_maps],
+        "maps": maps,
+        "cells": cells.fillna({"instead": "", "cause": ""}).to_dict("records"),
+        "ranking": analysis.lead and findings.ranking_sentence(analysis.lead, len(cells)),
+        "salvage": findings.salvage_sentence(verdicts),
+        "counts": findings.method_counts(with_both_weights(verdicts)).to_dict("index"),
+        "coefficient_sentence": coefficients.coefficient_sentence(fits),
+        "coefficient_plot": coefficient_plot(fits),
+        "estimates": coefficients.estimates(fits),
+        "intervals": coefficients.intervals(fits),
+        "sign_changes": set(coefficients.sign_changes(fits)),
+        "paths": [(fit, penalty_path(fit)) for fit in fits if fit.path is not None],
+        "residuals": _residuals(analysis),
+        "snippet": to_snippet(analysis),
+    }
 
 
 def _map_groups(verdicts: Sequence[Verdict]) -> list[list[Verdict]]:
@@ -119,5 +143,6 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters |= {"number": number, "percent": percent, "counted": counted}
+    environment.filters |= {"in_full": in_full, "likelihood": likelihood}
     environment.globals["flag_below"] = FLAG_BELOW
     return environment.get_template("report.html")

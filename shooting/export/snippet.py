@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from shooting import __version__
-from shooting.data.bundled import DATASETS
+from shooting.data.bundled import bundled_name
 from shooting.export.analysis import Analysis
 
 
@@ -14,7 +14,7 @@ def to_snippet(analysis: Analysis) -> str:
     spec = analysis.model.spec.to_text()
     arguments = {"response": spec["response"], "predictors": spec["predictors"]}
     reading = {k: v for k, v in asdict(analysis.table.options).items() if v not in (None, ())}
-    bundled = _bundled_name(analysis)
+    bundled = bundled_name(analysis.table)
     lines = [f"# Made with shooting {__version__}.", "import shooting", ""]
     if bundled is None:
         lines.append("# Give the path to your data here; pasted text must be saved as a file.")
@@ -23,9 +23,9 @@ def to_snippet(analysis: Analysis) -> str:
         f"    {bundled or analysis.path or analysis.table.name!r},",
         *(_argument(name, value) for name, value in (arguments | reading).items()),
     ]
-    if analysis.corrections:
-        changes = [(int(c.row), c.column, c.value) for c in analysis.corrections]
-        lines += ["    corrections=[", *(f"        {change!r}," for change in changes), "    ],"]
+    if decisions := analysis.project.decisions:
+        made = [(d.row, d.column, d.action, d.value) for d in decisions]
+        lines += ["    decisions=[", *(f"        {decision!r}," for decision in made), "    ],"]
     lines += [")", "", "fits = {}"]
     for name, fit in analysis.fits.items():
         options = "".join(f", {key}={_literal(value)}" for key, value in fit.options.items())
@@ -42,12 +42,6 @@ def _argument(name: str, value: Any) -> str:
     if len(parts) < 2:
         return f"    {name}={value!r},"
     return "\n".join([f"    {name}=(", *(f"        {part!r}" for part in parts), "    ),"])
-
-
-def _bundled_name(analysis: Analysis) -> str | None:
-    table = analysis.table
-    known = {(dataset.title, dataset.origin): name for name, dataset in DATASETS.items()}
-    return known.get((table.name, table.origin))
 
 
 def _literal(value: Any) -> str:

@@ -89,7 +89,10 @@ def leading_flags(analysis: Analysis) -> pd.DataFrame:
 
 
 def cleaned_values(analysis: Analysis) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """`observed_data` with flagged cells and missing predictors replaced, and which those are."""
+    """`observed_data` with flagged cells and missing predictors replaced, and which those are.
+
+    A cell that the user has kept or typed is never replaced.
+    """
     values, replaced = observed_data(analysis), leading_flags(analysis)
     if analysis.lead is None:
         return values, replaced
@@ -97,6 +100,8 @@ def cleaned_values(analysis: Analysis) -> tuple[pd.DataFrame, pd.DataFrame]:
     predictors = analysis.model.X.columns
     replaced[predictors] |= values[predictors].isna() | values[predictors].isin([np.inf, -np.inf])
     replaced &= expected.notna()
+    for row, name in analysis.trusted:
+        replaced.at[row, name] = False
     for name in values.columns[replaced.any()]:
         values[name] = values[name].mask(replaced[name], expected[name])
     return values, replaced

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shooting.analysis.verdicts import Verdict
+from shooting.analysis.verdicts import Verdict, likelihood
+from shooting.estimators.results.result import FLAG_BELOW
 from shooting.figures.style import method_colour
 from shooting.figures.text import escape
 from shooting.number_text import number, percent
@@ -202,10 +203,16 @@ def _cell_hover(
         if np.isfinite(weights[i, j]):
             lines.append(f"{title} weight: {weights[i, j]:.2f}")
             if signed:
-                lines.append(f"Chance that it is wrong: {percent(min(1 - weights[i, j], 0.999))}")
+                lines.append(_chance(1 - weights[i, j]))
         return "<br>".join(lines)
 
     return [
         [f"<b>{name}</b><br>{describe(i, j)}" for j in range(len(columns))]
         for i, name in enumerate(names)
     ]
+
+
+def _chance(probability: float) -> str:
+    if probability > FLAG_BELOW:
+        return f"{likelihood(probability).capitalize()} wrong"
+    return f"Chance that it is wrong: {percent(probability)}"

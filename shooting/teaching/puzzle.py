@@ -120,7 +120,7 @@ def sentence(own: pd.DataFrame, methods: Mapping[str, pd.DataFrame]) -> str:
 
 def _numbers(frame: pd.DataFrame, spec: ModelSpec) -> pd.DataFrame:
     """Complete rows of the response and the predictors that go closest with it, untransformed."""
-    response = spec.response.column
+    response = spec.terms[-1].column
     names = [term.column for term in spec.predictors if term.column != response]
     numbers = _sampled(frame, _ROWS_READ)[[*dict.fromkeys(names), response]]
     numbers = numbers.select_dtypes("number").astype(float)

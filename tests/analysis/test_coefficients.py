@@ -46,7 +46,7 @@ def test_shifts_are_the_change_in_standardized_slopes():
     before, after = [fit_with("mm", slopes=(1, 0, 1))], [fit_with("mm", slopes=(1, 0.5, 0.9))]
     assert coefficients.shifts(before, after)["MM"].tolist() == pytest.approx([0, 0.5, -0.1])
     assert "MM's slope of “b” most, from 0 to" in coefficients.shift_sentence(before, after)
-    assert coefficients.shift_sentence(before, before) == "The corrections move no slope."
+    assert coefficients.shift_sentence(before, before) == "The decisions move no slope."
 
 
 def test_largest_terms_keep_the_models_order():

@@ -58,7 +58,7 @@ def test_split_blame_is_said_wherever_a_cell_is_named(planted):
     assert verdict.rivals.any(axis="columns").loc[10:12].tolist() == [True, True, False]
     assert "two cells in 2 rows" in findings.rivals_caveat(verdict)
     assert "It may be “b” instead" in findings.lead_sentence([verdict], LABELS)
-    assert "“b” instead (35%)" in observation.row_sentence([verdict], 10, "unit 10")
+    assert "“b” instead." in observation.row_sentence([verdict], 10, "unit 10")
     assert "“a” or “b” may be wrong" in observation.row_sentence([verdict], 11, "unit 11")
 
 
@@ -143,6 +143,6 @@ def test_flags_out_of_view_are_counted(by_hand):
     every_column = map_columns(by_hand)
     assert list(map_columns(by_hand, 1)) == ["a"]
     assert out_of_view_sentence(by_hand, pd.Index([3, 4]), pd.Index(["a", "b"])) == (
-        "Not in view: 2 more flagged rows and 2 flags in other columns."
+        "Not in view: 2 more rows that any of these methods flags and 2 flags in other columns."
     )
     assert "Every flag" in out_of_view_sentence(by_hand, pd.Index([3, 4, 5, 8]), every_column)

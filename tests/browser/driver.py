@@ -1,5 +1,6 @@
 """Start the dashboard and work it in Chromium, for the browser tests and benchmarks."""
 
+import copy
 import os
 import shutil
 import socket
@@ -67,8 +68,8 @@ def launch_chromium():
 class Server:
     """The app on a free loopback port. `command` takes Streamlit's options after it."""
 
-    def __init__(self, command=_STREAMLIT_RUN, cwd=ROOT, **environment):
-        self._command, self._cwd = command, cwd
+    def __init__(self, command=_STREAMLIT_RUN, cwd=ROOT, options=(), **environment):
+        self._command, self._cwd = (*command, *options), cwd
         self._environment = os.environ | environment
 
     def __enter__(self):
@@ -112,9 +113,18 @@ class Tab:
             **{"viewport": {"width": 1280, "height": 720}} | context
         )
         self._context.set_default_timeout(PATIENCE_MS)
+        self._new_page()
+
+    def _new_page(self):
         self.page = self._context.new_page()
         self.main = self.page.get_by_test_id("stMain")
         self.sidebar = self.page.get_by_test_id("stSidebar")
+
+    def beside(self):
+        """Another tab of the same browser."""
+        other = copy.copy(self)
+        other._new_page()
+        return other
 
     def open(self, path=""):
         self.page.goto(self._server.url + path)

@@ -46,7 +46,7 @@ def test_choices_survive_page_switches_and_the_url_reproduces_them(visit, server
         expect(chart.locator(".ytick").first).to_have_text("AMC Concord")
         expect(chart).to_contain_text("log(weight)")
         expect(chart.locator(".annotation")).to_have_text(["Shooting S (w)", "S", "Cell mixture"])
-        expect(visitor.sidebar).to_contain_text("1 correction")
+        expect(visitor.sidebar).to_contain_text("1 decision")
     expect(other.main.locator("h5")).to_have_text(tab.main.locator("h5").inner_text())
 
 

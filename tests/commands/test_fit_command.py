@@ -11,6 +11,7 @@ import pytest
 from click.testing import CliRunner
 
 from shooting.cli import main
+from shooting.data.bundled import bundled_table
 from shooting.estimators.registry import METHODS
 from shooting.export import DOWNLOADS
 from tests.planted import ERRORS, SLOPES, planted_table
@@ -113,7 +114,8 @@ def test_bad_input_gives_one_sentence_and_an_exit_code(arguments, code, cause):
 
 def test_exports_replace_earlier_ones_only_by_force():
     assert run("auto", "-m", "shooting-s", "-o", "out").exit_code == 0
-    assert {path.name for path in Path("out").iterdir()} == {d.file_name for d in DOWNLOADS}
+    names = {download.file_name(bundled_table("auto")) for download in DOWNLOADS}
+    assert {path.name for path in Path("out").iterdir()} == names
     again = ["auto", "-m", "ls", "-o", "out", "--export", "coefficients"]
     assert "--force" in run(*again).stderr
     assert b"shooting-s" in Path("out/coefficients.csv").read_bytes()

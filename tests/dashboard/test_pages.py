@@ -23,7 +23,7 @@ def start(frame=None, **parameters):
     if frame is not None:
         table = Table(frame, "test")
         source = state.Source(table, guess_spec(table, response="y", label=""))
-        app.session_state["_visit"] = state._Visit(
+        app.session_state["_visit"] = state.Visit(
             requested=state.UPLOAD, sources={state.UPLOAD: source}
         )
     return app.run()

@@ -19,7 +19,14 @@ HEADER, *LINES = CLEAN_TEXT.splitlines()
 
 def read(content, **options):
     content = content.encode() if isinstance(content, str) else content
-    return load_table(io.BytesIO(content), ReadOptions(**options))
+    file = content if isinstance(content, io.BytesIO) else io.BytesIO(content)
+    return load_table(file, ReadOptions(**options))
+
+
+def upload(name, content):
+    file = io.BytesIO(content)
+    file.name = name
+    return file
 
 
 def read_fault(name, **options):

@@ -8,8 +8,9 @@ import pandas as pd
 
 import shooting
 from shooting.data.bundled import bundled_table
-from shooting.data.corrections import Correction, corrected
+from shooting.data.decisions import Decision, decided
 from shooting.data.model import build_model, guess_spec
+from shooting.data.project import Project
 from shooting.data.reading.reader import load_table
 from shooting.data.table import ReadOptions
 from shooting.export import Analysis
@@ -35,14 +36,15 @@ def test_a_preset_whose_terms_take_several_lines(tmp_path):
     assert_reproduces(analyse("cars93", None, None, ["mm"]), tmp_path)
 
 
-def test_bundled_data_with_corrections_options_and_imputation(tmp_path):
-    changes = (Correction(3, "mpg", 80.5), Correction(5, "weight", None))
-    table = corrected(bundled_table("auto"), changes)
+def test_bundled_data_with_decisions_options_and_imputation(tmp_path):
+    changes = (Decision(3, "mpg", "correct", 80.5), Decision(5, "weight", "missing"))
+    changes += (Decision(9, None, "exclude"), Decision(11, "mpg", "keep"))
+    table = decided(bundled_table("auto"), changes)
     model = build_model(table, guess_spec(table, "log(price)", "mpg,1/weight"))
     fit = shooting.fit(model.X, model.y, order=model.X.columns[::-1], breakdown=np.float64(0.3))
     ridge = shooting.fit(model.X, model.y, "shooting-ridge", cutoff=np.inf)
     fits = {each.method: each for each in (fit, shooting.impute(fit), ridge)}
-    assert_reproduces(Analysis(table, model, fits, corrections=changes), tmp_path)
+    assert_reproduces(Analysis(Project(table, model.spec, changes), table, model, fits), tmp_path)
 
 
 def test_an_upload_with_reader_options_and_names_that_look_like_code(tmp_path, monkeypatch):
@@ -55,4 +57,4 @@ def test_an_upload_with_reader_options_and_names_that_look_like_code(tmp_path, m
     model = build_model(table, guess_spec(table, "größe"))
     fit = shooting.fit(model.X, model.y, "mm")
     assert fit.X.shape == (119, 3)
-    assert_reproduces(Analysis(table, model, {"mm": fit}), tmp_path)
+    assert_reproduces(Analysis(Project(table, model.spec), table, model, {"mm": fit}), tmp_path)

@@ -13,6 +13,8 @@ from shooting.data.table import Table
 from shooting.data.terms import TRANSFORMS, Term
 from shooting.errors import InputError
 
+_NO_RESPONSE = ""  # No column has this name.
+
 
 @dataclass(frozen=True, eq=False)
 class _Draft:
@@ -53,22 +55,28 @@ class ModelBuilder:
 
     def _response_and_label(self) -> None:
         frame, spec = self.table.frame, self._spec
-        numeric = [c for c in frame if not roles.is_text(frame[c]) or c == spec.response.column]
+        numeric = [c for c in frame if not roles.is_text(frame[c]) or c == spec.response_column]
         with st.container(horizontal=True):
             st.selectbox(
                 "Response",
-                numeric,
+                [_NO_RESPONSE, *numeric],
+                format_func=lambda name: name or "No response: only check the cells",
                 help="The number that the model explains.",
-                **self._widget("response", spec.response.column, ModelSpec.with_response),
+                **self._widget(
+                    "response",
+                    spec.response_column or _NO_RESPONSE,
+                    lambda old, name: old.with_response(name or None),
+                ),
             )
             st.selectbox(
                 "Transform of the response",
                 [key for key in TRANSFORMS if key != "factor"],
                 format_func=_transform_label,
+                disabled=spec.response is None,
                 **self._widget(
                     "response_transform",
-                    spec.response.transform,
-                    lambda old, key: replace(old, response=Term(old.response.column, key)),
+                    "none" if spec.response is None else spec.response.transform,
+                    lambda old, key: old.with_transform(str(old.response_column), key),
                 ),
             )
             st.selectbox(
@@ -82,10 +90,10 @@ class ModelBuilder:
 
     def _predictors(self) -> None:
         spec = self._spec
-        plain_terms = [Term(name) for name in self.table.frame if name != spec.response.column]
+        plain_terms = [Term(name) for name in self.table.frame if name != spec.response_column]
         terms = {term.text: term for term in (*plain_terms, *spec.predictors)}
         st.multiselect(
-            "Predictors",
+            "Columns to check" if spec.response is None else "Predictors",
             list(terms),
             format_func=lambda text: terms[text].name,
             help="A column of text becomes dummies for its levels, and one variable on the maps.",
@@ -116,6 +124,14 @@ class ModelBuilder:
                         spec.with_term(Term(str(column), transform), keep)
                     ),
                 )
+            numbers_only = spec.with_numbers_only(self.table.frame)
+            st.button(
+                "Numbers only",
+                disabled=numbers_only == spec,
+                help="Leave text, categories and dates out of the model.",
+                on_click=self._change,
+                args=(numbers_only,),
+            )
             if preset is not None and spec != preset:
                 st.button(
                     "Back to the paper's model",

@@ -34,8 +34,8 @@ def columns(table: Table, spec: ModelSpec) -> None:
         lambda reason: f"not used: {reason}" if reason else "not used"
     )
     parts[parts.index == spec.label] = "row label"
-    parts[parts.index.isin([term.column for term in spec.predictors])] = "predictor"
-    parts[spec.response.column] = "response"
+    for term in spec.terms:
+        parts[term.column] = spec.role_of(term.column)
     shown = {
         "Role": parts,
         "Type": summary["kind"],

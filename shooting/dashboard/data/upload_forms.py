@@ -7,10 +7,10 @@ from typing import Any
 
 import streamlit as st
 
-from shooting import limits
-from shooting.dashboard import widgets
-from shooting.dashboard.data import uploads
+from shooting.dashboard import state, widgets
+from shooting.dashboard.data import received, uploads
 from shooting.dashboard.data.uploads import Upload
+from shooting.dashboard.keeping import KEPT_SECONDS
 from shooting.dashboard.text import plain
 from shooting.data.describing import reading_sentence
 from shooting.data.table import CENSORED_NAMES, DECIMAL_NAMES, SEPARATOR_NAMES, ReadOptions
@@ -41,18 +41,19 @@ _ENCODINGS = {
 
 
 def intake() -> None:
-    # A new key empties the uploader, so that a corrected file of the same name can follow.
-    key = f"_file_{st.session_state.get('_files_taken', 0)}"
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.file_uploader(
-            "Upload your own table: CSV or other text, Excel, ODS, Parquet, Stata, SPSS or SAS",
-            key=key,
-            on_change=_take_file,
-            args=(key,),
-            max_upload_size=limits.MAX_FILE_BYTES // limits.MEGABYTE,
-            help="One observation in each row. The file stays in memory, and only you see it.",
+        received.uploader(
+            "Upload a project or a table: CSV, text, Excel, ODS, Parquet, Stata, SPSS or SAS",
+            "table",
+            uploads.submit,
+            help="One observation in each row. Only your browser gets to see the table. The server "
+            f"holds it in memory until {KEPT_SECONDS // 3600} hours after you close the tab, or "
+            "until you replace or forget it. A file above 1 MB passes through a temporary file.",
         )
-        paste = st.popover("Paste cells", icon=":material/content_paste:", key=f"_paste{key}")
+        key = f"_paste {received.count()}"
+        paste = st.popover("Paste cells", icon=":material/content_paste:", key=key)
+        if state.UPLOAD in state.visit().sources:
+            _forgetting(f"_forget {received.count()}")
     with paste, st.form("paste", border=False, clear_on_submit=True, width=460):
         st.text_area(
             "Cells copied from a spreadsheet, with their header", height=200, key="_pasted"
@@ -60,20 +61,26 @@ def intake() -> None:
         st.form_submit_button("Read the cells", type="primary", on_click=_take_text)
 
 
-def _take_file(key: str) -> None:
-    if file := st.session_state[key]:
-        _take(file.name, file.getvalue())
+def _forgetting(key: str) -> None:
+    with st.popover("Forget my table", icon=":material/delete:", key=key):
+        st.markdown("This takes the table and your decisions off the server, and cannot be undone.")
+        st.button("Forget it", type="primary", on_click=uploads.forget)
 
 
 def _take_text() -> None:
     if text := st.session_state["_pasted"]:
         # Pasted cells are whole even without a last line end, and are known to be Unicode.
-        _take("Pasted table", codecs.BOM_UTF8 + text.encode(errors="replace") + b"\n")
+        uploads.submit("Pasted table", codecs.BOM_UTF8 + text.encode(errors="replace") + b"\n")
+        received.taken()
 
 
-def _take(name: str, content: bytes) -> None:
-    uploads.submit(name, content)
-    st.session_state["_files_taken"] = st.session_state.get("_files_taken", 0) + 1
+def left_behind() -> None:
+    """Decisions that a new table or reading did not take over are still to be had as a file."""
+    if (left := st.session_state.get("_left_behind")) is not None:
+        sentence, log = left
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(plain(sentence))
+            st.download_button("Download them", log, "decisions.csv", "text/csv", on_click="ignore")
 
 
 def review(upload: Upload) -> None:

@@ -1,17 +1,27 @@
-"""A visitor's own file. It stays in their session's memory and never enters a shared cache."""
+"""A visitor's own file: a table, a project, or decisions on the table in use."""
 
-import io
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import streamlit as st
 
-from shooting.dashboard import state
-from shooting.data.corrections import Correction
+from shooting.dashboard import settings, state
+from shooting.dashboard.data import received
+from shooting.dashboard.review import files
+from shooting.data import roles
+from shooting.data.bundled import bundled_name
+from shooting.data.decision_files import holds_decisions
+from shooting.data.decisions import Decision, Decisions
 from shooting.data.model import ModelSpec, guess_spec
-from shooting.data.reading.reader import load_table
+from shooting.data.project import is_project, read_project
+from shooting.data.reading.reader import table_of
 from shooting.data.table import Reading, ReadOptions, Table
 from shooting.errors import InputError
+from shooting.export.analysis import checked_choices
+from shooting.export.csv_text import to_csv
+from shooting.export.review_tables import decision_log
+from shooting.number_text import in_full
+from shooting.wording import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +45,22 @@ def shown() -> Upload | None:
     return _in_use()
 
 
+def _own() -> state.Source | None:
+    return state.visit().sources.get(state.UPLOAD)
+
+
 def _in_use() -> Upload | None:
-    return st.session_state.get("_upload") if state.data_name() == state.UPLOAD else None
+    if (source := _own()) is None or state.data_name() != state.UPLOAD:
+        return None
+    table = source.table
+    return Upload(table.name, table.content, table.options, table.reading, table, source.spec)
+
+
+def forget() -> None:
+    state.forget(state.UPLOAD)
+    st.session_state.pop("_left_behind", None)
+    dismiss()
+    received.taken()
 
 
 def dismiss() -> None:
@@ -62,19 +86,29 @@ def read_submitted() -> None:
 def accept(upload: Upload, spec: ModelSpec) -> None:
     """Analyse an upload that was read. Raises InputError, and changes nothing, for a bad model."""
     assert upload.table is not None
-    corrections = _corrections_to_keep(upload.content, upload.table)
-    state.use_upload(upload.table, spec)
-    with suppress(InputError):
-        state.use_corrections(corrections)
-    st.session_state["_upload"] = replace(upload, problem=None)
+    _replace(upload.table, spec, _decisions_to_keep(upload.table))
+
+
+def _replace(table: Table, spec: ModelSpec, decisions: Decisions) -> None:
+    name = bundled_name(table) or state.UPLOAD
+    old = state.visit().sources.get(name)
+    state.use_table(name, table, spec, decisions)
     dismiss()
+    st.session_state.pop("_left_behind", None)
+    kept = set(decisions)
+    if old is not None and (lost := [d for d in old.decisions if d not in kept]):
+        sentence = f"{counted(len(lost), 'decision')} on {old.table.name} did not carry over."
+        log = decision_log(old.table, old.spec.label, lost)
+        st.session_state["_left_behind"] = sentence, to_csv(log)
 
 
 def _read(upload: Upload) -> None:
-    file = io.BytesIO(upload.content)
-    file.name = upload.name
     try:
-        table = load_table(file, upload.options, upload.reading)
+        if is_project(upload.name, upload.content):
+            return _open_project(upload.content)
+        table = table_of(upload.name, upload.content, upload.options, upload.reading)
+        if state.source() is not None and holds_decisions(table.frame.columns):
+            return files.apply(upload.name, upload.content)
         upload = replace(upload, table=table)
         if kept := _model_to_keep(table):
             with suppress(InputError):
@@ -87,23 +121,37 @@ def _read(upload: Upload) -> None:
         st.session_state["_refused_beside"] = state.data_name()
 
 
+def _open_project(content: bytes) -> None:
+    project = read_project(content)
+    choices = checked_choices(project.choices)
+    _replace(project.table, project.spec, project.decisions)
+    settings.adopt(choices)
+
+
 def _model_to_keep(table: Table) -> ModelSpec | None:
     """Reading a file again, or a corrected copy of it, keeps a model that the visitor made."""
-    previous, source = _in_use(), state.source()
-    if previous is None or source is None:
+    source = _own()
+    if source is None or list(source.table.frame) != list(table.frame):
         return None
-    same_columns = list(source.table.frame) == list(table.frame)
-    return source.spec if same_columns and source.spec != previous.spec else None
+    untouched = source.spec.guessed and source.spec == guess_spec(source.table)
+    return None if untouched else source.spec
 
 
-def _corrections_to_keep(content: bytes, table: Table) -> tuple[Correction, ...]:
-    """Reading the same file with another option keeps the corrections of unchanged columns."""
-    previous, source = _in_use(), state.source()
-    if previous is None or source is None or previous.content != content:
+def _decisions_to_keep(table: Table) -> Decisions:
+    """Reading the same file with another option keeps the decisions on cells that stay the same."""
+    source = _own()
+    if source is None or source.table.content != table.content:
+        return ()
+    if source.table.reading.sheet != table.reading.sheet:
         return ()
     old, new = source.table.frame, table.frame
-    return tuple(
-        correction
-        for correction in source.corrections
-        if old[correction.column].equals(new.get(correction.column))
-    )
+
+    def holds(decision: Decision) -> bool:
+        row, column = decision.place
+        if row not in new.index or column is None:
+            return row in new.index
+        if column not in new or roles.column_kind(old[column]) != roles.column_kind(new[column]):
+            return False
+        return in_full(old.at[row, column]) == in_full(new.at[row, column])
+
+    return tuple(filter(holds, source.decisions))

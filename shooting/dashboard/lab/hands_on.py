@@ -114,7 +114,7 @@ def find_the_errors(scene: Scene) -> None:
         scene.controls.append(button("Show the truth", primary=True, set={truth: "shown"}))
     scene.controls.append(button("Another puzzle", primary=told, set={_NUMBER: str(number + 1)}))
 
-    table, labels = source.corrected_table, source.model.labels
+    table, labels = source.decided_table, source.model.labels
     made = puzzle.make_puzzle(table.frame.loc[labels.index], source.spec, number)
     frame = Frame(
         f"{table.name}, puzzle {number}: can you find the {counted(len(made.slips), 'error')}?",

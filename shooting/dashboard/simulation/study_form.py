@@ -118,6 +118,6 @@ def _loaded_data(row: Any) -> tuple[Flags, Scenarios]:
     model, terms = source.model, source.spec.to_text()
     flags = {"data": name, "response": terms["response"], "predictors": terms["predictors"]}
     flags |= asdict(source.table.options) | {"references": _REFERENCES}
-    if source.corrections:
-        st.caption("The study uses your corrections; the command shown with it reads the file.")
+    if source.decisions:
+        st.caption("The study uses your decisions; the command shown with it reads the file.")
     return flags, lambda shares: data_scenarios(model.X, model.y, shares, name)

@@ -1,29 +1,38 @@
-"""The Observation page's controls: choose a row, step through flagged ones, correct a cell."""
+"""The Observation page's controls: choose a row, step through flagged ones, decide on a cell."""
+
+import math
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from shooting.analysis.queue import Item
 from shooting.dashboard import state
+from shooting.dashboard.results import Results
+from shooting.dashboard.review import deciding
 from shooting.dashboard.state import Source
 from shooting.dashboard.text import plain
-from shooting.data.corrections import Correction, describe, parse_correction
-from shooting.errors import InputError
+from shooting.data import roles
+from shooting.data.decision_files import ACCEPT
+from shooting.data.decisions import CORRECT, EXCLUDE, KEEP, MISSING, describe
+from shooting.number_text import in_full
 from shooting.wording import quoted
 
 # A longer list would be slow to send and to open.
 _MOST_LISTED_ROWS = 3000
+_MOST_LISTED_DECISIONS = 5
 
 
-def row_picker(row: int, labels: pd.Series, to_review: pd.Index) -> None:
+def row_picker(row: int, names: pd.Series, to_review: pd.Index) -> None:
     """`to_review` are the flagged rows, in the order in which the buttons visit them."""
     place = to_review.get_loc(row) if row in to_review else -1
     with st.container(horizontal=True, vertical_alignment="center"):
-        if len(labels) <= _MOST_LISTED_ROWS:
+        if len(names) <= _MOST_LISTED_ROWS:
             st.session_state["_row"] = row
             st.selectbox(
                 "Row",
-                labels.index,
-                format_func=lambda number: _row_name(number, labels[number]),
+                names.index,
+                format_func=names.to_dict().__getitem__,
                 key="_row",
                 on_change=lambda: state.select(st.session_state["_row"]),
                 label_visibility="collapsed",
@@ -34,11 +43,11 @@ def row_picker(row: int, labels: pd.Series, to_review: pd.Index) -> None:
             st.markdown("Row")
             st.number_input(
                 "Row",
-                int(labels.index.min()),
-                int(labels.index.max()),
+                int(names.index.min()),
+                int(names.index.max()),
                 key="_row_number",
                 on_change=_select_nearest,
-                args=(labels.index,),
+                args=(names.index,),
                 label_visibility="collapsed",
                 width=180,
             )
@@ -55,23 +64,40 @@ def row_picker(row: int, labels: pd.Series, to_review: pd.Index) -> None:
                 args=(to_review[target] if exists else row,),
             )
         rank = f"Number {place + 1:,} of" if place >= 0 else "Not among the"
-        st.caption(f"{rank} {len(to_review):,} flagged rows, worst first.")
+        st.caption(f"{rank} {len(to_review):,} rows that any method flags, worst first.")
 
 
-def _row_name(number: int, label: str) -> str:
-    return label if label == f"Row {number}" else f"{number} · {label}"
+def row_names(found: Results) -> pd.Series:
+    """Each row's number and identifying cells, so that typing any of them finds it."""
+    frame = found.table.frame
+    names = frame.index.to_series().astype("str")
+    if len(frame) > _MOST_LISTED_ROWS:
+        return names
+    texts = roles.identifying_columns(frame, found.model.spec.label)
+    for column in texts:
+        names += (" · " + roles.as_text(frame[column])).fillna("")
+    return names if texts else "Row " + names
 
 
 def _select_nearest(rows: pd.Index) -> None:
     state.select(int(rows[rows.get_indexer([st.session_state["_row_number"]], "nearest")[0]]))
 
 
-def correction_form(source: Source, row: int, term: str) -> None:
-    """Corrections are typed in the table's own units, before any transform of the model."""
-    columns = {t.name: t.column for t in (*source.spec.predictors, source.spec.response)}
-    column = columns[term]
-    now = source.corrected_table.frame.at[row, column]
+def decision_form(source: Source, row: int, term: str, suspect: Item | None) -> None:
+    """Values are typed in the table's own units, before any transform of the model."""
+    columns = {each.name: each.column for each in source.spec.terms}
+    now = source.decided_table.frame.at[row, columns[term]]
+    item = suspect or Item(row, columns[term], now)
     st.session_state["_cell"] = term
+
+    def decide(action: str) -> None:
+        state.select(row, term)
+        typed, note = st.session_state["_typed"], st.session_state["_note"]
+        deciding.decide([(item, row)], action, typed, note, then=lambda: None)
+
+    def button(label: str, action: str, **look: Any) -> None:
+        st.form_submit_button(label, on_click=decide, args=(action,), **look)
+
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.selectbox(
             "Cell",
@@ -80,55 +106,30 @@ def correction_form(source: Source, row: int, term: str) -> None:
             on_change=lambda: state.select(row, st.session_state["_cell"]),
             width=220,
         )
-        with (
-            st.form("correction", clear_on_submit=True, border=False, width="content"),
-            st.container(horizontal=True, vertical_alignment="bottom", width="content"),
-        ):
-            st.text_input(
-                plain(f"Corrected value of {quoted(column)}"),
-                placeholder="now missing" if pd.isna(now) else f"now {str(now).removesuffix('.0')}",
-                key="_typed",
-                width=260,
-            )
-            st.form_submit_button(
-                "Refit", type="primary", on_click=_correct, args=(row, term, column, True)
-            )
-            st.form_submit_button(
-                "Mark missing",
-                disabled=bool(pd.isna(now)),
-                on_click=_correct,
-                args=(row, term, column, False),
-            )
-        st.button(
-            "Undo",
-            icon=":material/undo:",
-            disabled=not source.corrections,
-            on_click=undo,
-            args=(source.corrections[:-1],),
+        deciding.undo_button(key="_row_undo")
+    with (
+        st.form("correction", clear_on_submit=True, border=False),
+        st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"),
+    ):
+        st.text_input(
+            plain(f"Corrected value of {quoted(item.column)}"),
+            placeholder=f"now {in_full(now)}",
+            key="_typed",
+            width=220,
         )
-    if problem := st.session_state.pop("_correction_problem", None):
-        st.error(plain(problem), icon=":material/error:")
+        button("Refit", CORRECT, type="primary")
+        if not math.isnan(item.suggestion):
+            button(plain(f"Accept {in_full(item.suggestion)}"), ACCEPT)
+        button("Keep", KEEP, disabled=bool(pd.isna(now)))
+        button("Mark missing", MISSING, disabled=bool(pd.isna(now)))
+        button("Exclude row", EXCLUDE)
+        st.text_input("Note", placeholder="Note", key="_note", label_visibility="collapsed")
+    deciding.feedback()
 
 
-def _correct(row: int, term: str, column: str, typed: bool) -> None:
-    source, text = state.source(), st.session_state["_typed"] if typed else None
-    assert source is not None
-    state.select(row, term)
-    try:
-        correction = parse_correction(source.table, row, column, text)
-        state.use_corrections((*source.corrections, correction))
-    except InputError as error:
-        st.session_state["_correction_problem"] = str(error)
-
-
-def undo(remaining: tuple[Correction, ...]) -> None:
-    try:
-        state.use_corrections(remaining)
-    except InputError as error:
-        # The model may have changed since, to one that the original value does not allow.
-        st.toast(plain(f"The correction stays. {error}"), duration="long")
-
-
-def list_corrections(source: Source) -> None:
-    lines = [describe(fix, source.table, source.model.labels) for fix in source.corrections]
+def list_decisions(source: Source) -> None:
+    latest = source.decisions[::-1][:_MOST_LISTED_DECISIONS]
+    lines = [describe(made, source.table, source.labels[made.row]) for made in latest]
+    if hidden := len(source.decisions) - len(lines):
+        lines.append(f"and {hidden:,} earlier, in the Review page's log")
     st.caption(plain(f"{'; '.join(lines)}. The source data are unchanged."))

@@ -36,7 +36,7 @@ def controls(found: Results) -> MapView:
         size = switch("Rows", list(_PAGE_SIZES), "map_rows")
         search = st.text_input(
             "Search",
-            placeholder="Label or row number",
+            placeholder="Any text or row number",
             icon=":material/search:",
             label_visibility="collapsed",
             **bound("map_search", holds_data=True),

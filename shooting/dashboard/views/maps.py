@@ -32,7 +32,12 @@ def paged_map(
     rows = found.memo(
         ("rows", *filters),
         lambda: choose_rows(
-            shown, labels, sort=view.sort, flagged_only=view.flagged_only, search=view.search
+            shown,
+            labels,
+            sort=view.sort,
+            flagged_only=view.flagged_only,
+            search=view.search,
+            table=found.table.frame,
         ),
     )
     if rows.empty:

@@ -18,7 +18,7 @@ from shooting.figures.simple_regression import simple_regression
 def refit(found: Results, row: int) -> None:
     before, after = list(found.original.fits.values()), list(found.fits.values())
     widgets.heading("The refit against the original", HELP["standardized"])
-    editing.list_corrections(found.source)
+    editing.list_decisions(found.source)
     if not before:
         st.markdown("No method fitted the original.")
         return

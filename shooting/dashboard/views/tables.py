@@ -9,20 +9,22 @@ import streamlit as st
 
 from shooting.analysis import coefficients, disputes, findings
 from shooting.analysis.observation import row_fits
-from shooting.analysis.verdicts import Verdict
+from shooting.analysis.verdicts import Verdict, likelihood
 from shooting.dashboard import widgets
 from shooting.dashboard.glossary import HELP
 from shooting.dashboard.state import Source
+from shooting.dashboard.text import plain
 from shooting.data.robust_stats import robust_spread
 from shooting.estimators.results.result import Fit
-from shooting.number_text import fixed, number, percent, to_precision_of
+from shooting.number_text import fixed, in_full, number, percent, to_precision_of
 
 _MOST_LINES_IN_VIEW = 10
 _MOST_DISAGREEMENTS = 200
+_MOST_OTHERS = 100
 
 
 def cells_to_check(cells: pd.DataFrame, labels: pd.Series) -> None:
-    """Show the result of `findings.cells_to_check`."""
+    """Show the result of `findings.cells_to_check`, or `Screening.suspects`."""
     table = {
         "Row": cells["row"],
         "Label": labels[cells["row"]].to_numpy(),
@@ -32,13 +34,16 @@ def cells_to_check(cells: pd.DataFrame, labels: pd.Series) -> None:
     }
     if "probability" in cells:
         table["Plausible"] = _ranges(cells)
-        table["Chance wrong"] = cells["probability"].clip(upper=0.999).map(percent)
-    if cells["instead"].notna().any():
+        table["Wrong"] = cells["probability"].map(likelihood)
+        table["Likely cause"] = cells["cause"].fillna("")
+        table["Contradicted by"] = cells["witnesses"].map(", ".join)
+    if "instead" in cells and cells["instead"].notna().any():
         table["Or instead"] = cells["instead"].fillna("")
-    table["Also flagged by"] = cells["confirmed"].map(", ".join)
+    if "confirmed" in cells:
+        table["Also flagged by"] = cells["confirmed"].map(", ".join)
     help_terms = {"Observed": "observed", "Expected": "expected", "Plausible": "plausible"}
     help_terms |= {
-        "Chance wrong": "probability",
+        "Wrong": "probability",
         "Or instead": "instead",
         "Also flagged by": "confirmed",
     }
@@ -78,11 +83,11 @@ def disagreements(verdicts: Sequence[Verdict], rows: pd.Index, labels: pd.Series
 
 def model_terms(source: Source) -> None:
     model, descriptions = source.model, source.table.descriptions
-    terms = (source.spec.response, *source.spec.predictors)
+    terms = source.spec.terms
     table = {
         "Term": [term.name for term in terms],
-        "Role": ["response"] + ["predictor"] * len(source.spec.predictors),
-        "Missing": [model.y.isna().sum(), *model.X.isna().sum()],
+        "Role": [source.spec.role_of(term.column) for term in terms],
+        "Missing": model.variables.isna().sum().tolist(),
     }
     if descriptions:
         table["Meaning"] = [descriptions.get(term.column, "") for term in terms]
@@ -119,6 +124,17 @@ def fits_of_row(fits: Sequence[Fit], row: Hashable) -> None:
     help_terms = {"Flags": "flagged", "Fitted": "fitted", "Residual": "residual"}
     help_terms |= {"Before cleaning": "cleaning", "In scales": "standardized residual"}
     _show(table, "Each method's fit of this row", help_terms, numbers)
+
+
+def other_columns(source: Source, row: int) -> None:
+    """The row's cells that are not in the model."""
+    used, frame = {term.column for term in source.spec.terms}, source.decided_table.frame
+    names = [name for name in frame if name not in used]
+    cells = [f"{plain(n)} **{plain(in_full(frame.at[row, n]))}**" for n in names[:_MOST_OTHERS]]
+    if len(names) > len(cells):
+        cells.append(f"{len(names) - len(cells):,} more")
+    if cells:
+        st.markdown(f":gray[Outside the model:] {' · '.join(cells)}")
 
 
 def _ranges(ends: pd.DataFrame) -> pd.Series:

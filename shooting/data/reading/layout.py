@@ -174,6 +174,7 @@ def _named_columns(
         elif len(columns[first].text.unique()) == len(body) and _is_like_a_name(columns[first]):
             names[first] = ROW_NAMES
     final = unique_names([names[at] for at in kept], reading)
+    reading.places = dict(zip(final, kept, strict=True))
     for row in grid.texts(header.units[:1]):
         reading.descriptions.update(
             {name: row[at] for name, at in zip(final, kept, strict=True) if row[at]}

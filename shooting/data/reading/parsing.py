@@ -41,6 +41,15 @@ def parse(name: str, content: bytes, options: ReadOptions, reading: Reading) -> 
     return frame
 
 
+def read_grid(name: str, content: bytes, options: ReadOptions, reading: Reading) -> Grid | None:
+    """Every cell as it is written; None for a format that stores typed columns."""
+    content = unpack(content, reading)
+    reading.format = identify(name, content)
+    if reading.format == "Parquet" or reading.format in statistical.FORMATS:
+        return None
+    return _grid(content, options, reading)
+
+
 def _grid(content: bytes, options: ReadOptions, reading: Reading) -> Grid:
     if reading.format in workbooks.FORMATS:
         grid = workbooks.read(content, options, reading)
@@ -48,6 +57,7 @@ def _grid(content: bytes, options: ReadOptions, reading: Reading) -> Grid:
         text = to_utf8(content, options.encoding, reading)
         if html.is_markup(text):
             return html.read(text, reading)
+        reading.delimited = True
         grid = delimited.read(text, options, reading)
     return delimited.split_single_column(grid, options, reading)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from shooting.data.reading.notes import merged
 from shooting.data.reading.sources import Source, read_source
 from shooting.data.table import Reading, ReadOptions, Table
 from shooting.errors import InputError
@@ -82,13 +83,18 @@ def load_table(
     source: Source, options: ReadOptions | None = None, reading: Reading | None = None
 ) -> Table:
     """Read a file, keeping its row numbers. Pass a `reading` to learn what was detected."""
+    return table_of(*read_source(source), options or ReadOptions(), reading)
+
+
+def table_of(
+    name: str, content: bytes, options: ReadOptions, reading: Reading | None = None
+) -> Table:
     # Imported here because an app that shows bundled data never needs the parsers.
     from shooting.data.reading.parsing import parse
 
-    options = options or ReadOptions()
     reading = reading or Reading()
-    name, content = read_source(source)
     frame = parse(name, content, options, reading)
+    reading.notes = merged(reading.notes)
     return Table(
         frame,
         name,
@@ -96,4 +102,6 @@ def load_table(
         tuple(reading.notes),
         reading.descriptions,
         options=options,
+        content=content,
+        reading=reading,
     )

@@ -1,15 +1,14 @@
 """What survives when a visitor's file is read again, without a browser."""
 
-from dataclasses import replace
-
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from shooting.data.corrections import Correction
+from shooting.data.decisions import Decision
 from shooting.locations import APP_FOLDER
 from tests.data.samples import CLEAN_TEXT
 
-MPG_FIXED, WEIGHT_FIXED = Correction(3, "mpg", 19.0), Correction(3, "weight", 3000.0)
+MPG_FIXED = Decision(3, "mpg", "correct", 19.0)
+WEIGHT_FIXED = Decision(3, "weight", "correct", 3000.0)
 
 
 @pytest.fixture
@@ -28,21 +27,21 @@ def in_use(app):
     return app.session_state["_visit"].sources["upload"]
 
 
-def test_an_override_keeps_the_model_and_the_corrections_of_unchanged_columns(app):
+def test_an_override_keeps_the_model_and_the_decisions_of_unchanged_columns(app):
     paste(app, CLEAN_TEXT)
     app.multiselect(key="_model_predictors").set_value(["weight", "mpg"]).run()
     source = in_use(app)
-    corrected = replace(source, corrections=(MPG_FIXED, WEIGHT_FIXED))
+    corrected = source.with_decisions((MPG_FIXED, WEIGHT_FIXED))
     app.session_state["_visit"].sources["upload"] = corrected
 
     app.multiselect(key="_read_as_text").set_value(["mpg"]).run()
     assert in_use(app).table.frame["mpg"][2] == "22"
     assert in_use(app).spec == source.spec
-    assert in_use(app).corrections == (WEIGHT_FIXED,)
+    assert in_use(app).decisions == (WEIGHT_FIXED,)
 
     paste(app, CLEAN_TEXT.replace("4099", "4100"))
     assert in_use(app).spec == source.spec
-    assert in_use(app).corrections == ()
+    assert in_use(app).decisions == ()
 
 
 def test_columns_may_be_called_like_those_of_the_preview(app):

@@ -3,8 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow.compute as pc
@@ -34,7 +34,16 @@ _OPENING_COMMENTS = re.compile(rb"(?:#[^\n]*\n|\n)*+")
 _END = "\0"
 
 
-def read(text: bytes, options: ReadOptions, reading: Reading) -> Grid:
+@dataclass(frozen=True)
+class Record:
+    """A row of the file: the lines that it covers, counted from 0, and its cells."""
+
+    lines: range
+    cells: list[str]
+
+
+def _prepared(text: bytes, options: ReadOptions) -> tuple[bytes, str, list[list[str]], int]:
+    """The text with CSV's quotes, its separator, its first rows and its number of lines."""
     declared = _SEPARATOR_LINE.match(text)
     if declared:
         text = text[declared.end() :]
@@ -43,18 +52,34 @@ def read(text: bytes, options: ReadOptions, reading: Reading) -> Grid:
     limits.check_grid(lines // _MOST_LINES_PER_ROW, 1)
     head = _head(text, options.header_row)
     separator = options.separator or (declared[1].decode() if declared else detect_separator(head))
-    reading.separator = separator
     text = with_standard_quotes(text, head, separator)
-    sample = sample_records(_head(text, options.header_row), separator)
-    length = usual_length(sample)
+    return text, separator, sample_records(_head(text, options.header_row), separator), lines
+
+
+def locate(text: bytes, options: ReadOptions, rows: Collection[int]) -> dict[int, Record]:
+    """Where these rows stand in the text, as `read` numbers and splits them."""
+    text, separator, sample, _ = _prepared(text, options)
+    wanted, last, found = set(rows), max(rows, default=0), {}
+    ends = [0]
+    for number, cells in _records(text, separator, usual_length(sample), options.header_row, ends):
+        if number in wanted:
+            found[number] = Record(range(ends[number - 1], ends[number]), cells)
+        if number >= last:
+            break
+    return found
+
+
+def read(text: bytes, options: ReadOptions, reading: Reading) -> Grid:
+    text, separator, sample, lines = _prepared(text, options)
+    reading.separator, length = separator, usual_length(sample)
     limits.check_grid(1, length)
     grid = read_regular(text, separator, sample, lines, options)
     if grid is None:
         grid = grid_of_records(_records(text, separator, length, options.header_row))
     if b'"' in text:
         _check_multiline_cells(grid, separator, length, reading)
-    if separator == " ":
-        grid = split_at_gutters(text, grid, length, options.header_row) or grid
+    if separator == " " and (aligned := split_at_gutters(text, grid, length, options.header_row)):
+        grid, reading.delimited = aligned, False
     return replace(grid, ends_abruptly=not text.endswith(b"\n"))
 
 
@@ -69,6 +94,7 @@ def split_single_column(grid: Grid, options: ReadOptions, reading: Reading) -> G
     if separator == " " or not all(separator in line for line in lines if line):
         return grid
     reading.notes.append("Each row was a single cell, and was split at its separators.")
+    reading.delimited = False
     text = "\n".join([*lines, ""]).encode()
     return read(text, replace(options, separator=separator), reading)
 
@@ -100,18 +126,21 @@ def _head(text: bytes, header_row: int | None) -> str:
 
 
 def _records(
-    text: bytes, separator: str, length: int, header_row: int | None
+    text: bytes, separator: str, length: int, header_row: int | None, ends: list[int] | None = None
 ) -> Iterator[tuple[int, list[str]]]:
-    """Numbered rows of any length, without comments and code fences."""
+    """Numbered rows of any length, without comments and code fences.
+
+    `ends` gets the number of lines up to the end of each row.
+    """
     between_records = True
     seen_a_row = False
-    number = 0
+    number = taken = 0
     comments: list[tuple[int, str]] = []
 
     def lines() -> Iterator[str]:
-        nonlocal between_records
+        nonlocal between_records, taken
         for raw in io.BytesIO(text):
-            line = raw.decode()
+            line, taken = raw.decode(), taken + 1
             if separator != " " and len(line) > limits.MEGABYTE:
                 limits.check_grid(1, line.count(separator))
             if (
@@ -131,6 +160,8 @@ def _records(
         for record in split_lines(lines(), separator):
             number += 1
             between_records = True
+            if ends is not None:
+                ends.append(taken)
             if record == [_END]:
                 return
             if record and _END in record[-1]:

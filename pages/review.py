@@ -1,0 +1,17 @@
+"""Which suspects are wrong, and what should stand there instead?"""
+
+from shooting.dashboard import results, shell, sidebar, widgets
+from shooting.dashboard.review import files, page, position
+from shooting.dashboard.views import model_hints
+
+shell.ensure()
+source = results.loaded_source()
+page.keys_and_style()
+with widgets.scratch():
+    position.prepare(source)
+sidebar.downloads(source.table, files.latest(source), with_fits=False)
+
+files.report()
+page.queue()
+files.show(source)
+model_hints.show(source.spec, position.review().advice)

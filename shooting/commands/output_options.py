@@ -1,0 +1,90 @@
+"""The options that say what to print and which files to write."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from shooting.commands.output_folder import prepare_folder, write_folder
+from shooting.data.table import Table
+from shooting.export import Analysis, Download
+
+_OF_A_REVIEW = ("corrected", "decisions", "project", "review", "suspects")
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    as_json: bool
+    folder: Path | None
+    offered: Sequence[Download]
+    named: tuple[str, ...]
+    force: bool
+
+    def prepare(self, table: Table, inputs: Sequence[str | None]) -> list[Download]:
+        """The exports to write. What would stop the writing is refused now, before the work."""
+        if self.folder is None:
+            return []
+        chosen = [d for d in self.offered if not self.named or d.key in self.named]
+        prepare_folder(self.folder, [d.file_name(table) for d in chosen], self.force, *inputs)
+        return chosen
+
+    def write(self, downloads: Sequence[Download], analysis: Analysis) -> None:
+        if self.folder is not None:
+            write_folder(self.folder, downloads, analysis)
+            names = ", ".join(download.file_name(analysis.project.table) for download in downloads)
+            click.echo(f"Wrote {names} to {self.folder.resolve()}.", err=True)
+
+
+def output_options(offered: Sequence[Download]) -> Callable[..., Callable[..., None]]:
+    """Add the options to a command, which gets them as one argument, `output_options`."""
+    options = (
+        click.option(
+            "--format",
+            "output_format",
+            type=click.Choice(["text", "json"]),
+            default="text",
+            show_default=True,
+            help="What to print.",
+        ),
+        click.option(
+            "-o",
+            "--output",
+            type=click.Path(file_okay=False, path_type=Path),
+            metavar="FOLDER",
+            help="Write the exports here: all, or those that --export names.",
+        ),
+        click.option(
+            "--export",
+            "exports",
+            multiple=True,
+            type=click.Choice([download.key for download in offered]),
+            help="Write only this export; may be repeated. Without --output, "
+            f"{', '.join(_OF_A_REVIEW)} go to the current folder.",
+        ),
+        click.option("--force", is_flag=True, help="Replace earlier exports in the folder."),
+    )
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def gathered(
+            output_format: str,
+            output: Path | None,
+            exports: tuple[str, ...],
+            force: bool,
+            **more: Any,
+        ) -> None:
+            if output is None and not set(exports) <= set(_OF_A_REVIEW):
+                raise click.UsageError("This --export needs a folder; add --output FOLDER.")
+            folder = output or (Path() if exports else None)
+            chosen = OutputOptions(output_format == "json", folder, offered, exports, force)
+            command(output_options=chosen, **more)
+
+        decorated: Callable[..., None] = gathered
+        for option in reversed(options):
+            decorated = option(decorated)
+        return decorated
+
+    return decorate

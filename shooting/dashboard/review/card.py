@@ -1,0 +1,49 @@
+"""One suspect: whose it is, why it is doubted, and what its error costs."""
+
+from collections.abc import Callable, Iterable
+
+import pandas as pd
+import streamlit as st
+
+from shooting.analysis import explanations
+from shooting.analysis.queue import Item
+from shooting.dashboard import widgets
+from shooting.dashboard.text import plain
+from shooting.figures.evidence import evidence_plot
+from shooting.number_text import in_full
+from shooting.wording import rows_named
+
+
+def whose(item: Item, frame: pd.DataFrame, identifying: list[str]) -> str:
+    """Markdown for the row's number and its identifying columns."""
+    if item.question is not None:
+        return plain(rows_named(item.rows).capitalize())
+    cells = ((name, frame.at[item.row, name]) for name in identifying)
+    facts = [f"{plain(name)} **{plain(in_full(cell))}**" for name, cell in cells if pd.notna(cell)]
+    return " · ".join([f"Row **{item.row}**", *facts])
+
+
+def show(
+    item: Item,
+    frame: pd.DataFrame,
+    labels: pd.Series,
+    others: Iterable[Item],
+    above: Callable[[], None],
+    below: Callable[[], None] = lambda: None,
+) -> None:
+    """The sentences beside the plot. `others` are the suspects, to leave out of its background."""
+    words, picture = st.columns([11, 9], gap="medium")
+    with words:
+        above()
+        sentences = [explanations.why(item, frame)]
+        if item.question is None:
+            sentences.append(explanations.cause_sentence(item))
+        with st.container(key="review_why", gap="xsmall"):
+            st.markdown("  \n".join(map(plain, sentences)))
+            st.caption(plain(explanations.shift_sentence(item) or ""))
+        below()
+    shown = {item.column, *item.witnesses[:1]}
+    doubted = [row for other in others if other.column in shown for row in other.rows]
+    with picture:
+        figure = evidence_plot(item, frame, labels, doubted)
+        widgets.chart(figure, "evidence", "The suspect against its strongest witness")

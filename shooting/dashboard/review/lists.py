@@ -1,0 +1,132 @@
+"""All suspects as a table to select from, and the log of decisions."""
+
+import pandas as pd
+import streamlit as st
+
+from shooting.analysis import explanations
+from shooting.analysis.map_rows import rows_matching
+from shooting.analysis.queue import Item
+from shooting.analysis.verdicts import likelihood
+from shooting.dashboard import state
+from shooting.dashboard.review import deciding, form, position
+from shooting.dashboard.state import Source
+from shooting.data.decisions import CORRECT, MISSING, Decision
+from shooting.export.review_tables import decision_log
+from shooting.number_text import in_full
+
+VIEW_KEY = "review_view"
+VIEWS = ["One by one", "List", "Log"]
+
+_LINES_IN_VIEW = 9
+_LINE_HEIGHT = 30
+
+
+def suspects(source: Source) -> None:
+    made, labels = position.made(), source.labels
+    with st.container(horizontal=True, vertical_alignment="center"):
+        search = st.text_input(
+            "Search",
+            key="_review_search",
+            placeholder="Column, row number or any text",
+            icon=":material/search:",
+            label_visibility="collapsed",
+            width=300,
+        ).strip()
+        only_open = st.toggle("Undecided only", key="_review_open")
+    targets = [
+        (item, row)
+        for item in position.items()
+        for row in (item.open_rows(made) if only_open else item.rows)
+    ]
+    if search:
+        rows = set(rows_matching(search, labels, source.table.frame))
+        targets = [
+            (i, row) for i, row in targets if row in rows or search.lower() in i.column.lower()
+        ]
+    lines = [_line(item, row, item.decision(row, made)) for item, row in targets]
+    table = pd.DataFrame(lines, columns=list(_line(Item(0, "", 0.0), 0, None)))
+    if source.spec.label is not None:
+        table.insert(2, "Label", labels.loc[table["Row"]].to_numpy())
+    # A selection is a list of positions, so it must end whenever the lines change.
+    shown = hash((search, only_open, st.session_state.get(position.SORT_KEY), source.decisions))
+    opening = f"_review_show {shown}"
+
+    def open_line() -> None:
+        position.show(targets[st.session_state[opening].row][0])
+        st.session_state[VIEW_KEY] = VIEWS[0]
+
+    config = {
+        "open": st.column_config.ButtonColumn("", width=62, key=opening, on_click=open_line),
+        "Label": st.column_config.Column(width=190),
+        "Value": st.column_config.Column(alignment="right"),
+        "Effect": st.column_config.NumberColumn(format="%.2f", help=position.EFFECT),
+    }
+    chosen = _selectable(table, "Suspects", f"_review_list {shown}", config)
+    st.caption(
+        "Tick the cells that one action should cover; the top box ticks all that are listed."
+    )
+    form.show([targets[at] for at in chosen], position.restart)
+
+
+def _line(item: Item, row: int, decision: Decision | None) -> dict[str, object]:
+    return {
+        "open": "Open",
+        "Row": row,
+        "Column": item.column,
+        "Value": in_full(item.observed),
+        "Plausible": explanations.range_text(item),
+        "Decision": "" if decision is None else outcome(decision),
+        "Wrong": "a code?" if item.question else likelihood(item.probability),
+        "Likely cause": item.cause or "",
+        "Suggestion": explanations.suggestion_text(item),
+        "Effect": item.shift,
+    }
+
+
+def outcome(decision: Decision) -> str:
+    if decision.action == CORRECT:
+        return f"corrected to {in_full(decision.value)}"
+    return {"keep": "kept", "missing": "marked missing", "exclude": "row excluded"}[decision.action]
+
+
+def log(source: Source) -> None:
+    if not source.decisions:
+        st.info("Nothing is decided yet.")
+        return
+    lines = decision_log(source.table, source.spec.label, source.decisions)
+    changes = lines["action"].isin([CORRECT, MISSING])
+    table = {
+        "Row": lines["row"].astype(int),
+        "Label": lines["label"],
+        "Column": lines["column"].fillna(""),
+        "Action": lines["action"],
+        "Old value": lines["old_value"].map(in_full).where(lines["column"].notna(), ""),
+        "New value": lines["value"].map(in_full).where(changes, ""),
+        "Note": lines["note"],
+    }
+    key = f"_review_log {hash(source.decisions)}"
+    chosen = set(_selectable(pd.DataFrame(table), "Log of decisions", key, {}))
+    rest = tuple(decision for at, decision in enumerate(source.decisions) if at not in chosen)
+    with st.container(horizontal=True):
+        st.button(
+            "Take back the ticked ones",
+            disabled=not chosen,
+            on_click=deciding.change,
+            args=(lambda: state.use_decisions(rest),),
+        )
+        deciding.undo_all_button("_review_undo_all")
+
+
+def _selectable(table: pd.DataFrame, alt: str, key: str, config: dict) -> list[int]:
+    return st.dataframe(
+        table,
+        key=key,
+        alt=alt,
+        hide_index=True,
+        column_config=config,
+        on_select="rerun",
+        selection_mode="multi-row",
+        height="content" if len(table) <= _LINES_IN_VIEW else _LINE_HEIGHT * _LINES_IN_VIEW + 50,
+        row_height=_LINE_HEIGHT,
+        placeholder="",
+    ).selection.rows

@@ -1,0 +1,175 @@
+"""What the user has decided about cells and rows, applied to a copy of the table."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_bool_dtype, is_numeric_dtype
+
+from shooting.data.table import Table
+from shooting.errors import InputError
+from shooting.number_text import in_full
+from shooting.wording import named, quoted
+
+KEEP, CORRECT, MISSING, EXCLUDE = ACTIONS = ("keep", "correct", "missing", "exclude")
+
+_MAY_BE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+
+
+@dataclass(frozen=True)
+class Decision:
+    """Only CORRECT has a `value`, in the table's own units, and only EXCLUDE has no `column`."""
+
+    row: int
+    column: str | None
+    action: str
+    value: float | str | None = None
+    note: str = ""
+    what_if: bool = False
+    """A value that a link puts in to show its effect. It is judged like any other."""
+
+    @property
+    def place(self) -> tuple[int, str | None]:
+        return self.row, self.column
+
+
+Decisions = tuple[Decision, ...]
+
+
+def holds_numbers(column: pd.Series) -> bool:
+    return is_numeric_dtype(column) and not is_bool_dtype(column)
+
+
+def parse_decision(
+    table: Table, row: int, column: str | None, action: str, value: object = None, note: str = ""
+) -> Decision:
+    """Check a decision against the table as it was read. `value` may be text as it was typed."""
+    frame = table.frame
+    if action not in ACTIONS:
+        raise InputError(f"{quoted(action)} is no action; choose from {', '.join(ACTIONS)}.")
+    if action == EXCLUDE:
+        if row not in frame.index:
+            raise InputError(f"There is no row {row} to exclude.")
+        return Decision(int(row), None, action, note=note)
+    if row not in frame.index or column not in frame.columns:
+        raise InputError(f"There is no cell in row {row} and column {quoted(column or '')}.")
+    if action != CORRECT:
+        return Decision(int(row), column, action, note=note)
+    text = "" if value is None else str(value)
+    if holds_numbers(frame[column]):
+        number = typed_number(text, table.reading.decimal)
+        return Decision(int(row), column, action, number, note)
+    known = [str(level) for level in frame[column].dropna().unique()]
+    if text not in known:
+        choice = f"choose from {named(known)}" if known else "it has no values"
+        raise InputError(f"{quoted(text)} does not occur in {quoted(column)}; {choice}.")
+    return Decision(int(row), column, action, text, note)
+
+
+def correction(table: Table, row: int, column: str, value: object) -> Decision:
+    """A new value for a cell; None marks it missing."""
+    return parse_decision(table, row, column, MISSING if value is None else CORRECT, value)
+
+
+def typed_number(text: str, decimal: str | None = None) -> float:
+    """A point is a decimal mark, and so is a comma unless it may stand between thousands."""
+    digits = text.strip().replace("−", "-")
+    if decimal == "," or not _MAY_BE_THOUSANDS.fullmatch(digits):
+        digits = digits.replace(",", ".")
+    try:
+        value = float(digits)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(
+            f"{quoted(text)} is not a number; type one like 1234.5, without thousands separators."
+        )
+    return value
+
+
+def in_force(decisions: Iterable[Decision]) -> Decisions:
+    """The latest decision on each cell and row, oldest first."""
+    latest: dict[tuple[int, str | None], Decision] = {}
+    for decision in decisions:
+        latest.pop(decision.place, None)
+        latest[decision.place] = decision
+    return tuple(latest.values())
+
+
+def excluded_rows(decisions: Iterable[Decision]) -> list[int]:
+    return [decision.row for decision in decisions if decision.action == EXCLUDE]
+
+
+def edits(decisions: Sequence[Decision]) -> list[Decision]:
+    """The decisions that change a cell of a row that stays."""
+    gone = set(excluded_rows(decisions))
+    return [d for d in in_force(decisions) if d.action in (CORRECT, MISSING) and d.row not in gone]
+
+
+def trusted_cells(decisions: Sequence[Decision]) -> list[tuple[int, str]]:
+    """The cells whose value the user has kept or typed."""
+    vouched = (d for d in in_force(decisions) if d.action in (KEEP, CORRECT) and not d.what_if)
+    return [(decision.row, str(decision.column)) for decision in vouched]
+
+
+def decided(table: Table, decisions: Sequence[Decision]) -> Table:
+    """The table with the decisions carried out. `table` itself is never changed."""
+    changes: dict[str, dict[int, float | str | None]] = {}
+    for edit in edits(decisions):
+        changes.setdefault(str(edit.column), {})[edit.row] = edit.value
+    gone = excluded_rows(decisions)
+    if not changes and not gone:
+        return table
+    frame = table.frame.copy(deep=False)
+    for name, values in changes.items():
+        frame[name] = _with_values(frame[name], values)
+    if len(set(gone)) == len(frame):
+        raise InputError("That would exclude every row; keep some.")
+    return replace(table, frame=frame.drop(index=gone) if gone else frame)
+
+
+def _with_values(column: pd.Series, values: dict[int, float | str | None]) -> pd.Series:
+    if holds_numbers(column):
+        column = column.astype(float)
+        column.loc[list(values)] = np.array(list(values.values()), float)
+        return column
+    levels = {str(level): level for level in column.dropna().unique()}
+    column = column.astype("boolean") if is_bool_dtype(column) else column.copy()
+    for text in set(values.values()):
+        rows = [row for row, value in values.items() if value == text]
+        column.loc[rows] = None if text is None else levels[str(text)]
+    return column
+
+
+def describe(decision: Decision, table: Table, label: str) -> str:
+    """A decision in words, against the table as it was read."""
+    if decision.column is None:
+        return f"{label} excluded"
+    was = in_full(table.frame.at[decision.row, decision.column])
+    outcome = "kept" if decision.action == KEEP else f"→ {in_full(decision.value)}"
+    return f"{quoted(decision.column)} of {label}: {was} {outcome}"
+
+
+def far_outside(table: Table, decision: Decision, doubted: Iterable[int] = ()) -> str | None:
+    """A question, if the value lies far beyond the column's other cells that are not `doubted`."""
+    value = decision.value
+    if not isinstance(value, Real):
+        return None
+    others = table.frame[decision.column].drop([decision.row, *doubted], errors="ignore")
+    others = others[np.isfinite(others.astype(float))]
+    if others.empty:
+        return None
+    low, high, typed = float(others.min()), float(others.max()), float(value)
+    reach = (high - low) / 2
+    # Among positive values a dropped digit is as far off as an added one.
+    lowest = max(low - reach, low / 3) if low >= 0 else low - reach
+    if lowest <= typed <= high + reach:
+        return None
+    return (
+        f"{in_full(value)} is far outside {quoted(decision.column)}, whose other values run from "
+        f"{in_full(low)} to {in_full(high)}. Use it all the same?"
+    )

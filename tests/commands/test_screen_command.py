@@ -1,0 +1,96 @@
+"""`shooting screen`, and the way from its review workbook to a corrected file and a project."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from python_calamine import CalamineWorkbook
+
+from shooting.cli import main
+from tests.data.samples import workbook
+from tests.planted import labels_of, planted_table, true_table
+
+
+def text_of(table):
+    return table.assign(name=labels_of(table)).to_csv(index=False, float_format="%.3f").encode()
+
+
+@pytest.fixture(autouse=True)
+def table(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    table = planted_table()
+    table.loc[7, "b"] = 10 * true_table().loc[7, "b"]
+    Path("planted.csv").write_bytes(text_of(table))
+    return table
+
+
+def run(line, code=0):
+    result = CliRunner().invoke(main, line.split(), catch_exceptions=False)
+    assert result.exit_code == code, result.stderr
+    return result
+
+
+def fill_in(answers):
+    header, *lines = CalamineWorkbook.from_path("review.xlsx").get_sheet_by_index(0).to_python()
+    for line in lines:
+        for name, value in answers.get((line[0], line[2]), {}).items():
+            line[header.index(name)] = value
+    Path("answers.xlsx").write_bytes(workbook(Review=[header, *lines[::-1]]))
+
+
+def test_suspects_come_with_cause_suggestion_and_witnesses():
+    assert "moved decimal point" in run("screen planted.csv").stdout
+    found = json.loads(run("screen planted.csv --format json").stdout)
+    suspects = {(line["row"], line["column"]): line for line in found["suspects"]}
+    assert set(suspects) == {(7, "b"), (19, "c"), (33, "y")}
+    assert suspects[7, "b"]["suggestion"] == true_table().loc[7, "b"]
+    assert suspects[7, "b"]["label"] == "unit 7" and suspects[7, "b"]["witnesses"]
+
+
+def test_a_filled_in_workbook_gives_the_corrected_file_the_log_and_a_project(table):
+    run("screen planted.csv --export review")
+    keep = {"action": "keep", "note": "<b>asked</b>"}
+    fill_in({(7, "b"): {"action": "accept"}, (19, "c"): {"value": 9.5}, (33, "y"): keep})
+    model = "-y y -x a,log(b),c -m mm,shooting-s,cell-mixture --breakdown 0.3"
+    first = run(f"fit planted.csv {model} --decisions answers.xlsx -o out --format json").stdout
+
+    table.loc[7, "b"], table.loc[19, "c"] = true_table().loc[7, "b"], 9.5
+    assert Path("out/corrected.csv").read_bytes() == text_of(table)
+    log = pd.read_csv("out/decisions.csv").set_index("row")
+    assert log.loc[19, ["label", "column", "value"]].tolist() == ["unit 19", "c", 9.5]
+    assert "&lt;b&gt;asked&lt;/b&gt;" in Path("out/report.html").read_text(encoding="utf-8")
+    flagged = json.loads(first)["cell-mixture"]["flagged"]
+    assert (33, "y") not in [(cell["row"], cell["column"]) for cell in flagged]
+    assert pd.read_csv("out/cleaned.csv").set_index("row").at[33, "y"] == pytest.approx(
+        table.at[33, "y"]
+    )
+
+    Path("planted.csv").unlink()
+    assert run("fit out/analysis.shooting --format json").stdout == first
+    run("screen out/analysis.shooting --export corrected")
+    assert Path("corrected.csv").read_bytes() == text_of(table)
+
+
+def test_no_method_overwrites_a_kept_cell_in_the_cleaned_data(table):
+    Path("kept.csv").write_text("row,column,action,value,note\n7,b,keep,,\n7,a,keep,,\n")
+    run("fit planted.csv -m shooting-s --decisions kept.csv -o out --export cleaned")
+    cleaned = pd.read_csv("out/cleaned.csv").set_index("row")
+    assert cleaned.loc[7, ["a", "b"]].tolist() == pytest.approx(table.loc[7, ["a", "b"]].tolist())
+
+
+def test_a_workbook_for_another_version_of_the_table_is_refused(table):
+    run("screen planted.csv --export review")
+    fill_in({(7, "b"): {"action": "accept"}})
+    table.loc[7, "b"] = 50
+    Path("planted.csv").write_bytes(text_of(table))
+    refusal = run("screen planted.csv --decisions answers.xlsx --export corrected", 1).stderr
+    assert "“b” in row 7 is 50" in refusal and not Path("corrected.csv").exists()
+
+
+def test_a_project_without_a_response_is_screened_and_needs_one_for_a_fit():
+    run("screen planted.csv -o out")
+    assert "unit 7" in Path("out/report.html").read_text(encoding="utf-8")
+    assert "no response" in run("fit out/analysis.shooting", 1).stderr
+    assert "y on 3 predictors" in run("fit out/analysis.shooting -y y -m ls").stdout

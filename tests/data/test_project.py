@@ -1,0 +1,80 @@
+import io
+import json
+import zipfile
+
+import pytest
+
+from shooting import InputError, limits
+from shooting.data.decisions import Decision
+from shooting.data.model import guess_spec
+from shooting.data.project import Choices, Project, is_project, read_project, write_project
+from tests.data.samples import CLEAN_TEXT, read
+
+MADE = (Decision(3, "mpg", "correct", 19.5, "from the brochure"), Decision(4, None, "exclude"))
+CHOICES = Choices(("mm",), {"breakdown": 0.3, "order": ("weight", "mpg")}, True)
+
+
+@pytest.fixture(scope="module")
+def saved():
+    table = read(CLEAN_TEXT, missing=("22",), censored="half")
+    return write_project(
+        Project(table, guess_spec(table, "log(price)", "mpg,weight"), MADE, CHOICES)
+    )
+
+
+def rewritten(saved, data=None, **changes):
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(saved)) as old, zipfile.ZipFile(file, "w") as new:
+        record = json.loads(old.read("shooting-project.json")) | changes
+        new.writestr("shooting-project.json", json.dumps(record))
+        new.writestr("data", data or old.read("data"))
+    return file.getvalue()
+
+
+def test_a_project_opens_as_it_was_saved_under_any_name(saved):
+    project = read_project(saved)
+    assert is_project("download (1)", saved)
+    assert project.table.content == CLEAN_TEXT.encode()
+    assert (project.table.options.missing, project.table.options.censored) == (("22",), "half")
+    assert project.spec.to_text()["response"] == "log(price)"
+    assert (project.decisions, project.choices) == (MADE, CHOICES)
+    assert write_project(project) == saved
+
+
+def test_a_newer_project_asks_for_an_upgrade(saved):
+    with pytest.raises(InputError, match=r"newer version .*format 2"):
+        read_project(rewritten(saved, format=2, model=None))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"data": b"a,b\n1,2\n"},
+        {"format": "1"},
+        {"model": []},
+        {"reading": {"colour": "red"}},
+        {"decisions": [{"row": [3]}]},
+        {"settings": {"methods": "mm", "tuning": {}, "impute": False}},
+    ],
+    ids=str,
+)
+def test_a_project_with_a_wrong_part_is_refused(saved, changes):
+    with pytest.raises(InputError, match="damaged"):
+        read_project(rewritten(saved, **changes))
+
+
+def test_a_cut_or_flipped_project_is_refused_or_unharmed(saved):
+    for at in range(0, len(saved), 37):
+        with pytest.raises(InputError):
+            read_project(saved[:at])
+        try:
+            project = read_project(saved[:at] + bytes([saved[at] ^ 0x55]) + saved[at + 1 :])
+        except InputError:
+            continue
+        assert write_project(project) == saved
+
+
+def test_the_file_inside_has_the_limit_of_an_upload(saved, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 100)
+    with pytest.raises(InputError, match="beyond the limit"):
+        read_project(saved)

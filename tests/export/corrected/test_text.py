@@ -1,0 +1,205 @@
+"""The corrected file against the file that its writer would have made of the right values."""
+
+import codecs
+import gzip
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from shooting.data.bundled import DATASETS, bundled_table
+from shooting.data.decision_files import read_decisions
+from shooting.data.decisions import Decision, decided
+from shooting.data.model import guess_spec
+from shooting.data.project import Project, read_project, write_project
+from shooting.export.corrected.file import corrected_file, corrected_name
+from shooting.export.csv_text import to_csv
+from shooting.export.review_tables import decision_log
+from tests.data.samples import FILES, assert_holds, read, upload
+
+NAMES = ["name", "weight", "count", "price"]
+# An encoding, its mark, and words that it can spell. In cp932, ポ ends in the byte of "|".
+ENCODINGS = [
+    ("utf-8", b"", ["Zürich", "東京", "🚗"]),
+    ("utf-8", codecs.BOM_UTF8, ["Zürich", "Łódź"]),
+    ("utf-16-le", codecs.BOM_UTF16_LE, ["Zürich", "🚗"]),
+    ("utf-16-be", codecs.BOM_UTF16_BE, ["Zürich"]),
+    ("utf-16-le", b"", ["Zürich"]),
+    ("utf-32-le", codecs.BOM_UTF32_LE, ["🚗"]),
+    ("cp1252", b"", ["Zürich", "Œuvre"]),
+    ("cp1250", b"", ["Łódź"]),
+    ("cp1251", b"", ["Москва"]),
+    ("cp932", b"", ["ポスト", "表"]),
+    ("gb18030", b"", ["北京"]),
+]
+
+
+@dataclass(frozen=True)
+class Dialect:
+    separator: str
+    decimal: str
+    grouped: bool
+    quoting: str
+    padding: str
+    marker: str
+    newline: str
+    above: tuple[str, ...]
+    ends_with_newline: bool
+    encoding: tuple
+
+    def number(self, value, decimals):
+        text = f"{value:{',' * self.grouped}.{decimals}f}"
+        return text.translate(str.maketrans(".,", ",.")) if self.decimal == "," else text
+
+    def cell(self, value, place):
+        if value is None:
+            return self.marker
+        text = value if isinstance(value, str) else self.number(value, 0 if place == 2 else 2)
+        is_text, unsafe = isinstance(value, str), {self.separator, '"', "\n"} & set(text)
+        if self.quoting == "single" and is_text:
+            return "'" + text.replace("'", "''") + "'"
+        if self.quoting == "all" or unsafe or (is_text and self.quoting != "minimal"):
+            return '"' + text.replace('"', '\\"' if self.quoting == "backslash" else '""') + '"'
+        return text
+
+    def write(self, rows):
+        gap = self.separator + self.padding
+        lines = [gap.join(self.cell(v, at) for at, v in enumerate(row)) for row in [NAMES, *rows]]
+        text = self.newline.join([*self.above, *lines]) + self.newline * self.ends_with_newline
+        return self.encoding[1] + text.encode(self.encoding[0])
+
+
+@st.composite
+def dialects(draw):
+    separator = draw(st.sampled_from(",;\t| "))
+    quoting = draw(st.sampled_from(["minimal", "text", "all", "backslash", "single"]))
+    plain = separator == ","
+    return Dialect(
+        separator,
+        "." if plain else draw(st.sampled_from(".,")),
+        not plain and draw(st.booleans()),
+        quoting,
+        draw(st.sampled_from(["", " "])) if quoting in ("minimal", "text") else "",
+        draw(st.sampled_from(["NA", "NULL", "?"] + [""] * (separator != " "))),
+        draw(st.sampled_from(["\n", "\r\n", "\r", "\r\r\n"])),
+        draw(st.sampled_from([(), ("# weighed in May",), ("Stock", "")])),
+        draw(st.booleans()),
+        draw(st.sampled_from(ENCODINGS)),
+    )
+
+
+CENTS = st.integers(-999_999, 999_999).map(lambda cents: cents / 100)
+
+
+@st.composite
+def cases(draw):
+    dialect = draw(dialects())
+    words = ["pear", "red apple", "it's", *dialect.encoding[2]]
+    if dialect.quoting != "single":
+        words += [f"a{dialect.separator}b", 'the "best" one']
+    if dialect.quoting in ("text", "all") and dialect.separator != " ":
+        words.append("two\nlines")
+    # The first rows stay, and show the file's style: a gap, and thousands of either sign.
+    rows = [["pear", 1234.5, 3.0, None], ["pear", -2000.25, 1200.0, 7650.1]]
+    for at in range(draw(st.integers(6, 12))):
+        rows.append([draw(st.sampled_from(words)), draw(CENTS), float(at * at), draw(CENTS)])
+    right, made, first = [list(row) for row in rows], [], len(dialect.above) + 2
+    places = st.tuples(st.integers(2, len(rows) - 1), st.integers(0, 3))
+    for at, place in draw(st.lists(places, min_size=1, max_size=6, unique=True)):
+        action = draw(st.sampled_from(["keep", "correct", "missing"]))
+        values = [st.sampled_from([row[0] for row in rows]), CENTS, st.integers(0, 9999).map(float)]
+        value = draw(values[place % 3 or place // 3]) if action == "correct" else None
+        made.append(Decision(first + at, NAMES[place], action, value, draw(st.sampled_from(NOTES))))
+        if action != "keep":
+            right[at][place] = value
+    for at in sorted(draw(st.sets(st.integers(2, len(rows) - 2), max_size=2)), reverse=True):
+        made.append(Decision(first + at, None, "exclude"))
+        del right[at]
+    return dialect, rows, right, tuple(made)
+
+
+NOTES = ["", "NA", "=1+1", 'asked; -"Zoë"', "Total"]
+
+
+@settings(max_examples=120, deadline=None, suppress_health_check=list(HealthCheck))
+@given(cases())
+def test_a_file_goes_through_a_project_and_a_log_and_differs_only_as_decided(case):
+    dialect, rows, right, made = case
+    table = read(dialect.write(rows), encoding=dialect.encoding[0], separator=dialect.separator)
+    saved = read_project(write_project(Project(table, guess_spec(table), made)))
+    assert saved.decisions == made
+    log = to_csv(decision_log(saved.table, "name", saved.decisions))
+    assert read_decisions(upload("decisions.csv", log), table).whole() == made
+    assert corrected_file(saved.table, saved.decisions) == dialect.write(right)
+
+
+TEXT_FILES = ["clean.csv", "currency_thousands.csv", "missing_markers.csv", "r_write_table.txt"]
+TEXT_FILES += ["semicolon_cp1252.csv", "tab_utf16.txt", "title_and_footer.csv"]
+
+
+@pytest.mark.parametrize("name", TEXT_FILES)
+def test_a_sample_file_stays_whole_or_reads_back_as_decided(name):
+    content = (FILES / name).read_bytes()
+    table = read(content)
+    rows, numeric = table.frame.index, table.frame.select_dtypes("number").columns
+    assert corrected_file(table, [Decision(rows[0], numeric[0], "keep")]) == content
+    made = [Decision(rows[3], column, "correct", 4321.5) for column in numeric]
+    made += [Decision(rows[5], numeric[-1], "missing"), Decision(rows[-1], None, "exclude")]
+    expected = decided(table, made).frame.reset_index(drop=True)
+    assert_holds(read(corrected_file(table, made)), expected)
+
+
+@pytest.mark.parametrize(
+    ("cells", "value", "written"),
+    [
+        (['"$1,200.50"', "$30.00", '"$2,000.00"'], 4321.0, '"$4,321.00"'),
+        (["12%", "7.5%", "30%"], 8.25, "8.25%"),
+        (["5.00", "(3.10)", "7.25"], -2.0, "(2.00)"),
+        (["1.50e+03", "2.25e+02", "3.00e-01"], 81.0, "8.10e+01"),
+        (["12", "15", "17"], 0.123456789, "0.123456789"),
+        (["12.0", "15.25", "17.5"], 3.0, "3.0"),
+        (["<1.5", "15", "17.5"], 2.0, "2"),
+        (["12 kg", "15 kg", "17 kg"], 9.0, "9 kg"),
+    ],
+)
+def test_an_edit_is_written_in_the_style_of_its_column(cells, value, written):
+    def text(first):
+        return "n,x\n" + "".join(
+            f"{7 * i % 5},{c}\n" for i, c in enumerate([first, *cells[1:] * 3])
+        )
+
+    made = [Decision(2, "x", "correct", value)]
+    assert corrected_file(read(text(cells[0])), made).decode() == text(written)
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        (
+            "| a | b |\n|---|---|\n| 1 |  20 |\n| 3 | 4 |\n",
+            "| a | b |\n|---|---|\n| 1 |  9 |\n| 3 | 4 |\n",
+        ),
+        ("sep=;\na;b\n1;20\n3;4\n", "sep=;\na;b\n1;9\n3;4\n"),
+        ("c,a,b\n7,8,2\n1\n5,3,4\n", "c,a,b\n7,8,2\n1,,9\n5,3,4\n"),
+        ('a,b\n# an odd " mark\n1,20\n3,4\n', 'a,b\n# an odd " mark\n1,9\n3,4\n'),
+        ("a,b\n\n1,20\n3,4\x1a", "a,b\n\n1,9\n3,4\x1a"),
+    ],
+    ids=["Markdown", "declared separator", "short row", "comment", "blank line"],
+)
+def test_row_three_is_found_in_an_untidy_file(before, after):
+    assert corrected_file(read(before), [Decision(3, "b", "correct", 9.0)]).decode() == after
+
+
+def test_stray_bytes_stay_and_a_compressed_file_comes_back_unpacked():
+    content = "name,x\nZürich,1\nKöln,2\n".encode() + b"Gen\xe8ve,30\n"
+    table = read(upload("towns.tsv.gz", gzip.compress(content)))
+    assert corrected_name(table) == "corrected.tsv"
+    assert corrected_file(table, [Decision(4, "x", "correct", 3.0)]) == content.replace(b"30", b"3")
+
+
+@pytest.mark.parametrize("name", DATASETS)
+def test_bundled_rows_count_from_the_line_below_the_header(name):
+    table = bundled_table(name)
+    lines = table.content.splitlines(keepends=True)
+    assert corrected_file(table, [Decision(1, None, "exclude")]) == b"".join(lines[:1] + lines[2:])
