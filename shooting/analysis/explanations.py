@@ -73,12 +73,16 @@ def why(item: Item, frame: pd.DataFrame) -> str:
     if item.question is not None:
         return _why_a_code(item.question, frame[item.column])
     plausible = range_text(item)
-    if not item.witnesses:
-        alone = "No single column contradicts it, but it does not fit its row and column"
-        return f"{alone}: {plausible} would." if plausible else f"{alone}."
-    facts = [f"{quoted(name)} is {in_full(frame.at[item.row, name])}" for name in item.witnesses]
-    outcome = f"one expects {plausible}" if plausible else "one expects another value"
-    return f"In a row like this one, where {listed(facts)}, {outcome}."
+    if item.witnesses:
+        said = zip(item.witnesses, item.testimony, strict=True)
+        facts = listed([f"{quoted(name)} is {in_full(value)}" for name, value in said])
+        sentence = f"In a row like this one, where {facts}, one expects {plausible or 'otherwise'}."
+    else:
+        sentence = "No single column contradicts it, but it does not fit its row and column"
+        sentence += f": {plausible} would." if plausible else "."
+    if item.instead is not None:
+        sentence += f" It may be {quoted(item.instead)} that is wrong instead, so check both."
+    return sentence
 
 
 def _why_a_code(question: Question, column: pd.Series) -> str:
@@ -103,11 +107,7 @@ def cause_sentence(item: Item) -> str:
 def shift_sentence(item: Item) -> str | None:
     """What the error costs an ordinary regression."""
     if item.slope is None:
-        return (
-            "Least squares leaves this out already, for a missing cell."
-            if item.shift == 0
-            else None
-        )
+        return "Least squares skips this row, which has a gap." if item.shift == 0 else None
     if item.cause == CODE:
         mended = f"Marking {'them' if item.question else 'it'} missing"
     else:

@@ -5,8 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-import pandas as pd
-
 from shooting.analysis.suspects import Question, Screening
 from shooting.data.decisions import CORRECT, MISSING, Decision
 from shooting.screening.findings.causes import CODE
@@ -29,6 +27,9 @@ class Item:
     cause: str | None = None
     suggestion: float = math.nan
     witnesses: tuple[str, ...] = ()
+    testimony: tuple[Any, ...] = ()
+    """What the witnesses held when the cell was judged."""
+    instead: str | None = None
     shift: float = math.nan
     slope: str | None = None
     slope_before: float = math.nan
@@ -65,17 +66,21 @@ def by_place(decisions: Iterable[Decision]) -> Places:
     return {decision.place: decision for decision in decisions}
 
 
-def cell_items(suspects: pd.DataFrame) -> list[Item]:
-    """An item for each line of `Screening.suspects`."""
+def cell_items(screening: Screening) -> list[Item]:
+    """An item for each suspect cell."""
+    suspects, frame = screening.suspects, screening.table.frame
     lines = suspects[[field.name for field in fields(Item) if field.name in suspects]]
-    words = {name: lines[name].astype(object) for name in ("cause", "slope")}
+    words = {name: lines[name].astype(object) for name in ("cause", "slope", "instead")}
     lines = lines.assign(**{name: text.where(text.notna(), None) for name, text in words.items()})
-    return [Item(**line) for line in lines.to_dict("records")]
+    return [
+        Item(**line, testimony=tuple(frame.at[line["row"], name] for name in line["witnesses"]))
+        for line in lines.to_dict("records")
+    ]
 
 
 def queue_of(screening: Screening) -> tuple[Item, ...]:
     """The questions first, as one answer settles many cells; then the other suspects."""
-    cells = {item.key: item for item in cell_items(screening.suspects)}
+    cells = {item.key: item for item in cell_items(screening)}
     questions = []
     for question in screening.questions:
         for row in question.rows:

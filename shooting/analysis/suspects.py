@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from shooting.analysis.influence import Influence, no_shifts
+from shooting.analysis.verdicts import rival_cells
 from shooting.data.decisions import holds_numbers
 from shooting.data.model import Model
 from shooting.data.table import Table
@@ -42,7 +43,7 @@ class Screening:
 
     @cached_property
     def suspects(self) -> pd.DataFrame:
-        """`Cells.suspects` with a `label`, a line per cell of the table, and its `influence`."""
+        """`Cells.suspects` by cell of the table, with `label`, `instead` and `influence`."""
         terms = {term.name: term for term in self.model.spec.terms}
         lines = self.cells.suspects()
         names = lines["column"].copy()
@@ -60,6 +61,7 @@ class Screening:
             ],
             dtype=object,
         )
+        lines["instead"] = pd.Series(self._rivals(lines["row"], names), dtype=object)
         # Of x and x², the first says it better.
         squared = np.array([terms[name].transform == "square" for name in names], bool)
         lines = lines.iloc[np.argsort(squared, kind="stable")].drop_duplicates(["row", "column"])
@@ -86,6 +88,18 @@ class Screening:
                     rows = tuple(alike.index.tolist())
                     found.append(Question(column, float(alike.iloc[0]), rows, code["suspect"]))
         return tuple(found)
+
+    def _rivals(self, rows: pd.Series, names: pd.Series) -> list[str | None]:
+        """For each suspect, the other column of its row that may be the wrong one, if any."""
+        columns = {term.name: term.column for term in self.model.spec.terms}
+        chances = self.cells.probability.loc[rows]
+        found = []
+        for name, torn in zip(names, rival_cells(chances.to_numpy()), strict=True):
+            pair = {columns[each] for each in chances.columns[torn]}
+            found.append(
+                next(iter(pair - {columns[name]}), None) if columns[name] in pair else None
+            )
+        return found
 
     def _in_table_units(self, lines: pd.DataFrame, term: Term) -> pd.DataFrame:
         column, values = self.table.frame[term.column], lines[_VALUES]

@@ -9,6 +9,7 @@ import pandas as pd
 
 from shooting.data.robust_stats import robust_spread
 from shooting.estimators.results.result import FLAG_BELOW, Fit
+from shooting.kernels import Booleans, Floats
 
 SURE = 0.9
 """From this probability on, a cell is blamed without a word of doubt."""
@@ -141,16 +142,23 @@ class Verdict:
 
         Only probabilities can tell this; other weights have no rivals.
         """
-        rivals = np.zeros(self.weights.shape, bool)
-        if self.has_probabilities:
-            chances = np.nan_to_num(1 - self.weights.to_numpy())
-            rows = np.flatnonzero(((chances >= _RIVAL) & (chances < SURE)).sum(axis=1) > 1)
-            open_cases = np.where(chances[rows] < SURE, chances[rows], 0)
-            pairs = np.argsort(-open_cases, axis=1, kind="stable")[:, :2]
-            first, second = np.take_along_axis(open_cases, pairs, axis=1).T
-            torn = (first + second > FLAG_BELOW) & (second <= FLAG_BELOW)
-            rivals[rows[torn, None], pairs[torn]] = True
-        return pd.DataFrame(rivals, self.weights.index, self.weights.columns)
+        weights = self.weights
+        chances = np.nan_to_num(1 - weights.to_numpy()) if self.has_probabilities else None
+        rivals = np.zeros(weights.shape, bool) if chances is None else rival_cells(chances)
+        return pd.DataFrame(rivals, weights.index, weights.columns)
+
+
+def rival_cells(chances: Floats) -> Booleans:
+    """Of rows × columns of probabilities, the pairs between which a row's blame is split."""
+    rivals = np.zeros(chances.shape, bool)
+    rows = np.flatnonzero(((chances >= _RIVAL) & (chances < SURE)).sum(axis=1) > 1)
+    if len(rows):
+        open_cases = np.where(chances[rows] < SURE, chances[rows], 0)
+        pairs = np.argsort(-open_cases, axis=1, kind="stable")[:, :2]
+        first, second = np.take_along_axis(open_cases, pairs, axis=1).T
+        torn = (first + second > FLAG_BELOW) & (second <= FLAG_BELOW)
+        rivals[rows[torn, None], pairs[torn]] = True
+    return rivals
 
 
 def verdicts_of(

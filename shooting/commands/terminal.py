@@ -44,7 +44,7 @@ def describe(analysis: Analysis) -> str:
 def describe_screening(analysis: Analysis) -> str:
     """The suspects with their causes, suggestions and witnesses, and the warnings."""
     screening = analysis.screening
-    items = cell_items(screening.suspects.head(_MOST_SUSPECTS_LISTED))
+    items = cell_items(screening)[:_MOST_SUSPECTS_LISTED]
     lines = [
         {
             "row": item.row,
@@ -56,12 +56,15 @@ def describe_screening(analysis: Analysis) -> str:
             "cause": item.cause or "",
             "suggestion": explanations.suggestion_text(item),
             "witnesses": ", ".join(item.witnesses),
+            "or instead": item.instead or "",
         }
         for item in items
     ]
     table = pd.DataFrame(lines)
     if lines and analysis.model.spec.label is None:
         del table["label"]
+    if lines and not table["or instead"].any():
+        del table["or instead"]
     hidden = len(screening.suspects) - len(lines)
     parts = [
         f"{analysis.table.name}: {scope_sentence(analysis.model)}",

@@ -64,7 +64,7 @@ def _of_screening(analysis: Analysis) -> dict[str, Any]:
         "lead": explanations.summary_sentence(screening),
         "warnings": screening.cells.warnings,
         "maps": [],
-        "cells": cells.fillna({"cause": ""}).assign(instead="", confirmed="").to_dict("records"),
+        "cells": cells.fillna({"cause": "", "instead": ""}).to_dict("records"),
         "ranking": f"The first {len(cells):,} of {counted(len(screening.suspects), 'suspect')}.",
     }
 

@@ -36,7 +36,7 @@ _INSTRUCTIONS = [
 def suspects(screening: Screening) -> pd.DataFrame:
     """A line per suspect cell, the first to check first."""
     lines = screening.suspects
-    table = lines.loc[:, :"witnesses"].assign(witnesses=lines["witnesses"].map("; ".join))
+    table = lines.loc[:, :"instead"].assign(witnesses=lines["witnesses"].map("; ".join))
     table.insert(table.columns.get_loc("cause"), "wrong", lines["probability"].map(likelihood))
     return table if screening.fit is None else table.join(lines[["shift", "slope"]])
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from shooting import __version__
 from shooting.data.bundled import bundled_name
+from shooting.data.project import SUFFIX
 from shooting.export.analysis import Analysis
 
 
@@ -14,6 +15,8 @@ def to_snippet(analysis: Analysis) -> str:
     spec = analysis.model.spec.to_text()
     arguments = {"response": spec["response"], "predictors": spec["predictors"]}
     reading = {k: v for k, v in asdict(analysis.table.options).items() if v not in (None, ())}
+    if (analysis.path or "").lower().endswith(SUFFIX):
+        reading = {}  # The project holds them.
     bundled = bundled_name(analysis.table)
     lines = [f"# Made with shooting {__version__}.", "import shooting", ""]
     if bundled is None:

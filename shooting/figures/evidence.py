@@ -22,6 +22,7 @@ _HEIGHT = 330
 _SUGGESTED = "#009e73"
 # A column whose largest value is this many times its median is drawn on a logarithmic axis.
 _SKEWED_FROM = 8
+_LOG_AXIS = {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
 
 
 def evidence_plot(
@@ -33,17 +34,18 @@ def evidence_plot(
     witness = item.witnesses[0] if item.witnesses else None
     y = frame[item.column]
     x = frame.index.to_series() if witness is None else frame[witness]
-    rows = frame.index[x.notna() & y.notna()].difference([item.row, *doubted])
-    rows = rows[:: max(1, math.ceil(len(rows) / _MOST_POINTS))].append(pd.Index([item.row]))
-    x, x_axis = _positions(x[rows])
-    y, here = y[rows], [x.iloc[-1]]
+    rows = frame.index[x.notna() & y.notna() & ~frame.index.isin([item.row, *doubted])]
+    rows = rows[:: max(1, math.ceil(len(rows) / _MOST_POINTS))]
+    # The suspect comes last, as it was when it was judged.
+    x, x_axis = _positions(pd.Series([*x[rows], item.testimony[0] if witness else item.row]))
+    y, here = pd.Series([*y[rows], item.observed]), [x.iloc[-1]]
     others = {"color": style.MISSING, "size": 6}
     traces = [
         style.points(
             x.to_numpy()[:-1],
             y.to_numpy()[:-1],
             others,
-            text=[escape(label) for label in labels.reindex(rows[:-1], fill_value="")],
+            text=[escape(label) for label in labels.loc[rows]],
             hovertemplate="%{text}<br>%{y}<extra></extra>",
             showlegend=False,
         ),
@@ -55,9 +57,6 @@ def evidence_plot(
         x_axis | _title(witness or "Row number"),
         _title(item.column) | (_LOG_AXIS if logarithmic else {}),
     )
-
-
-_LOG_AXIS = {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
 
 
 def _marks(item: Item, here: list[Any]) -> list[dict[str, Any]]:

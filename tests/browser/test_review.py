@@ -40,10 +40,13 @@ def download(tab, label, folder):
 def test_ten_decisions_by_keyboard_survive_a_reload_and_a_project(visit, server, tmp_path):
     right, true = spoiled(), true_table(300)
     tab = visit("data?seed=4").upload("mine.csv", text_of(right)).go_to("Review")
-    keyboard, seen = tab.page.keyboard, set()
+    keyboard, seen, pressed = tab.page.keyboard, set(), ""
     for done, key in enumerate("aavmaakava", start=1):
         cell = cell_on_screen(tab)
         seen.add(cell)
+        if key == "a" and tab.main.get_by_role("button", name="Accept").is_disabled():
+            key = "m"
+        pressed += key
         keyboard.press(key)
         if key == "v":
             keyboard.type("10,25")
@@ -54,7 +57,7 @@ def test_ten_decisions_by_keyboard_survive_a_reload_and_a_project(visit, server,
         right.loc[cell] = {"a": true.loc[cell], "v": 10.25, "m": None, "k": right.loc[cell]}[key]
         expect(tab.main.locator("h5")).to_contain_text(f"{done} of ")
         tab.settle()
-    assert seen == WRONG
+    assert seen == WRONG and set(pressed) == set("avmk")
 
     tab.page.reload()
     expect(tab.settle().main.locator("h5")).to_contain_text("10 of ")

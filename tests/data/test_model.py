@@ -157,3 +157,12 @@ def test_missing_cells_are_counted():
     sentence = missing_sentence(bundled_model("cars93"))
     assert "82 of 93 rows" in sentence
     assert "“Luggage.room” (11) and “Rear.seat.room” (2)" in sentence
+
+
+@pytest.mark.parametrize("name", ["Day", "month", "birth_year", "index", "n"])
+def test_a_part_of_a_date_or_an_index_is_never_guessed_to_be_the_response(name):
+    counts = np.arange(1, 31) if name == "n" else np.arange(30) * 7 % 30 + 1
+    frame = pd.DataFrame({"Wind": np.arange(30) * 11 % 13 / 2, name: counts})
+    spec = guess_spec(Table(frame, "test"))
+    assert (spec.response, spec.guessed) == (Term("Wind"), True)
+    assert guess_spec(Table(frame.assign(Wind=list("ab") * 15), "test")).response is None

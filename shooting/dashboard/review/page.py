@@ -3,7 +3,6 @@
 from functools import cache, partial
 from pathlib import Path
 
-import pandas as pd
 import streamlit as st
 
 from shooting.analysis import explanations
@@ -13,6 +12,7 @@ from shooting.dashboard.review import card, deciding, form, lists, position
 from shooting.dashboard.review.deciding import Target
 from shooting.dashboard.state import Source
 from shooting.dashboard.text import plain
+from shooting.data.decisions import edits
 from shooting.wording import counted
 
 
@@ -49,7 +49,9 @@ def queue() -> None:
     else:
         item = items[at]
         above, below = partial(_title, item, at, source), partial(_form, item, source)
-        card.show(item, _as_decided(source, item), source.labels, items, above, below)
+        # A question speaks of cells that its answer may have emptied.
+        table = source.table if item.question else source.decided_table
+        card.show(item, table.frame, source.labels, items, above, below)
 
 
 def _toolbar(source: Source, done: int, count: int) -> str:
@@ -81,12 +83,6 @@ def _switch(label: str, options: list[str], key: str, **more: object) -> str:
     return st.segmented_control(
         label, options, default=options[0], required=True, label_visibility="collapsed", **arguments
     )
-
-
-def _as_decided(source: Source, item: Item) -> pd.DataFrame:
-    """The table as it was read for an item that is decided, since that is what it speaks of."""
-    untouched = len(item.open_rows(position.made())) == len(item.rows)
-    return source.decided_table.frame if untouched else source.table.frame
 
 
 def _title(item: Item, at: int, source: Source) -> None:
@@ -122,6 +118,12 @@ def _badge(item: Item) -> str:
 
 def _form(item: Item, source: Source) -> None:
     made = position.made()
+    checked = set(position.review().checked)
+    mended = (d for d in edits(source.decisions) if d.row == item.row and d not in checked)
+    stale = item.question is None and any(decision.column != item.column for decision in mended)
+    widgets.caution(
+        ["You changed another cell of this row; Check again may clear this one."] * stale
+    )
     targets = [(item, row) for row in item.open_rows(made) or item.rows]
     column = source.table.frame[item.column]
     same = column.index[(column == item.observed).fillna(False)].tolist()

@@ -37,7 +37,7 @@ def suspect_at(found: Results, row: int, term: str) -> Item | None:
 def _items(found: Results) -> dict[tuple[object, ...], Item]:
     if found.fits and not any(verdict.has_probabilities for verdict in found.verdicts):
         return {}
-    return found.memo("items", lambda: {i.key: i for i in cell_items(found.screening.suspects)})
+    return found.memo("items", lambda: {i.key: i for i in cell_items(found.screening)})
 
 
 def explain(found: Results, item: Item) -> None:
