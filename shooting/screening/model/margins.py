@@ -12,12 +12,13 @@ FARTHEST = 1000.0
 
 _QUANTILES = 128
 _EDGE = 0.03  # The quantile that stands for the end of a column
-# (origin beyond the end, width), in distances from the end to the median. Steeper curves would
-# stretch the ends of a bounded column until ordinary values there look far apart.
-_RIGHT_SKEWS = ((0.0, 1.0), (0.6, 0.2), (1.5, 0.5))
-_LEFT_SKEWS = ((1.5, 0.5),)
-# The log-likelihood that a curve must gain over the straight line, in at most so many rows.
-_LOG_PENALTY, _RIGHT_PENALTY, _LEFT_PENALTY, _MOST_ROWS = 1.0, 2.0, 3.0, 200
+# (origin beyond the end, width, penalty), the first two in distances from the end to the median.
+# The penalty is the log-likelihood that a curve must gain over the straight line. A steep one pays
+# most, as it stretches the end of a bounded column until ordinary values there look far apart.
+_RIGHT_SKEWS = ((1.5, 0.5, 2.0), (0.6, 0.2, 2.0), (0.0, 1.0, 2.0), (0.1, 0.05, 12.0))
+_LEFT_SKEWS = ((1.5, 0.5, 3.0),)
+_LOG_PENALTY = 1.0
+_MOST_ROWS = 200  # That count in the likelihood
 _STRAY_SHARE = 0.03
 
 
@@ -68,9 +69,9 @@ def _fit(column: Floats) -> tuple[float, float, float, float]:
     curves = [(median, 1e4 * size, 0.0)]
     if low > 0:
         curves.append((0.0, low / 30, _LOG_PENALTY))
-    for end, skews, cost in (low, _RIGHT_SKEWS, _RIGHT_PENALTY), (high, _LEFT_SKEWS, _LEFT_PENALTY):
+    for end, skews in (low, _RIGHT_SKEWS), (high, _LEFT_SKEWS):
         if reach := median - end:
-            curves += [(end - beyond * reach, abs(reach) * width, cost) for beyond, width in skews]
+            curves += [(end - by * reach, abs(reach) * width, cost) for by, width, cost in skews]
     origin, width, penalty = np.array(curves).T[:, :, None]
     curved = np.arcsinh((x - origin) / width)
     # A rounded value stands for an interval, over which the curve is less steep than at its foot.

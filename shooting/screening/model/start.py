@@ -53,18 +53,24 @@ def unexplained(far: Booleans, z: Floats, dummies: Floats) -> Booleans:
 
     Errors strike at random; a subgroup, such as one species among several, does not.
     """
-    rest = np.where(far | np.isnan(z), 0.0, z).clip(-_TAIL_FROM, _TAIL_FROM)
-    design = np.column_stack([rest, np.ones(len(z)), dummies])
-    inverse = np.linalg.inv(design.T @ design + 0.01 * np.eye(design.shape[1]))
+    known = ~(far | np.isnan(z))
+    rest = np.where(known, z, 0.0).clip(-_TAIL_FROM, _TAIL_FROM)
+    rest -= known * rest.sum(axis=0) / known.sum(axis=0).clip(1)
+    levels = np.column_stack([np.ones(len(z)), dummies])
     kept = far.copy()
     for j in np.flatnonzero(far.sum(axis=0) > 1):
-        others = inverse - np.outer(inverse[j], inverse[j]) / inverse[j, j]
+        # Numbers can single out any handful of rows, so only levels speak for a small group.
+        numbers = far[:, j].sum() >= _SUBGROUP_ROWS / 2
+        design = np.column_stack([levels, np.delete(rest, j, axis=1)]) if numbers else levels
         rows = design[far[:, j]]
-        weights = rows @ others
+        weights = np.linalg.solve(design.T @ design + 0.01 * np.eye(design.shape[1]), rows.T).T
         leverage = (weights * rows).sum(axis=1)
         held_out = (weights @ rows.sum(axis=0) - leverage) / (1 - leverage)
         kept[:, j] &= np.median(held_out) < 0.5
-    return kept
+
+    # No cell is left to speak for rows that are far in every column.
+    everywhere = ~known.any(axis=1) & (far.sum(axis=1) > 1)
+    return kept & ~(everywhere & _is_subgroup(everywhere.mean(), len(z)))[:, None]
 
 
 def _last_of_bulk(values: Floats, rows: int) -> int:

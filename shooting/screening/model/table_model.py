@@ -84,7 +84,7 @@ class TableModel:
             effects, shifts = level_effects(cells.dummies, completed)
             mixtures.move_rows(z - shifts)
 
-        confirmation = Confirmation.fit(density, rows, found, odds, _typed(cells, rates))
+        confirmation = Confirmation.fit(encoding.margins, rows, found, _typed(cells, rates))
         settled = changed <= max(_UNSETTLED * apart.sum(), 3)
         return cls(encoding, effects, density, rates, confirmation, shifts, bool(settled))
 
