@@ -144,7 +144,10 @@ def main() -> None:
         scores, suspects = planted(group)
         others = detection(*planted(group, plant_others))
         figures[title] = detection(scores, suspects) | naming(suspects) | published(group)
-        figures[title] |= overlaps(group) | {f"other errors: {k}": others[k] for k in ("AP", "F1")}
+        dirty = {name: plant(table, name, 0)[0] for name, table in group.items()}
+        figures[title] |= overlaps(group)
+        figures[title] |= {f"planted: {name}": value for name, value in overlaps(dirty).items()}
+        figures[title] |= {f"other errors: {name}": others[name] for name in ("AP", "F1")}
     known = documented(folder)
     print(pd.DataFrame(figures).round(4).to_string(), known.round(3).to_string(), sep="\n\n")
     print(f"Mean AP on known errors: {known['AP'].mean():.3f}")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from shooting.data.terms import TRANSFORMS, Term
 from shooting.errors import InputError
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.model.margins import Margins
@@ -42,10 +43,13 @@ class Judgement:
     bounds: tuple[Floats, Floats]
 
     @classmethod
-    def of(cls, table: pd.DataFrame, trusted: Trusted = ()) -> "Judgement":
+    def of(
+        cls, table: pd.DataFrame, trusted: Trusted = (), passed_over: Collection[Hashable] = ()
+    ) -> "Judgement":
+        """A trusted cell may also lie in a column that was `passed_over`, and is then ignored."""
         variables = Variables.of(table)
         values, codes = variables.values(table), variables.levels(table)
-        vouched = _trusted_cells(table, variables, trusted)
+        vouched = _trusted_cells(table, variables, trusted, {*table.columns, *passed_over})
         repeats = tuple(in_threads(Repeats.of, values.T, values.size > _BLOCK_CELLS))
         sample = learning_rows(values, codes, spikes_of(repeats))
         learned_as = np.full(len(values), -1)
@@ -139,7 +143,9 @@ def _failure(reason: str) -> InputError:
     )
 
 
-def _trusted_cells(table: pd.DataFrame, variables: Variables, trusted: Trusted) -> Booleans:
+def _trusted_cells(
+    table: pd.DataFrame, variables: Variables, trusted: Trusted, columns: set[Hashable]
+) -> Booleans:
     """A cell may be named by its column or, for a term such as log(x), by x."""
     vouched = np.zeros((len(table), len(variables.names)), bool)
     places = {name: j for j, name in enumerate(variables.names)}
@@ -153,7 +159,7 @@ def _trusted_cells(table: pd.DataFrame, variables: Variables, trusted: Trusted) 
     for column, rows in rows_by_column.items():
         if column in places:
             vouched[:, places[column]] |= table.index.isin(rows)
-        elif column not in table.columns:
+        elif not columns & {column, *(Term(str(column), key).name for key in TRANSFORMS)}:
             raise InputError(f"There is no column {quoted(column)} to trust a cell of.")
     return vouched
 

@@ -67,6 +67,8 @@ def causes(
     judgement: Judgement, rows: Integers, variables: Integers
 ) -> tuple[list[str | None], Floats]:
     """Each cell's cause or None, and the value that it suggests or NaN."""
+    if not len(rows):
+        return [], np.empty(0)
     cells = _Cells(judgement, rows, variables)
     nothing = np.full(len(rows), np.nan)
     with np.errstate(all="ignore"):

@@ -19,7 +19,7 @@ def witnesses(
     judgement: Judgement, rows: Integers, variables: Integers
 ) -> list[tuple[Hashable, ...]]:
     """For each cell up to three names, the strongest first; none if its row has no other cell."""
-    size = 1 + _BLOCK_NUMBERS // judgement.model.density.components.means.size
+    size = 1 + _BLOCK_NUMBERS // max(judgement.model.density.components.means.size, 1)
     blocks = (slice(start, start + size) for start in range(0, len(rows), size))
     return [
         names for part in blocks for names in _witnesses(judgement, rows[part], variables[part])

@@ -11,8 +11,9 @@ import numpy as np
 from shooting.kernels import Booleans, Floats
 from shooting.screening.model.density import t_density
 
-# The prior odds that a row's cells apart are right, in a table that has a follower.
-_ODDS = 19.0
+# The prior odds that a row's cells apart are right: even at the least share of rows borne out, and
+# at most this. They must be high to reach columns whose slope gives no evidence of its own.
+_MOST_ODDS = 19.0
 # It must bear out this share of such rows, and at least so many, each by this Bayes factor.
 _SHARE, _FEWEST_ROWS, _CLEAR = 1 / 3, 4, 3.0
 _ROWS_PER_VARIABLE = 3
@@ -38,11 +39,14 @@ class Follower:
     weights: Floats
     intercept: float
     variance: float
+    odds: float
 
     @classmethod
     def find(cls, readings: Readings, usable: Booleans) -> "Follower | None":
         """Regress each column on all others in the `usable` rows, taking every cell as right."""
-        x, witness = readings.observed[usable], readings.witness[usable]
+        x, moved = readings.observed[usable], (readings.expected - readings.observed)[usable]
+        # Two cells that are apart together can always be joined by a line.
+        witness = readings.witness[usable] & (moved == 0)
         rows, p = x.shape
         if p < 2 or rows < _ROWS_PER_VARIABLE * p or witness.sum(axis=0).max() < _FEWEST_ROWS:
             return None
@@ -57,22 +61,23 @@ class Follower:
 
         # Each row is predicted without itself, or a far cell would draw the line to its row.
         held_out = residuals / left
-        moved = readings.expected[usable] - x
-        without = held_out + moved @ weights - moved
+        without = held_out + moved @ weights
         factors = _bayes_factor(held_out, without, variances / left)
         clear = ((factors > _CLEAR) & witness).sum(axis=0)
         best = int(np.argmax(clear / witness.sum(axis=0).clip(_FEWEST_ROWS)))
         if clear[best] < max(_FEWEST_ROWS, _SHARE * witness[:, best].sum()):
             return None
+        borne_out, others = clear[best], witness[:, best].sum() - clear[best]
+        odds = min(float(borne_out / (others + 1) * (1 - _SHARE) / _SHARE) ** 2, _MOST_ODDS)
         line = weights[:, best]
-        return cls(best, line, float(-x.mean(axis=0) @ line), float(variances[best]))
+        return cls(best, line, float(-x.mean(axis=0) @ line), float(variances[best]), odds)
 
     def odds_right(self, readings: Readings) -> Floats:
         """For each row, the odds that its cells apart are right."""
         j, moved = self.column, readings.expected - readings.observed
         residuals = readings.observed @ self.weights + self.intercept
         without = residuals + moved @ self.weights - moved[:, j]
-        return _ODDS * _bayes_factor(residuals, without, self.variance) * readings.witness[:, j]
+        return self.odds * _bayes_factor(residuals, without, self.variance) * readings.witness[:, j]
 
 
 def _bayes_factor(follows: Floats, ignores: Floats, variance: Floats | float) -> Floats:

@@ -13,10 +13,12 @@ FARTHEST = 1000.0
 _QUANTILES = 128
 _EDGE = 0.03  # The quantile that stands for the end of a column
 # (origin beyond the end, width, penalty), the first two in distances from the end to the median.
-# The penalty is the log-likelihood that a curve must gain over the straight line. A steep one pays
-# most, as it stretches the end of a bounded column until ordinary values there look far apart.
-_RIGHT_SKEWS = ((1.5, 0.5, 2.0), (0.6, 0.2, 2.0), (0.0, 1.0, 2.0), (0.1, 0.05, 12.0))
+# The penalty is the log-likelihood that a curve must gain over the straight line.
+_RIGHT_SKEWS = ((1.5, 0.5, 2.0), (0.6, 0.2, 2.0), (0.0, 1.0, 2.0))
 _LEFT_SKEWS = ((1.5, 0.5, 3.0),)
+# A steep curve stretches the end of a column until ordinary values there look far apart, so it is
+# only for a column whose top lies this many times as far from the median as its bottom.
+_STEEP, _STEEP_FROM = (0.1, 0.05, 12.0), 8.0
 _LOG_PENALTY = 1.0
 _MOST_ROWS = 200  # That count in the likelihood
 _STRAY_SHARE = 0.03
@@ -69,7 +71,8 @@ def _fit(column: Floats) -> tuple[float, float, float, float]:
     curves = [(median, 1e4 * size, 0.0)]
     if low > 0:
         curves.append((0.0, low / 30, _LOG_PENALTY))
-    for end, skews in (low, _RIGHT_SKEWS), (high, _LEFT_SKEWS):
+    steep = [_STEEP] if high - median > _STEEP_FROM * (median - low) else []
+    for end, skews in (low, [*_RIGHT_SKEWS, *steep]), (high, _LEFT_SKEWS):
         if reach := median - end:
             curves += [(end - by * reach, abs(reach) * width, cost) for by, width, cost in skews]
     origin, width, penalty = np.array(curves).T[:, :, None]

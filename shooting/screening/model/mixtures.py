@@ -21,6 +21,9 @@ _SPARE_ROWS = 0.5
 # Rows choose their components, so even on normal data each further one seems to add up to this
 # to a held-out row's log density.
 _CHANCE_GAIN = 0.025
+# A mixture's weight is its likelihood in so many typical rows. Near ties share the vote, which
+# steadies the verdicts, and one that misses a curve cannot excuse the points off it.
+_VOTING_ROWS = 8
 # No row may account for more of a direction's scatter, or leaving it out would leave none.
 _MOST_LEVERAGE = 0.995
 
@@ -75,13 +78,15 @@ class Mixtures:
                 setattr(self, name, getattr(self, name)[:1].copy())
 
     def density(self) -> Density:
-        """The mixtures with equal weights, and the df and scale that suit held-out rows best."""
+        """The average of the mixtures, with the df and scale that suit held-out rows best."""
         df, scale = self._calibrate()
-        p, mixtures = self.z.shape[1], len(self.first)
+        rows, p = self.z.shape
+        log_votes = _VOTING_ROWS * self.log_likelihoods / rows
+        log_votes -= np.logaddexp.reduce(log_votes)
         shapes = self.means.copy(), self.precisions / scale, self.blur / scale
         return Density(
             Components(*shapes, df, t_log_constants(df, p)),
-            self.log_weights - np.log(mixtures) - p / 2 * np.log(scale),
+            self.log_weights + log_votes[self.mixture] - p / 2 * np.log(scale),
             self.log_levels,
             self.influence._replace(downdate=self.influence.downdate * scale),
         )

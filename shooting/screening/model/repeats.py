@@ -94,7 +94,7 @@ def _codes(values: Floats, counts: Integers, sign: int) -> list[Code]:
             close = _WIDE_GAP * (values[inner - 1] - values[at]) < gap
             # A few values say little about how far their column reaches.
             far = gap > extent * (1 if len(rest) > _NEIGHBOURS else VERY_FAR)
-            if usual or (far and minority and close):
+            if usual or (far and close and (minority or (inner == 1 and len(rest) > _NEIGHBOURS))):
                 plain = (usual and value != 0) or gap > VERY_FAR * extent
                 rare = share <= _RARE_SHARE and gap > _LEAST_GAP * extent
                 suspect = rare or (plain and minority)

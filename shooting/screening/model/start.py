@@ -5,11 +5,11 @@ import numpy as np
 from shooting.kernels import Booleans, Floats
 from shooting.screening.model.repeats import VERY_FAR, ties_capped
 
-_TAIL_FROM = 2.6  # Standard deviations
+_TAIL_FROM = 3.5  # Standard deviations
 # So many rows, and such a share of them, are more likely a subgroup than errors.
 _SUBGROUP_ROWS, _SUBGROUP_SHARE = 20, 0.1
 _MOST_APART = 0.45
-_OFF_PLANE = 6.0  # Standard deviations of the residuals
+_OFF_PLANE = 8.0  # Standard deviations of the residuals
 _ROWS_PER_VARIABLE = 5
 
 

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 import shooting
-from shooting.studies import Design, contaminate
+from shooting.studies import Design, contaminate, score_flags
+from tests.data.samples import FAULTS
 from tests.planted import ERRORS, SLOPES, planted_table, true_table
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -142,3 +143,75 @@ def test_predict_repairs_each_new_row_on_its_own():
     np.testing.assert_allclose(predicted[:2], line[:2], atol=3 * 0.72 * 1.5)
     pd.testing.assert_series_equal(result.predict(spoiled[1::-1]), predicted[1::-1])
     assert result.predict(new[:0]).empty
+
+
+def test_a_year_and_its_square():
+    # R's lm gives 0.049 and 0.45, and so does lmrob.
+    X, y = shooting.load_model(FAULTS / "year_squared.csv", "y", "year,year^2")
+    result = shooting.fit(X, y, "cell-mixture")
+    assert result.params["year^2"] == pytest.approx(0.049, abs=0.001)
+    assert result.scale == pytest.approx(0.45, abs=0.02)
+
+
+def test_slopes_and_flags_hold_with_three_rows_in_ten_wrong():
+    sample = contaminate(Design().draw(0), "rows-dense", 0.3)
+    result = fit(sample.X.assign(y=sample.y))
+    assert score_flags(result.flagged, sample.wrong).f1 >= 0.98
+    np.testing.assert_allclose(result.params[1:], sample.slopes, atol=0.4)
+
+
+def test_many_good_leverage_cells_are_kept():
+    sample = contaminate(Design().draw(1), "good-leverage", 0.05)
+    assert len(flagged_cells(fit(sample.X.assign(y=sample.y)))) <= 3
+
+
+def test_a_trusted_cell_is_neither_flagged_nor_replaced():
+    table = planted_table()
+    X, y = table.drop(columns="y"), table["y"]
+    result = shooting.fit(X, y, "cell-mixture", trusted=[(7, "b")])
+    assert flagged_cells(result) == set(ERRORS) - {(7, "b")}
+    assert result.cleaned.at[7, "b"] == X.at[7, "b"]
+    assert result.misfit[7]
+    dropped = shooting.fit(X.assign(same=1.0), y, "cell-mixture", trusted=[(7, "same")])
+    assert flagged_cells(dropped) == set(ERRORS)
+
+
+@pytest.mark.parametrize(
+    ("curve", "advice"),
+    [
+        (lambda table: np.exp(table["y"] / 2), [("y", "log", True)]),
+        (lambda table: table["y"] - (table["a"] - 10) ** 2, [("a", "square", False)]),
+        (lambda table: table["y"], []),
+    ],
+)
+def test_a_curve_is_no_error_and_brings_the_advice_that_mends_it(curve, advice):
+    table = true_table(300)
+    result = fit(table.assign(y=curve(table)))
+    assert [(a.column, a.transform, a.of_response) for a in result.advice] == advice
+    assert all(a.sentence in result.warnings for a in result.advice)
+    assert len(flagged_cells(result)) <= 1
+
+
+def test_the_expensive_cars_of_auto_are_misfit_and_not_wrong():
+    X, y = shooting.load_dataset("auto")
+    result = shooting.fit(X, y, "cell-mixture")
+    assert (result.cells.probability["price"] < 0.5).all()
+    assert result.misfit[y.nlargest(5).index].all()
+    assert result.advice[0].of_response
+
+
+def test_the_slopes_of_clean_skewed_data_do_not_depend_on_units():
+    sample = Design(n=200, p=4, skew=0.75, mean=5).draw(0)
+    table, units = sample.X.assign(y=sample.y), pd.Series([1000, 2.54, 0.1, 1], sample.X.columns)
+    scaled = fit(table * units.reindex(table.columns, fill_value=1))
+    np.testing.assert_allclose(scaled.params[1:] * units, fit(table).params[1:], rtol=1e-6)
+
+
+def test_missing_categories_and_a_table_with_nothing_to_judge():
+    rng = np.random.default_rng(0)
+    kind = pd.Series(rng.choice(["u", "v"], 400), name="kind")
+    y = 1.0 * (rng.random(400) < np.where(kind == "v", 0.6, 0.3))
+    result = shooting.fit(kind.mask(kind.index < 40), y, "cell-mixture")
+    assert result.n == 400 and not result.flagged.any(axis=None)
+    assert result.cells.suspects().empty
+    assert result.predict(kind[:3]).between(0, 1).all()

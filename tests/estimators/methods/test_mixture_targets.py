@@ -1,4 +1,4 @@
-"""Small seeded versions of benchmarks/cell_mixture.py."""
+"""The targets of benchmarks/cell_mixture.py: the ten cases in full, the others in small."""
 
 import pytest
 
@@ -10,9 +10,8 @@ from shooting import studies
 
 @pytest.mark.parametrize("case", TARGETS, ids=lambda case: case.name)
 def test_the_targets(case):
-    figures = cell_mixture.accuracy(case, replicates=16)
-    # So few replicates leave a Monte Carlo error of about a tenth.
-    assert figures["n·MSE"] - 2 * figures["s.e."] < case.most_n_mse
+    figures = cell_mixture.accuracy(case, replicates=200)
+    assert figures["n·MSE"] < case.most_n_mse
     if case.least_f1:
         assert figures["F1"] >= case.least_f1
     else:

@@ -27,7 +27,7 @@ from shooting.wording import counted, rows_named
 
 def fit_cell_mixture(design: Design, options: Options) -> Estimate:
     table = screened_table(design)
-    judgement = Judgement.of(table, options.trusted or ())
+    judgement = Judgement.of(table, options.trusted or (), passed_over=design.given)
     cells, response = Cells(table, judgement), table.columns[-1]
     completed = complete(design, judgement, design.columns, response)
 
