@@ -1,8 +1,12 @@
 """Which suspects are wrong, and what should stand there instead?"""
 
+import streamlit as st
+
 from shooting.dashboard import results, shell, sidebar, widgets
 from shooting.dashboard.review import files, page, position
+from shooting.dashboard.text import plain
 from shooting.dashboard.views import model_hints
+from shooting.data.describing import unchecked_sentence
 
 shell.ensure()
 source = results.loaded_source()
@@ -14,4 +18,6 @@ sidebar.downloads(source.table, files.latest(source), with_fits=False)
 files.report()
 page.queue()
 files.show(source)
+if unchecked := unchecked_sentence(source.table, source.spec):
+    st.caption(plain(unchecked))
 model_hints.show(source.spec, position.review().advice)

@@ -63,7 +63,8 @@ class Item:
 
 
 def by_place(decisions: Iterable[Decision]) -> Places:
-    return {decision.place: decision for decision in decisions}
+    """A value that a link has planted is still to be decided."""
+    return {decision.place: decision for decision in decisions if not decision.what_if}
 
 
 def cell_items(screening: Screening) -> list[Item]:

@@ -11,6 +11,7 @@ import click
 from shooting.commands.output_folder import prepare_folder, write_folder
 from shooting.data.table import Table
 from shooting.export import Analysis, Download
+from shooting.export.downloads import BY_KEY
 
 _OF_A_REVIEW = ("corrected", "decisions", "project", "review", "suspects")
 
@@ -36,6 +37,8 @@ class OutputOptions:
             write_folder(self.folder, downloads, analysis)
             names = ", ".join(download.file_name(analysis.project.table) for download in downloads)
             click.echo(f"Wrote {names} to {self.folder.resolve()}.", err=True)
+            if (cleaned := BY_KEY["cleaned"]) in downloads:
+                click.echo(f"{cleaned.name}: {cleaned.description}", err=True)
 
 
 def output_options(offered: Sequence[Download]) -> Callable[..., Callable[..., None]]:

@@ -11,7 +11,7 @@ from shooting.analysis import explanations, findings
 from shooting.analysis.coefficients import estimates
 from shooting.analysis.queue import cell_items
 from shooting.analysis.verdicts import Verdict, likelihood
-from shooting.data.describing import scope_sentence
+from shooting.data.describing import scope_sentence, unchecked_sentence
 from shooting.export import Analysis
 from shooting.number_text import in_full, number
 from shooting.wording import counted
@@ -71,6 +71,7 @@ def describe_screening(analysis: Analysis) -> str:
         _wrapped(explanations.summary_sentence(screening)),
         table.to_string(index=False, max_colwidth=40).replace("−", "-") if lines else "",
         f"{hidden:,} more are in --export suspects and in --format json." if hidden else "",
+        _wrapped(unchecked_sentence(analysis.table, analysis.model.spec) or ""),
         _remarks(analysis, screening.cells.warnings),
     ]
     return printable("\n\n".join(filter(None, parts)))

@@ -57,7 +57,15 @@ class DecisionFile:
         )
 
 
-def holds_decisions(names: Iterable[str]) -> bool:
+def holds_decisions(frame: pd.DataFrame) -> bool:
+    """Whether an uploaded table is meant as decisions, and not as data with such columns."""
+    if not _is_header(frame.columns):
+        return False
+    actions = frame.rename(columns=str.lower)[["action"]].iloc[:, 0].dropna().astype(str)
+    return actions.empty or bool(actions.str.lower().isin([*ACTIONS, ACCEPT]).any())
+
+
+def _is_header(names: Iterable[str]) -> bool:
     return {name.lower() for name in names} >= _NEEDED
 
 
@@ -93,7 +101,7 @@ def _lines(name: str, content: bytes, reading: Reading) -> dict[int, dict[str, s
 
     grid = read_grid(name, content, ReadOptions(sheet=1), reading)
     rows = [] if grid is None else grid.texts(range(len(grid.rows)))
-    headers = (at for at, row in enumerate(rows[:_MOST_TITLE_ROWS]) if holds_decisions(row))
+    headers = (at for at, row in enumerate(rows[:_MOST_TITLE_ROWS]) if _is_header(row))
     if grid is None or (header := next(headers, None)) is None:
         raise InputError(
             f"{name} holds no decisions; it needs the columns row, column, action, value and note, "

@@ -6,7 +6,7 @@ import pandas as pd
 from shooting.data import roles
 from shooting.data.model import Model, ModelSpec
 from shooting.data.table import DECIMAL_NAMES, SEPARATOR_NAMES, Reading, Table
-from shooting.wording import counted, listed, quoted
+from shooting.wording import counted, listed, named, quoted
 
 
 def reading_sentence(reading: Reading) -> str:
@@ -41,6 +41,15 @@ def scope_sentence(model: Model) -> str:
     if model.response is None:
         return f"{counted(columns, 'column')} checked without a response, {counted(rows, 'row')}."
     return f"{quoted(model.y.name)} on {counted(columns, 'predictor')}, {counted(rows, 'row')}."
+
+
+def unchecked_sentence(table: Table, spec: ModelSpec) -> str | None:
+    """The columns of numbers on whose cells there is no verdict."""
+    used, frame = {term.column for term in spec.terms}, table.frame
+    left = [
+        name for name in frame if name not in used and roles.column_kind(frame[name]) == "number"
+    ]
+    return f"Not checked, as they are outside the model: {named(left, 10)}." if left else None
 
 
 def guess_sentence(spec: ModelSpec) -> str | None:

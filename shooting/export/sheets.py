@@ -3,7 +3,7 @@
 import datetime
 import io
 import math
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import pandas as pd
 import xlsxwriter
 
 HEADER = {"bold": True, "bottom": 1, "bg_color": "#F2F2F2"}
+_EXACT_BELOW = 10**15  # Excel would round a longer identifier
 _FIRST_YEAR = 1900  # Of Excel's dates
 
 
@@ -26,6 +27,8 @@ def write_value(sheet: Any, line: int, column: int, value: Any, look: Any = None
             sheet.write_blank(line, column, None, look)
     elif isinstance(value, bool | np.bool_):
         sheet.write_boolean(line, column, bool(value), look)
+    elif isinstance(value, Integral) and abs(int(value)) >= _EXACT_BELOW:
+        write_text(sheet, line, column, str(value), look)
     elif isinstance(value, Real) and math.isfinite(value):
         sheet.write_number(line, column, value, look)
     elif isinstance(value, datetime.datetime) and value.year >= _FIRST_YEAR:

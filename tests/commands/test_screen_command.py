@@ -1,6 +1,7 @@
 """`shooting screen`, and the way from its review workbook to a corrected file and a project."""
 
 import json
+import runpy
 from pathlib import Path
 
 import pandas as pd
@@ -66,6 +67,9 @@ def test_a_filled_in_workbook_gives_the_corrected_file_the_log_and_a_project(tab
     assert pd.read_csv("out/cleaned.csv").set_index("row").at[33, "y"] == pytest.approx(
         table.at[33, "y"]
     )
+
+    again = runpy.run_path("out/reproduce.py")["fits"]["cell-mixture"]
+    assert again.params.to_dict() == pytest.approx(json.loads(first)["cell-mixture"]["params"])
 
     Path("planted.csv").unlink()
     assert run("fit out/analysis.shooting --format json").stdout == first

@@ -107,7 +107,7 @@ def _read(upload: Upload) -> None:
         if is_project(upload.name, upload.content):
             return _open_project(upload.content)
         table = table_of(upload.name, upload.content, upload.options, upload.reading)
-        if state.source() is not None and holds_decisions(table.frame.columns):
+        if state.source() is not None and holds_decisions(table.frame):
             return files.apply(upload.name, upload.content)
         upload = replace(upload, table=table)
         if kept := _model_to_keep(table):

@@ -9,8 +9,10 @@ from shooting.analysis.queue import Item
 from shooting.dashboard import state
 from shooting.dashboard.text import plain
 from shooting.data.decision_files import ACCEPT
-from shooting.data.decisions import CORRECT, Decision, far_outside, parse_decision
+from shooting.data.decisions import CORRECT, KEEP, Decision, far_outside, parse_decision
+from shooting.data.table import Table
 from shooting.errors import InputError
+from shooting.number_text import in_full
 from shooting.wording import counted
 
 Target = tuple[Item, int]
@@ -59,8 +61,7 @@ def _decisions(
     if action == CORRECT and not typed.strip():
         raise InputError("Type the right value first.")
     if action != ACCEPT:
-        table = source.table
-        return [parse_decision(table, row, i.column, action, typed, note) for i, row in targets]
+        return [_decision(source.table, *target, action, typed, note) for target in targets]
     suggested = [item.suggested(row, note) for item, row in targets]
     if lacking := suggested.count(None):
         raise InputError(
@@ -69,8 +70,18 @@ def _decisions(
     return list(filter(None, suggested))
 
 
+def _decision(table: Table, item: Item, row: int, action: str, typed: str, note: str) -> Decision:
+    if action == KEEP and in_full(item.observed) != in_full(table.frame.at[row, item.column]):
+        # What is kept is the value on screen, which an earlier decision put there.
+        return parse_decision(table, row, item.column, CORRECT, item.observed, note)
+    return parse_decision(table, row, item.column, action, typed, note)
+
+
 def _make(decisions: tuple[Decision, ...], then: Callable[[], None]) -> None:
-    state.use_decisions(state.decisions() + decisions)
+    # Deciding on one cell of an excluded row brings the row back.
+    returns = (decisions[0].row, None) if len(decisions) == 1 else None
+    earlier = tuple(decision for decision in state.decisions() if decision.place != returns)
+    state.use_decisions(earlier + decisions)
     then()
 
 

@@ -54,3 +54,10 @@ def test_half_the_limit_stands_in_for_censored_values(app):
     assert in_use(app).table.frame["price"].isna().sum() == 1
     app.selectbox(key="_read_censored").set_value("half").run()
     assert in_use(app).table.frame["price"][2] == 2000
+
+
+def test_decisions_are_told_from_a_table_with_such_columns(app):
+    paste(app, "row,column,action,y\n1,2,stir,3.5\n2,5,heat,4.5\n3,1,stir,2.5\n")
+    assert len(in_use(app).table.frame) == 3
+    paste(app, "row,column,action,value,note\n3,y,correct,4,\n")
+    assert in_use(app).decisions == (Decision(3, "y", "correct", 4.0),)

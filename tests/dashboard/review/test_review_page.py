@@ -88,3 +88,18 @@ def test_a_link_holds_the_decisions_on_bundled_data():
     assert 4 not in model.X.index and model.X.at[5, "mpg"] == 30
     trusted = app.session_state["_results"].fits["cell-mixture"].options["trusted"]
     assert set(trusted) == {(3, "mpg"), (5, "mpg")}
+
+
+def test_a_cell_that_a_link_planted_is_a_suspect_and_keeping_it_keeps_that_value():
+    app = show(start(data="Auto", fix="1:weight:293000"), "review")
+    for _ in range(60):
+        if "293,000, which" not in text(app):
+            press(app, "Next")
+    assert " 0 of " in text(app)
+    kept = press(app, "Keep").session_state["_visit"].sources["auto"].decisions
+    assert kept == (Decision(1, "weight", "correct", 293000.0),)
+
+
+def test_deciding_anew_on_an_excluded_row_brings_it_back():
+    app = press(press(show(start(planted_table()), "review"), "Exclude row"), "Previous")
+    assert [decision.action for decision in made(press(app, "Keep"))] == ["keep"]
