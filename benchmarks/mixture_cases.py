@@ -71,6 +71,7 @@ OTHERS = (
     Case("30% of cells at 50", "dense", 0.3),
     Case("30% of rows shifted by 50", "rows-dense", 0.3),
     Case("10% of rows shifted by 3", "rows-dense", 0.1, size=3),
+    Case("10% of cells at 5", "dense", 0.1, size=5),
     Case("Unit slips: 5% × 2.54", "unit-slip", 0.05, POSITIVE),
     Case("Decimal point moved in 5%", "decimal-point", 0.05, POSITIVE),
     Case("Swaps in 5%, means 5 apart", "swapped", 0.05, reshape=_unequal_means),
@@ -84,4 +85,5 @@ OTHERS = (
     Case("Very skewed, exp(1.5x), clean", design=Design(skew=1.5)),
     Case("Two clusters, clean", reshape=lambda x, rng: x + 6 * (rng.random(x.shape) < 0.15)),
     Case("Good leverage cells, 2%", "good-leverage", 0.02),
+    Case("Good leverage cells, 5%", "good-leverage", 0.05),
 )

@@ -20,6 +20,8 @@ from shooting.wording import quoted
 SUSPECT_ABOVE = 0.5
 Trusted = Collection[tuple[Hashable, Hashable]]
 
+# The expected number of wrong cells from which a row without a suspect is still in doubt.
+_UNDECIDED = 0.8
 _BLOCK_CELLS = 65_536
 # How far beyond a column's right values a true one may lie, in standard deviations.
 _REACH = 1.0
@@ -34,6 +36,8 @@ class Judgement:
     values: Floats
     codes: Integers
     trusted: Booleans
+    # The rows that the model was learned from, which hold some of every level.
+    learned: Booleans
     probability: Floats
     # Cells that do not fit their row, be they wrong, confirmed or vouched for.
     apart: Booleans
@@ -67,17 +71,26 @@ class Judgement:
         if right.sum() < known.sum() / 2 or not right.any(axis=0).all():
             raise _failure("it would call most of the cells wrong")
         bounds = _bounds(values, right, model.encoding.margins)
-        return cls(variables, model.without_rows(), values, codes, vouched, *found, bounds)
+        return cls(
+            variables, model.without_rows(), values, codes, vouched, learned_as >= 0, *found, bounds
+        )
 
     def of_new_rows(self, table: pd.DataFrame) -> "Judgement":
         values, codes = self.variables.values(table), self.variables.levels(table)
         nothing, never = np.zeros(values.shape, bool), np.full(len(values), -1)
         found = _judge_in_blocks(self.model, values, codes, nothing, never)
-        return Judgement(self.variables, self.model, values, codes, nothing, *found, self.bounds)
+        return Judgement(
+            self.variables, self.model, values, codes, nothing, never >= 0, *found, self.bounds
+        )
 
     @property
     def suspect(self) -> Booleans:
         return self.probability > SUSPECT_ABOVE
+
+    @property
+    def undecided(self) -> Booleans:
+        """The rows in which some cell is probably wrong, but no single one."""
+        return (self.probability.sum(axis=1) > _UNDECIDED) & ~self.suspect.any(axis=1)
 
     @property
     def spikes(self) -> Floats:

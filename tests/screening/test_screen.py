@@ -113,8 +113,10 @@ def test_a_total_exposes_a_small_error_in_one_of_its_parts():
     table = people()[["height", "span", "waist"]]
     table["total"] = table.sum(axis=1)
     table.loc[3, "total"] += 12
-    assert {row for row, _ in flagged(shooting.screen(table))} <= {3}
-    assert shooting.screen(table).probability.loc[3].sum() > 0.9
+    cells = shooting.screen(table)
+    assert cells.probability.loc[3].sum() > 0.9
+    assert {row for row, _ in flagged(cells)} <= {3}
+    assert flagged(cells) or any("In row 3 the cells contradict" in w for w in cells.warnings)
 
 
 def test_a_term_is_judged_as_the_column_behind_it():

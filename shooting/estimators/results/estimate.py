@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from shooting.estimators.inputs.design import Design
-from shooting.kernels import Floats, Integers
+from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.cells import Cells
 from shooting.screening.judgement import SUSPECT_ABOVE
 
@@ -75,8 +75,9 @@ class Estimate:
     dispute: str | None = None
     sweeps: Sweeps | None = None
     cells: Cells | None = None
-    # How well the line fits each row whose cells the table explains.
+    # Each row's weight in the line, and whether it is low although the table explains the row.
     line_weights: Floats | None = None
+    misfit: Booleans | None = None
     advice: tuple[Advice, ...] = ()
     penalty: float | None = None
     path: PenaltyPath | None = None

@@ -305,8 +305,8 @@ class Fit:
     @derived
     def misfit(self) -> pd.Series | None:
         """Cell mixture: whether the line misses a row that the table explains; otherwise None."""
-        weights = self._estimate.line_weights
-        return None if weights is None else pd.Series(weights < FLAG_BELOW, self._design.X.index)
+        misfit = self._estimate.misfit
+        return None if misfit is None else pd.Series(misfit, self._design.X.index)
 
     @property
     def advice(self) -> tuple[Advice, ...]:

@@ -22,7 +22,8 @@ _FEWEST_ROWS = 15
 def cautions(judgement: Judgement, rows: pd.Index) -> list[str]:
     variables = zip(judgement.variables.names, judgement.model.encoding.repeats, strict=True)
     sentences = [_question(name, code) for name, repeats in variables for code in repeats.codes]
-    others = crowding(judgement), _kept(judgement, rows), _doubt(judgement), _few_rows(judgement)
+    others = [crowding(judgement), _kept(judgement, rows), _undecided(judgement, rows)]
+    others += [_doubt(judgement), _few_rows(judgement)]
     return sentences + [sentence for sentence in others if sentence is not None]
 
 
@@ -69,6 +70,16 @@ def _kept(judgement: Judgement, rows: pd.Index) -> str | None:
     return (
         f"Extreme values of {columns} ({rows_named(rows[where])}) are kept, as the rest of the "
         "row agrees with them. They weigh heavily on any fit, so check them."
+    )
+
+
+def _undecided(judgement: Judgement, rows: pd.Index) -> str | None:
+    undecided = judgement.undecided
+    if not undecided.any():
+        return None
+    return (
+        f"In {rows_named(rows[undecided])} the cells contradict each other, but the blame is "
+        "split, so none is flagged; check the whole row."
     )
 
 

@@ -44,7 +44,7 @@ def fit_cell_mixture(design: Design, options: Options) -> Estimate:
     def added(slopes: Floats) -> Floats:
         return added_variance(design, judgement, completed, slopes)[used]
 
-    line = fit_line(columns, y, added, options.seed)
+    line = fit_line(columns, y, added, judgement.learned[used], options.seed)
     params, covariance = line.params, line.covariance
     if covariance is not None:
         params, covariance = shrink(params, covariance, np.append(False, ~design.binary))
@@ -60,7 +60,8 @@ def fit_cell_mixture(design: Design, options: Options) -> Estimate:
         weights[:, t] -= judgement.probability[:, link.variable]
         expected[:, t] = (judgement.quantile(0.0, link) - design.centres[t]) / design.spreads[t]
 
-    notes = _missing_note(design), *cells.warnings, _misfit_note(design, line_weights < FLAG_BELOW)
+    misfit = (line_weights < FLAG_BELOW) & ~judgement.undecided
+    notes = _missing_note(design), *cells.warnings, _misfit_note(design, misfit)
     return Estimate(
         params,
         line.scale,
@@ -72,6 +73,7 @@ def fit_cell_mixture(design: Design, options: Options) -> Estimate:
         warnings=(*filter(None, notes), *(change.sentence for change in changes)),
         cells=cells,
         line_weights=line_weights,
+        misfit=misfit,
         advice=changes,
         repair=_Repair(design, judgement, response),
     )

@@ -7,13 +7,14 @@ import numpy as np
 
 from shooting.estimators.methods.s_search import fast_s, residuals_of
 from shooting.estimators.methods.tuning import with_breakdown
-from shooting.kernels import Floats
+from shooting.kernels import Booleans, Floats
 from shooting.kernels.losses import ZERO_SCALE
 
 # Hampel's ψ is linear up to k scales and falls to 0 at 2k. The wrong cells are gone already, so
 # the lenient k is the default; the strict one takes over if it cuts the scale by this share.
 _STRICT, _LENIENT, _CLEAR_CUT = 2.0, 3.0, 0.2
 _MOST_STEPS, _TOLERANCE = 200, 1e-3
+_SAMPLE_ROWS_PER_TERM = 10
 _BLOCK_ROWS = 8192
 
 
@@ -27,9 +28,18 @@ class Line:
     converged: bool
 
 
-def fit_line(columns: Floats, y: Floats, added: Callable[[Floats], Floats], seed: int) -> Line:
-    """An M-estimator from an S start, in which row i has the variance σ² + added(slopes)_i."""
-    params, scale, _ = fast_s(columns, y, with_breakdown("biweight", 0.5), seed)
+def fit_line(
+    columns: Floats, y: Floats, added: Callable[[Floats], Floats], sample: Booleans, seed: int
+) -> Line:
+    """An M-estimator from an S start, in which row i has the variance σ² + added(slopes)_i.
+
+    The start comes from the rows in `sample`, if they are enough.
+    """
+    if sample.sum() < _SAMPLE_ROWS_PER_TERM * (len(columns) + 1):
+        sample = np.ones(len(y), bool)
+    params, scale, _ = fast_s(
+        columns.compress(sample, axis=1), y[sample], with_breakdown("biweight", 0.5), seed
+    )
     if scale <= ZERO_SCALE:
         on_line = np.abs(residuals_of(columns, y, params)) < 1e3 * ZERO_SCALE
         return Line(params, 0.0, None, on_line.astype(float), True)
