@@ -1,12 +1,13 @@
 """The dashboard's speed in a real browser: `python -m benchmarks.browser [PART ...]`.
 
-Parts: bare, launch, views, review, lab, upload, class. Each starts a server on loopback and drives
-Chromium.
+Parts: bare, launch, views, refits, review, lab, upload, class. Each starts a server on loopback and
+drives Chromium.
 """
 
 import argparse
 import tempfile
 import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -21,14 +22,14 @@ from shooting.studies.samples import Design
 from tests.browser.driver import PATIENCE_MS, Server, Tab, launch_chromium
 
 VISITORS = 20
-ROUNDS = 12
+ROUNDS = 5
 
 
 def time_maps(tab: Tab, start: float, when: str, target: str) -> None:
     """In a long wait, a map of the quicker methods comes before that of all."""
     any_map = tab.chart("Early cell map").or_(tab.chart("Cell map"))
     for what, chart in [("first heatmap", any_map), ("map of all methods", tab.chart("Cell map"))]:
-        wait_for(tab, chart.locator(".heatmaplayer image"))
+        wait_for(tab, chart.locator(".squares"))
         report(f"{when}: {what}", f"{time.perf_counter() - start:.1f} s", target)
 
 
@@ -47,15 +48,22 @@ def launch(browser: Browser) -> None:
 
 
 def views(browser: Browser) -> None:
+    """Changes of view, which fit nothing, beside the bare app in the same run."""
+    peer = bare(browser)
     with Server() as server:
         tab = Tab(browser, server).open("?data=Boston")
         tab.page.evaluate(STOPWATCH)
+
+        def compare(what: str, actions: list[Callable[[], Any]], unit: float, target: str) -> None:
+            seconds = time_actions(tab, f"Boston, {what}", actions, "")
+            report("    times the bare app's", f"{seconds / unit:.2f}×", target)
+
         pages = ["Cell map", "Coefficients", "Observation", "Overview"]
         for title in pages:
             time_actions(tab, f"Boston, first visit to {title}", [partial(tab.go_to, title)], "")
         for title, other in zip(pages, ["Overview", *["Cell map"] * 3], strict=True):
             switch = partial(switch_from, tab, other, title)
-            time_actions(tab, f"Boston, switch to {title}", [switch] * REPEATS, "< 0.5 s")
+            compare(f"switch to {title}", [switch] * REPEATS, peer.switch, "≤ 3×")
 
         tab.go_to("Cell map")
         for what, names in [
@@ -64,8 +72,18 @@ def views(browser: Browser) -> None:
             ("rows", ["All", "20"]),
         ]:
             clicks = [tab.main.get_by_role("radio", name=name, exact=True).click for name in names]
-            time_actions(tab, f"Boston, change the map's {what}", clicks * REPEATS, "< 0.5 s")
+            compare(f"change the map's {what}", clicks * REPEATS, peer.rerun, "≤ 2×")
 
+        tab.go_to("Observation")
+        step = tab.main.get_by_role("button", name="Next flagged").click
+        compare("next flagged row", [step] * 2 * REPEATS, peer.rerun, "≤ 2×")
+        tab.close()
+
+
+def refits(browser: Browser) -> None:
+    with Server() as server:
+        tab = Tab(browser, server).open("?data=Boston")
+        tab.page.evaluate(STOPWATCH)
         tab.go_to("Coefficients")
         for other, name in [("Slopes", "Residuals"), ("Residuals", "Slopes")]:
             switch = partial(choose_after, tab, other, name)
@@ -74,12 +92,9 @@ def views(browser: Browser) -> None:
         tab.go_to("Cell map")
         tab.sidebar.get_by_text("Tuning").click()
         seed = tab.sidebar.get_by_role("spinbutton", name="Seed")
-        refits = [partial(enter, seed, number + 1) for number in range(REPEATS)]
-        time_actions(tab, "Boston, refit every method with a new seed", refits, "< 1 s")
+        seeds = [partial(enter, seed, number + 1) for number in range(REPEATS)]
+        time_actions(tab, "Boston, refit every method with a new seed", seeds, "< 1 s")
 
-        tab.go_to("Observation")
-        step = tab.main.get_by_role("button", name="Next flagged").click
-        time_actions(tab, "Boston, next flagged row", [step] * REPEATS, "< 0.5 s")
         tab.open("observation?data=Boston&row=100&column=age").page.evaluate(STOPWATCH)
         value = tab.main.get_by_label("Corrected value")
         corrections = [partial(enter, value, number + 12) for number in range(REPEATS)]
@@ -105,7 +120,7 @@ def enter(field: Any, value: int) -> None:
 
 
 def review(browser: Browser) -> None:
-    rerun = bare(browser)
+    rerun = bare(browser).rerun
     with Server() as server:
         for rows, share in (300, 0.02), (50_000, 0.005):
             sample = contaminate(Design(n=rows, p=8, correlation=0.5).draw(0), "dense", share, 0)
@@ -194,6 +209,7 @@ PARTS = {
     "bare": bare,
     "launch": launch,
     "views": views,
+    "refits": refits,
     "review": review,
     "lab": lab,
     "upload": upload,

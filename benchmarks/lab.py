@@ -14,7 +14,7 @@ from tests.browser.lab_driver import Lab
 
 
 def lab(browser: Browser) -> None:
-    rerun = bare(browser)
+    rerun = bare(browser).rerun
     with Server() as server:
         tab = Tab(browser, server).open("lab")
         stage = Lab(tab)

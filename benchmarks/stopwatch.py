@@ -5,7 +5,7 @@ import sys
 import time
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from playwright.sync_api import Browser, Locator
 
@@ -49,8 +49,14 @@ def time_actions(tab: Tab, what: str, actions: list[Callable[[], Any]], target: 
     return statistics.median(seconds)
 
 
-def bare(browser: Browser) -> float:
-    """Returns the seconds of a rerun."""
+class Bare(NamedTuple):
+    """The bare app's seconds."""
+
+    rerun: float
+    switch: float
+
+
+def bare(browser: Browser) -> Bare:
     start = time.perf_counter()
     with Server((sys.executable, "-m", "streamlit", "run", "benchmarks/bare_app.py")) as server:
         tab = Tab(browser, server)
@@ -59,8 +65,8 @@ def bare(browser: Browser) -> float:
         report("Bare Streamlit app: launch", f"{time.perf_counter() - start:.1f} s")
         tab.settle().page.evaluate(STOPWATCH)
         switches = [partial(tab.go_to, title) for title in ("Page 2", "Page 1")]
-        time_actions(tab, "Bare Streamlit app: switch page", switches * REPEATS, "")
+        switch = time_actions(tab, "Bare Streamlit app: switch page", switches * REPEATS, "")
         clicks = [tab.main.get_by_role("radio", name=name).click for name in ("Down", "Up")]
         rerun = time_actions(tab, "Bare Streamlit app: change the map", clicks * REPEATS, "")
         tab.close()
-    return rerun
+    return Bare(rerun, switch)

@@ -14,32 +14,38 @@ if not found.verdicts:
     st.info("Least squares trusts every cell; add a robust method in the sidebar to see a map.")
     st.stop()
 
-headline = st.container()
-view = map_controls.controls(found)
-shown = map_controls.panels(found, view)
-frequency = None
 
-if view.stability:
-    if not shown:
-        st.info("Only shooting S and shooting MM have a sweep order; add one in the sidebar.")
-        st.stop()
-    fit = shown[0].fit
-    if not sweep_orders.stability_is_at_hand(fit):
-        st.info(f"This view refits {fit.label} {ORDERS} times, which takes a while here.")
-        if not st.button("Run it", type="primary"):
-            st.stop()
-    with widgets.scratch():
-        frequency = sweep_orders.stability(shown[0]).frequency
-    sentence = findings.stability_sentence(shown[0], frequency, ORDERS)
-else:
-    sentence = findings.map_sentence(shown)
+@widgets.fragment
+def controls_and_map() -> None:
+    headline = st.container()
+    view = map_controls.controls(found)
+    shown = map_controls.panels(found, view)
+    frequency = None
 
-with headline:
-    widgets.lead(sentence)
-widgets.caution(sweep_orders.map_caveats(shown))
-maps.paged_map(found, shown, view, frequency)
+    if view.stability:
+        if not shown:
+            st.info("Only shooting S and shooting MM have a sweep order; add one in the sidebar.")
+            return
+        fit = shown[0].fit
+        if not sweep_orders.stability_is_at_hand(fit):
+            st.info(f"This view refits {fit.label} {ORDERS} times, which takes a while here.")
+            if not st.button("Run it", type="primary"):
+                return
+        with widgets.scratch():
+            frequency = sweep_orders.stability(shown[0]).frequency
+        sentence = findings.stability_sentence(shown[0], frequency, ORDERS)
+    else:
+        sentence = findings.map_sentence(shown)
 
-with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-    widgets.heading("Rows by class", HELP["whole"])
-    widgets.notes(found.notes)
-tables.method_counts(found.memo(("both weights", *shown), lambda: with_both_weights(shown)))
+    with headline:
+        widgets.lead(sentence)
+    widgets.caution(sweep_orders.map_caveats(shown))
+    maps.paged_map(found, shown, view, frequency)
+
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        widgets.heading("Rows by class", HELP["whole"])
+        widgets.notes(found.notes)
+    tables.method_counts(found.memo(("both weights", *shown), lambda: with_both_weights(shown)))
+
+
+controls_and_map()

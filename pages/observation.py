@@ -3,60 +3,60 @@
 import streamlit as st
 
 from shooting.analysis import observation
-from shooting.analysis.verdicts import with_both_weights
-from shooting.dashboard import shell, state, widgets
+from shooting.dashboard import shell, state, url, widgets
 from shooting.dashboard.glossary import HELP
 from shooting.dashboard.views import editing, row_views, suspects, sweep_orders, tables
-from shooting.figures.observation import MOST_COLUMNS, row_profile
 
 found = shell.analysis(needs_response=False)
 model, verdicts = found.model, found.verdicts
-data = model.variables
+data = found.memo("variables", lambda: model.variables)
 
 # The order comes from the original data, so that mending a row does not lose one's place.
 with widgets.scratch():
     original = found.original
 to_review = found.memo("review", lambda: observation.rows_to_review(original.verdicts))
 to_review = to_review[to_review.isin(data.index)]
-row, column = state.selection().row, state.selection().column
-if row is None or row not in data.index:
-    row = int(to_review[0] if len(to_review) else data.index[0])
-if column is None or column not in data.columns:
-    column = observation.suspect_column(verdicts, row) or str(data.columns[0])
 
-label = model.labels[row]
-widgets.lead(observation.row_sentence(verdicts, row, label) if found.fits else label)
-editing.row_picker(row, found.memo("row names", lambda: editing.row_names(found)), to_review)
-both_weights = found.memo("both weights", lambda: with_both_weights(verdicts))
-profile = found.memo(("profile", row, column), lambda: row_profile(data, both_weights, row, column))
-widgets.chart(profile, "profile", "The row's cells against their columns", state.select)
-caption = "Grey is each column's distribution, and the numbers under a method are its weights."
-if data.shape[1] > MOST_COLUMNS:
-    caption += f" These are the {MOST_COLUMNS} least trusted of {data.shape[1]:,} cells."
-if any(row not in verdict.weights.index for verdict in verdicts):
-    caption += " Some methods left this row out, as it has a missing cell."
-st.caption(caption, help=HELP["weight"])
-blaming = [v for v in verdicts if v.cellwise and v.row_counts.get(row, 0)]
-misfit = observation.misfit_sentence(list(found.fits.values()), row)
-widgets.caution([*filter(None, [misfit]), *sweep_orders.caveats(blaming)])
-suspect = suspects.suspect_at(found, row, column)
-editing.decision_form(found.source, row, column, suspect)
-with st.container():
-    if suspect is not None:
-        suspects.explain(found, suspect)
-    tables.other_columns(found.source, row)
-if not found.fits:
-    st.stop()
-if original is not found:
-    row_views.refit(found, row)
 
-widgets.heading("How the methods fit this row", HELP["fitted"])
-controls = st.container(horizontal=True, vertical_alignment="bottom", gap="medium")
-with controls:
-    view = widgets.switch("View", ["Residuals", "Contributions", "Simple regression"], "obs_view")
-if view == "Residuals":
-    tables.fits_of_row(list(found.fits.values()), row)
-elif view == "Contributions":
-    row_views.contributions(found, row, controls)
-else:
-    row_views.last_step(found, row, column, controls)
+@widgets.fragment
+def chosen_row() -> None:
+    url.write(with_cell=True)
+    row, column = state.selection().row, state.selection().column
+    if row is None or row not in data.index:
+        row = int(to_review[0] if len(to_review) else data.index[0])
+    if column is None or column not in data.columns:
+        column = observation.suspect_column(verdicts, row) or str(data.columns[0])
+
+    label = model.labels[row]
+    widgets.lead(observation.row_sentence(verdicts, row, label) if found.fits else label)
+    editing.row_picker(row, found.memo("row names", lambda: editing.row_names(found)), to_review)
+    row_views.profile(found, row, column)
+    blaming = [v for v in verdicts if v.cellwise and v.row_counts.get(row, 0)]
+    misfit = observation.misfit_sentence(list(found.fits.values()), row)
+    widgets.caution([*filter(None, [misfit]), *sweep_orders.caveats(blaming)])
+    suspect = suspects.suspect_at(found, row, column)
+    editing.decision_form(found.source, row, column, suspect)
+    with st.container():
+        if suspect is not None:
+            suspects.explain(found, suspect)
+        tables.other_columns(found.source, row)
+    if not found.fits:
+        return
+    if original is not found:
+        row_views.refit(found, row)
+
+    widgets.heading("How the methods fit this row", HELP["fitted"])
+    controls = st.container(horizontal=True, vertical_alignment="bottom", gap="medium")
+    with controls:
+        view = widgets.switch(
+            "View", ["Residuals", "Contributions", "Simple regression"], "obs_view"
+        )
+    if view == "Residuals":
+        tables.fits_of_row(found, row)
+    elif view == "Contributions":
+        row_views.contributions(found, row, controls)
+    else:
+        row_views.last_step(found, row, column, controls)
+
+
+chosen_row()

@@ -3,15 +3,14 @@
 import streamlit as st
 
 from shooting.analysis import disputes, findings
-from shooting.analysis.map_rows import out_of_view_sentence
 from shooting.analysis.verdicts import headline_verdicts, leading, with_both_weights, worst_first
 from shooting.dashboard import shell, widgets
 from shooting.dashboard.glossary import HELP
 from shooting.dashboard.text import plain
-from shooting.dashboard.views import maps, suspects, sweep_orders, tables
+from shooting.dashboard.views import maps, suspects, sweep_orders, tables, welcome
 from shooting.data.describing import scope_sentence
 
-found = shell.analysis(maps.preview, needs_response=False)
+found = shell.analysis(maps.preview, needs_response=False, above=welcome.show)
 source, model, verdicts = found.source, found.model, found.verdicts
 
 if not found.fits:
@@ -19,7 +18,7 @@ if not found.fits:
     st.stop()
 
 widgets.lead(found.memo("lead", lambda: findings.lead_sentence(verdicts, model.labels)))
-with st.container(horizontal=True, vertical_alignment="center"):
+with st.container(horizontal=True, vertical_alignment="center", key="scope"):
     st.caption(plain(f"{source.table.name}: {scope_sentence(model)}"), width="content")
     with st.popover("Data and model", icon=":material/table:", type="tertiary"):
         for sentence in filter(None, [source.table.origin, *source.table.notes]):
@@ -33,19 +32,19 @@ if not verdicts:
 
 shown = headline_verdicts(verdicts)
 rows = found.memo("worst", lambda: worst_first(shown))[: maps.WORST_ROWS]
-columns = maps.default_columns(shown)
+columns = found.memo(("columns", *shown), lambda: maps.default_columns(shown))
+cells = found.memo("cells", lambda: findings.cells_to_check(verdicts))
 widgets.caution(sweep_orders.map_caveats(shown))
-maps.show(found, shown, rows, columns)
+maps.show(found, shown, rows, columns, to_check=cells)
 with st.container(horizontal=True, vertical_alignment="center"):
     st.caption(
-        f"The {len(rows)} most outlying rows. {out_of_view_sentence(shown, rows, columns)} "
+        f"The {len(rows)} most outlying rows. {maps.out_of_view(found, shown, rows, columns)} "
         "Click a cell to open its row.",
         width="content",
     )
     st.page_link("pages/cell_map.py", label="Whole map", icon=":material/grid_on:")
 
 lead = leading(verdicts)
-cells = found.memo("cells", lambda: findings.cells_to_check(verdicts))
 if lead is not None and len(cells):
     widgets.heading("Cells to check first", HELP["cell"])
     st.markdown(plain(findings.ranking_sentence(lead, len(cells))))

@@ -1,6 +1,8 @@
 """One row under every method."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ from shooting.analysis.diagnostics import fitted_as_observed, residual_unit
 from shooting.analysis.disputes import blames
 from shooting.analysis.findings import rival_of
 from shooting.analysis.verdicts import Verdict, flagged_rows, leading, likelihood, worst_first
+from shooting.data.robust_stats import robust_spread
 from shooting.estimators.results.result import Fit
 from shooting.estimators.results.trace import Step
 from shooting.number_text import number
@@ -36,23 +39,38 @@ def row_weights(verdicts: Sequence[Verdict], row: Hashable, columns: pd.Index) -
     return pd.DataFrame(weights, columns)
 
 
-def row_fits(fits: Sequence[Fit], row: Hashable) -> pd.DataFrame:
-    """Per method label: fitted value and residual, from the cleaned and the observed cells."""
-    table = {}
-    for fit in fits:
-        if row not in fit.y.index:
-            table[fit.label] = {"flags": "row not used"}
-            continue
-        as_observed = fit.y[row] - fitted_as_observed(fit, [row]).iloc[0]
-        table[fit.label] = {
-            "flags": blames(Verdict(fit), [row])[0],
-            "fitted": fit.fitted[row],
-            "residual": fit.residuals[row],
-            "as observed": as_observed,
-            "scales": as_observed / residual_unit(fit),
+@dataclass(frozen=True, eq=False)
+class RowFits:
+    """How some fits treat each row. Made once, it answers for any row at once."""
+
+    fits: Sequence[Fit]
+
+    @cached_property
+    def _tables(self) -> list[tuple[Verdict, pd.Index, np.ndarray]]:
+        tables = []
+        for fit in self.fits:
+            as_observed = fit.y - fitted_as_observed(fit)
+            values = [fit.fitted, fit.residuals, as_observed, as_observed / residual_unit(fit)]
+            tables.append((Verdict(fit), fit.y.index, np.column_stack(values)))
+        return tables
+
+    @cached_property
+    def unit(self) -> float:
+        """The response's spread."""
+        return float(robust_spread(self.fits[0].y.dropna()))
+
+    def of(self, row: Hashable) -> dict[str, tuple[str, np.ndarray]]:
+        """Per method label: its flags, and four values, which are NaN if it left the row out.
+
+        They are the fitted value, the residual, and that before cleaning, also in scales.
+        """
+        return {
+            verdict.fit.label: (
+                blames(verdict, [row])[0],
+                values[rows.get_loc(row)] if row in rows else np.full(values.shape[1], np.nan),
+            )
+            for verdict, rows, values in self._tables
         }
-    names = ["flags", "fitted", "residual", "as observed", "scales"]
-    return pd.DataFrame.from_dict(table, orient="index").reindex(index=list(table), columns=names)
 
 
 def suspect_column(verdicts: Sequence[Verdict], row: Hashable) -> str | None:

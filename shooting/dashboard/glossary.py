@@ -1,7 +1,12 @@
 """One sentence of help for each statistical term on screen."""
 
+from collections.abc import Sequence
+
+from shooting.analysis.verdicts import Verdict
 from shooting.estimators.inputs.options import DEFAULT_BREAKDOWN, MM_BREAKDOWN
 from shooting.estimators.results.result import FLAG_BELOW
+
+PAPER = "Öllerer, Alfons and Croux (2016)"
 
 HELP = {
     "cell": "A cell is one value of the table: one variable in one row.",
@@ -72,3 +77,13 @@ HELP = {
     "data.",
     "seed": "The seed fixes the random searches, so that the same settings give the same result.",
 }
+
+
+def weight_terms(verdicts: Sequence[Verdict]) -> str:
+    """What w and ω mean, if the titles of these verdicts have them."""
+    kinds = {verdict.omega for verdict in verdicts if verdict.has_two_weights}
+    meanings = {
+        False: "w is a cell's weight: 0 where shooting replaced the cell, 1 where it kept it.",
+        True: "ω is a cell's gradual weight in its column's last regression, from 1 down to 0.",
+    }
+    return " ".join(meanings[omega] for omega in sorted(kinds))

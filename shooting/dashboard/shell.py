@@ -1,12 +1,12 @@
 """What surrounds every page: set-up, navigation and the sidebar."""
 
-from pathlib import Path
+from collections.abc import Callable
 
 import streamlit as st
 
-from shooting.dashboard import keeping, results, sidebar, url, widgets
+from shooting.dashboard import components, keeping, results, sidebar, url, widgets
 from shooting.dashboard.fitting import Preview
-from shooting.dashboard.views import model_hints
+from shooting.dashboard.views import model_hints, welcome
 from shooting.locations import APP_FOLDER
 
 # A page's file name is its URL, which Streamlit's own discovery of pages/ requires too.
@@ -20,22 +20,20 @@ _PAGES = {
     "lab": ("Teaching lab", "school"),
     "simulation": ("Simulation", "science"),
 }
-# The theme has no settings for these: maps need the width, and projectors need full-strength text.
-_STYLE = """<style>
-.stMainBlockContainer {padding-inline: 2rem}
-.stPlotlyChart text {fill-opacity: 0.92 !important}
-[data-testid="stCaptionContainer"] {opacity: 0.8}
-div:has(> [class*="st-key-unseen_"]) {display: none}
-.st-key-model_hints {gap: 0 0.6rem}
-.st-key-model_hints button {min-height: 0}
-</style>"""
+_LOGO, _ICON = (components.WEB / name for name in ("logo.svg", "icon.svg"))
 
 
 def run() -> None:
-    st.set_page_config(page_icon=":material/grid_on:", layout="wide", initial_sidebar_state=250)
+    # The icon is a file: for a Material icon the browser would ask an outside host.
+    st.set_page_config(
+        page_icon=_ICON,
+        layout="wide",
+        initial_sidebar_state=250,
+        menu_items={"About": welcome.ABOUT},
+    )
     page = _navigation()
-    st.html(_STYLE)
-    st.logo(Path(__file__).with_name("logo.svg"))
+    st.html(f"<style>{components.styles()}</style>")
+    st.logo(_LOGO)
     keeping.resume()
     sidebar.choices()
     url.read()
@@ -51,9 +49,18 @@ def run() -> None:
         page.run()
 
 
-def analysis(preview: Preview | None = None, needs_response: bool = True) -> results.Results:
-    """Call this, in place of `ensure`, first on a page that shows the fits."""
+def analysis(
+    preview: Preview | None = None,
+    needs_response: bool = True,
+    above: Callable[[], None] | None = None,
+) -> results.Results:
+    """Call this, in place of `ensure`, first on a page that shows the fits.
+
+    `above` draws what needs no fit, and so can be read while they are made.
+    """
     ensure()
+    if above:
+        above()
     found = results.current(preview)
     sidebar.downloads(found.source.table, lambda: found, with_fits=bool(found.fits))
     model_hints.show(found.source.spec, [tip for fit in found.fits.values() for tip in fit.advice])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
+from functools import partial, wraps
 from typing import Any
 
 import plotly.graph_objects as go
@@ -136,6 +136,21 @@ def open_row(row: int, column: str | None = None) -> None:
 
 def wants_row_opened() -> bool:
     return st.session_state.pop("_go_to_row", False)
+
+
+def fragment(draw: Callable[[], None]) -> Callable[[], None]:
+    """A part of a page whose controls redraw it alone, unless they change the data or the page."""
+    source = state.source()
+
+    @st.fragment
+    @wraps(draw)
+    def part() -> None:
+        if "_go_to_row" in st.session_state or state.source() is not source:
+            st.rerun()
+        with explained():
+            draw()
+
+    return part
 
 
 @contextmanager

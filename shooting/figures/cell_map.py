@@ -1,7 +1,7 @@
 """The cell map: one heatmap per method, side by side on shared rows."""
 
-import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,27 +9,17 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from shooting.analysis.verdicts import Verdict, all_rows, map_columns
-from shooting.errors import InputError
 from shooting.estimators.results.result import Fit
-from shooting.figures import map_panels, style
+from shooting.figures import style
+from shooting.figures.map_content import MOST_COLUMNS, OPACITIES, TINTED_FROM, Key, map_content
 from shooting.figures.map_layout import LABEL_HEIGHT, ROOMY, map_layout
-from shooting.figures.map_panels import FLAGGED_FROM, RIVAL, UNFLAGGED_UP_TO, Panel
+from shooting.figures.map_panels import RIVAL, Panel
 from shooting.figures.text import escape
 
-MOST_LINES = 130
-"""A map of more rows than this shows blocks of rows."""
-
-MOST_COLUMNS = 30
-
-_LINE_HEIGHT = 18
 _PANEL_GAP = 2
-
-# Per mark: its symbol, and its colour in the legend.
-_MARKS = {
-    "flagged": ("circle", style.NEUTRAL),
-    "too high": ("triangle-up", style.TOO_HIGH),
-    "too low": ("triangle-down", style.TOO_LOW),
-}
+_STRIPE_WIDTH = 3
+_LONGEST_HOVER_LINE = 200
+_SYMBOLS = {"flagged": "circle", "too high": "triangle-up", "too low": "triangle-down"}
 
 
 def cell_map(
@@ -77,48 +67,49 @@ def cell_map(
     rows = all_rows(verdicts) if rows is None else rows
     every_column = map_columns(verdicts)
     columns = map_columns(verdicts, MOST_COLUMNS) if columns is None else columns
-    size = math.ceil(len(rows) / MOST_LINES)
-    if size == 0 or (size > 1 and frequency is not None):
-        raise InputError(f"This map shows from 1 to {MOST_LINES} rows; choose them with `rows`.")
-
-    starts = rows[::size]
-    names = [str(name) for name in (starts if labels is None else labels.reindex(starts))]
-    if size == 1:
-        titles = [escape(name) for name in names]
-        panels = [map_panels.cell_panel(v, rows, titles, columns) for v in verdicts]
-    else:
-        sizes = np.diff([*range(0, len(rows), size), len(rows)])
-        titles = [f"{n:,} rows from {escape(name)}" for n, name in zip(sizes, names, strict=True)]
-        panels = [map_panels.block_panel(v, rows, titles, columns, size) for v in verdicts]
-    if frequency is not None:
-        panels.insert(1, map_panels.with_frequency(panels[0], frequency, rows, titles))
-
-    line_height = min(_LINE_HEIGHT if size == 1 else 4, tallest / len(names))
+    content = map_content(verdicts, labels, rows, columns, frequency)
+    panels, keys = list(map(_widened, content.panels)), content.keys()
+    line_height = content.line_height(tallest)
     offsets = np.cumsum([0, *(len(panel.columns) + _PANEL_GAP for panel in panels)])
     traces = []
     for panel, offset in zip(panels, offsets, strict=False):
         traces += _heatmaps(panel, offset, line_height)
-        traces += _margins(panel, offset, line_height, roomy=offsets[-1] <= ROOMY)
+        traces += _margins(panel, content.titles, offset, line_height, roomy=offsets[-1] <= ROOMY)
     traces += _marks(panels, offsets, line_height)
-    traces.append(_click_targets(panels, offsets, rows, line_height))
-    keys = sum(trace.get("showlegend", trace["type"] == "scatter") for trace in traces)
-    layout = map_layout(panels, offsets, names, line_height, verdicts[0].fit.y.name, keys)
-    if selected is not None and selected in rows:
-        layout["shapes"].append(style.outline(rows.get_loc(selected) // size))
+    traces += map(_legend_entry, keys)
+    traces.append(_click_targets(panels, content.titles, offsets, rows, line_height))
+    legend = [key.label for key in keys]
+    layout = map_layout(panels, offsets, content.names, line_height, content.response, legend)
+    if (line := content.line_of(selected)) is not None:
+        layout["shapes"].append(style.outline(line))
     if hidden := len(every_column) - every_column.isin(columns).sum():
         layout["annotations"].append(_footnote(f"{hidden:,} more columns are not shown"))
     return style.new_figure(traces, **layout)
 
 
+def _widened(panel: Panel) -> Panel:
+    """A rowwise panel takes the room of several columns."""
+    if panel.columns[0] is not None:
+        return panel
+    return replace(
+        panel,
+        columns=[None] * _STRIPE_WIDTH,
+        shades=panel.shades.repeat(_STRIPE_WIDTH, axis=1),
+        marks=panel.marks.repeat(_STRIPE_WIDTH, axis=1),
+        hover=[line * _STRIPE_WIDTH for line in panel.hover],
+        opens=panel.opens.repeat(_STRIPE_WIDTH, axis=1),
+    )
+
+
+def _hover(title: str, text: str) -> str:
+    lines = [escape(line, _LONGEST_HOVER_LINE) for line in [title, *text.splitlines()]]
+    return "<br>".join([f"<b>{lines[0]}</b>", *lines[1:]])
+
+
 def _colour_scale(colour: str | None) -> list[tuple[float, str]]:
     def ramp(hue: str) -> list[tuple[float, str]]:
-        return [
-            (0.04, style.FAINT),
-            (0.12, style.translucent(hue, 0.14)),
-            (UNFLAGGED_UP_TO, style.translucent(hue, 0.32)),
-            (FLAGGED_FROM, style.translucent(hue, 0.66)),
-            (1, hue),
-        ]
+        tints = [(shade, style.translucent(hue, alpha)) for shade, alpha in OPACITIES.items()]
+        return [(TINTED_FROM, style.FAINT), *tints]
 
     low, high = ramp(colour or style.TOO_LOW), ramp(colour or style.TOO_HIGH)
     stops = [(-shade, tone) for shade, tone in reversed(low)] + high
@@ -145,7 +136,9 @@ def _heatmaps(panel: Panel, offset: int, line_height: float) -> list[dict[str, A
     return layers
 
 
-def _margins(panel: Panel, offset: int, line_height: float, roomy: bool) -> list[dict[str, Any]]:
+def _margins(
+    panel: Panel, titles: list[str], offset: int, line_height: float, roomy: bool
+) -> list[dict[str, Any]]:
     """Flags per row to the right of the panel, and per column under it."""
     lines, width = panel.shades.shape
     stripe = panel.columns[0] is None
@@ -155,7 +148,7 @@ def _margins(panel: Panel, offset: int, line_height: float, roomy: bool) -> list
         list(range(lines)),
         panel.line_counts if line_height >= LABEL_HEIGHT else [""] * lines,
         size=11,
-        hovertext=panel.line_hover,
+        hovertext=list(map(_hover, titles, panel.line_hover)),
         hoverinfo="text",
     )
     counts = np.array(panel.column_counts)
@@ -183,42 +176,38 @@ def _compact(count: int) -> str:
 
 
 def _marks(panels: list[Panel], offsets: np.ndarray, line_height: float) -> list[dict[str, Any]]:
-    """Symbols on the squares, and the legend that explains them."""
+    """Symbols and numbers on the squares."""
     traces = []
     present = np.hstack(
         [np.pad(p.marks, [(0, 0), (0, _PANEL_GAP)], constant_values="") for p in panels]
     )
-    for name, (symbol, key_colour) in _MARKS.items():
+    for name, symbol in _SYMBOLS.items():
         y, x = np.nonzero(present == name)
         if len(x):
             marker = {"symbol": symbol, "color": "white", "size": min(7, line_height * 0.7)}
             traces.append(style.points(x, y, marker, hoverinfo="skip", showlegend=False, name=name))
-            traces.append(style.legend_entry(name, symbol, key_colour))
     y, x = np.nonzero(np.strings.isdigit(present) | (present == RIVAL))
     if len(x) and line_height >= LABEL_HEIGHT:
         traces.append(style.texts(x, y, present[y, x].tolist(), size=12))
-    if (present == RIVAL).any():
-        traces.append(style.legend_entry(f"{RIVAL} maybe wrong", "square", style.CLEAR))
-    if not (present != "").any() and any(
-        p.colour is None and np.nanmax(np.abs(p.shades)) >= FLAGGED_FROM for p in panels
-    ):
-        traces.append(style.legend_entry("too high", "square", style.TOO_HIGH))
-        traces.append(style.legend_entry("too low", "square", style.TOO_LOW))
-    if any(np.isnan(panel.shades).any() for panel in panels):
-        traces.append(style.legend_entry("missing, not used", "square", style.MISSING))
     return traces
 
 
+def _legend_entry(key: Key) -> dict[str, Any]:
+    label = f"{RIVAL} {key.label}" if key.sign == RIVAL else key.label
+    return style.legend_entry(label, _SYMBOLS.get(key.sign or "", "square"), key.colours[0])
+
+
 def _click_targets(
-    panels: list[Panel], offsets: np.ndarray, rows: pd.Index, line_height: float
+    panels: list[Panel], titles: list[str], offsets: np.ndarray, rows: pd.Index, line_height: float
 ) -> dict[str, Any]:
-    """Streamlit reports no selection on a heatmap, so invisible markers take hover and clicks."""
+    """A heatmap cannot be selected, so invisible markers take hover and clicks."""
     x, y, hover, cells = [], [], [], []
     for panel, offset in zip(panels, offsets, strict=False):
         lines, columns = np.indices(panel.shades.shape).reshape(2, -1)
         x.append(columns + offset)
         y.append(lines)
-        hover += [text for line in panel.hover for text in line]
+        for title, line in zip(titles, panel.hover, strict=True):
+            hover += [_hover(title, text) for text in line]
         opened = rows[panel.opens.ravel()].tolist()
         cells += [(row, panel.columns[j]) for row, j in zip(opened, columns, strict=True)]
     return style.points(

@@ -227,6 +227,7 @@ def _panel_per_term(titles: list[str], changed: np.ndarray) -> dict[str, Any]:
         "legend": {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"},
         "grid": {"rows": down, "columns": across, "pattern": "independent", "xgap": 0.35},
         "showlegend": True,
+        "dragmode": False,
         "shapes": [],
         "annotations": [],
     }

@@ -15,7 +15,7 @@ ROOMY = 52
 """A map with more columns than this, gaps included, has little room for text."""
 
 _COUNTS_HEIGHT = 34
-_LEGEND_WIDTH = 160
+_LEGEND_SYMBOL = 52
 _MOST_SLANTED = 22
 _LETTERS_ACROSS = 120
 _LONGEST_ROW_LABEL = 28
@@ -28,19 +28,20 @@ def map_layout(
     names: list[str],
     line_height: float,
     response: object,
-    keys: int,
+    keys: list[str],
 ) -> dict[str, Any]:
-    """`keys` is the number of lines in the legend, which stands above the rows' labels."""
+    """`keys` are the lines of the legend, which stands above the rows' labels."""
     ticks = _column_labels(panels, offsets)
     longest = max(len(shorten(name, _LONGEST_COLUMN_LABEL)) for name in ticks.values())
     # On narrow columns a slanted label would seem to belong to the neighbour.
     upright = offsets[-1] > _MOST_SLANTED
     level = longest * offsets[-1] <= _LETTERS_ACROSS
-    heading_height = max(68, 19 * keys - 8, round((6 if upright else 5.2) * longest) + 8)
+    heading_height = max(68, 19 * len(keys) - 8, round((6 if upright else 5.2) * longest) + 8)
     step = 1 if line_height >= LABEL_HEIGHT else math.ceil(2 * LABEL_HEIGHT / line_height)
     lines = range(0, len(names), step)
     body = line_height * len(names) + _COUNTS_HEIGHT
-    left = max(_LEGEND_WIDTH, style.label_room(names[::step], _LONGEST_ROW_LABEL))
+    legend_width = _LEGEND_SYMBOL + 6 * max(map(len, keys))
+    left = max(legend_width, style.label_room(names[::step], _LONGEST_ROW_LABEL))
     margin = style.fixed_margin(left, 4 if upright else 2 * longest, heading_height + 24, 18)
     tallest_count = max(max(panel.column_counts) for panel in panels)
     fixed = {"fixedrange": True, "showgrid": False, "zeroline": False, "ticks": ""}

@@ -1,6 +1,7 @@
 """The content of a cell map's panels: a shade, a mark and a hover text for each square.
 
-A square is a cell or, on a long map, a block of cells from one column.
+A square is a cell or, on a long map, a block of cells from one column. Texts are plain, and a
+hover text is a few lines, to stand under the name of the square's row.
 """
 
 from dataclasses import dataclass, replace
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from shooting.analysis.verdicts import Verdict, likelihood
 from shooting.estimators.results.result import FLAG_BELOW
 from shooting.figures.style import method_colour
-from shooting.figures.text import escape
+from shooting.figures.text import shorten
 from shooting.number_text import number, percent
 from shooting.wording import counted
 
@@ -21,7 +22,7 @@ UNFLAGGED_UP_TO = 0.45
 FLAGGED_FROM = 0.5
 RIVAL = "?"
 
-_STRIPE_WIDTH = 3
+_LONGEST_TEXT = 80
 _CLASS_NAMES = {"clean": "clean", "cellwise": "cellwise outlying", "whole": "wholly outlying"}
 
 
@@ -30,10 +31,12 @@ class Panel:
     """Arrays are lines × columns. A click on a square opens the row at position `opens`."""
 
     title: str
+    meaning: str
+    """What a strong colour says, for the legend."""
     colour: str | None
     """None for a signed panel, whose shades are negative where a value is too low."""
     columns: list[str | None]
-    """None stands for the whole row."""
+    """A rowwise method has the one column None, which stands for the whole row."""
     shades: NDArray[np.float64]
     """NaN where the cell is missing or the row was not used."""
     marks: NDArray[np.str_]
@@ -45,8 +48,8 @@ class Panel:
     column_counts: list[int]
 
 
-def cell_panel(verdict: Verdict, rows: pd.Index, names: list[str], columns: pd.Index) -> Panel:
-    """One line per row. `names` are the rows' labels, already escaped."""
+def cell_panel(verdict: Verdict, rows: pd.Index, columns: pd.Index) -> Panel:
+    """One line per row."""
     shown = _shown_columns(verdict, columns)
     weights = verdict.weights.reindex(index=rows, columns=shown).to_numpy(float)
     flagged = weights < verdict.threshold
@@ -66,28 +69,27 @@ def cell_panel(verdict: Verdict, rows: pd.Index, names: list[str], columns: pd.I
     classes = verdict.row_classes.reindex(rows).map(_CLASS_NAMES).astype(object).fillna("not used")
     panel = Panel(
         title=verdict.title,
+        meaning=_meaning(verdict),
         colour=_colour(verdict),
         columns=list(shown),
         shades=shades * signs,
         marks=marks,
-        hover=_cell_hover(verdict, rows, names, shown, weights),
+        hover=_cell_hover(verdict, rows, shown, weights),
         opens=np.indices(weights.shape)[0],
         line_counts=[
             "all" if kind == _CLASS_NAMES["whole"] else str(count or "")
             for count, kind in zip(counts, classes, strict=True)
         ],
         line_hover=[
-            f"<b>{name}</b><br>{verdict.title}: {kind}, {counted(count, 'flagged cell')}"
-            for name, kind, count in zip(names, classes, counts, strict=True)
+            f"{verdict.title}: {kind}, {counted(count, 'flagged cell')}"
+            for kind, count in zip(classes, counts, strict=True)
         ],
         column_counts=verdict.flagged[shown].sum().tolist(),
     )
     return panel if verdict.cellwise else _as_stripe(panel)
 
 
-def block_panel(
-    verdict: Verdict, rows: pd.Index, names: list[str], columns: pd.Index, size: int
-) -> Panel:
+def block_panel(verdict: Verdict, rows: pd.Index, columns: pd.Index, size: int) -> Panel:
     """One line per `size` rows. A single flagged cell gives its block a flagged shade."""
     shown = _shown_columns(verdict, columns)
     weights = _in_blocks(verdict.weights.reindex(index=rows, columns=shown).to_numpy(float), size)
@@ -102,49 +104,48 @@ def block_panel(
     what = "cells" if verdict.cellwise else "rows"
     panel = Panel(
         title=verdict.title,
+        meaning=_meaning(verdict),
         colour=_colour(verdict),
         columns=list(shown),
         shades=np.where(judged > 0, shades * signs, np.nan),
         marks=np.full(counts.shape, ""),
         hover=[
             [
-                f"<b>{name}</b><br>{escape(column) if verdict.cellwise else verdict.title}: "
-                f"{counts[i, j]:,} of {judged[i, j]:,} {what} flagged<br>Click for the worst"
+                f"{_short(column) if verdict.cellwise else verdict.title}: "
+                f"{counts[i, j]:,} of {judged[i, j]:,} {what} flagged\nClick for the worst"
                 for j, column in enumerate(shown)
             ]
-            for i, name in enumerate(names)
+            for i in range(len(counts))
         ],
         opens=opens,
-        line_counts=[""] * len(names),
+        line_counts=[""] * len(counts),
         line_hover=[
-            f"<b>{name}</b><br>{verdict.title}: {counted(int(count), 'flagged row')}"
-            for name, count in zip(names, flagged_rows, strict=True)
+            f"{verdict.title}: {counted(int(count), 'flagged row')}" for count in flagged_rows
         ],
         column_counts=verdict.flagged[shown].sum().tolist(),
     )
     return panel if verdict.cellwise else _as_stripe(panel)
 
 
-def with_frequency(
-    panel: Panel, frequency: pd.DataFrame, rows: pd.Index, names: list[str]
-) -> Panel:
+def with_frequency(panel: Panel, frequency: pd.DataFrame, rows: pd.Index) -> Panel:
     """A panel like that of `cell_panel`, shaded by how often each cell is flagged."""
     shares = frequency.reindex(index=rows, columns=panel.columns).to_numpy(float)
     return replace(
         panel,
         title="% of sweep orders that flag the cell",
+        meaning="flagged in most orders",
         shades=np.where(shares > 0.5, shares, np.sqrt(shares * 2) * UNFLAGGED_UP_TO),
         marks=np.where(shares > 0, np.nan_to_num(100 * shares).round().astype(int).astype(str), ""),
         hover=[
             [
-                f"<b>{name}</b><br>{escape(column)}: "
+                f"{_short(column)}: "
                 + ("not used" if np.isnan(share) else f"flagged in {percent(share)} of the orders")
                 for column, share in zip(panel.columns, line, strict=True)
             ]
-            for name, line in zip(names, shares, strict=True)
+            for line in shares
         ],
-        line_counts=[""] * len(names),
-        line_hover=[f"<b>{name}</b>" for name in names],
+        line_counts=[""] * len(rows),
+        line_hover=[""] * len(rows),
         column_counts=frequency[panel.columns].sum().round().astype(int).tolist(),
     )
 
@@ -152,6 +153,14 @@ def with_frequency(
 def _shown_columns(verdict: Verdict, columns: pd.Index) -> pd.Index:
     own = verdict.weights.columns
     return own[own.isin(columns)] if verdict.cellwise else own[:1]
+
+
+def _meaning(verdict: Verdict) -> str:
+    return f"{'cell' if verdict.cellwise else 'row'} flagged by {verdict.fit.label}"
+
+
+def _short(text: object) -> str:
+    return shorten(text, _LONGEST_TEXT)
 
 
 def _colour(verdict: Verdict) -> str | None:
@@ -168,26 +177,18 @@ def _in_blocks(values: NDArray[np.float64], size: int) -> NDArray[np.float64]:
 
 
 def _as_stripe(panel: Panel) -> Panel:
-    return replace(
-        panel,
-        columns=[None] * _STRIPE_WIDTH,
-        shades=panel.shades.repeat(_STRIPE_WIDTH, axis=1),
-        marks=panel.marks.repeat(_STRIPE_WIDTH, axis=1),
-        hover=[line * _STRIPE_WIDTH for line in panel.hover],
-        opens=panel.opens.repeat(_STRIPE_WIDTH, axis=1),
-        line_counts=[""] * len(panel.line_counts),
-    )
+    return replace(panel, columns=[None], line_counts=[""] * len(panel.line_counts))
 
 
 def _cell_hover(
-    verdict: Verdict, rows: pd.Index, names: list[str], columns: pd.Index, weights: NDArray
+    verdict: Verdict, rows: pd.Index, columns: pd.Index, weights: NDArray
 ) -> list[list[str]]:
     observed, expected = (
         frame.reindex(index=rows, columns=columns).to_numpy(object)
         for frame in (verdict.observed, verdict.expected)
     )
     used = rows.isin(verdict.weights.index)
-    title, headings = verdict.title, [escape(column) for column in columns]
+    title, headings = verdict.title, [_short(column) for column in columns]
     cellwise, signed = verdict.cellwise, verdict.has_probabilities
     # Shooting solves for the value that would put the row on its line, whichever cell is wrong.
     guess = "Expected" if signed else "Expected, if this cell is to blame"
@@ -197,19 +198,16 @@ def _cell_hover(
             return f"{title} did not use this row: it has a missing cell"
         if not cellwise:
             return f"{title} row weight: {weights[i, j]:.2f}"
-        lines = [f"{headings[j]}: {escape(number(observed[i, j]))}"]
+        lines = [f"{headings[j]}: {_short(number(observed[i, j]))}"]
         if pd.notna(expected[i, j]):
-            lines.append(f"{guess}: {escape(number(expected[i, j]))}")
+            lines.append(f"{guess}: {_short(number(expected[i, j]))}")
         if np.isfinite(weights[i, j]):
             lines.append(f"{title} weight: {weights[i, j]:.2f}")
             if signed:
                 lines.append(_chance(1 - weights[i, j]))
-        return "<br>".join(lines)
+        return "\n".join(lines)
 
-    return [
-        [f"<b>{name}</b><br>{describe(i, j)}" for j in range(len(columns))]
-        for i, name in enumerate(names)
-    ]
+    return [[describe(i, j) for j in range(len(columns))] for i in range(len(rows))]
 
 
 def _chance(probability: float) -> str:

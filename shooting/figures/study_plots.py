@@ -10,7 +10,6 @@ from shooting.figures import style
 from shooting.studies.paper.layout import disturbance, epsilon_text, method_label
 
 _HEIGHT = 400
-_LEGEND = {"x": 1.01, "y": 0.92, "font": {"size": 13}}
 _RING = {"symbol": "circle-open", "size": 15, "line": {"width": 1.5}}
 
 
@@ -74,10 +73,7 @@ def and_plot(rows: pd.DataFrame) -> go.Figure:
 def _figure(traces: list[dict[str, Any]], rows: pd.DataFrame, **layout: Any) -> go.Figure:
     if rows["published"].notna().any():
         traces.append(style.legend_entry("published", "circle-open", style.NEUTRAL, size=15))
-    margin = {"l": 10, "r": 10, "t": 10, "b": 10}
-    return style.new_figure(
-        traces, height=_HEIGHT, legend=_LEGEND, showlegend=True, margin=margin, **layout
-    )
+    return style.new_figure(traces, height=_HEIGHT, showlegend=True, **layout)
 
 
 def _epsilon_axis(rows: pd.DataFrame) -> dict[str, Any]:

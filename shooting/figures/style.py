@@ -1,7 +1,7 @@
 """One palette and one layout for all figures.
 
 A figure cannot know the viewer's theme, so every colour reads on white and on black, and neutral
-tones are translucent greys. Hues follow Okabe and Ito, and a shape repeats what a colour says.
+tones are translucent greys. Most hues follow Okabe and Ito, and a shape repeats what a colour says.
 """
 
 from collections.abc import Iterable
@@ -27,17 +27,18 @@ SERIES = ("#e69f00", "#56b4e9", "#009e73", "#cc79a7", "#0072b2", "#d55e00", "#8f
 """For lines that are not methods."""
 ZERO_LINE = {"zeroline": True, "zerolinecolor": NEUTRAL, "zerolinewidth": 1}
 
-# In the registry's order, with each variant after its method.
+# In the registry's order, with each variant after its method. None is green: a method's colour
+# also marks the cells and rows that it flags, and green would read as "fine".
 _MARKERS = (
     (NEUTRAL, "square"),
     ("#56b4e9", "triangle-up"),
     ("#cc79a7", "diamond"),
     ("#e69f00", "circle"),
     ("#a6761d", "circle-x"),
-    ("#009e73", "hexagram"),
+    ("#8558e8", "hexagram"),
     ("#d55e00", "pentagon"),
     ("#0072b2", "cross"),
-    ("#8f6bd6", "x"),
+    ("#c2185b", "x"),
 )
 _MARKER_OF = dict(zip(CONTENDERS, cycle(_MARKERS)))
 _MARKER_OF |= {
@@ -46,6 +47,7 @@ _MARKER_OF |= {
     if traits.imputed
 }
 
+_TOOLBAR_WIDTH = 34
 # Plotly would measure each label to see whether it overflows.
 _AXIS = {"gridcolor": GRID, "zeroline": False, "automargin": True, "ticklabeloverflow": "allow"}
 # Text takes no colour here: Streamlit lays its theme over the template.
@@ -86,7 +88,10 @@ def new_figure(traces: list[Any] | None = None, **layout: Any) -> go.Figure:
         "hoverlabel": {"align": "left", "font": {"size": 13}},
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
     }
-    return go.Figure(traces, defaults | layout)
+    layout = defaults | layout
+    # The toolbar stands in the right margin, where it covers no title and no legend.
+    margin = layout["margin"] | {"r": max(layout["margin"]["r"], _TOOLBAR_WIDTH)}
+    return go.Figure(traces, layout | {"margin": margin, "modebar": {"orientation": "v"}})
 
 
 def fixed_margin(left: int, right: int, top: int, bottom: int) -> dict[str, Any]:

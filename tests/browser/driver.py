@@ -30,13 +30,18 @@ _QUIET = [
 _SETTLED = """() => {
     const app = document.querySelector('[data-testid="stApp"]');
     const charts = [...document.querySelectorAll('[data-testid="stPlotlyChart"]')];
+    const drawings = [...document.querySelectorAll('[class*="st-key-drawn-"]')];
     const quiet = app?.dataset.testScriptState === 'notRunning'
         && document.querySelector('[data-testid="stMain"] [data-testid="stElementContainer"]')
         && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
-        && charts.every(chart => chart.querySelector('.main-svg'));
+        && charts.every(chart => chart.querySelector('.main-svg'))
+        && drawings.every(drawing => drawing.querySelector('.drawing > *, [role=alert]'));
     window.quietSince = quiet ? window.quietSince || performance.now() : 0;
     return quiet && performance.now() - window.quietSince > 200;
 }"""
+_CHARTS_FIT = """() => [...document.querySelectorAll('[data-testid="stPlotlyChart"]')].every(
+    chart => Math.abs(chart.querySelector('.main-svg')?.clientWidth
+        - chart.closest('[data-testid="stElementContainer"]').clientWidth) < 2)"""
 _FINDING_NAMES = """name =>
     document.querySelector('[data-testid="stMain"] h5')?.textContent.includes(name)"""
 _POINT_POSITION = """(chart, [row, column]) => {
@@ -50,6 +55,22 @@ _POINT_POSITION = """(chart, [row, column]) => {
         return {x: x._offset + x.d2p(trace.x[i]), y: y._offset + y.d2p(trace.y[i])};
     }
 }"""
+
+_SQUARE_POSITION = """(map, [row, column]) => {
+    const {rows, panels, line} = map.parentElement.drawing.data;
+    const at = panels.findLastIndex(panel => panel.columns.includes(column));
+    const box = map.querySelectorAll('.squares')[at].getBoundingClientRect();
+    const {columns} = panels[at], corner = map.getBoundingClientRect();
+    return {
+        x: box.left - corner.left + box.width * (columns.indexOf(column) + 0.5) / columns.length,
+        y: box.top - corner.top + line * (rows.indexOf(row) + 0.5),
+    };
+}"""
+
+
+def collisions(part, rooms=None):
+    """The texts in a locator that overlap or are cut off; collisions.js has the rules."""
+    return part.evaluate(Path(__file__).with_name("collisions.js").read_text("utf-8"), rooms)
 
 
 def chromium_path():
@@ -136,6 +157,12 @@ class Tab:
         self.page.wait_for_function(_SETTLED, polling=50)
         return self
 
+    def resize(self, size):
+        """Change the window's size and wait for the charts to follow."""
+        self.page.set_viewport_size(size)
+        self.page.wait_for_function(_CHARTS_FIT, polling=50)
+        return self.settle()
+
     def go_to(self, title):
         """Switch page through the navigation bar."""
         self.link(title).click()
@@ -159,7 +186,8 @@ class Tab:
     def chart(self, alt):
         """The chart whose alternative text starts with `alt`."""
         current = self.main.locator('[data-testid="stElementContainer"]:not([data-stale="true"])')
-        return current.locator(f'[data-testid="stPlotlyChart"][aria-label^="{alt}"]')
+        charts = ':is(.drawing:not(:has(table)), [data-testid="stPlotlyChart"])'
+        return current.locator(f'{charts}[aria-label^="{alt}"]')
 
     def table(self, alt):
         return self.main.get_by_role("region", name=alt, exact=True)
@@ -167,8 +195,10 @@ class Tab:
     def point_at(self, alt, row, column=None):
         """Move the mouse to the point of a chart that stands for a row or a cell."""
         chart = self.chart(alt)
-        chart.hover(position=chart.evaluate(_POINT_POSITION, [row, column]), force=True)
-        hover = chart.locator(".hoverlayer .hovertext")
+        is_map = chart.locator(".map").count()
+        position = chart.evaluate(_SQUARE_POSITION if is_map else _POINT_POSITION, [row, column])
+        chart.hover(position=position, force=True)
+        hover = chart.locator("+ .drawing-tip" if is_map else ".hoverlayer .hovertext")
         expect(hover).to_be_visible()
         return hover
 
@@ -178,8 +208,9 @@ class Tab:
         self.page.mouse.up()
 
     def problems(self):
-        """Tracebacks on screen."""
-        return self.page.get_by_test_id("stException").all_inner_texts()
+        """Tracebacks on screen, and the errors of components' scripts."""
+        failed = self.page.locator(".stBidiComponent .stAlertContainer")
+        return self.page.get_by_test_id("stException").or_(failed).all_inner_texts()
 
     def close(self):
         self._context.close()

@@ -6,33 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 from shooting.dashboard.lab.catalogue import LESSONS
-from tests.browser.driver import Server
+from tests.browser.driver import Server, collisions
 from tests.browser.lab_driver import Lab
 
-# Texts that overlap, or that reach beyond the stage or a part of it that scrolls.
-COLLISIONS = """stage => {
-    const texts = [], found = [];
-    const walker = document.createTreeWalker(stage, NodeFilter.SHOW_TEXT);
-    for (let node; node = walker.nextNode();) {
-        if (!node.data.trim() || !node.parentElement.checkVisibility()) continue;
-        const range = document.createRange();
-        range.selectNode(node);
-        for (const box of range.getClientRects()) texts.push({node, box});
-    }
-    texts.forEach(({node, box: a}, i) => {
-        const room = (node.parentElement.closest('.sheet, .panels') ?? stage);
-        const edge = (room.clientWidth ? room : stage).getBoundingClientRect();
-        if (a.left < edge.left - 3 || a.right > edge.right + 3 || a.bottom > edge.bottom + 3)
-            found.push(node.data);
-        for (const {node: other, box: b} of texts.slice(0, i)) {
-            const across = Math.min(a.right, b.right) - Math.max(a.left, b.left);
-            const down = Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top);
-            if (other !== node && across > 1 && down > 5)
-                found.push(`${node.data} / ${other.data}`);
-        }
-    });
-    return found;
-}"""
 SPILL = "main => [main.scrollWidth - main.clientWidth, main.scrollHeight - main.clientHeight]"
 
 
@@ -125,6 +101,6 @@ def test_no_text_collides_and_each_lesson_fits_a_projector(visit, width, height,
             if told:
                 onward.click()
                 expect(lab.stage.locator(".finding")).to_be_visible()
-            assert lab.stage.evaluate(COLLISIONS) == [], lesson
+            assert collisions(lab.stage, ".sheet, .panels") == [], lesson
             across, down = lab.tab.main.evaluate(SPILL)
             assert across == 0 and (down == 0 or width < height), lesson

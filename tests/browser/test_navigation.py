@@ -14,7 +14,7 @@ def test_the_app_opens_on_a_fitted_map_and_shows_each_data_set(visit):
         tab.sidebar.get_by_text(name, exact=True).click()
         chart = tab.chart(f"Cell map of {name}")
         expect(chart).to_contain_text(label)
-        expect(chart.locator(".heatmaplayer image").first).to_be_in_viewport(ratio=1)
+        expect(chart.locator(".squares").first).to_be_in_viewport(ratio=1)
         expect(tab.main).to_contain_text("Shooting S may blame the wrong cell")
 
 
@@ -34,7 +34,7 @@ def test_choices_survive_page_switches_and_the_url_reproduces_them(visit, server
     tab.sidebar.get_by_role("button", name="MM", exact=True).click()
     tab.settle().go_to("Cell map")
     tab.main.get_by_role("radio", name="File order").click()
-    expect(tab.chart("Cell map").locator(".ytick").first).to_have_text("AMC Concord")
+    expect(tab.chart("Cell map").locator(".labels button").first).to_have_text("AMC Concord")
     tab.settle().go_to("Observation")
     expect(tab.main.locator("h5")).to_contain_text("Cad. Seville")
     tab.go_to("Cell map")
@@ -43,9 +43,9 @@ def test_choices_survive_page_switches_and_the_url_reproduces_them(visit, server
     other = visit(tab.page.url.removeprefix(server.url))
     for visitor in (tab, other):
         chart = visitor.chart("Cell map of Auto")
-        expect(chart.locator(".ytick").first).to_have_text("AMC Concord")
+        expect(chart.locator(".labels button").first).to_have_text("AMC Concord")
         expect(chart).to_contain_text("log(weight)")
-        expect(chart.locator(".annotation")).to_have_text(["Shooting S (w)", "S", "Cell mixture"])
+        expect(chart.locator(".title")).to_have_text(["Shooting S (w)", "S", "Cell mixture"])
         expect(visitor.sidebar).to_contain_text("1 decision")
     expect(other.main.locator("h5")).to_have_text(tab.main.locator("h5").inner_text())
 

@@ -40,7 +40,7 @@ def test_names_with_markup_appear_as_typed_on_every_page(visit):
     tab.go_to("Overview")
     assert f"“{NAMES['b']}” of {LABEL} first" in finding()
     expect(tab.main.locator("h5 :is(a, em, code, .katex)")).to_have_count(0)
-    expect(tab.chart("Cell map").locator(".xtick")).to_contain_text(list(NAMES.values()))
+    expect(tab.chart("Cell map").locator(".columns > *")).to_contain_text(list(NAMES.values()))
 
     tab.go_to("Cell map")
     expect(tab.point_at("Cell map", 7, NAMES["b"])).to_contain_text(f"{LABEL}{NAMES['b']}: ")
@@ -48,7 +48,7 @@ def test_names_with_markup_appear_as_typed_on_every_page(visit):
     expect(tab.page).to_have_title("Observation")
     tab.settle()
     assert finding().startswith(f"In {LABEL}, “{NAMES['b']}” is")
-    expect(tab.chart("The row's cells").locator(".ytick")).to_have_text([*NAMES.values(), "y"])
+    expect(tab.chart("The row's cells").locator("button.name")).to_have_text([*NAMES.values(), "y"])
     expect(tab.page).to_have_url(re.compile(r"/observation\?data=Your\+own$"))
 
     tab.go_to("Coefficients")

@@ -16,6 +16,8 @@ def test_correct_a_cell_see_the_refit_and_undo(visit):
     expect(tab.main).to_contain_text("“weight” of AMC Concord: 2930 → 29,300")
     expect(finding).not_to_contain_text("29,300")  # A typed value is trusted.
     expect(tab.chart("Change in the slopes")).to_be_visible()
+    tab.settle().main.get_by_text("This row in the original fits").click()
+    expect(tab.table("This row in the original fits")).to_contain_text("Cell mixture")
 
     tab.settle().main.get_by_role("button", name="Mark missing").click()
     expect(tab.main).to_contain_text("2930 → missing")
@@ -34,13 +36,27 @@ def test_correct_a_cell_see_the_refit_and_undo(visit):
 def test_the_ranked_list_leads_to_the_cell_and_on_to_the_next_flagged_row(visit):
     tab = visit("?data=Auto&fix=1:weight:293000")
     expect(tab.main.locator("h5")).to_contain_text("Check “weight” of AMC Concord first")
-    tab.table("Cells to check first").locator("canvas").first.click(
-        position={"x": 33, "y": 50}, force=True, delay=100
-    )
+    tab.table("Cells to check first").get_by_role("button", name="Open").first.click()
     expect(tab.page).to_have_url(re.compile(r"/observation\?.*row=1&column=weight"))
     tab.settle().main.get_by_role("button", name="Next flagged").click()
     expect(tab.main).to_contain_text(re.compile(r"Number \d+ of \d+ rows that any method flags"))
     expect(tab.main.locator("h5")).not_to_contain_text("AMC Concord")
+
+
+def test_a_table_explains_its_headings_and_sorts_by_them(visit):
+    tab = visit("cell_map?data=Boston")
+    table = tab.table("Flags per method")
+    heading = table.get_by_role("button", name="Flagged cells")
+    heading.hover()
+    expect(table.locator("+ .drawing-tip")).to_contain_text("below the threshold")
+
+    def counts():
+        return [int(n.replace(",", "")) for n in table.locator("td:nth-child(3)").all_inner_texts()]
+
+    first = counts()
+    for expected in (sorted(first), sorted(first, reverse=True), first):
+        heading.click()
+        assert counts() == expected
 
 
 def test_the_map_pages_filters_and_shows_order_stability(visit):
@@ -49,7 +65,7 @@ def test_the_map_pages_filters_and_shows_order_stability(visit):
     tab.main.get_by_role("textbox", name="Search").fill("back bay")
     tab.page.keyboard.press("Enter")
     # Observations 365 to 370, as in Section 5 of the paper.
-    expect(tab.chart("Cell map").locator(".ytick")).to_have_text(
+    expect(tab.chart("Cell map").locator(".labels button")).to_have_text(
         [f"Boston Back Bay ({row})" for row in range(365, 371)]
     )
     tab.settle().main.get_by_role("radio", name="Order stability").click()

@@ -1,5 +1,6 @@
 """The analysis pages on awkward data and settings, without a browser."""
 
+import json
 import threading
 
 import numpy as np
@@ -40,6 +41,16 @@ def text(app):
     return " ".join(part.value for part in parts).replace("\\", "")
 
 
+def drawn(app, kind):
+    """The data of the maps, profiles or tables on the page."""
+    every = [json.loads(json.loads(part.proto.json)) for part in app.get("bidi_component")]
+    return [content for content in every if content["kind"] == kind]
+
+
+def has_figure(app):
+    return bool(app.get("plotly_chart") or drawn(app, "map") or drawn(app, "profile"))
+
+
 def with_factors_and_gaps():
     table = planted_table().assign(kind=list("uvw") * 40, used=[True, False] * 60, same=1.0)
     table.loc[[7, 40], "a"], table.loc[41, "kind"], table.loc[42, "y"] = np.nan, None, np.nan
@@ -64,7 +75,7 @@ def test_every_page_leads_with_a_finding_on_awkward_data(name):
     for page in PAGES:
         finding = show(app, page).main.markdown[0].value
         assert finding.startswith("#####") and "nan" not in finding.split()
-        assert app.get("plotly_chart")
+        assert has_figure(app)
     for page, key, view in [
         ("observation", "obs_view", "Contributions"),
         ("observation", "obs_view", "Simple regression"),
@@ -73,7 +84,7 @@ def test_every_page_leads_with_a_finding_on_awkward_data(name):
     ]:
         show(app, page).button_group(key=key).set_value(view).run()
         assert not app.exception and "nan" not in text(app).split()
-        assert app.get("plotly_chart") or app.info
+        assert has_figure(app) or app.info
 
 
 def test_a_penalized_method_adds_its_path():
@@ -113,7 +124,7 @@ def test_each_method_can_stand_alone(name):
             page == "coefficients"
         )
         assert ("needs a cellwise method" in shown) != METHODS[name].cellwise
-    assert ("imputed" in app.dataframe[0].value["Method"].iloc[-1]) == METHODS[name].cellwise
+    assert ("imputed" in drawn(app, "table")[0]["lines"][-1][0]) == METHODS[name].cellwise
 
 
 def test_a_method_that_refuses_leaves_the_others_on_screen():
@@ -121,7 +132,7 @@ def test_a_method_that_refuses_leaves_the_others_on_screen():
     app = start(wide.assign(y=3 * wide["x0"] + wide["x34"]), methods=["S", "MM", "Shooting lasso"])
     for page in PAGES:
         assert "Each of S and MM needs at least 37 rows" in text(show(app, page))
-        assert app.get("plotly_chart")
+        assert has_figure(app)
 
 
 def test_a_method_that_crashes_leaves_the_others_on_screen(monkeypatch):
@@ -131,7 +142,8 @@ def test_a_method_that_crashes_leaves_the_others_on_screen(monkeypatch):
     )
     app = show(start(true_table(31)), "coefficients")
     assert "S failed on these data" in text(app)
-    assert {"LS", "MM"} <= set(app.dataframe[0].value) and "S" not in app.dataframe[0].value
+    headings = {column["name"] for column in drawn(app, "table")[0]["columns"]}
+    assert {"LS", "MM"} <= headings and "S" not in headings
 
 
 def test_a_level_whose_two_rows_disagree_is_named_beside_the_map():

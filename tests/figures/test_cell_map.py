@@ -6,8 +6,10 @@ import pytest
 
 import shooting
 from shooting.analysis.verdicts import Verdict
-from shooting.figures.cell_map import MOST_LINES, cell_map
+from shooting.figures.cell_map import cell_map
+from shooting.figures.map_content import MOST_LINES, map_content
 from shooting.figures.map_panels import FLAGGED_FROM
+from shooting.figures.style import FAINT
 from shooting.figures.text import escape
 from tests.planted import SLOPES, fit_with, labels_of, planted_table
 
@@ -62,6 +64,36 @@ def test_one_flagged_cell_in_100_000_rows_is_visible_and_clickable():
     ((line, column),) = np.argwhere(blocks >= FLAGGED_FROM)
     assert tuple(trace(figure, "cells").customdata[3 * line + column]) == (77_777, "b")
     assert len(figure.to_json()) < 200_000
+
+
+def test_the_legend_explains_each_colour_that_is_drawn_and_no_other():
+    table = planted_table()
+    table.loc[50, "a"] = np.nan
+    names = ("shooting-s", "mm", "cell-mixture")
+    verdicts = [Verdict(shooting.fit(table[list(SLOPES)], table["y"], name)) for name in names]
+
+    def hue(colour):
+        if colour.startswith("#"):
+            return tuple(bytes.fromhex(colour[1:]))
+        return tuple(map(int, colour.removeprefix("rgba(").split(",")[:3]))
+
+    for rows in ([7, 19, 33, 50], [7], table.index):
+        data = map_content(verdicts, None, pd.Index(rows), table.columns).as_data(1800)
+        squares = {hue(square[2]) for panel in data["panels"] for square in panel["squares"]}
+        explained = {hue(colour) for key in data["keys"] for colour in key["colours"]}
+        assert explained == squares | {hue(FAINT)}
+        figure = cell_map(verdicts, rows=pd.Index(rows))
+        assert {key["label"] for key in data["keys"]} <= {
+            str(trace.name).removeprefix("? ") for trace in figure.data
+        }
+
+
+def test_the_dashboards_map_opens_the_one_flagged_cell_of_a_block():
+    fit = fit_with("shooting-s", {(777, "b"): 0.0}, rows=1000)
+    data = map_content([Verdict(fit)], None, fit.X.index, fit.X.columns).as_data(390)
+    (panel,) = data["panels"]
+    ((line, column, _, _),) = panel["squares"]
+    assert (panel["opens"][line][column], panel["columns"][column]) == (777, "b")
 
 
 def test_a_map_says_when_it_leaves_out_columns():

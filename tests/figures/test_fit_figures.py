@@ -1,3 +1,5 @@
+import colorsys
+
 import numpy as np
 import pytest
 
@@ -18,6 +20,12 @@ def fitted(method):
 def test_each_method_has_a_colour_and_a_marker_of_its_own():
     assert len({style.method_colour(name) for name in METHODS}) == len(METHODS)
     assert len({style.method_symbol(name) for name in METHODS}) == len(METHODS)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_no_method_marks_its_suspects_in_green(name):
+    hue, saturation, _ = colorsys.rgb_to_hsv(*bytes.fromhex(style.method_colour(name)[1:]))
+    assert saturation == 0 or not 60 < 360 * hue < 180
 
 
 def test_raw_dots_and_intervals_sit_on_the_true_slopes():

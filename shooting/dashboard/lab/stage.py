@@ -1,12 +1,12 @@
 """The component that shows a scene. Its scripts and styles are in web/."""
 
-import re
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
+from shooting.dashboard.components import script
 from shooting.dashboard.lab.scene import ANSWER, OWNED, Scene, View
 
 WEB = Path(__file__).with_name("web")
@@ -43,12 +43,7 @@ def _remember() -> None:
 
 @cache
 def _sources() -> dict[str, Any]:
-    """A component's script is one text, so the modules are joined and their imports dropped."""
-    modules = "\n".join(path.read_text(encoding="utf-8") for path in sorted(WEB.glob("*.js")))
-    return {
-        "js": re.sub(r"^import .*\n", "", modules, flags=re.MULTILINE),
-        "css": (WEB / "stage.css").read_text(encoding="utf-8"),
-    }
+    return {"js": script(WEB), "css": (WEB / "stage.css").read_text(encoding="utf-8")}
 
 
 def _pooled(scene: dict[str, Any]) -> dict[str, Any]:

@@ -7,7 +7,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from shooting.dashboard import widgets
+from shooting.dashboard.glossary import PAPER
 from shooting.dashboard.text import plain
+from shooting.dashboard.views import tables
 from shooting.export.csv_text import to_csv
 from shooting.figures import study_plots
 from shooting.studies.paper import claims, comparison, layout
@@ -16,24 +18,35 @@ from shooting.studies.simulation.scenarios import AND, N_MSE
 
 # Per measure: its column, and what it means.
 _MEASURES = {
-    N_MSE: ("value", "n times the mean squared error of the slopes; lower is better."),
+    N_MSE: (
+        "value",
+        "The number of rows times the mean squared error of the slopes; lower is better.",
+    ),
     "F1": ("f1", "How well the flags match the wrong cells; 100% is no miss and no false alarm."),
     "Clean rows flagged": ("clean_rows_flagged", "Rows without an error that get a flag."),
     "Scale collapsed": ("collapsed", "Fits whose scale ends below a tenth of its starting value."),
 }
-_AND_HELP = (
-    "AND, the average norm distance, is how far the standardized slopes move from the fit to the "
+_AND_MEANING = (
+    "The average norm distance, or how far the standardized slopes move from the fit to the "
     "original data when rows are left out or errors added; lower is better. A bar spans its "
     "values over several fits to the original data, which differ in seed and sweep order."
 )
 
-_stored_table = cache(stored_table)
+Panels = dict[str, pd.DataFrame]
+
+
+@cache
+def _stored() -> tuple[pd.DataFrame, Panels, pd.DataFrame]:
+    table = stored_table()
+    return table, layout.panels(table), claims.claims_table(table)
 
 
 def show_stored() -> None:
-    table = _stored_table()
+    table, panels, claimed = _stored()
     headline, controls = st.container(), _controls_row()
-    rows = _choose_panel(controls, table, widgets.bound("sim_table"))
+    rows = _choose_panel(
+        controls, panels, widgets.bound("sim_table"), f"Study, and its table in {PAPER}"
+    )
     measure = _choose_measure(controls, rows)
     with headline:
         widgets.lead(f"{comparison.ranking_sentence(rows)} {comparison.agreement_sentence(rows)}")
@@ -42,16 +55,17 @@ def show_stored() -> None:
     widgets.heading("The commands behind these figures")
     st.code("\n".join(rows["command"].unique()), language="bash", wrap_lines=True)
     _download(st.container(), "Download all stored runs", table)
-    widgets.heading(
-        "The paper's three claims about shooting MM",
-        "Over the settings of Tables 1–4. A ratio below 1 means that shooting MM is the better.",
+    widgets.heading("The paper's three claims about shooting MM")
+    st.caption(
+        f"Over the settings of Tables 1–4 of {PAPER}. A ratio below 1 means that shooting MM is "
+        "the better."
     )
-    _table(claims.claims_table(table), "The claims about shooting MM")
+    _table(claimed, "The claims about shooting MM")
 
 
 def show_live(table: pd.DataFrame, command: str) -> None:
     headline, controls = st.container(), _controls_row()
-    rows = _choose_panel(controls, table, {"key": "_live_table"})
+    rows = _choose_panel(controls, layout.panels(table), {"key": "_live_table"}, "Study")
     measure = _choose_measure(controls, rows)
     _download(controls, "Download", table)
     with headline:
@@ -64,14 +78,13 @@ def _controls_row() -> DeltaGenerator:
     return st.container(horizontal=True, vertical_alignment="bottom")
 
 
-def _choose_panel(slot: DeltaGenerator, table: pd.DataFrame, binding: dict) -> pd.DataFrame:
-    panels = layout.panels(table)
-    return panels[slot.selectbox("Study", list(panels), **binding)]
+def _choose_panel(slot: DeltaGenerator, panels: Panels, binding: dict, label: str) -> pd.DataFrame:
+    return panels[slot.selectbox(label, list(panels), **binding)]
 
 
 def _choose_measure(slot: DeltaGenerator, rows: pd.DataFrame) -> str:
     if rows["measure"].iloc[0] == AND:
-        slot.selectbox("Measure", [AND], help=_AND_HELP, width=200)
+        slot.selectbox("Measure", [AND], width=200)
         return AND
     meanings = "\n\n".join(f"**{name}**: {text}" for name, (_, text) in _MEASURES.items())
     return slot.selectbox(
@@ -88,19 +101,37 @@ def _show_panel(rows: pd.DataFrame, measure: str, key: str) -> None:
     else:
         st.info(f"{measure} is not defined for these errors; choose another measure.")
         return
+    st.caption(plain(_terms(rows, measure)))
     widgets.chart(figure, key, f"{measure} of each method")
     _table(layout.wide_table(rows, share), "Results of each method")
     low, high = rows["replicates"].agg(["min", "max"])
     replicates = f"{low:,}" if low == high else f"{low:,} to {high:,}"
-    st.caption(plain(f"{measure if share else layout.legend(rows)}, from {replicates} replicates."))
+    cells = measure if share else layout.legend(rows)
+    st.caption(plain(f"{cells}, from {replicates} replicates, or data sets drawn at random."))
+
+
+def _terms(rows: pd.DataFrame, measure: str) -> str:
+    if measure == AND:
+        text = f"{AND}: {_AND_MEANING}"
+    else:
+        text = f"{measure}: {_MEASURES[measure][1]} ε is the share of errors put into the data."
+    if measure == N_MSE:
+        text += " Bars span two standard errors each way."
+    if measure in (AND, N_MSE) and rows["published"].notna().any():
+        text += f" Rings are the values published by {PAPER}."
+    return text
 
 
 def _table(frame: pd.DataFrame, alt: str) -> None:
-    # An index would be greyed out, which a projector cannot show.
-    st.table(frame.reset_index(), hide_index=True, alt=alt)
+    tables.show(frame.reset_index(), alt, lines=len(frame))
 
 
 def _download(slot: DeltaGenerator, label: str, table: pd.DataFrame) -> None:
     slot.download_button(
-        label, to_csv(table), "study.csv", "text/csv", icon=":material/download:", on_click="ignore"
+        label,
+        lambda: to_csv(table),
+        "study.csv",
+        "text/csv",
+        icon=":material/download:",
+        on_click="ignore",
     )

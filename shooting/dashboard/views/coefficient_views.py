@@ -32,10 +32,13 @@ def slopes(found: Results, headline: DeltaGenerator, controls: DeltaGenerator) -
         ("slopes", standardized, *resampled),
         lambda: coefficient_plot(fits, standardized, resampled),
     )
-    widgets.chart(figure, "coefficients", "Coefficients")
+    with st.container(key=None if standardized else "scrolls_sideways"):
+        widgets.chart(figure, "coefficients", "Coefficients")
     caption = intervals.kinds_sentence(fits, resampled)
     if max(len(fit.params) for fit in fits) - 1 > MOST_TERMS:
         caption += f" The plot has the {MOST_TERMS} largest slopes, and the table has all."
+    if standardized:
+        caption += " Standardized slopes are in robust spreads (MADs) of predictor and response."
     st.caption(caption, help=HELP["interval"])
 
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
@@ -67,10 +70,13 @@ def residuals(found: Results, headline: DeltaGenerator, controls: DeltaGenerator
     with right:
         st.markdown("**Outlier map**", help=HELP["outlier map"])
         _outlier_map(fit, table, labels)
-    caption = "Click a point to open its row."
+    caption = (
+        "A scale is the method's estimate of a typical residual; beyond ±2.5 scales is unusual. "
+        "Click a point to open its row."
+    )
     if len(table) > plots.MOST_POINTS:
         caption += f" The {plots.MOST_POINTS // 2} most extreme rows and a random sample are drawn."
-    st.caption(caption, help=HELP["standardized residual"])
+    st.caption(caption)
 
 
 def _outlier_map(fit: Fit, table: pd.DataFrame, labels: pd.Series) -> None:

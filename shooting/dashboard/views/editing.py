@@ -31,7 +31,7 @@ def row_picker(row: int, names: pd.Series, to_review: pd.Index) -> None:
             st.session_state["_row"] = row
             st.selectbox(
                 "Row",
-                names.index,
+                names.index.tolist(),
                 format_func=names.to_dict().__getitem__,
                 key="_row",
                 on_change=lambda: state.select(st.session_state["_row"]),

@@ -10,7 +10,7 @@ from shooting.dashboard.results import Results
 from shooting.dashboard.widgets import bound, switch
 from shooting.estimators.registry import METHODS
 from shooting.estimators.results.result import FLAG_BELOW
-from shooting.figures.cell_map import MOST_COLUMNS
+from shooting.figures.map_content import MOST_COLUMNS
 
 _PAGE_SIZES = {"20": 20, "100": 100, "All": None}
 

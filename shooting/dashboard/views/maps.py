@@ -2,18 +2,26 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from shooting.analysis import findings
 from shooting.analysis.map_rows import choose_rows, out_of_view_sentence
-from shooting.analysis.verdicts import Verdict, map_columns, worst_first
-from shooting.dashboard import state, widgets
+from shooting.analysis.verdicts import Verdict, leading, map_columns, worst_first
+from shooting.dashboard import components, state, widgets
+from shooting.dashboard.glossary import weight_terms
 from shooting.dashboard.results import Results
 from shooting.dashboard.state import Source
 from shooting.dashboard.views.map_controls import MapView
-from shooting.figures.cell_map import MOST_COLUMNS, MOST_LINES, cell_map
+from shooting.figures.map_content import (
+    MOST_COLUMNS,
+    MOST_LINES,
+    MapContent,
+    first_cells,
+    map_content,
+)
 
 WORST_ROWS = 15
 """As many as fit on the first screen."""
@@ -22,6 +30,7 @@ WORST_ROWS = 15
 _SCREEN_HEIGHT = 390
 _PAGE_HEIGHT = 1800
 _FEW_ROWS = 40
+_FIRST_CELLS = 6
 
 
 def paged_map(
@@ -49,7 +58,8 @@ def paged_map(
         number = _page_number(math.ceil(len(rows) / size), (found.source.fingerprint, view))
         start = (number - 1) * size
         page = rows[start : start + size]
-        columns = pd.Index(view.columns) if view.columns else default_columns(shown)
+        usual = found.memo(("columns", *shown), lambda: default_columns(shown))
+        columns = pd.Index(view.columns) if view.columns else usual
         blocks = (
             f" in blocks of {math.ceil(len(page) / MOST_LINES):,}, coloured if any cell is flagged"
             if len(page) > MOST_LINES
@@ -57,7 +67,7 @@ def paged_map(
         )
         st.caption(
             f"Rows {start + 1:,}–{start + len(page):,} of {len(rows):,}{blocks}. "
-            f"{out_of_view_sentence(shown, page, columns)} Click a cell to open its row."
+            f"{out_of_view(found, shown, page, columns)} Click a cell to open its row."
         )
     with place:
         scrolls = view.page_size or len(page) <= _FEW_ROWS or frequency is not None
@@ -77,30 +87,38 @@ def show(
     columns: pd.Index,
     frequency: pd.DataFrame | None = None,
     tallest: int = _PAGE_HEIGHT,
+    to_check: pd.DataFrame | None = None,
 ) -> None:
-    labels, selected = found.model.labels, state.selection().row
-    content = (tuple(shown), rows.to_numpy().tobytes(), tuple(columns), frequency is None)
-    figure = found.memo(
-        ("map", *content, selected, tallest),
-        lambda: cell_map(
-            shown,
-            labels,
-            rows,
-            columns=columns,
-            frequency=frequency,
-            selected=selected,
-            tallest=tallest,
-        ),
-    )
-    widgets.chart(figure, "map", f"Cell map of {found.source.table.name}", widgets.open_row)
+    """The first lines of `to_check`, from `findings.cells_to_check`, stand beside the map."""
+    labels, lead = found.model.labels, leading(shown)
+
+    def describe() -> tuple[MapContent, dict[str, Any]]:
+        content = map_content(shown, labels, rows, columns, frequency)
+        return content, content.as_data(tallest) | {"terms": weight_terms(shown)}
+
+    key = ("map", *_view_key(shown, rows, columns), frequency is None, tallest)
+    content, data = found.memo(key, describe)
+    data = data | {"selected": content.line_of(state.selection().row)}
+    if to_check is not None and lead is not None:
+        data["first"] = first_cells(lead, to_check.head(_FIRST_CELLS), labels)
+    components.draw(data, "map", f"Cell map of {found.source.table.name}", widgets.open_row)
+
+
+def out_of_view(found: Results, shown: Sequence[Verdict], rows: pd.Index, columns: pd.Index) -> str:
+    key = ("out of view", *_view_key(shown, rows, columns))
+    return found.memo(key, lambda: out_of_view_sentence(shown, rows, columns))
+
+
+def _view_key(shown: Sequence[Verdict], rows: pd.Index, columns: pd.Index) -> tuple[object, ...]:
+    return tuple(shown), rows.to_numpy().tobytes(), tuple(columns)
 
 
 def preview(ready: list[Verdict], source: Source) -> None:
     """The worst rows by the methods that have finished."""
     rows, columns = worst_first(ready)[:WORST_ROWS], default_columns(ready)
     widgets.caution(list(filter(None, map(findings.map_caveat, ready))))
-    figure = cell_map(ready, source.model.labels, rows, columns=columns)
-    widgets.chart(figure, f"preview {len(ready)}", "Early cell map")
+    data = map_content(ready, source.model.labels, rows, columns).as_data(_PAGE_HEIGHT)
+    components.draw(data | {"selected": None}, f"preview {len(ready)}", "Early cell map")
     st.caption(f"The worst rows so far. {out_of_view_sentence(ready, rows, columns)}")
 
 

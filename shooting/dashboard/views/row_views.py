@@ -1,18 +1,35 @@
-"""The sections of the Observation page below the row's cells."""
+"""The sections of the Observation page."""
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from shooting.analysis import observation
 from shooting.analysis.coefficients import shift_sentence
-from shooting.dashboard import state, widgets
-from shooting.dashboard.glossary import HELP
+from shooting.analysis.verdicts import with_both_weights
+from shooting.dashboard import components, state, widgets
+from shooting.dashboard.glossary import HELP, weight_terms
 from shooting.dashboard.results import Results
 from shooting.dashboard.text import plain
 from shooting.dashboard.views import editing, tables
 from shooting.figures.coefficients import shift_plot
 from shooting.figures.contributions import contribution_plot
+from shooting.figures.observation import MOST_COLUMNS, row_profile
 from shooting.figures.simple_regression import simple_regression
+
+
+def profile(found: Results, row: int, column: str) -> None:
+    data = found.memo("variables", lambda: found.model.variables)
+    verdicts = found.memo("both weights", lambda: with_both_weights(found.verdicts))
+    terms = []
+    if verdicts:
+        terms += ["Under each method are its weights, from 1, trusted, to 0, ignored."]
+        terms += [weight_terms(verdicts)]
+    if data.shape[1] > MOST_COLUMNS:
+        terms += [f"These are the {MOST_COLUMNS} least trusted of {data.shape[1]:,} cells."]
+    if any(row not in verdict.weights.index for verdict in verdicts):
+        terms += ["Some methods left this row out, as it has a missing cell."]
+    content = row_profile(data, verdicts, row, column) | {"terms": " ".join(terms)}
+    components.draw(content, "profile", "The row's cells against their columns", state.select)
 
 
 def refit(found: Results, row: int) -> None:
@@ -28,7 +45,7 @@ def refit(found: Results, row: int) -> None:
     original = st.expander("This row in the original fits", key="_original", on_change="rerun")
     if original.open:
         with original:
-            tables.fits_of_row(before, row)
+            tables.fits_of_row(found.original, row, "This row in the original fits")
 
 
 def contributions(found: Results, row: int, controls: DeltaGenerator) -> None:

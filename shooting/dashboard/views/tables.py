@@ -8,13 +8,13 @@ import pandas as pd
 import streamlit as st
 
 from shooting.analysis import coefficients, disputes, findings
-from shooting.analysis.observation import row_fits
+from shooting.analysis.observation import RowFits
 from shooting.analysis.verdicts import Verdict, likelihood
-from shooting.dashboard import widgets
-from shooting.dashboard.glossary import HELP
+from shooting.dashboard import components, widgets
+from shooting.dashboard.glossary import HELP, weight_terms
+from shooting.dashboard.results import Results
 from shooting.dashboard.state import Source
 from shooting.dashboard.text import plain
-from shooting.data.robust_stats import robust_spread
 from shooting.estimators.results.result import Fit
 from shooting.number_text import fixed, in_full, number, percent, to_precision_of
 
@@ -48,7 +48,7 @@ def cells_to_check(cells: pd.DataFrame, labels: pd.Series) -> None:
         "Also flagged by": "confirmed",
     }
     opens = list(zip(cells["row"], cells["column"], strict=True))
-    _show(pd.DataFrame(table), "Cells to check first", help_terms, ["Observed", "Expected"], opens)
+    show(pd.DataFrame(table), "Cells to check first", help_terms, ["Observed", "Expected"], opens)
 
 
 def method_counts(verdicts: Sequence[Verdict]) -> None:
@@ -68,7 +68,13 @@ def method_counts(verdicts: Sequence[Verdict]) -> None:
         "Cellwise outlying": "cellwise",
         "Wholly outlying": "whole",
     }
-    _show(pd.DataFrame(table), "Flags per method", help_terms, ["Share of cells"])
+    show(
+        pd.DataFrame(table),
+        "Flags per method",
+        help_terms,
+        ["Share of cells"],
+        terms=weight_terms(verdicts),
+    )
 
 
 def disagreements(verdicts: Sequence[Verdict], rows: pd.Index, labels: pd.Series) -> None:
@@ -76,7 +82,7 @@ def disagreements(verdicts: Sequence[Verdict], rows: pd.Index, labels: pd.Series
     table = {"Row": shown, "Label": labels[shown].to_numpy()}
     table |= {verdict.title: disputes.blames(verdict, shown) for verdict in verdicts}
     opens = [(row, None) for row in shown]
-    _show(pd.DataFrame(table), "What each method flags in disputed rows", opens=opens)
+    show(pd.DataFrame(table), "What each method flags in disputed rows", opens=opens)
     if len(shown) < len(rows):
         st.caption(f"The first {len(shown):,} of {len(rows):,} rows.")
 
@@ -91,7 +97,7 @@ def model_terms(source: Source) -> None:
     }
     if descriptions:
         table["Meaning"] = [descriptions.get(term.column, "") for term in terms]
-    _show(pd.DataFrame(table), "Terms of the model")
+    show(pd.DataFrame(table), "Terms of the model")
 
 
 def coefficient_table(
@@ -108,22 +114,25 @@ def coefficient_table(
     table["Sign changes"] = ["±" if flip else "" for flip in flips]
     table.insert(0, "Term", table.index)
     help_terms = {"Term": "standardized" if standardized else "coefficient"}
-    _show(table, "Coefficients", help_terms, list(estimates.columns), lines=16)
+    show(table, "Coefficients", help_terms, list(estimates.columns), lines=16)
 
 
-def fits_of_row(fits: Sequence[Fit], row: Hashable) -> None:
-    values = row_fits(fits, row)
-    headings = {"fitted": "Fitted", "residual": "Residual", "as observed": "Before cleaning"}
-    write = partial(to_precision_of, unit=float(robust_spread(fits[0].y.dropna())))
-    table = values[list(headings)].map(write, na_action="ignore").rename(columns=headings)
-    table["In scales"] = values["scales"].map(partial(fixed, decimals=1), na_action="ignore")
-    numbers = list(table.columns)
-    table = table.astype(object).fillna("")
-    table.insert(0, "Flags", values["flags"])
-    table.insert(0, "Method", values.index)
+def fits_of_row(found: Results, row: Hashable, alt: str = "Each method's fit of this row") -> None:
+    fits = found.memo("row fits", lambda: RowFits(list(found.fits.values())))
+    writers = [partial(to_precision_of, unit=fits.unit)] * 3 + [partial(fixed, decimals=1)]
+    lines = [
+        [label, flags, *("" if pd.isna(v) else w(v) for w, v in zip(writers, values, strict=True))]
+        for label, (flags, values) in fits.of(row).items()
+    ]
+    numbers = ["Fitted", "Residual", "Before cleaning", "In scales"]
+    table = pd.DataFrame(lines, columns=["Method", "Flags", *numbers], dtype=object)
     help_terms = {"Flags": "flagged", "Fitted": "fitted", "Residual": "residual"}
     help_terms |= {"Before cleaning": "cleaning", "In scales": "standardized residual"}
-    _show(table, "Each method's fit of this row", help_terms, numbers)
+    terms = (
+        "“In scales” is the residual before cleaning, divided by the method's estimate of a "
+        "typical residual; beyond ±2.5 is unusual."
+    )
+    show(table, alt, help_terms, numbers, terms=terms)
 
 
 def other_columns(source: Source, row: int) -> None:
@@ -142,40 +151,36 @@ def _ranges(ends: pd.DataFrame) -> pd.Series:
     return pd.Series([f"{number(low, 3)} to {number(high, 3)}" for low, high in pairs], ends.index)
 
 
-def _show(
+def show(
     table: pd.DataFrame,
     alt: str,
     help_terms: Mapping[str, str] | None = None,
     numbers: Sequence[str] = (),
     opens: Sequence[tuple[int, str | None]] | None = None,
     lines: int = _MOST_LINES_IN_VIEW,
+    terms: str = "",
 ) -> None:
-    """`numbers` are text columns to align right. A button in line i leads to `opens[i]`."""
-    config: dict[str, Any] = {
-        name: st.column_config.Column(
-            help=HELP.get((help_terms or {}).get(name, "")),
-            alignment="right" if name in numbers else None,
-            pinned=name == "Term",
-        )
+    """`numbers` are text columns to align right. A button in line i leads to `opens[i]`.
+
+    `terms` stands under the table. No two tables on a page may have the same `alt`.
+    """
+    counts = table.select_dtypes("number").columns
+    columns = [
+        {
+            "name": name,
+            "help": HELP.get((help_terms or {}).get(name, "")),
+            "right": name in numbers or name in counts,
+        }
         for name in table.columns
+    ]
+    texts = [
+        [f"{cell:,.0f}" if name in counts and name != "Row" else str(cell) for cell in table[name]]
+        for name in table.columns
+    ]
+    content: dict[str, Any] = {
+        "kind": "table",
+        "columns": columns,
+        "lines": list(zip(*texts, strict=True)),
     }
-    if opens is not None:
-        key = f"_open {alt}"
-        table = table.assign(open="Open")[["open", *table.columns]]
-        config["open"] = st.column_config.ButtonColumn(
-            "",
-            width=66,
-            key=key,
-            on_click=lambda: widgets.open_row(*opens[st.session_state[key].row]),
-        )
-    height: Any = "content" if len(table) <= lines else 30 * lines + 50
-    st.dataframe(
-        table,
-        hide_index=True,
-        column_config=config,
-        # Headings are aligned left and numbers right, so stretched columns would part them.
-        width="content",
-        height=height,
-        row_height=30,
-        alt=alt,
-    )
+    content |= {"opens": opens, "inView": lines, "terms": terms}
+    components.draw(content, alt, alt, widgets.open_row)

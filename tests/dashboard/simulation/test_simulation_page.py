@@ -1,13 +1,13 @@
 """The stored runs on the Simulation page, without a browser."""
 
-from tests.dashboard.test_pages import show, start, text
+from tests.dashboard.test_pages import drawn, show, start, text
 
 
 def test_each_measure_gets_its_own_table_or_a_reason():
     app = show(start(methods="LS"), "simulation")
     app.selectbox("sim_measure").select("F1")
     # LS flags nothing, so it has no hit.
-    assert show(app, "simulation").table[0].value.iloc[0].tolist() == ["LS", "", *["0.0%"] * 4]
+    assert drawn(show(app, "simulation"), "table")[0]["lines"][0] == ["LS", "", *["0.0%"] * 4]
     app.selectbox("sim_table").select("Table 4: correlated predictors; wrong responses")
     assert "F1 is not defined" in text(show(app, "simulation"))
 

@@ -1,6 +1,6 @@
 // Sliders, menus and buttons. Each sets parameters of the view.
 
-import { h } from "./dom.js";
+import { h } from "../../web/dom.js";
 
 export function control(described, stage) {
   return CONTROLS[described.kind](described, stage);

@@ -1,6 +1,6 @@
 // A table too large for its numbers: a coloured box for each cell, rows drawn as rows.
 
-import { h } from "./dom.js";
+import { h } from "../../web/dom.js";
 
 const EDGE = { left: 25, bottom: 17 };
 

@@ -1,6 +1,6 @@
 // Lay panels out in rows and columns, and gather the legend from what they draw.
 
-import { h } from "./dom.js";
+import { h } from "../../web/dom.js";
 import { mapPanel } from "./map.js";
 import { hasArrowheads, paint, plotPanel, stroke } from "./plot.js";
 import { sheetPanel } from "./sheet.js";

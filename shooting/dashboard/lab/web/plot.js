@@ -1,6 +1,6 @@
 // A plot: two axes and the marks that figures/panels.py describes.
 
-import { h } from "./dom.js";
+import { h } from "../../web/dom.js";
 
 const MARGIN = { right: 12, top: 8, bottom: 38 };
 const LETTER_WIDTH = 6.6;

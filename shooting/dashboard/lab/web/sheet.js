@@ -1,6 +1,6 @@
 // A small table of numbers to type in or to pick from, with each method's verdicts beside its rows.
 
-import { h } from "./dom.js";
+import { h } from "../../web/dom.js";
 
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 

@@ -4,7 +4,7 @@
 // Parameters that only choose among the frames at hand are local; any other asks the server.
 
 import { control, position } from "./controls.js";
-import { drawAll, h, patch } from "./dom.js";
+import { drawAll, h, patch } from "../../web/dom.js";
 import { legend, panel } from "./panels.js";
 import { tableOf } from "./sheet.js";
 

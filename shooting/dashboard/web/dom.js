@@ -3,7 +3,7 @@
 // Text only ever becomes text nodes: nothing here parses HTML.
 
 const SVG = "http://www.w3.org/2000/svg";
-const NO_ATTRIBUTES = ["key", "value", "draw"];
+const NO_ATTRIBUTES = ["key", "value", "draw", "explain"];
 
 export function h(tag, attributes, ...children) {
   return { tag, attributes, children: children.flat(Infinity).filter(isShown) };
