@@ -38,11 +38,11 @@ def _where_expected(expected: float) -> str:
 def queue_contents(queue: Sequence[Item]) -> str:
     """What the queue counts, as a question stands for many cells."""
     questions = [item for item in queue if item.question is not None]
-    parts = [counted(len(queue) - len(questions), "cell")] if len(queue) > len(questions) else []
-    if questions:
-        cells = counted(sum(len(item.rows) for item in questions), "cell")
-        parts.append(f"{counted(len(questions), 'repeated value')} in {cells}")
-    return ", and ".join(parts)
+    if not questions:
+        return ""
+    cells = counted(sum(len(item.rows) for item in questions), "cell")
+    singles = counted(len(queue) - len(questions), "cell")
+    return f"{singles}, and {counted(len(questions), 'repeated value')} in {cells}"
 
 
 def headline(item: Item) -> str:

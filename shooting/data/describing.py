@@ -45,7 +45,7 @@ def scope_sentence(model: Model) -> str:
 
 def unchecked_sentence(table: Table, spec: ModelSpec) -> str | None:
     """The columns of numbers on whose cells there is no verdict."""
-    used, frame = {term.column for term in spec.terms}, table.frame
+    used, frame = {spec.label, *(term.column for term in spec.terms)}, table.frame
     left = [
         name for name in frame if name not in used and roles.column_kind(frame[name]) == "number"
     ]

@@ -1,6 +1,8 @@
 """One suspect: whose it is, why it is doubted, and what its error costs."""
 
 from collections.abc import Callable, Iterable
+from numbers import Real
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -18,9 +20,16 @@ def whose(item: Item, frame: pd.DataFrame, identifying: list[str]) -> str:
     """Markdown for the row's number and its identifying columns."""
     if item.question is not None:
         return plain(rows_named(item.rows).capitalize())
-    cells = ((name, frame.at[item.row, name]) for name in identifying)
-    facts = [f"{plain(name)} **{plain(in_full(cell))}**" for name, cell in cells if pd.notna(cell)]
+    cells = ((name, _as_name(frame.at[item.row, name])) for name in identifying)
+    facts = [f"{plain(name)} **{plain(text)}**" for name, text in cells if text]
     return " · ".join([f"Row **{item.row}**", *facts])
+
+
+def _as_name(cell: Any) -> str:
+    """A number that names a row has no thousands."""
+    if pd.isna(cell):
+        return ""
+    return str(cell).removesuffix(".0") if isinstance(cell, Real) else in_full(cell)
 
 
 def show(
