@@ -1,128 +1,160 @@
-"""The picture behind a suspect: the cell against its strongest witness, or a code in its column."""
+"""The picture behind a suspect: the cell against its strongest witness, or a code in its column.
+
+It is plain data for dashboard/web/evidence.js, since Plotly would take longer to redraw than all
+the rest of a decision. Positions are shares of the plot, from the left and from the bottom.
+"""
 
 import math
 from collections.abc import Collection
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
+from numpy.typing import ArrayLike
 
 from shooting.analysis.explanations import range_text
 from shooting.analysis.queue import Item
 from shooting.data.decisions import holds_numbers
 from shooting.figures import style
-from shooting.figures.text import escape
+from shooting.figures.text import shorten
 from shooting.number_text import in_full, number
 
-_MOST_POINTS = 300
-_MOST_LEVELS = 12
+_MOST_POINTS = 600
+_MOST_TICKS = 6
 _BINS = 40
-_HEIGHT = 330
+_MARGIN = 0.05
 _SUGGESTED = "#009e73"
 # A column whose largest value is this many times its median is drawn on a logarithmic axis.
 _SKEWED_FROM = 8
-_LOG_AXIS = {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
 
 
-def evidence_plot(
+@dataclass(frozen=True)
+class _Axis:
+    title: str
+    low: float
+    high: float
+    logarithmic: bool = False
+    names: tuple[tuple[float, str], ...] = ()
+    """Ticks for categories and dates, in place of numbers."""
+
+    @classmethod
+    def around(cls, title: str, usual: ArrayLike, marked: ArrayLike, **more: Any) -> "_Axis":
+        usual, values = np.asarray(usual, float), np.append(usual, marked).astype(float)
+        values = values[np.isfinite(values)]
+        skewed = bool(usual.size and values.min() > 0 and not more) and bool(
+            usual.max() > _SKEWED_FROM * np.median(usual)
+        )
+        return cls(title, float(values.min()), float(values.max()), skewed, **more)
+
+    def shares(self, values: ArrayLike) -> Any:
+        scale = np.log if self.logarithmic else np.asarray
+        low, high = scale(self.low), scale(self.high)
+        values = scale(np.asarray(values, float))
+        inner = (values - low) / (high - low) if high > low else 0.5 + 0 * values
+        return (_MARGIN + (1 - 2 * _MARGIN) * inner).round(4).tolist()
+
+    def described(self) -> dict[str, Any]:
+        ticks = self.names or [(tick, _tick_text(tick)) for tick in self._round_values()]
+        return {
+            "title": shorten(self.title, 40),
+            "ticks": [[self.shares(at), t] for at, t in ticks],
+        }
+
+    def _round_values(self) -> list[float]:
+        if self.high == self.low:
+            return [self.low]
+        if self.logarithmic:
+            powers = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1)
+            steps = (1, 3) if len(powers) <= _MOST_TICKS - 1 else (1,)
+            ticks = [step * 10.0**power for power in powers for step in steps]
+            ticks = [tick for tick in ticks if self.low <= tick <= self.high]
+            return ticks[:: math.ceil(len(ticks) / _MOST_TICKS) or 1]
+        rough = (self.high - self.low) / _MOST_TICKS
+        power = 10.0 ** math.floor(math.log10(rough))
+        step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= rough)
+        return [step * n for n in range(math.ceil(self.low / step), int(self.high // step) + 1)]
+
+
+def _tick_text(value: float) -> str:
+    for size, letter in (1e9, "bn"), (1e6, "M"), (1e3, "k"):
+        if 1e5 <= abs(value) < 1e12 and abs(value) >= size:
+            return number(value / size, 6) + letter
+    return in_full(float(f"{value:.8g}"))
+
+
+def evidence(
     item: Item, frame: pd.DataFrame, labels: pd.Series, doubted: Collection[int] = ()
-) -> go.Figure:
+) -> dict[str, Any]:
     """`doubted` rows are left out of the background, where their errors would set the scale."""
     if item.question is not None:
-        return _code_plot(item, frame[item.column])
+        return _code_in_its_column(item, frame[item.column])
     witness = item.witnesses[0] if item.witnesses else None
-    y = frame[item.column]
-    x = frame.index.to_series() if witness is None else frame[witness]
-    rows = frame.index[x.notna() & y.notna() & ~frame.index.isin([item.row, *doubted])]
+    x, y = frame.index.to_series() if witness is None else frame[witness], frame[item.column]
+    known = x.notna() & y.notna() & ~x.isin([np.inf, -np.inf]) & ~y.isin([np.inf, -np.inf])
+    rows = frame.index[known & ~frame.index.isin([item.row, *doubted])]
     rows = rows[:: max(1, math.ceil(len(rows) / _MOST_POINTS))]
     # The suspect comes last, as it was when it was judged.
-    x, x_axis = _positions(pd.Series([*x[rows], item.testimony[0] if witness else item.row]))
-    y, here = pd.Series([*y[rows], item.observed]), [x.iloc[-1]]
-    others = {"color": style.MISSING, "size": 6}
-    traces = [
-        style.points(
-            x.to_numpy()[:-1],
-            y.to_numpy()[:-1],
-            others,
-            text=[escape(label) for label in labels.loc[rows]],
-            hovertemplate="%{text}<br>%{y}<extra></extra>",
-            showlegend=False,
-        ),
-        *_marks(item, here),
-    ]
-    logarithmic = _is_skewed(y) and not item.lower <= 0
-    return _figure(
-        traces,
-        x_axis | _title(witness or "Row number"),
-        _title(item.column) | (_LOG_AXIS if logarithmic else {}),
-    )
+    across = pd.Series([*x.loc[rows], item.testimony[0] if witness else item.row])
+    xs, x_axis = _placed(witness or "Row number", across)
+    marked = [item.lower, item.upper, item.suggestion]
+    ys, y_axis = _placed(item.column, pd.Series([*y.loc[rows], item.observed]), marked)
+
+    marks = [_mark(ys[-1], f"This row: {in_full(item.observed)}", style.TOO_HIGH)]
+    if not math.isnan(item.suggestion):
+        text = f"Suggested: {in_full(item.suggestion)}"
+        marks.append(_mark(y_axis.shares(item.suggestion), text, _SUGGESTED, hollow=True))
+    elif not math.isnan(item.expected):
+        text = f"Expected: {number(item.expected, 3)}"
+        marks.append(_mark(y_axis.shares(item.expected), text, style.TOO_LOW, hollow=True))
+    band = None
+    if not math.isnan(item.lower):
+        colour, ends = style.translucent(style.TOO_LOW, 0.4), y_axis.shares(marked[:2])
+        band = {"ends": ends, "colour": colour, "text": f"Plausible: {range_text(item)}"}
+    dots = {"x": xs[:-1], "y": ys[:-1], "labels": labels.loc[rows].tolist()}
+    return _picture(x_axis, y_axis, dots=dots, at=xs[-1], marks=marks, band=band)
 
 
-def _marks(item: Item, here: list[Any]) -> list[dict[str, Any]]:
-    def mark(value: Any, name: str, text: str, **marker: Any) -> dict[str, Any]:
-        look = {"size": 13} | marker
-        return style.points(here, [value], look, name=name, hoverinfo="text", text=[escape(text)])
-
-    marks = [mark(item.observed, "This row", in_full(item.observed), color=style.TOO_HIGH)]
-    if math.isnan(item.expected):
-        return marks
-    band = {"color": style.translucent(style.TOO_LOW, 0.45), "width": 9}
-    ends = {"x": here * 2, "y": [item.lower, item.upper], "text": [range_text(item)] * 2}
-    marks.insert(
-        0, {"mode": "lines", "line": band, "name": "Plausible", "hoverinfo": "text"} | ends
-    )
-    if math.isnan(item.suggestion):
-        text = number(item.expected, 3)
-        return [*marks, mark(item.expected, "Expected", text, color=style.TOO_LOW, symbol="cross")]
-    text = in_full(item.suggestion)
-    return [*marks, mark(item.suggestion, "Suggested", text, color=_SUGGESTED, symbol="diamond")]
+def _mark(share: float, text: str, colour: str, hollow: bool = False) -> dict[str, Any]:
+    return {"y": share, "text": text, "colour": colour, "hollow": hollow}
 
 
-def _positions(x: pd.Series) -> tuple[pd.Series, dict[str, Any]]:
-    """Categories stand side by side, their points spread a little; the last row is the suspect."""
-    if holds_numbers(x) or x.dtype.kind == "M":
-        return x, _LOG_AXIS if _is_skewed(x) else {}
-    codes, levels = pd.factorize(x.astype(str), sort=True)
-    spread = np.append(np.random.default_rng(0).uniform(-0.25, 0.25, len(x) - 1), 0)
-    shown = range(len(levels)) if len(levels) <= _MOST_LEVELS else [codes[-1]]
-    ticks = {"tickvals": list(shown), "ticktext": [escape(levels[at], 14) for at in shown]}
-    return pd.Series(codes + spread), ticks
+def _placed(title: str, values: pd.Series, marked: ArrayLike = ()) -> tuple[list[float], _Axis]:
+    """Categories stand side by side, with their points spread a little."""
+    if holds_numbers(values):
+        axis = _Axis.around(title, values.iloc[:-1], np.append(values.iloc[-1], marked))
+        return axis.shares(values), axis
+    if values.dtype.kind == "M":
+        places = ((values - values.min()) / pd.Timedelta(days=1)).to_numpy()
+        names = [
+            (places[at], f"{values[at]:%Y-%m-%d}") for at in {places.argmin(), places.argmax()}
+        ]
+    else:
+        codes, levels = pd.factorize(values.astype(str), sort=True)
+        spread = np.append(np.random.default_rng(0).uniform(-0.3, 0.3, len(codes) - 1), 0)
+        shown = range(len(levels)) if len(levels) <= _MOST_TICKS else [codes[-1]]
+        places, names = codes + spread, [(at, shorten(levels[at], 11)) for at in shown]
+    axis = _Axis.around(title, places, [at for at, _ in names], names=tuple(names))
+    return axis.shares(places), axis
 
 
-def _is_skewed(values: pd.Series) -> bool:
-    usual = values.iloc[:-1]
-    if not holds_numbers(values) or usual.empty:
-        return False
-    return bool(values.min() > 0 and usual.max() > _SKEWED_FROM * usual.median())
-
-
-def _code_plot(item: Item, column: pd.Series) -> go.Figure:
+def _code_in_its_column(item: Item, column: pd.Series) -> dict[str, Any]:
     others = column.drop(list(item.rows)).astype(float)
     others = others[np.isfinite(others)]
     counts, edges = np.histogram(others, min(_BINS, max(others.nunique(), 1)))
-    width = edges[1] - edges[0]
-    # A code such as −999 lies far off, where a bar of the usual width would vanish.
-    reach = max(abs(item.observed - edges[0]), abs(item.observed - edges[-1]))
-    bars = [
-        (edges[:-1] + width / 2, counts, width, style.MISSING, "Other values"),
-        ([item.observed], [len(item.rows)], reach / 70, style.TOO_HIGH, in_full(item.observed)),
-    ]
-    traces = [
-        {"type": "bar", "x": x, "y": y, "width": wide, "marker": {"color": colour}, "name": name}
-        for x, y, wide, colour, name in bars
-    ]
-    return _figure(traces, _title(item.column), _title("Cells"), barmode="overlay")
-
-
-def _title(text: str) -> dict[str, Any]:
-    return {"title": {"text": escape(text, 36)}}
-
-
-def _figure(
-    traces: list[dict[str, Any]], x_axis: dict[str, Any], y_axis: dict[str, Any], **layout: Any
-) -> go.Figure:
-    margin = style.fixed_margin(64, 8, 30, 48)
-    return style.new_figure(
-        traces, height=_HEIGHT, xaxis=x_axis, yaxis=y_axis, margin=margin, dragmode=False, **layout
+    x_axis = _Axis(item.column, min(edges[0], item.observed), max(edges[-1], item.observed))
+    y_axis = _Axis("Cells", 0, max(counts.max(), len(item.rows)))
+    floor, top = y_axis.shares([0, len(item.rows)])
+    text = f"{len(item.rows):,} cells hold {in_full(item.observed)}"
+    return _picture(
+        x_axis,
+        y_axis,
+        bars={"edges": x_axis.shares(edges), "floor": floor, "tops": y_axis.shares(counts)},
+        at=x_axis.shares(item.observed),
+        band={"ends": [floor, top], "colour": style.TOO_HIGH, "text": None},
+        marks=[_mark(top, text, style.TOO_HIGH)],
     )
+
+
+def _picture(x: _Axis, y: _Axis, **parts: Any) -> dict[str, Any]:
+    return {"kind": "evidence", "x": x.described(), "y": y.described(), **parts}

@@ -9,9 +9,9 @@ import streamlit as st
 
 from shooting.analysis import explanations
 from shooting.analysis.queue import Item
-from shooting.dashboard import widgets
+from shooting.dashboard import components
 from shooting.dashboard.text import plain
-from shooting.figures.evidence import evidence_plot
+from shooting.figures.evidence import evidence
 from shooting.number_text import in_full
 from shooting.wording import rows_named
 
@@ -54,5 +54,8 @@ def show(
     shown = {item.column, *item.witnesses[:1]}
     doubted = [row for other in others if other.column in shown for row in other.rows]
     with picture:
-        figure = evidence_plot(item, frame, labels, doubted)
-        widgets.chart(figure, "evidence", "The suspect against its strongest witness")
+        components.draw(
+            evidence(item, frame, labels, doubted),
+            "evidence",
+            "The suspect against its strongest witness",
+        )

@@ -1,6 +1,7 @@
 // Show what components.py sends. Each kind is a function from that data to elements.
 
 import { h, patch } from "./dom.js";
+import { evidencePlot } from "./evidence.js";
 import { cellMap } from "./map.js";
 import { rowProfile } from "./profile.js";
 import { textTable } from "./table.js";
@@ -37,7 +38,7 @@ class Drawing {
   }
 
   draw() {
-    const kinds = { map: cellMap, profile: rowProfile, table: textTable };
+    const kinds = { map: cellMap, profile: rowProfile, table: textTable, evidence: evidencePlot };
     if (this.root.ariaLabel !== this.data.alt) this.root.ariaLabel = this.data.alt;
     this.hideTip();
     patch(this.root, [kinds[this.data.kind](this.data, this)]);
