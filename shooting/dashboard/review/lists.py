@@ -57,7 +57,8 @@ def suspects(source: Source) -> None:
 
     config = {
         "open": st.column_config.ButtonColumn("", width=62, key=opening, on_click=open_line),
-        "Label": st.column_config.Column(width=190),
+        "Label": st.column_config.Column(width=160),
+        "Decision": st.column_config.Column(width=125),
         "Value": st.column_config.Column(alignment="right"),
         "Effect": st.column_config.NumberColumn(format="%.2f", help=position.EFFECT),
     }
