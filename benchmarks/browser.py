@@ -1,13 +1,12 @@
 """The dashboard's speed in a real browser: `python -m benchmarks.browser [PART ...]`.
 
-Parts: bare, launch, views, refits, review, lab, upload, class. Each starts a server on loopback and
-drives Chromium.
+Parts: bare, launch, pages, views, refits, review, lab, upload, class. Each starts a server on
+loopback and drives Chromium.
 """
 
 import argparse
 import tempfile
 import time
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -16,13 +15,14 @@ import psutil
 from playwright.sync_api import Browser, expect
 
 from benchmarks.lab import lab
-from benchmarks.stopwatch import REPEATS, STOPWATCH, bare, report, time_actions, wait_for
+from benchmarks.stopwatch import REPEATS, STOPWATCH, bare, compare, report, time_actions, wait_for
 from shooting.studies.contamination import contaminate
 from shooting.studies.samples import Design
 from tests.browser.driver import PATIENCE_MS, Server, Tab, launch_chromium
 
 VISITORS = 20
 ROUNDS = 5
+PAGES = ["Cell map", "Coefficients", "Observation", "Review", "Data", "Simulation", "Overview"]
 
 
 def time_maps(tab: Tab, start: float, when: str, target: str) -> None:
@@ -47,24 +47,25 @@ def launch(browser: Browser) -> None:
                 tab.close()
 
 
-def views(browser: Browser) -> None:
-    """Changes of view, which fit nothing, beside the bare app in the same run."""
-    peer = bare(browser)
+def pages(browser: Browser) -> None:
+    switch = bare(browser).switch
     with Server() as server:
         tab = Tab(browser, server).open("?data=Boston")
         tab.page.evaluate(STOPWATCH)
-
-        def compare(what: str, actions: list[Callable[[], Any]], unit: float, target: str) -> None:
-            seconds = time_actions(tab, f"Boston, {what}", actions, "")
-            report("    times the bare app's", f"{seconds / unit:.2f}×", target)
-
-        pages = ["Cell map", "Coefficients", "Observation", "Overview"]
-        for title in pages:
+        for title in PAGES:
             time_actions(tab, f"Boston, first visit to {title}", [partial(tab.go_to, title)], "")
-        for title, other in zip(pages, ["Overview", *["Cell map"] * 3], strict=True):
-            switch = partial(switch_from, tab, other, title)
-            compare(f"switch to {title}", [switch] * REPEATS, peer.switch, "≤ 3×")
+        for title in PAGES:
+            other = "Overview" if title == "Cell map" else "Cell map"
+            switches = [partial(switch_from, tab, other, title)] * REPEATS
+            compare(tab, f"Boston, switch to {title}", switches, switch, "≤ 3×")
+        tab.close()
 
+
+def views(browser: Browser) -> None:
+    rerun = bare(browser).rerun
+    with Server() as server:
+        tab = Tab(browser, server).open("?data=Boston")
+        tab.page.evaluate(STOPWATCH)
         tab.go_to("Cell map")
         for what, names in [
             ("sort", ["File order", "Worst first"]),
@@ -72,11 +73,11 @@ def views(browser: Browser) -> None:
             ("rows", ["All", "20"]),
         ]:
             clicks = [tab.main.get_by_role("radio", name=name, exact=True).click for name in names]
-            compare(f"change the map's {what}", clicks * REPEATS, peer.rerun, "≤ 2×")
+            compare(tab, f"Boston, change the map's {what}", clicks * REPEATS, rerun, "≤ 2×")
 
         tab.go_to("Observation")
         step = tab.main.get_by_role("button", name="Next flagged").click
-        compare("next flagged row", [step] * 2 * REPEATS, peer.rerun, "≤ 2×")
+        compare(tab, "Boston, next flagged row", [step] * 2 * REPEATS, rerun, "≤ 2×")
         tab.close()
 
 
@@ -208,6 +209,7 @@ def classroom(browser: Browser) -> None:
 PARTS = {
     "bare": bare,
     "launch": launch,
+    "pages": pages,
     "views": views,
     "refits": refits,
     "review": review,

@@ -1,13 +1,11 @@
 """The Teaching lab's speed beside the bare app's rerun: `python -m benchmarks.lab`."""
 
 import time
-from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from playwright.sync_api import Browser
 
-from benchmarks.stopwatch import REPEATS, STOPWATCH, bare, report, time_actions
+from benchmarks.stopwatch import REPEATS, STOPWATCH, bare, compare, report
 from shooting.dashboard.lab.catalogue import LESSONS
 from tests.browser.driver import Server, Tab, launch_chromium
 from tests.browser.lab_driver import Lab
@@ -19,22 +17,17 @@ def lab(browser: Browser) -> None:
         tab = Tab(browser, server).open("lab")
         stage = Lab(tab)
         tab.page.evaluate(STOPWATCH)
-
-        def compare(what: str, actions: list[Callable[[], Any]], target: str) -> None:
-            seconds = time_actions(tab, what, actions, "")
-            report("    in reruns of the bare app", f"{seconds / rerun:.2f}×", target)
-
         drags = [partial(drag, stage, right) for right in (100, -100)]
-        compare("Playground: from letting go to the new lines", drags * REPEATS, "≤ 2×")
+        compare(tab, "Playground: from letting go to the new lines", drags * REPEATS, rerun, "≤ 2×")
         for name in list(LESSONS)[1:]:
             open_lesson(stage, name)
             if (choices := stage.stage.locator(".choices button")).count():
                 choices.first.click()
             if (sliders := stage.stage.get_by_role("slider")).count():
                 keys = [partial(sliders.first.press, key) for key in ("ArrowRight", "ArrowLeft")]
-                compare(f"{name}: the main slider", keys * 3, "< 1×")
+                compare(tab, f"{name}: the main slider", keys * 3, rerun, "< 1×")
             if (step := stage.stage.get_by_role("button", name="Next column")).count():
-                compare(f"{name}: Next column", [step.click] * 2 * REPEATS, "< 1×")
+                compare(tab, f"{name}: Next column", [step.click] * 2 * REPEATS, rerun, "< 1×")
         tab.close()
 
 

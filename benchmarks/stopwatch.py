@@ -49,6 +49,15 @@ def time_actions(tab: Tab, what: str, actions: list[Callable[[], Any]], target: 
     return statistics.median(seconds)
 
 
+def compare(
+    tab: Tab, what: str, actions: list[Callable[[], Any]], peer: float, target: str
+) -> None:
+    """Report the actions' time, and how many times the bare app's `peer` seconds that is."""
+    report(
+        "    times the bare app's", f"{time_actions(tab, what, actions, '') / peer:.2f}×", target
+    )
+
+
 class Bare(NamedTuple):
     """The bare app's seconds."""
 

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from shooting.analysis import disputes, findings
-from shooting.analysis.verdicts import headline_verdicts, leading, with_both_weights, worst_first
+from shooting.analysis.verdicts import headline_verdicts, leading, with_both_weights
 from shooting.dashboard import shell, widgets
 from shooting.dashboard.glossary import HELP
 from shooting.dashboard.text import plain
@@ -31,8 +31,7 @@ if not verdicts:
     st.stop()
 
 shown = headline_verdicts(verdicts)
-rows = found.memo("worst", lambda: worst_first(shown))[: maps.WORST_ROWS]
-columns = found.memo(("columns", *shown), lambda: maps.default_columns(shown))
+rows, columns = found.memo("worst", lambda: maps.worst_part(shown))
 cells = found.memo("cells", lambda: findings.cells_to_check(verdicts))
 widgets.caution(sweep_orders.map_caveats(shown))
 maps.show(found, shown, rows, columns, to_check=cells)

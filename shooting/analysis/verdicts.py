@@ -216,9 +216,16 @@ def worst_first(verdicts: Sequence[Verdict]) -> pd.Index:
     return rows[np.lexsort([-urgency, trust, ~flagged_rows(verdicts), ~led])]
 
 
-def map_columns(verdicts: Sequence[Verdict], most: int | None = None) -> pd.Index:
-    """The columns that the verdicts judge: all, or the `most` with the most flagged cells."""
-    flags = pd.concat([v.flagged.sum() * v.cellwise for v in verdicts], axis="columns")
+def map_columns(
+    verdicts: Sequence[Verdict], most: int | None = None, rows: pd.Index | None = None
+) -> pd.Index:
+    """The columns that the verdicts judge: all, or the `most` with the most flags in the `rows`."""
+    counted = [
+        v.flagged if rows is None else v.flagged[v.flagged.index.isin(rows)] for v in verdicts
+    ]
+    flags = pd.concat(
+        [own.sum() * v.cellwise for own, v in zip(counted, verdicts, strict=True)], axis="columns"
+    )
     if most is None:
         return flags.index
     return flags.index[flags.index.isin(flags.sum(axis="columns").nlargest(most).index)]

@@ -5,6 +5,7 @@ import weakref
 import pandas as pd
 import streamlit as st
 
+from shooting.dashboard.views import tables
 from shooting.data.describing import column_summary
 from shooting.data.model import ModelSpec
 from shooting.data.table import Table
@@ -13,7 +14,7 @@ _MOST_CELLS = 20_000
 _FEWEST_ROWS = 10
 _LINES_IN_VIEW = 8
 _LINE_HEIGHT = 30
-_CHARACTER_WIDTH = 7
+_COLUMNS_IN_VIEW = 30
 
 
 def rows(table: Table) -> None:
@@ -23,7 +24,7 @@ def rows(table: Table) -> None:
     shown = (
         frame if len(frame) <= most else pd.concat([frame.head(most // 2), frame.tail(most // 2)])
     )
-    _show(shown.rename_axis("Row"), "The table as it was read", _LINES_IN_VIEW)
+    _grid(shown.rename_axis("Row"), "The table as it was read", _LINES_IN_VIEW)
     if len(shown) < len(frame):
         st.caption(f"The first and last {most // 2:,} of {len(frame):,} rows.")
 
@@ -44,15 +45,8 @@ def columns(table: Table, spec: ModelSpec) -> None:
     }
     if table.descriptions:
         shown["Meaning"] = pd.Series(table.descriptions).reindex(summary.index, fill_value="")
-    _show(
-        pd.DataFrame(shown).rename_axis("Column"),
-        "The columns of the table",
-        30,
-        # The automatic width cuts off the longer names.
-        _index=_CHARACTER_WIDTH * (3 + min(40, max(map(len, ["Column", *summary.index])))),
-        Role=165,
-        Values=230,
-    )
+    lines = pd.DataFrame(shown).rename_axis("Column").reset_index()
+    tables.show(lines, "The columns of the table", lines=_COLUMNS_IN_VIEW)
 
 
 def _summary(table: Table) -> pd.DataFrame:
@@ -62,14 +56,13 @@ def _summary(table: Table) -> pd.DataFrame:
     return kept[table]
 
 
-def _show(frame: pd.DataFrame, alt: str, lines: int, **widths: int) -> None:
+def _grid(frame: pd.DataFrame, alt: str, lines: int) -> None:
     # The default format rounds to four decimals, and "plain" shows 3130 as 3129.9999999999995.
     exact = st.column_config.NumberColumn(format="%.15g")
     config = {str(name): exact for name in frame.select_dtypes("float")}
     for name, dates in frame.select_dtypes("datetime").items():
         if dates.equals(dates.dt.normalize()):
             config[str(name)] = st.column_config.DateColumn(format="YYYY-MM-DD")
-    config |= {name: st.column_config.Column(width=width) for name, width in widths.items()}
     st.dataframe(
         frame,
         alt=alt,

@@ -23,8 +23,7 @@ from shooting.figures.map_content import (
     map_content,
 )
 
-WORST_ROWS = 15
-"""As many as fit on the first screen."""
+_WORST_ROWS = _WORST_COLUMNS = 15
 
 # In pixels: a map of all rows should fit on one screen, and a page of rows may scroll.
 _SCREEN_HEIGHT = 390
@@ -74,6 +73,12 @@ def paged_map(
         show(found, shown, page, columns, frequency, _PAGE_HEIGHT if scrolls else _SCREEN_HEIGHT)
 
 
+def worst_part(shown: Sequence[Verdict]) -> tuple[pd.Index, pd.Index]:
+    """The worst rows and the columns with most of their flags, for a map on the first screen."""
+    rows = worst_first(shown)[:_WORST_ROWS]
+    return rows, map_columns(shown, _WORST_COLUMNS, rows)
+
+
 def default_columns(shown: Sequence[Verdict]) -> pd.Index:
     """As many of the most flagged columns as stay legible in this many panels."""
     cellwise = sum(verdict.cellwise for verdict in shown)
@@ -115,7 +120,7 @@ def _view_key(shown: Sequence[Verdict], rows: pd.Index, columns: pd.Index) -> tu
 
 def preview(ready: list[Verdict], source: Source) -> None:
     """The worst rows by the methods that have finished."""
-    rows, columns = worst_first(ready)[:WORST_ROWS], default_columns(ready)
+    rows, columns = worst_part(ready)
     widgets.caution(list(filter(None, map(findings.map_caveat, ready))))
     data = map_content(ready, source.model.labels, rows, columns).as_data(_PAGE_HEIGHT)
     components.draw(data | {"selected": None}, f"preview {len(ready)}", "Early cell map")

@@ -4,7 +4,7 @@ import { h } from "./dom.js";
 import { legend } from "./legend.js";
 
 // In pixels.
-const NARROWEST = 13;
+const NARROWEST = 12;
 const NARROWEST_WITH_NUMBER = 21;
 const WIDEST = 64;
 const STRIPE = 34;
@@ -12,12 +12,17 @@ const GUTTER = 22;
 const LABELLED_FROM = 12;
 const LIST_WIDTH = 205;
 const LIST_GAP = 16;
+const SHORT_LABELS = 106;
+const LONG_LABELS = 190;
 const PHONE = 520;
 
 export function cellMap(map, drawing) {
   const measure = ruler(drawing.root);
   const longest = Math.max(measure("flags in all rows"), ...map.names.map(measure));
-  const labels = Math.ceil(Math.min(longest + 8, drawing.width < PHONE ? 112 : 190));
+  // Shorter labels are a fair price for having all panels side by side.
+  const spare = drawing.width - least(map.panels);
+  const allowed = spare >= SHORT_LABELS ? spare : drawing.width < PHONE ? SHORT_LABELS : Infinity;
+  const labels = Math.ceil(Math.min(longest + 8, allowed, LONG_LABELS));
   const listed = map.first?.length > 0;
   const beside = listed && labels + least(map.panels) + LIST_WIDTH + LIST_GAP <= drawing.width;
   const room = drawing.width - labels - (beside ? LIST_WIDTH + LIST_GAP : 0);
@@ -63,7 +68,8 @@ function least(panels, column = narrowest) {
 function bands(panels, room) {
   const found = [];
   for (const panel of panels) {
-    if (found.length && least([...found.at(-1), panel]) <= room) found.at(-1).push(panel);
+    const last = found.at(-1);
+    if (last && (isStripe(panel) || least([...last, panel]) <= room)) last.push(panel);
     else found.push([panel]);
   }
   return found;
@@ -109,7 +115,7 @@ function rowLabels({ map, drawing, labels, measure }) {
 function panel(own, width, track, { map, drawing, measure }) {
   const at = `grid-column: ${track}; --column: ${width}px`;
   const names = own.columns.map((name) => name ?? "whole row");
-  const level = (texts) => texts.every((text) => measure(text) <= width - 2);
+  const level = (texts) => texts.every((text) => measure(text) <= width - 1);
   const place = ({ clientX, clientY }, node) => {
     const { left, top } = node.getBoundingClientRect();
     const within = (value, count) => Math.max(0, Math.min(count - 1, Math.floor(value)));
