@@ -18,7 +18,7 @@ _NEAR_SHARE, _NEAR_SPREAD, _FAR_SPREAD = 0.12, 1.2, 6.0
 _CLUMPING = 3.0
 _BIN_WIDTH, _MIDDLE_BIN = 0.2, 40  # On the asinh of z
 # Long tails leave a few more suspects than the prior expects; they are no cluster of errors.
-_CHANCE_FACTOR, _CHANCE_COUNT = 2.0, 1.0
+_CHANCE_FACTOR, _CHANCE_COUNT = 1.5, 1.0
 
 
 def stray_density(z: Floats) -> Floats:

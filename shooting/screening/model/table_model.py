@@ -15,10 +15,10 @@ from shooting.screening.model.factors import level_effects
 from shooting.screening.model.mixtures import Mixtures
 from shooting.screening.model.repeats import Repeats, rounding_gaps
 
-_FIRST_STEPS, _STEPS_PER_ROUND, _MOST_ROUNDS = 6, 3, 8
+_FIRST_STEPS, _STEPS_PER_ROUND, _MOST_ROUNDS = 6, 3, 10
 # The rounds end when no more than this share of the cells apart changes sides.
 _SETTLED, _UNSETTLED = 0.02, 0.3
-_FAR = 2.5  # Standard deviations, from which a cell is in a row's second start
+_FAR = 2.5  # Standard deviations, from which a cell is in doubt before any evidence
 # A cell that its owner vouches for is this much less likely to be set apart from its row.
 _TRUSTED_ODDS = 0.05
 # A common value that is apart from its row is more often a rare answer than an error.
@@ -61,7 +61,7 @@ class TableModel:
             mixtures.step(apart | unknown)
         mixtures.drop_if_needless()
 
-        evidence = apart / 2
+        evidence = (apart | (np.abs(z) > _FAR)) / 2
         for round_ in range(_MOST_ROUNDS):
             for _ in range(_STEPS_PER_ROUND):
                 mixtures.step(apart | unknown)
