@@ -12,8 +12,6 @@ from shooting.estimators.results.result import Fit
 from shooting.number_text import number
 from shooting.wording import counted, named, quoted
 
-_SAMPLED = ("posterior", "imputation")
-
 
 def estimates(fits: Sequence[Fit], standardized: bool = False) -> pd.DataFrame:
     """Terms × method labels. Standardized tables have no intercept."""
@@ -112,7 +110,7 @@ def shift_sentence(before: Sequence[Fit], after: Sequence[Fit]) -> str:
     term, method = sizes.idxmax()
     old, new = (number(estimates(fits).at[term, method]) for fits in (before, after))
     moved = f"The decisions move {method}'s slope of {quoted(term)} most, from {old} to {new}."
-    if any(fit.label == method and fit.interval_kind in _SAMPLED for fit in after):
+    if any(fit.label == method and fit.traits.imputed for fit in after):
         moved += " Part of that is chance, as the method works by random draws."
     return moved
 

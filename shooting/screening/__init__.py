@@ -1,1 +1,1 @@
-"""Which cells of a table are wrong. It knows no response; docs/cell-mixture.md has the formulas."""
+"""Which cells of a table are wrong. It knows no response; see docs/cell-mixture-model.md."""

@@ -1,1 +1,1 @@
-"""The loops of the table model; docs/cell-mixture.md has their formulas."""
+"""The loops of the table model; docs/cell-mixture-model.md has their formulas."""

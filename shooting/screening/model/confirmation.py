@@ -20,35 +20,37 @@ _TRUSTED_ROWS = 100
 
 @dataclass(frozen=True, eq=False)
 class Confirmation:
-    """Its methods take `typed`, the share of each cell's prior odds that a code accounts for."""
+    """`code_share` is the share of each cell's prior odds that a code accounts for."""
 
     margins: Margins
     usual_variances: Floats
     follower: Follower | None
 
     @classmethod
-    def fit(cls, margins: Margins, rows: Rows, found: Posterior, typed: Floats) -> "Confirmation":
+    def fit(
+        cls, margins: Margins, rows: Rows, found: Posterior, code_share: Floats
+    ) -> "Confirmation":
         apart = found.likeliest
         witness = _witnesses(rows, apart)
-        usable = (witness.any(axis=1) | ~apart.any(axis=1)) & (_no_code(apart, typed) > 0.5)
+        usable = (witness.any(axis=1) | ~apart.any(axis=1)) & (_no_code(apart, code_share) > 0.5)
         follower = Follower.find(_readings(margins, rows, found, witness), usable)
         return cls(margins, np.median(found.variance, axis=0), follower)
 
     def share_wrong(
-        self, density: Density, rows: Rows, found: Posterior, odds: Floats, typed: Floats
+        self, density: Density, rows: Rows, found: Posterior, odds: Floats, code_share: Floats
     ) -> Floats:
         """For each row, the probability that its cells apart are errors; `odds` is their prior."""
         share, chosen = np.ones(len(rows.z)), found.likeliest.any(axis=1)
         if not chosen.any():
             return share
-        rows, found = rows[chosen], Posterior(*(part[chosen] for part in found))
+        rows, found = rows[chosen], Posterior._make(part[chosen] for part in found)
         witness = _witnesses(rows, found.likeliest)
         factors = witness * self._bayes_factors(density, rows, found, odds[chosen])
         # A column that is indifferent to the cells, with a factor up to 1, confirms nothing.
         right = _ODDS * np.maximum(factors - 1, 0.0).mean(axis=1)
         if self.follower is not None:
             right += self.follower.odds_right(_readings(self.margins, rows, found, witness))
-        share[chosen] = 1 / (1 + right * _no_code(found.likeliest, typed[chosen]))
+        share[chosen] = 1 / (1 + right * _no_code(found.likeliest, code_share[chosen]))
         return share
 
     def _bayes_factors(
@@ -72,8 +74,8 @@ def _witnesses(rows: Rows, apart: Booleans) -> Booleans:
     return ~rows.unknown & (others > 0) & (others <= max(_MOST_CELLS, _MOST_SHARE * apart.shape[1]))
 
 
-def _no_code(apart: Booleans, typed: Floats) -> Floats:
-    return np.where(apart, 1 - typed, 1.0).prod(axis=1)
+def _no_code(apart: Booleans, code_share: Floats) -> Floats:
+    return np.where(apart, 1 - code_share, 1.0).prod(axis=1)
 
 
 def _readings(margins: Margins, rows: Rows, found: Posterior, witness: Booleans) -> Readings:

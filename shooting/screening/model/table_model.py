@@ -49,14 +49,11 @@ class TableModel:
         shifts = np.zeros(z.shape)
         for _ in range(4):
             effects, shifts = level_effects(cells.dummies, np.where(apart | unknown, shifts, z))
-        apart |= (
-            cells.can_be_wrong & ~cells.common & start.off_the_plane(z - shifts, apart | unknown)
-        )
-        noise = _rounding_variances(cells.z)
-        mixtures = Mixtures(
-            z - shifts, apart | unknown, noise, cells.dummies, encoding.factors.factor
-        )
+        uncommon = cells.can_be_wrong & ~cells.common
+        apart |= uncommon & start.off_the_plane(z - shifts, apart | unknown)
 
+        noise, factor = _rounding_variances(cells.z), encoding.factors.factor
+        mixtures = Mixtures(z - shifts, apart | unknown, noise, cells.dummies, factor)
         for _ in range(_FIRST_STEPS):
             mixtures.step(apart | unknown)
         mixtures.drop_if_needless()
@@ -66,9 +63,10 @@ class TableModel:
             for _ in range(_STEPS_PER_ROUND):
                 mixtures.step(apart | unknown)
             density = mixtures.density()
-            rates = ErrorRates.fit(z, evidence * ~cells.common, cells.can_be_wrong)
+            rates = ErrorRates.fit(z, evidence * uncommon, cells.can_be_wrong)
             rows = Rows(z, unknown, cells.dummies, shifts, np.arange(len(z)))
-            found, odds = _search(density, rates, rows, cells, trusted)
+            prior = _Prior.of(rates, rows, cells, trusted)
+            found = prior.search(density, rows)
 
             changed = np.count_nonzero(found.likeliest != apart)
             apart = found.likeliest
@@ -76,15 +74,13 @@ class TableModel:
                 break
             # Clusters grow only from what would be suspect without them, or they would feed on
             # themselves until every cell was wrong.
-            without = found.probability * (
-                1 - rates.clusters(z) * ~cells.common * _trust(trusted) / odds
-            )
+            without = found.probability * (1 - prior.clusters / prior.odds)
             evidence = without / (without + 1 - found.probability + 1e-300)
             completed = np.where(apart | unknown, found.mean, z)
             effects, shifts = level_effects(cells.dummies, completed)
             mixtures.move_rows(z - shifts)
 
-        confirmation = Confirmation.fit(encoding.margins, rows, found, _typed(cells, rates))
+        confirmation = Confirmation.fit(encoding.margins, rows, found, prior.code_share)
         settled = changed <= max(_UNSETTLED * apart.sum(), 3)
         return cls(encoding, effects, density, rates, confirmation, shifts, bool(settled))
 
@@ -103,32 +99,38 @@ class TableModel:
         """Each cell's probability of being wrong, and its true value on the z scale."""
         cells = self.encoding(values, codes)
         rows = self.rows(cells, learned_as)
-        found, odds = _search(self.density, self.rates, rows, cells, trusted)
+        prior = _Prior.of(self.rates, rows, cells, trusted)
+        found = prior.search(self.density, rows)
         wrong = self.confirmation.share_wrong(
-            self.density, rows, found, odds, _typed(cells, self.rates)
+            self.density, rows, found, prior.odds, prior.code_share
         )
-        found.probability[:] *= (
-            wrong[:, None] * np.where(cells.common, _COMMON_WRONG, 1.0) * ~trusted
-        )
+        found.probability[:] *= wrong[:, None] * ~trusted
+        found.probability[cells.common] *= _COMMON_WRONG
         return found
 
 
-def _search(
-    density: Density, rates: ErrorRates, rows: Rows, cells: Encoded, trusted: Booleans
-) -> tuple[Posterior, Floats]:
-    strays = rates.strays(rows.z)
-    odds = (strays + cells.code_odds + rates.clusters(rows.z) * ~cells.common) * _trust(trusted)
-    log_odds = np.where(cells.can_be_wrong, np.log(odds), -np.inf)
-    far = cells.can_be_wrong & ((np.abs(rows.z) > _FAR) | (cells.code_odds > strays))
-    return density.posterior(rows, log_odds, log_size_prior(rows.z.shape[1]), far), odds
+@dataclass(frozen=True, eq=False)
+class _Prior:
+    """Each cell's prior odds of being wrong, times the density of its value if it is."""
 
+    odds: Floats
+    # The part of the odds that the learned clusters supply, and the share of a code in the rest.
+    clusters: Floats
+    code_share: Floats
+    can_be_wrong: Booleans
 
-def _trust(trusted: Booleans) -> Floats:
-    return np.where(trusted, _TRUSTED_ODDS, 1.0)
+    @classmethod
+    def of(cls, rates: ErrorRates, rows: Rows, cells: Encoded, trusted: Booleans) -> "_Prior":
+        trust = np.where(trusted, _TRUSTED_ODDS, 1.0)
+        unclustered = rates.strays(rows.z) + cells.code_odds
+        clusters = rates.clusters(rows.z) * ~cells.common
+        odds = (unclustered + clusters) * trust
+        return cls(odds, clusters * trust, cells.code_odds / unclustered, cells.can_be_wrong)
 
-
-def _typed(cells: Encoded, rates: ErrorRates) -> Floats:
-    return cells.code_odds / (cells.code_odds + rates.strays(np.nan_to_num(cells.z)))
+    def search(self, density: Density, rows: Rows) -> Posterior:
+        log_odds = np.where(self.can_be_wrong, np.log(self.odds), -np.inf)
+        far = self.can_be_wrong & ((np.abs(rows.z) > _FAR) | (self.code_share > 0.5))
+        return density.posterior(rows, log_odds, log_size_prior(rows.z.shape[1]), far)
 
 
 def _rounding_variances(z: Floats) -> Floats:
