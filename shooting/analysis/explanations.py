@@ -45,6 +45,17 @@ def queue_contents(queue: Sequence[Item]) -> str:
     return f"{singles}, and {counted(len(questions), 'repeated value')} in {cells}"
 
 
+def renewal_sentence(before: Sequence[Item], after: Sequence[Item]) -> str | None:
+    """Why the queue's length has changed."""
+    old, new = ({item.key for item in items} for items in (before, after))
+    if old == new:
+        return None
+    return (
+        f"Judged anew with your decisions: {counted(len(old - new), 'suspect')} left the queue, "
+        f"and {len(new - old) or 'none'} joined it."
+    )
+
+
 def headline(item: Item) -> str:
     value, column = in_full(item.observed), quoted(item.column)
     if item.question is not None:

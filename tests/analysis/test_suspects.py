@@ -70,5 +70,7 @@ def test_a_renewed_queue_keeps_its_order_and_its_decided_items():
     a, b, c, d, e = (Item(row, "x", 1.0) for row in range(5))
     made = queue.by_place([Decision(1, None, "exclude")])
     assert queue.renewed([a, b, c, d], [e, d, a], made) == (a, b, d, e)
+    said = explanations.renewal_sentence([a, b, c, d], [a, b, d, e])
+    assert said.endswith("1 suspect left the queue, and 1 joined it.")
     assert [queue.next_open([a, b, c], at, made) for at in range(3)] == [2, 2, 0]
     assert queue.next_open([b], 0, made) is None

@@ -92,3 +92,10 @@ def test_the_uploader_states_and_keeps_the_servers_limit(visit):
         large = {"name": "large.csv", "mimeType": "text/csv", "buffer": b"1,2\n" * 300_000}
         tab.main.locator("input[type=file]").set_input_files(large)
         expect(tab.main).to_contain_text("1.0MB or smaller")
+
+
+def test_on_a_phone_a_suspect_and_its_buttons_fit_the_screen(visit):
+    tab = visit("review?data=Auto&fix=1:weight:29300", viewport={"width": 390, "height": 844})
+    expect(tab.main.get_by_role("button", name="Exclude row")).to_be_in_viewport(ratio=1)
+    expect(tab.main.get_by_role("region", name="The suspect against")).to_contain_text("This row")
+    assert tab.main.evaluate("main => main.scrollWidth <= main.clientWidth")

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from shooting.analysis import queue
+from shooting.analysis import explanations, queue
 from shooting.analysis.queue import Item, Places
 from shooting.dashboard import results, state
 from shooting.dashboard.state import Review, Source
@@ -26,7 +26,9 @@ def prepare(source: Source) -> None:
         review = Review(source.spec, roles.identifying_columns(frame, label))
         review, asked = _renewed(review, source.original), True
     if review.checked != source.decisions and (asked or results.are_at_hand(source)):
-        review = _renewed(review, source)
+        before, review = review.items, _renewed(review, source)
+        if change := explanations.renewal_sentence(before, review.items):
+            st.toast(change, duration="long")
     reviews[name] = review
     if asked or (review.current is not None and place() is None):
         _go_to(queue.next_open(items(), -1, made()))
