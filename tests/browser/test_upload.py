@@ -30,8 +30,7 @@ def choose(tab, label, option):
 
 
 def preview(tab):
-    """The grid is a canvas, with a copy of the cells in view for screen readers."""
-    return tab.main.get_by_test_id("stDataFrame").first.locator("table")
+    return tab.table("The table as it was read")
 
 
 def test_a_csv_shows_its_coefficients(visit):

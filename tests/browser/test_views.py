@@ -79,3 +79,11 @@ def test_intervals_say_which_kind_they_are(visit):
     tab.main.get_by_text("Bootstrap intervals").click()
     expect(tab.main).to_contain_text("bootstrap for S and Shooting S; posterior for Cell mixture")
     expect(tab.chart("Coefficients").locator(".yerror")).to_have_count(10)
+
+
+def test_a_long_table_scrolls_to_its_last_line(visit):
+    table = visit("data?data=Boston").table("The table as it was read")
+    table.locator(".scrolls").focus()
+    table.page.keyboard.press("PageDown")
+    expect(table.locator("tbody tr")).to_have_count(506)
+    expect(table.locator("tbody tr").last).to_contain_text("Winthrop")

@@ -1,7 +1,9 @@
 """A table as it was read: its first and last rows, and what is known about each column."""
 
 import weakref
+from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -9,28 +11,25 @@ from shooting.dashboard.views import tables
 from shooting.data.describing import column_summary
 from shooting.data.model import ModelSpec
 from shooting.data.table import Table
+from shooting.figures.text import shorten
 
 _MOST_CELLS = 20_000
 _FEWEST_ROWS = 10
 _LINES_IN_VIEW = 8
-_LINE_HEIGHT = 30
+_LONGEST_TEXT = 120
 _COLUMNS_IN_VIEW = 30
 
 
 def rows(table: Table) -> None:
-    frame = table.frame
-    most = max(_FEWEST_ROWS, _MOST_CELLS // frame.shape[1])
-    # Misreadings gather at both ends: titles at the top, totals at the bottom.
-    shown = (
-        frame if len(frame) <= most else pd.concat([frame.head(most // 2), frame.tail(most // 2)])
-    )
-    _grid(shown.rename_axis("Row"), "The table as it was read", _LINES_IN_VIEW)
-    if len(shown) < len(frame):
-        st.caption(f"The first and last {most // 2:,} of {len(frame):,} rows.")
+    frame, texts = table.frame, _kept(table, _ends_as_text)
+    numbers = [texts.columns[0], *frame.select_dtypes("number")]
+    tables.show(texts, "The table as it was read", numbers=numbers, lines=_LINES_IN_VIEW)
+    if len(texts) < len(frame):
+        st.caption(f"The first and last {len(texts) // 2:,} of {len(frame):,} rows.")
 
 
 def columns(table: Table, spec: ModelSpec) -> None:
-    summary = _summary(table)
+    summary = _kept(table, column_summary)
     parts = summary["unsuitable"].map(
         lambda reason: f"not used: {reason}" if reason else "not used"
     )
@@ -49,25 +48,32 @@ def columns(table: Table, spec: ModelSpec) -> None:
     tables.show(lines, "The columns of the table", lines=_COLUMNS_IN_VIEW)
 
 
-def _summary(table: Table) -> pd.DataFrame:
-    kept = st.session_state.setdefault("_column_summaries", weakref.WeakKeyDictionary())
-    if table not in kept:
-        kept[table] = column_summary(table)
-    return kept[table]
+def _kept(table: Table, describe: Callable[[Table], pd.DataFrame]) -> pd.DataFrame:
+    kept = st.session_state.setdefault("_previews", weakref.WeakKeyDictionary())
+    own = kept.setdefault(table, {})
+    if describe not in own:
+        own[describe] = describe(table)
+    return own[describe]
 
 
-def _grid(frame: pd.DataFrame, alt: str, lines: int) -> None:
-    # The default format rounds to four decimals, and "plain" shows 3130 as 3129.9999999999995.
-    exact = st.column_config.NumberColumn(format="%.15g")
-    config = {str(name): exact for name in frame.select_dtypes("float")}
-    for name, dates in frame.select_dtypes("datetime").items():
-        if dates.equals(dates.dt.normalize()):
-            config[str(name)] = st.column_config.DateColumn(format="YYYY-MM-DD")
-    st.dataframe(
-        frame,
-        alt=alt,
-        column_config=config,
-        height="content" if len(frame) <= lines else _LINE_HEIGHT * lines + 50,
-        row_height=_LINE_HEIGHT,
-        placeholder="missing",
-    )
+def _ends_as_text(table: Table) -> pd.DataFrame:
+    frame = table.frame
+    most = max(_FEWEST_ROWS, _MOST_CELLS // frame.shape[1])
+    # Misreadings gather at both ends: titles at the top, totals at the bottom.
+    if len(frame) > most:
+        frame = pd.concat([frame.head(most // 2), frame.tail(most // 2)])
+    columns = [list(map(str, frame.index)), *(_texts(column) for _, column in frame.items())]
+    return pd.DataFrame(zip(*columns, strict=True), columns=["Row", *frame], dtype=object)
+
+
+def _digits(value: float) -> str:
+    """All of them and no separators, so that a misreading shows."""
+    if 1e-7 <= abs(value) < 1e15:
+        return np.format_float_positional(value, precision=15, fractional=False, trim="-")
+    return f"{value:.15g}"
+
+
+def _texts(column: pd.Series) -> list[str | None]:
+    cells = column.map(_digits, na_action="ignore") if column.dtype.kind == "f" else column
+    texts = zip(cells.astype(str), column.isna(), strict=True)
+    return [None if missing else shorten(text, _LONGEST_TEXT) for text, missing in texts]

@@ -162,21 +162,16 @@ def show(
 ) -> None:
     """`numbers` are text columns to align right. A button in line i leads to `opens[i]`.
 
-    `terms` stands under the table. No two tables on a page may have the same `alt`.
+    None is a missing cell. `terms` stands under the table. Each table on a page needs an
+    `alt` of its own.
     """
-    counts = table.select_dtypes("number").columns
-    columns = [
-        {
-            "name": name,
-            "help": HELP.get((help_terms or {}).get(name, "")),
-            "right": name in numbers or name in counts,
-        }
-        for name in table.columns
-    ]
-    texts = [
-        [f"{cell:,.0f}" if name in counts and name != "Row" else str(cell) for cell in table[name]]
-        for name in table.columns
-    ]
+    columns, texts = [], []
+    for name, cells in table.items():
+        counts = cells.dtype.kind in "iuf"
+        meaning = HELP.get((help_terms or {}).get(str(name), ""))
+        columns.append({"name": name, "help": meaning, "right": counts or name in numbers})
+        write = "{:,.0f}".format if counts and name != "Row" else str
+        texts.append([None if cell is None else write(cell) for cell in cells.tolist()])
     content: dict[str, Any] = {
         "kind": "table",
         "columns": columns,

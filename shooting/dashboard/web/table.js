@@ -3,26 +3,35 @@
 import { h } from "./dom.js";
 import { terms } from "./legend.js";
 
+const LINES_AHEAD = 12;
+
 export function textTable(table, drawing) {
   const { by, sign } = drawing.sorted ?? {};
   const order = table.lines.map((_, i) => i);
-  const at = table.columns.findIndex(({ name }) => name === by);
-  if (at >= 0) order.sort((a, b) => sign * compare(table.lines[a][at], table.lines[b][at]));
-  const sortBy = (name) => {
-    drawing.sorted = name !== by ? { by: name, sign: 1 } : sign > 0 ? { by, sign: -1 } : null;
+  if (by < table.columns.length)
+    order.sort((a, b) => sign * compare(table.lines[a][by] ?? "", table.lines[b][by] ?? ""));
+  const sortBy = (j) => {
+    drawing.sorted = j !== by ? { by: j, sign: 1 } : sign > 0 ? { by, sign: -1 } : null;
+    drawing.draw();
+  };
+  // A long table would hold up the page, so the lines out of view wait until it is scrolled.
+  const drawn = drawing.scrolled ? order : order.slice(0, table.inView + LINES_AHEAD);
+  const onscroll = () => {
+    if (drawn.length === order.length) return;
+    drawing.scrolled = true;
     drawing.draw();
   };
   const side = (j) => (table.columns[j].right ? "right" : null);
   const heading = ({ name, help }, j) =>
     h(
       "th",
-      { class: side(j), "aria-sort": name === by && (sign > 0 ? "ascending" : "descending") },
+      { class: side(j), "aria-sort": j === by && (sign > 0 ? "ascending" : "descending") },
       h(
         "button",
         {
           class: help ? "term" : null,
           explain: () => help && [name, help],
-          onclick: () => sortBy(name),
+          onclick: () => sortBy(j),
         },
         name,
       ),
@@ -33,19 +42,19 @@ export function textTable(table, drawing) {
       "tr",
       {},
       table.opens && h("td", { class: "open" }, opener(i)),
-      table.lines[i].map((text, j) => h("td", { class: side(j) }, text)),
+      table.lines[i].map((text, j) => h("td", { class: side(j) }, text ?? h("em", {}, "missing"))),
     );
   return h(
     "div",
     { class: "table" },
     h(
       "div",
-      { class: "scrolls", style: `--lines: ${table.inView}` },
+      { class: "scrolls", style: `--lines: ${table.inView}`, tabindex: 0, onscroll },
       h(
         "table",
         {},
         h("thead", {}, h("tr", {}, table.opens && h("th", {}), table.columns.map(heading))),
-        h("tbody", {}, order.map(line)),
+        h("tbody", {}, drawn.map(line)),
       ),
     ),
     terms(table.terms),
