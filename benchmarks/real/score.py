@@ -104,15 +104,20 @@ def overlaps(group: Tables) -> dict[str, float]:
     """Jaccard's index over all tables, between their flags and those after a change."""
     rng, counts = np.random.default_rng(0), {}
     for table in group.values():
-        flags, columns = chances(table) > 0.5, measured(table)
+        probability, columns = chances(table), measured(table)
+        surest = (probability == probability.max(axis=None)) & (probability > 0.5)
+        surest &= (surest.any(axis=1).cumsum() == 1).to_numpy()[:, None]
         response = rng.choice([name for name in columns if name != table.columns[-1]])
         changed = [
             ("another response", table[[*table.columns.drop(response), response]]),
             ("rows shuffled", table.sample(frac=1, random_state=0)),
+            ("the surest suspect made missing", table.mask(surest)),
         ]
         for name in table[columns].columns[table[columns].min() > 0]:
             changed.append(("a column logged", table.assign(**{name: np.log(table[name])})))
         for change, other in changed:
+            # The cell that was made missing does not count.
+            flags = (probability > 0.5) & other.reindex(table.index).notna()
             again = chances(other).reindex_like(flags) > 0.5
             both = np.array([(flags & again).sum(axis=None), (flags | again).sum(axis=None)])
             counts[change] = counts.get(change, 0) + both

@@ -16,6 +16,7 @@ _ODDS = 0.02
 _MOST_CELLS, _MOST_SHARE = 2, 1 / 3
 # A relation is trusted outside the data as far as one that was learned from so many rows.
 _TRUSTED_ROWS = 100
+_EXTREME = 3.5  # Standard deviations
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,9 @@ class Confirmation:
         apart = found.likeliest
         witness = _witnesses(rows, apart)
         usable = (witness.any(axis=1) | ~apart.any(axis=1)) & (_no_code(apart, code_share) > 0.5)
+        # Only extreme values are leverage points, and show that the table has a follower.
+        extreme = apart & (np.abs(rows.z) > _EXTREME)
+        witness &= extreme.sum(axis=1, keepdims=True) > extreme
         follower = Follower.find(_readings(margins, rows, found, witness), usable)
         return cls(margins, np.median(found.variance, axis=0), follower)
 

@@ -15,7 +15,7 @@ from shooting.screening.model.density import t_density
 # at most this. They must be high to reach columns whose slope gives no evidence of its own.
 _MOST_ODDS = 19.0
 # It must bear out this share of such rows, and at least so many, each by this Bayes factor.
-_SHARE, _FEWEST_ROWS, _CLEAR = 1 / 3, 4, 3.0
+_SHARE, _FEWEST_ROWS, _CLEAR = 0.4, 5, 3.0
 _ROWS_PER_VARIABLE = 3
 _DF = 8.0
 
