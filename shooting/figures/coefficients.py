@@ -143,6 +143,8 @@ def penalty_path(fit: Fit) -> go.Figure:
                 "hovertemplate": f"{escape(term)}: %{{y:.3g}}<extra></extra>",
             }
         )
+    if len(traces) > len(named):
+        traces.append(style.legend_entry("other terms", "square", style.MISSING))
     criterion = {"type": "scatter", "x": path.index, "y": fit.path_criterion.to_numpy()}
     criterion |= {"yaxis": "y2", "name": "Criterion", "showlegend": False, "mode": "lines+markers"}
     traces.append(criterion | {"line": {"color": style.method_colour(fit.method)}})

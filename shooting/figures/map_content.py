@@ -73,7 +73,7 @@ class MapContent:
         if any((panel.marks == RIVAL).any() for panel in self.panels):
             keys.append(Key("may be wrong instead", [style.FAINT], RIVAL))
         if pale:
-            keys.append(Key("pale: doubted, not flagged", list(pale)))
+            keys.append(Key("pale: some doubt", list(pale)))
         keys.append(Key("trusted" if self.size == 1 else "no flag", [style.FAINT]))
         if any(np.isnan(panel.shades).any() for panel in self.panels):
             keys.append(Key("missing or not used", [style.MISSING]))

@@ -72,14 +72,15 @@ def simple_regression(
     gaps = np.full(len(moved), np.nan)
     traces = [
         path(
-            "band",
+            "cut-off",
             [*span, *span[::-1]],
             [*(line - reach), *(line + reach)[::-1]],
             fill="toself",
             fillcolor=style.translucent(colour, 0.14),
             line={"width": 0},
+            showlegend=True,
         ),
-        path("line", span, line, line={"color": colour}),
+        path("line", span, line, line={"color": colour}, showlegend=True),
         path(
             "moves",
             np.column_stack([moved["x"], moved["cleaned"], gaps]).ravel(),
@@ -94,7 +95,7 @@ def simple_regression(
     return style.new_figure(
         [trace for trace in traces if len(trace["x"])],
         dragmode="zoom",
-        margin=style.fixed_margin(64, 10, 30, 48),
+        margin={"l": 64, "r": 10, "t": 30, "b": 48},
         xaxis={"title": {"text": escape(step.term), "standoff": 8}},
         yaxis={"title": {"text": "Partial response", "standoff": 6}},
     )

@@ -1,8 +1,10 @@
 """A study's results on screen, whether stored or live."""
 
 from functools import cache
+from typing import NamedTuple
 
 import pandas as pd
+import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -32,25 +34,40 @@ _AND_MEANING = (
     "values over several fits to the original data, which differ in seed and sweep order."
 )
 
-Panels = dict[str, pd.DataFrame]
+
+class Shown(NamedTuple):
+    """One measure of one panel."""
+
+    terms: str
+    figure: go.Figure
+    table: pd.DataFrame
+    caption: str
 
 
 @cache
-def _stored() -> tuple[pd.DataFrame, Panels, pd.DataFrame]:
+def _stored() -> tuple[pd.DataFrame, dict[str, pd.DataFrame], pd.DataFrame]:
     table = stored_table()
     return table, layout.panels(table), claims.claims_table(table)
+
+
+@cache
+def _stored_view(title: str, measure: str) -> tuple[str, Shown | None]:
+    rows = _stored()[1][title]
+    sentence = f"{comparison.ranking_sentence(rows)} {comparison.agreement_sentence(rows)}"
+    return sentence, _describe(rows, measure)
 
 
 def show_stored() -> None:
     table, panels, claimed = _stored()
     headline, controls = st.container(), _controls_row()
-    rows = _choose_panel(
-        controls, panels, widgets.bound("sim_table"), f"Study, and its table in {PAPER}"
-    )
+    label = f"Study, and its table in {PAPER}"
+    title = controls.selectbox(label, list(panels), **widgets.bound("sim_table"))
+    rows = panels[title]
     measure = _choose_measure(controls, rows)
+    sentence, shown = _stored_view(title, measure)
     with headline:
-        widgets.lead(f"{comparison.ranking_sentence(rows)} {comparison.agreement_sentence(rows)}")
-    _show_panel(rows, measure, "sim_stored")
+        widgets.lead(sentence)
+    _show(shown, measure, "sim_stored")
 
     widgets.heading("The commands behind these figures")
     st.code("\n".join(rows["command"].unique()), language="bash", wrap_lines=True)
@@ -65,21 +82,18 @@ def show_stored() -> None:
 
 def show_live(table: pd.DataFrame, command: str) -> None:
     headline, controls = st.container(), _controls_row()
-    rows = _choose_panel(controls, layout.panels(table), {"key": "_live_table"}, "Study")
+    panels = layout.panels(table)
+    rows = panels[controls.selectbox("Study", list(panels), key="_live_table")]
     measure = _choose_measure(controls, rows)
     _download(controls, "Download", table)
     with headline:
         widgets.lead(comparison.ranking_sentence(rows))
-    _show_panel(rows, measure, "sim_live")
+    _show(_describe(rows, measure), measure, "sim_live")
     st.code(command, language="bash", wrap_lines=True)
 
 
 def _controls_row() -> DeltaGenerator:
     return st.container(horizontal=True, vertical_alignment="bottom")
-
-
-def _choose_panel(slot: DeltaGenerator, panels: Panels, binding: dict, label: str) -> pd.DataFrame:
-    return panels[slot.selectbox(label, list(panels), **binding)]
 
 
 def _choose_measure(slot: DeltaGenerator, rows: pd.DataFrame) -> str:
@@ -92,22 +106,29 @@ def _choose_measure(slot: DeltaGenerator, rows: pd.DataFrame) -> str:
     )
 
 
-def _show_panel(rows: pd.DataFrame, measure: str, key: str) -> None:
+def _describe(rows: pd.DataFrame, measure: str) -> Shown | None:
     share = None if measure in (AND, N_MSE) else _MEASURES[measure][0]
     if share is None:
         figure = study_plots.and_plot(rows) if measure == AND else study_plots.error_plot(rows)
     elif rows[share].notna().any():
         figure = study_plots.share_plot(rows, share, measure)
     else:
-        st.info(f"{measure} is not defined for these errors; choose another measure.")
-        return
-    st.caption(plain(_terms(rows, measure)))
-    widgets.chart(figure, key, f"{measure} of each method")
-    _table(layout.wide_table(rows, share), "Results of each method")
+        return None
     low, high = rows["replicates"].agg(["min", "max"])
     replicates = f"{low:,}" if low == high else f"{low:,} to {high:,}"
     cells = measure if share else layout.legend(rows)
-    st.caption(plain(f"{cells}, from {replicates} replicates, or data sets drawn at random."))
+    caption = f"{cells}, from {replicates} replicates, or data sets drawn at random."
+    return Shown(_terms(rows, measure), figure, layout.wide_table(rows, share), caption)
+
+
+def _show(shown: Shown | None, measure: str, key: str) -> None:
+    if shown is None:
+        st.info(f"{measure} is not defined for these errors; choose another measure.")
+        return
+    st.caption(plain(shown.terms))
+    widgets.chart(shown.figure, key, f"{measure} of each method")
+    _table(shown.table, "Results of each method")
+    st.caption(plain(shown.caption))
 
 
 def _terms(rows: pd.DataFrame, measure: str) -> str:

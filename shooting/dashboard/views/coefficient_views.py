@@ -71,8 +71,8 @@ def residuals(found: Results, headline: DeltaGenerator, controls: DeltaGenerator
         st.markdown("**Outlier map**", help=HELP["outlier map"])
         _outlier_map(fit, table, labels)
     caption = (
-        "A scale is the method's estimate of a typical residual; beyond ±2.5 scales is unusual. "
-        "Click a point to open its row."
+        "Residuals are in scales, the method's estimate of a typical residual. Dotted lines mark "
+        "±2.5 scales, normal errors and an unusual distance. Click a point to open its row."
     )
     if len(table) > plots.MOST_POINTS:
         caption += f" The {plots.MOST_POINTS // 2} most extreme rows and a random sample are drawn."

@@ -169,7 +169,8 @@ def show(
     for name, cells in table.items():
         counts = cells.dtype.kind in "iuf"
         meaning = HELP.get((help_terms or {}).get(str(name), ""))
-        columns.append({"name": name, "help": meaning, "right": counts or name in numbers})
+        look = {"right": counts or name in numbers, "pinned": name == "Term"}
+        columns.append({"name": name, "help": meaning} | look)
         write = "{:,.0f}".format if counts and name != "Row" else str
         texts.append([None if cell is None else write(cell) for cell in cells.tolist()])
     content: dict[str, Any] = {

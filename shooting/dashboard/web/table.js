@@ -21,11 +21,11 @@ export function textTable(table, drawing) {
     drawing.scrolled = true;
     drawing.draw();
   };
-  const side = (j) => (table.columns[j].right ? "right" : null);
+  const lookOf = (j) => ["right", "pinned"].find((look) => table.columns[j][look]);
   const heading = ({ name, help }, j) =>
     h(
       "th",
-      { class: side(j), "aria-sort": j === by && (sign > 0 ? "ascending" : "descending") },
+      { class: lookOf(j), "aria-sort": j === by && (sign > 0 ? "ascending" : "descending") },
       h(
         "button",
         {
@@ -42,7 +42,7 @@ export function textTable(table, drawing) {
       "tr",
       {},
       table.opens && h("td", { class: "open" }, opener(i)),
-      table.lines[i].map((text, j) => h("td", { class: side(j) }, text ?? h("em", {}, "missing"))),
+      table.lines[i].map((text, j) => h("td", { class: lookOf(j) }, text ?? h("em", {}, "missing"))),
     );
   return h(
     "div",
