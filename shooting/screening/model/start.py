@@ -6,6 +6,9 @@ from shooting.kernels import Booleans, Floats
 from shooting.screening.model.repeats import VERY_FAR, ties_capped
 
 _TAIL_FROM = 3.5  # Standard deviations
+# Mild errors show as a shoulder: over all columns, the outer bin is half as full as the inner one,
+# where the normal has 0.3. The tails then start at that bin.
+_SHOULDER_BINS, _SHOULDER_RATIO = (1.7, 2.3, 3.3), 0.5
 # So many rows, and such a share of them, are more likely a subgroup than errors.
 _SUBGROUP_ROWS, _SUBGROUP_SHARE = 20, 0.1
 _MOST_APART = 0.45
@@ -22,8 +25,10 @@ def beyond_a_gap(column: Floats) -> Booleans:
 
 
 def in_a_tail(z: Floats) -> Booleans:
-    far = np.zeros(z.shape, bool)
-    for tail in z > _TAIL_FROM, z < -_TAIL_FROM:
+    inner, outer = np.histogram(np.abs(z[~np.isnan(z)]), _SHOULDER_BINS)[0]
+    shoulder = outer > _SHOULDER_RATIO * inner + 2 * np.sqrt(inner)
+    far, start = np.zeros(z.shape, bool), _SHOULDER_BINS[1] if shoulder else _TAIL_FROM
+    for tail in z > start, z < -start:
         far |= tail & ~_is_subgroup(tail.mean(axis=0), len(z))
     return far
 

@@ -45,8 +45,11 @@ def fit_line(
         return Line(params, 0.0, None, on_line.astype(float), True)
     strict = _reweight(columns, y, params, scale, added(params[1:]), _STRICT)
     extra = added(strict.params[1:])
-    lenient = _reweight(columns, y, strict.params, max(scale, strict.scale), extra, _LENIENT)
-    return strict if strict.scale < (1 - _CLEAR_CUT) * lenient.scale else lenient
+    # With few rows per coefficient, dropping rows always cuts the scale, by about this factor.
+    optimism = 1 - len(params) / len(y)
+    scale = max(scale, strict.scale) / optimism
+    lenient = _reweight(columns, y, strict.params, scale, extra, _LENIENT)
+    return strict if strict.scale < (1 - _CLEAR_CUT) * optimism * lenient.scale else lenient
 
 
 def _reweight(
