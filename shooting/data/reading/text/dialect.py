@@ -13,7 +13,7 @@ _CANDIDATES = "\t;|, "
 _MOST_CELLS = 200
 _BEYOND_DOUBT = 1.85
 _ROWS_OF_A_SURE_TABLE = 10
-_SIGN_OF_A_WRONG_SPLIT = re.compile(r'\d\s*[\t;|,]|[\t;|,]\s*-?\d|\d +-?\d|"[\t;|, ]"')
+_SIGN_OF_A_WRONG_SPLIT = re.compile(r'\d\s*[\t;|,]|[\t;|,]\s*-?\d|\d +-?\d|"[\t;|, ]"|\S {3,}\S')
 COMMENT_STARTS = ("#", "//", "%", "```")
 COMMENT = re.compile(r"(#|//|%(?=[ %]))[#%]*\s*")
 
