@@ -86,6 +86,8 @@ class Reading:
     """Each column's position among the cells of a row, from 0."""
     delimited: bool = False
     """Whether the file is text in which the separator alone sets the cells apart."""
+    has_totals: bool = False
+    """Whether rows were left out as totals or other summaries."""
     first_row: int = 1
     """The number that the file's first row goes by."""
 

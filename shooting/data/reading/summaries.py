@@ -45,11 +45,12 @@ def summary_rows(frame: pd.DataFrame, columns: Columns, reading: Reading) -> np.
             scopes = [values[start:at][ordinary[start:at]]]
             if at >= last - _MOST_FINAL_SUMMARIES or at == 0:
                 scopes.append(values[ordinary])
-            found[at] = any(_summarizes(values[at], scope) for scope in scopes)
+            found[at] = any(_summarizes(values[at], scope, labels[at]) for scope in scopes)
             start = at + 1 if found[at] else start
         if last not in labels and last >= _FEWEST_ROWS_SUMMED:
             found[last] = _is_exact_total(values[last], values[:last][~found[:last]])
     if found.any():
+        reading.has_totals = True
         reading.warnings.append(
             f"Left out as totals or other summaries of the data: {_rows(frame, found, labels)}."
         )
@@ -74,7 +75,7 @@ def _labels(frame: pd.DataFrame, columns: Columns) -> dict[int, str]:
     return labels
 
 
-def _summarizes(row: np.ndarray, rows: np.ndarray) -> bool:
+def _summarizes(row: np.ndarray, rows: np.ndarray, label: str) -> bool:
     given = np.isfinite(row)
     if len(rows) < 2 or not given.any():
         return False
@@ -92,15 +93,14 @@ def _summarizes(row: np.ndarray, rows: np.ndarray) -> bool:
     )
     if (sums | agrees(data.mean())).mean() >= 0.5 and sums.any():
         return True
-    others = (
-        data.mean(),
-        data.median(),
-        data.min(),
-        data.max(),
-        data.std(),
-        data.std(ddof=0),
-        data.count(),
-    )
+    # South Dakota may hold the minimum of every column, and is still no standard deviation.
+    statistics = {
+        "min": [data.min()],
+        "max": [data.max()],
+        "sd|std|st\\.? ?dev": [data.std(), data.std(ddof=0)],
+        "": [data.mean(), data.median(), data.count()],
+    }
+    others = next(found for name, found in statistics.items() if re.match(name, label.lower()))
     return len(rows) >= _FEWEST_ROWS_SUMMED and any(agrees(other).all() for other in others)
 
 

@@ -232,3 +232,8 @@ def test_a_short_row_is_named():
 def test_rows_that_cannot_be_trusted_are_refused(text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+def test_south_dakota_is_no_standard_deviation():
+    rows = ["AL,0,0", "AK,30,365", "CA,120,90", "CO,90,0", "RI,15,60", "SD,0,0", "TX,60,120"]
+    assert len(read("\n".join(["state,first,second", *rows, ""])).frame) == len(rows)
