@@ -9,7 +9,7 @@ from shooting.export import Analysis, Download
 
 
 def _is_input(target: Path, inputs: Iterable[str | None]) -> bool:
-    paths = (Path(name) for name in inputs if name is not None)
+    paths = (Path("/dev/stdin" if name == "-" else name) for name in inputs if name is not None)
     return target.exists() and any(path.exists() and target.samefile(path) for path in paths)
 
 

@@ -11,6 +11,7 @@ import click
 from shooting.commands.output_folder import prepare_folder, write_folder
 from shooting.data.table import Table
 from shooting.export import Analysis, Download
+from shooting.export.corrected.file import corrected_caveat
 from shooting.export.downloads import BY_KEY
 
 _OF_A_REVIEW = ("corrected", "decisions", "project", "review", "suspects")
@@ -35,8 +36,11 @@ class OutputOptions:
     def write(self, downloads: Sequence[Download], analysis: Analysis) -> None:
         if self.folder is not None:
             write_folder(self.folder, downloads, analysis)
-            names = ", ".join(download.file_name(analysis.project.table) for download in downloads)
+            table = analysis.project.table
+            names = ", ".join(download.file_name(table) for download in downloads)
             click.echo(f"Wrote {names} to {self.folder.resolve()}.", err=True)
+            if BY_KEY["corrected"] in downloads and (caveat := corrected_caveat(table)):
+                click.echo(caveat, err=True)
             if (cleaned := BY_KEY["cleaned"]) in downloads:
                 click.echo(f"{cleaned.name}: {cleaned.description}", err=True)
 

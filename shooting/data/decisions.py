@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_bool_dtype, is_numeric_dtype
+from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype, is_numeric_dtype
 
 from shooting.data.table import Table
 from shooting.errors import InputError
@@ -18,6 +19,8 @@ from shooting.wording import named, quoted
 KEEP, CORRECT, MISSING, EXCLUDE = ACTIONS = ("keep", "correct", "missing", "exclude")
 
 _MAY_BE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+_ISO_DAY = re.compile(r"[0-9]{4}-[0-9]{1,2}-[0-9]")
+_CELLS_OF_A_ROW = 5
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,11 @@ def parse_decision(
     if holds_numbers(frame[column]):
         number = typed_number(text, table.reading.decimal)
         return Decision(int(row), column, action, number, note)
+    if is_datetime64_any_dtype(frame[column]):
+        return Decision(int(row), column, action, str(typed_date(text, frame[column])), note)
     known = [str(level) for level in frame[column].dropna().unique()]
+    alike = [level for level in known if level.casefold() == text.casefold()]
+    text = alike[0] if len(alike) == 1 else text
     if text not in known:
         choice = f"choose from {named(known)}" if known else "it has no values"
         raise InputError(f"{quoted(text)} does not occur in {quoted(column)}; {choice}.")
@@ -84,11 +91,21 @@ def typed_number(text: str, decimal: str | None = None) -> float:
         value = float(digits)
     except ValueError:
         value = math.nan
-    if not math.isfinite(value):
+    if not math.isfinite(value) or "_" in digits:
         raise InputError(
             f"{quoted(text)} is not a number; type one like 1234.5, without thousands separators."
         )
     return value
+
+
+def typed_date(text: str, column: pd.Series) -> pd.Timestamp:
+    """The year comes first, as 3/7/2021 can be read in two ways."""
+    with suppress(ValueError):
+        if _ISO_DAY.match(text.strip()):
+            date = pd.to_datetime(text.strip(), format="ISO8601").as_unit(column.dt.unit)
+            zone = column.dt.tz
+            return date.tz_convert(zone) if date.tz else date.tz_localize(zone)
+    raise InputError(f"{quoted(text)} is not a date; type one like 2021-03-27.")
 
 
 def in_force(decisions: Iterable[Decision]) -> Decisions:
@@ -137,7 +154,10 @@ def _with_values(column: pd.Series, values: dict[int, float | str | None]) -> pd
         column = column.astype(float)
         column.loc[list(values)] = np.array(list(values.values()), float)
         return column
-    levels = {str(level): level for level in column.dropna().unique()}
+    if is_datetime64_any_dtype(column):
+        levels = {str(text): typed_date(str(text), column) for text in values.values() if text}
+    else:
+        levels = {str(level): level for level in column.dropna().unique()}
     column = column.astype("boolean") if is_bool_dtype(column) else column.copy()
     for text in set(values.values()):
         rows = [row for row, value in values.items() if value == text]
@@ -154,8 +174,14 @@ def describe(decision: Decision, table: Table, label: str) -> str:
     return f"{quoted(decision.column)} of {label}: {was} {outcome}"
 
 
+def row_text(table: Table, row: int) -> str:
+    """A row's first cells, which show in the log what was excluded."""
+    cells = (table.frame.at[row, name] for name in table.frame.columns[:_CELLS_OF_A_ROW])
+    return " | ".join(" ".join(in_full(cell).split()) for cell in cells)
+
+
 def far_outside(table: Table, decision: Decision, doubted: Iterable[int] = ()) -> str | None:
-    """A question, if the value lies far beyond the column's other cells that are not `doubted`."""
+    """A sentence, if the value lies far beyond the column's other cells that are not `doubted`."""
     value = decision.value
     if not isinstance(value, Real):
         return None
@@ -171,5 +197,5 @@ def far_outside(table: Table, decision: Decision, doubted: Iterable[int] = ()) -
         return None
     return (
         f"{in_full(value)} is far outside {quoted(decision.column)}, whose other values run from "
-        f"{in_full(low)} to {in_full(high)}. Use it all the same?"
+        f"{in_full(low)} to {in_full(high)}."
     )

@@ -71,12 +71,10 @@ def load_model(
     if unknown := sorted(read_options.keys() - asdict(ReadOptions()).keys()):
         raise InputError(f"There is no option {named(unknown)}; use those of read_table.")
     options = ReadOptions(**read_options)
-    project = open_project(source, options, response, predictors)
+    file, lines = (decisions, ()) if isinstance(decisions, str | PathLike) else (None, decisions)
+    project = open_project(source, options, response, predictors, decisions=file)
     table = project.table
-    if isinstance(decisions, str | PathLike):
-        made = read_decisions(decisions, table).whole()
-    else:
-        made = tuple(parse_decision(table, *decision) for decision in decisions)
+    made = tuple(parse_decision(table, *line) for line in lines)
     made += tuple(correction(table, *cell) for cell in corrections)
     model = build_model(decided(table, project.decisions + made), project.spec)
     for sentence in (*table.warnings, *model.warnings):
@@ -108,8 +106,9 @@ def open_project(
         project = Project(saved, guess_spec(saved, response, predictors, label))
     if decisions is None:
         return project
-    more = read_decisions(decisions, project.table).whole()
-    return replace(project, decisions=in_force(project.decisions + more))
+    found = read_decisions(decisions, project.table)
+    table = replace(project.table, warnings=project.table.warnings + found.doubts)
+    return replace(project, table=table, decisions=in_force(project.decisions + found.whole()))
 
 
 def _open(source: Source, options: ReadOptions) -> Project | Table:

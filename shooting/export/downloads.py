@@ -55,7 +55,8 @@ DOWNLOADS = (
     Download(
         "corrected",
         "Corrected file",
-        "Your own table with your decisions, and no other change.",
+        "Your own table with your decisions, and no other change. Delimited text keeps its form; "
+        "any other file comes back as a workbook.",
         corrected_name,
         lambda a: corrected_file(a.project.table, a.project.decisions),
         needs_fits=False,

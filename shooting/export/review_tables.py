@@ -12,7 +12,7 @@ from shooting.analysis.suspects import Screening
 from shooting.analysis.verdicts import likelihood
 from shooting.data import roles
 from shooting.data.decision_files import ACCEPT, FORMAT
-from shooting.data.decisions import ACTIONS, CORRECT, Decision, in_force
+from shooting.data.decisions import ACTIONS, CORRECT, Decision, in_force, row_text
 from shooting.data.model import row_labels
 from shooting.data.table import Table
 from shooting.export.sheets import HEADER, new_book, write_notes, write_text, write_value
@@ -50,7 +50,9 @@ def decision_log(table: Table, label: str | None, decisions: Sequence[Decision])
         "label": [labels[d.row] for d in made],
         "column": [d.column for d in made],
         "action": [d.action for d in made],
-        "old_value": [None if d.column is None else _plain(frame.at[d.place]) for d in made],
+        "old_value": [
+            row_text(table, d.row) if d.column is None else _plain(frame.at[d.place]) for d in made
+        ],
         "value": [_plain(d.value) if d.action == CORRECT else None for d in made],
         "note": [d.note for d in made],
         "format": [FORMAT] * len(made),

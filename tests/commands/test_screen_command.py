@@ -1,7 +1,10 @@
 """`shooting screen`, and the way from its review workbook to a corrected file and a project."""
 
 import json
+import os
 import runpy
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -9,6 +12,7 @@ import pytest
 from click.testing import CliRunner
 from python_calamine import CalamineWorkbook
 
+import shooting
 from shooting.cli import main
 from tests.data.samples import workbook
 from tests.planted import labels_of, planted_table, true_table
@@ -98,3 +102,27 @@ def test_a_project_without_a_response_is_screened_and_needs_one_for_a_fit():
     assert "unit 7" in Path("out/report.html").read_text(encoding="utf-8")
     assert "no response" in run("fit out/analysis.shooting", 1).stderr
     assert "y on 3 predictors" in run("fit out/analysis.shooting -y y -m ls").stdout
+
+
+def test_the_owner_is_told_how_the_corrected_file_differs(table):
+    assert "corrected file" not in run("screen planted.csv --export corrected").stderr
+    Path("lined.txt").write_text(table.assign(name=labels_of(table)).to_string(index=False) + "\n")
+    assert "corrected file is a workbook" in run("screen lined.txt --export corrected").stderr
+    summed = pd.concat([table, table.sum().to_frame("Total").T])
+    summed.to_csv("summed.csv", index_label="unit")
+    assert "not recomputed" in run("screen summed.csv --export corrected --force").stderr
+
+
+def test_a_far_value_in_a_decisions_file_gets_a_warning():
+    Path("answers.csv").write_text("row,column,action,value\n7,b,correct,90000\n")
+    assert "Check line 2 of answers.csv" in run("screen planted.csv --decisions answers.csv").stdout
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/stdin to name the file")
+def test_an_export_does_not_replace_the_file_on_standard_input():
+    Path("planted.csv").rename("corrected.csv")
+    command = [sys.executable, "-m", "shooting", "screen", "-", "--export", "corrected", "--force"]
+    environment = os.environ | {"PYTHONPATH": str(Path(shooting.__file__).parents[1])}
+    with Path("corrected.csv").open() as file:
+        done = subprocess.run(command, stdin=file, env=environment, capture_output=True, text=True)
+    assert done.returncode == 1 and "is the input file" in done.stderr

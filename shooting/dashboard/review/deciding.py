@@ -48,8 +48,9 @@ def decide(
         return
     rows = [*doubted, *(row for _, row in targets)]
     each_column = {decision.column: decision for decision in made if action == CORRECT}
-    questions = (far_outside(source.decided_table, d, rows) for d in each_column.values())
-    if question := next(filter(None, questions), None):
+    doubts = (far_outside(source.decided_table, d, rows) for d in each_column.values())
+    if doubt := next(filter(None, doubts), None):
+        question = f"{doubt} Use it all the same?"
         st.session_state["_pending_decision"] = _Pending(made, question, then)
     else:
         _make(made, then)

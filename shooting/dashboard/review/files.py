@@ -13,6 +13,7 @@ from shooting.dashboard.text import plain
 from shooting.data.decision_files import read_decisions
 from shooting.errors import InputError
 from shooting.export import Analysis
+from shooting.export.corrected.file import corrected_caveat
 from shooting.export.downloads import BY_KEY
 from shooting.wording import counted
 
@@ -37,6 +38,8 @@ def show(source: Source) -> None:
             button(BY_KEY["review"], icon=":material/download:")
             button(BY_KEY["suspects"], icon=":material/download:")
             received.uploader("Apply a filled-in workbook or a decisions file", "answers", apply)
+    if caveat := corrected_caveat(source.table):
+        st.caption(plain(caveat))
 
 
 def apply(name: str, content: bytes) -> None:
@@ -53,7 +56,7 @@ def apply(name: str, content: bytes) -> None:
     sentence = f"Applied {counted(len(found.decisions), 'decision')} from {name}."
     if found.problems:
         sentence += f" Left out {counted(len(found.problems), 'line')} that did not match:"
-    st.session_state["_applied"] = sentence, found.problems
+    st.session_state["_applied"] = sentence, found.problems + found.doubts
 
 
 def report() -> None:

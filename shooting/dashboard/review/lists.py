@@ -101,7 +101,7 @@ def log(source: Source) -> None:
         "Label": lines["label"],
         "Column": lines["column"].fillna(""),
         "Action": lines["action"],
-        "Old value": lines["old_value"].map(in_full).where(lines["column"].notna(), ""),
+        "Old value": lines["old_value"].map(in_full),
         "New value": lines["value"].map(in_full).where(changes, ""),
         "Note": lines["note"],
     }

@@ -17,6 +17,22 @@ def corrected_name(table: Table) -> str:
     return f"corrected.{own[1].lower() if own else usual}"
 
 
+def corrected_caveat(table: Table) -> str:
+    """What the owner would not expect of the corrected file; empty if there is nothing."""
+    reading, sentences = table.reading, []
+    if reading.sheets:
+        sentences.append(
+            "The corrected file holds the values of the sheet that was read, without formulas, "
+            "formats or other sheets."
+        )
+    elif not reading.delimited:
+        kind = "Text lined up with spaces" if reading.separator == " " else "This kind of file"
+        sentences.append(f"{kind} cannot be edited in place, so the corrected file is a workbook.")
+    if reading.has_totals:
+        sentences.append("Totals in the corrected file are not recomputed.")
+    return " ".join(sentences)
+
+
 def corrected_file(table: Table, decisions: Sequence[Decision]) -> bytes:
     """`table` is as it was read."""
     # Imported here because they need the reader's parsers.

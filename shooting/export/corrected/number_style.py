@@ -51,7 +51,10 @@ class NumberStyle:
         with_point = sum(n is not None and n.with_point == value for n, value in numbers)
         with_comma = sum(n is not None and n.with_comma == value for n, value in numbers)
         mark = usual_mark if with_point == with_comma else "." if with_point > with_comma else ","
-        return cls(mark, tuple(filter(None, (_Written.of(text, mark) for text, _ in samples))))
+        cells = list(filter(None, (_Written.of(text, mark) for text, _ in samples)))
+        # The usual cells come first, so that a new value borrows no status flag, as in "2.9 p".
+        counts = Counter((cell.before, cell.after) for cell in cells)
+        return cls(mark, tuple(sorted(cells, key=lambda cell: -counts[cell.before, cell.after])))
 
     def write(self, value: float, old: str) -> str:
         """With all its digits, and plainly wherever the style would read back as another value."""

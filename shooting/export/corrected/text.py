@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -9,6 +10,7 @@ from shooting.data.decisions import Decision, edits, excluded_rows
 from shooting.data.reading.grid import spread
 from shooting.data.reading.values.missing import is_marker
 from shooting.data.table import Table
+from shooting.export.corrected.date_style import write_date
 from shooting.export.corrected.number_style import NumberStyle, commonest
 from shooting.export.corrected.source_text import Change, Row, SourceText, Span
 
@@ -44,6 +46,7 @@ class _Editor:
         self._holders = {
             (column, text): int((frame[column].map(str) == text).idxmax())
             for column, text in {(e.column, e.value) for e in changed if isinstance(e.value, str)}
+            if frame[column].dtype.kind != "M"
         }
         wanted = set(self._holders.values())
         for name, column in frame.items():
@@ -54,7 +57,8 @@ class _Editor:
                 if known.dtype.kind in "fi" and len(known):
                     wanted.update([int(known.idxmin()), int(known.idxmax())])
         self._samples = source.rows(wanted)
-        self._styles = {column: self._style(column) for column in columns}
+        mark = self._reading.decimal or "."
+        self._styles = {name: NumberStyle.of(self._known(name), mark) for name in columns}
         self._missing = {column: self._marker(column) for column in columns}
 
     def changes(self, rows: dict[int, Row]) -> Iterator[Change]:
@@ -72,9 +76,13 @@ class _Editor:
         column = str(edit.column)
         if edit.value is None:
             return self._missing[column]
-        if isinstance(edit.value, str):
+        if self._frame[column].dtype.kind == "M":
+            text = write_date(pd.Timestamp(edit.value), self._known(column))
+        elif isinstance(edit.value, str):
             return self._cell(self._samples[self._holders[column, edit.value]], column)
-        text, quote = self._styles[column].write(edit.value, old.text), old.quote
+        else:
+            text = self._styles[column].write(edit.value, old.text)
+        quote = old.quote
         if self._separator in text:
             quote = quote or '"'
         return quote + text.replace(quote, quote * 2) + quote if quote else text
@@ -86,14 +94,13 @@ class _Editor:
         place = self._place(column)
         return row.cells[place] if place < len(row.cells) else Span(row.end, row.end, "")
 
-    def _sample(self, column: str, missing: bool) -> list[tuple[Span, float]]:
+    def _sample(self, column: str, missing: bool) -> list[tuple[Span, Any]]:
         values = self._frame[column].loc[sorted(self._samples)]
         chosen = values[values.isna() == missing]
         return [(self._cell(self._samples[row], column), value) for row, value in chosen.items()]
 
-    def _style(self, column: str) -> NumberStyle:
-        samples = [(cell.text, value) for cell, value in self._sample(column, missing=False)]
-        return NumberStyle.of(samples, self._reading.decimal or ".")
+    def _known(self, column: str) -> list[tuple[str, Any]]:
+        return [(cell.text, value) for cell, value in self._sample(column, missing=False)]
 
     def _marker(self, column: str) -> str:
         """The column's own marker of a missing cell, or else the file's."""

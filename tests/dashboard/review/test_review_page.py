@@ -46,6 +46,14 @@ def test_a_far_value_waits_for_confirmation():
     assert made(press(app, "Use it"))[0].value == 5000
 
 
+def test_a_table_that_comes_back_as_a_workbook_says_so():
+    app = show(start(planted_table()), "review")
+    app.session_state["_visit"].sources["upload"].table.reading.delimited = True
+    assert "is a workbook" not in text(app.run())
+    app.session_state["_visit"].sources["upload"].table.reading.delimited = False
+    assert "is a workbook" in text(app.run())
+
+
 def test_one_action_covers_every_cell_of_a_column_with_that_value():
     table = planted_table()
     table.loc[[7, 50], "b"] = 77.0

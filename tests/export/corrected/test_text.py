@@ -203,3 +203,32 @@ def test_bundled_rows_count_from_the_line_below_the_header(name):
     table = bundled_table(name)
     lines = table.content.splitlines(keepends=True)
     assert corrected_file(table, [Decision(1, None, "exclude")]) == b"".join(lines[:1] + lines[2:])
+
+
+@pytest.mark.parametrize(
+    ("days", "written"),
+    [
+        (["2021-01-25", "2029-02-03", "2021-12-14"], "2021-03-07"),
+        (
+            ["2021-01-25T08:00:00Z", "2029-02-03T09:30:00Z", "2021-12-14T10:00:00Z"],
+            "2021-03-07T00:00:00Z",
+        ),
+        (["25.01.2021", "03.02.2029", "14.12.2021"], "07.03.2021"),
+        (["1/25/2021", "2/3/2029", "12/14/2021"], "3/7/2021"),
+        (['"Jan 25, 2021"', '"Feb 3, 2029"', '"Dec 14, 2021"'], '"Mar 7, 2021"'),
+    ],
+)
+def test_a_corrected_date_is_written_like_the_others(days, written):
+    text = "day,x\n" + "".join(f"{day},{at}.5\n" for at, day in enumerate(days))
+    table = read(text)
+    answers = b"row,column,observed,action,value\n3,day,%s,correct,2021-03-07\n"
+    old = str(table.frame.at[3, "day"]).removesuffix(" 00:00:00").encode()
+    made = read_decisions(upload("answers.csv", answers % old), table).whole()
+    assert str(decided(table, made).frame.at[3, "day"]) == "2021-03-07 00:00:00"
+    assert corrected_file(table, made).decode() == text.replace(days[1], written)
+
+
+def test_a_filled_gap_borrows_no_status_flag():
+    text = "geo,rate,x\nA,2.9 p,1\nB,3.1,2\nC,,3\nD,4.5,4\nE,5.2,5\nF,6.3,6\n"
+    corrected = corrected_file(read(text), [Decision(4, "rate", "correct", 3.7)])
+    assert corrected.decode() == text.replace("C,,", "C,3.7,")

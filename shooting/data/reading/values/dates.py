@@ -43,14 +43,14 @@ def parse_dates(text: pd.Series) -> pd.Series | None:
         return pa.array(text).cast(pa.timestamp("us")).to_pandas()
     codes, distinct = text.factorize()
     readings = [
-        dates for form in _formats(distinct[0]) if (dates := _read(distinct, form)) is not None
+        dates for form in formats_like(distinct[0]) if (dates := _read(distinct, form)) is not None
     ]
     if readings and all(dates.equals(readings[0]) for dates in readings):
         return pd.Series(readings[0].take(codes, fill_value=pd.NaT))
     return None
 
 
-def _formats(example: str) -> list[str]:
+def formats_like(example: str) -> list[str]:
     """The formats that have the example's punctuation."""
     if re.match(r"\d{4}-", example):
         return ["ISO8601"]
