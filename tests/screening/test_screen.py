@@ -82,6 +82,12 @@ def test_three_gross_cells_of_six_leave_the_other_three_alone():
     assert flagged(shooting.screen(table)) == {(7, "x1"), (7, "x3"), (7, "x4")}
 
 
+def test_gross_errors_in_neighbouring_columns_do_not_vouch_for_each_other():
+    table = Design().draw(0).X
+    table.loc[7, ["x1", "x2", "x14", "x15"]] = [51, 57, 44, 59]
+    assert shooting.screen(table).probability.loc[7].nlargest(4).min() > 0.99
+
+
 def test_missing_cells_are_filled_in_and_hide_no_error():
     table = spoiled()
     gaps = np.random.default_rng(1).random(table.shape) < 0.15

@@ -16,6 +16,8 @@ _ODDS = 0.02
 _MOST_CELLS, _MOST_SHARE = 2, 1 / 3
 # A relation is trusted outside the data as far as one that was learned from so many rows.
 _TRUSTED_ROWS = 100
+# Beyond so many standard deviations, that is so vague that any two gross errors would agree.
+_REACH = 20.0
 _EXTREME = 3.5  # Standard deviations
 
 
@@ -69,7 +71,8 @@ class Confirmation:
         ignores = t_density(rows.z, found.mean, found.variance, df)
         # A cell that is apart itself must at least have gone the way that the others point.
         that_way = ~apart | (np.abs(rows.z - mean) < np.abs(rows.z - found.mean))
-        return that_way * follows / (odds + np.where(apart, 0.0, ignores) + 1e-300)
+        in_reach = (np.abs(rows.z) < _REACH).all(axis=1, keepdims=True)
+        return in_reach * that_way * follows / (odds + np.where(apart, 0.0, ignores) + 1e-300)
 
 
 def _witnesses(rows: Rows, apart: Booleans) -> Booleans:
