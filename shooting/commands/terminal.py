@@ -44,7 +44,10 @@ def describe(analysis: Analysis) -> str:
 def describe_screening(analysis: Analysis) -> str:
     """The suspects with their causes, suggestions and witnesses, and the warnings."""
     screening = analysis.screening
-    items = cell_items(screening)[:_MOST_SUSPECTS_LISTED]
+    # A code is one finding about its column, which the warnings put as a question.
+    asked = {(row, code.column) for code in screening.questions for row in code.rows}
+    single = [item for item in cell_items(screening) if item.key not in asked]
+    items, coded = single[:_MOST_SUSPECTS_LISTED], len(screening.suspects) - len(single)
     lines = [
         {
             "row": item.row,
@@ -65,12 +68,15 @@ def describe_screening(analysis: Analysis) -> str:
         del table["label"]
     if lines and not table["or instead"].any():
         del table["or instead"]
-    hidden = len(screening.suspects) - len(lines)
+    hidden = len(single) - len(lines)
     parts = [
         f"{analysis.table.name}: {scope_sentence(analysis.model)}",
         _wrapped(explanations.summary_sentence(screening)),
         table.to_string(index=False, max_colwidth=40).replace("−", "-") if lines else "",
         f"{hidden:,} more are in --export suspects and in --format json." if hidden else "",
+        f"Not listed: {counted(coded, 'suspect')} with a repeated value; see below."
+        if coded
+        else "",
         _wrapped(unchecked_sentence(analysis.table, analysis.model.spec) or ""),
         _remarks(analysis, screening.cells.warnings),
     ]

@@ -126,3 +126,12 @@ def test_an_export_does_not_replace_the_file_on_standard_input():
     with Path("corrected.csv").open() as file:
         done = subprocess.run(command, stdin=file, env=environment, capture_output=True, text=True)
     assert done.returncode == 1 and "is the input file" in done.stderr
+
+
+def test_a_repeated_code_is_one_question_and_no_list(table):
+    table.loc[40:43, "a"] = 999
+    Path("planted.csv").write_bytes(text_of(table))
+    printed = run("screen planted.csv").stdout
+    assert "Does 999 in “a” stand for a missing value?" in printed
+    assert "Not listed: 4 suspects" in printed
+    assert "missing-value code" not in printed

@@ -1,6 +1,6 @@
 import pandas as pd
 
-from shooting.figures.truth_map import truth_map
+from shooting.figures.lab.truth_map import truth_map
 from shooting.teaching.outcomes import Outcome, outcomes, spoiled_rows, tally
 
 WRONG = pd.DataFrame({"a": [True, True, True, False], "b": False}, index=[4, 5, 7, 9])

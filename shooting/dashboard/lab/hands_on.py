@@ -8,7 +8,7 @@ from shooting.dashboard import cache, state
 from shooting.dashboard.lab.bench import chosen_methods, chosen_source, results, tuned
 from shooting.dashboard.lab.scene import Frame, Scene, button, guesses
 from shooting.errors import InputError
-from shooting.figures import lesson_plots, lesson_tables
+from shooting.figures.lab import lesson_plots, lesson_tables
 from shooting.figures.panels import TOLD, Panel, column, listing, row
 from shooting.teaching import playground, puzzle, unusual
 from shooting.teaching.lesson_setup import Methods, fit_all

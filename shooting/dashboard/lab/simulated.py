@@ -10,9 +10,9 @@ import streamlit as st
 from shooting.dashboard.lab.bench import EPSILON, EPSILONS, Bench, ErrorChoice, set_up, wait_for
 from shooting.dashboard.lab.scene import REFUSAL, SHOW, Frame, Scene, button, guesses, nearest
 from shooting.errors import InputError
-from shooting.figures import lesson_plots
+from shooting.figures.lab import lesson_plots
+from shooting.figures.lab.truth_map import truth_map
 from shooting.figures.panels import TOLD, Panel, column, row, shelf
-from shooting.figures.truth_map import truth_map
 from shooting.number_text import percent
 from shooting.studies.contamination import ERROR_KINDS
 from shooting.studies.paper.layout import epsilon_text, method_label

@@ -7,8 +7,8 @@ import pandas as pd
 
 from shooting.estimators.results.result import Fit
 from shooting.figures import style
+from shooting.figures.lab.truth_map import strip
 from shooting.figures.panels import TOLD, Panel, axis, axis_around, listing, mark, plot
-from shooting.figures.truth_map import strip
 from shooting.number_text import fixed, number
 from shooting.teaching import playground
 from shooting.teaching.puzzle import Puzzle

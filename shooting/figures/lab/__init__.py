@@ -1,0 +1,1 @@
+"""The teaching lab's figures, as plain data for its scripts."""
