@@ -74,9 +74,7 @@ def describe_screening(analysis: Analysis) -> str:
         _wrapped(explanations.summary_sentence(screening)),
         table.to_string(index=False, max_colwidth=40).replace("−", "-") if lines else "",
         f"{hidden:,} more are in --export suspects and in --format json." if hidden else "",
-        f"Not listed: {counted(coded, 'suspect')} with a repeated value; see below."
-        if coded
-        else "",
+        f"Not listed: {counted(coded, 'suspect')} with a code; see below." if coded else "",
         _wrapped(unchecked_sentence(analysis.table, analysis.model.spec) or ""),
         _remarks(analysis, screening.cells.warnings),
     ]
