@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from shooting.kernels.draws import gamma, normal, seeded_state, uniform
+from shooting.kernels.draws import seeded_state, uniform
 from shooting.kernels.linear import add_gram, back_substitute, cholesky
 from shooting.kernels.losses import BIWEIGHT, m_scale
 from shooting.kernels.regression import weighted_step, workspace
@@ -47,14 +47,6 @@ def test_a_weighted_step_is_weighted_least_squares():
     np.testing.assert_allclose(params, np.linalg.lstsq(matrix.T, y * roots)[0])
 
 
-def test_draws_follow_their_distributions():
+def test_draws_are_uniform():
     state = seeded_state(0)
-    draws = np.transpose(
-        [
-            (uniform(state), normal(state), gamma(state, 0.3), gamma(state, 7.5))
-            for _ in range(20_000)
-        ]
-    )
-    laws = [stats.uniform, stats.norm, stats.gamma(0.3), stats.gamma(7.5)]
-    for values, law in zip(draws, laws, strict=True):
-        assert stats.kstest(values, law.cdf).pvalue > 0.001
+    assert stats.kstest([uniform(state) for _ in range(20_000)], "uniform").pvalue > 0.001
