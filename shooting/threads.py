@@ -1,8 +1,8 @@
 """Work shared among the cores of one process, where the kernels release the interpreter's lock."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -14,6 +14,14 @@ Progress = Callable[[float], object]
 _MOST_THREADS = 4
 
 
+@cache
+def _threads() -> int:
+    # Unlike os.cpu_count, it heeds a container's quota. A small fit never needs the import.
+    from joblib import cpu_count
+
+    return min(cpu_count(), _MOST_THREADS)
+
+
 def in_threads(
     work: Callable[[Item], Result], items: Iterable[Item], worthwhile: bool = True
 ) -> Iterator[Result]:
@@ -21,7 +29,7 @@ def in_threads(
     if not worthwhile:
         yield from map(work, items)
         return
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+    with ThreadPoolExecutor(_threads()) as pool:
         yield from pool.map(work, items)
 
 
