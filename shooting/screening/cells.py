@@ -1,7 +1,6 @@
 """The verdicts on a table's cells, labelled and in its units."""
 
 from collections.abc import Callable, Hashable
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -32,11 +31,8 @@ class Cells:
     (74, 8)
     """
 
-    def __init__(
-        self, table: pd.DataFrame, judgement: Judgement, links: dict[Hashable, Link] | None = None
-    ) -> None:
-        self._table, self._judgement = table, judgement
-        self._links = judgement.variables.links if links is None else links
+    def __init__(self, table: pd.DataFrame, judgement: Judgement) -> None:
+        self._table, self._judgement, self._links = table, judgement, judgement.variables.links
 
     @derived
     def observed(self) -> pd.DataFrame:
@@ -103,13 +99,6 @@ class Cells:
         ]
         return pd.DataFrame(lines, columns=["column", "value", "count", "share", "suspect"])
 
-    @cached_property
-    def untransformed(self) -> "Cells":
-        """The same verdicts on the numbers behind the terms, such as `price` for `log(price)`."""
-        names = self._judgement.variables.names
-        table = pd.DataFrame(self._judgement.values, self._table.index, pd.Index(names))
-        return Cells(table, self._judgement, {name: Link(j) for j, name in enumerate(names)})
-
     def suspects(self, most: int | None = None) -> pd.DataFrame:
         """List the cells that are more probably wrong than right, the first to check first.
 
@@ -135,6 +124,13 @@ class Cells:
         >>> first["column"], first["cause"], float(first["suggestion"])
         ('weight', 'moved decimal point', 3250.0)
         """
+        return self._all_suspects if most is None else self._list_suspects(most)
+
+    @derived
+    def _all_suspects(self) -> pd.DataFrame:
+        return self._list_suspects(None)
+
+    def _list_suspects(self, most: int | None) -> pd.DataFrame:
         probability = self.probability.to_numpy()
         rows, columns = np.nonzero(probability > SUSPECT_ABOVE)
         sizes = np.abs(self.deviation.to_numpy()[rows, columns])
@@ -179,7 +175,6 @@ class Cells:
     def _as_columns(self, found: list[tuple[Hashable, ...]]) -> np.ndarray:
         """Witnesses under this table's names for them."""
         variables = self._judgement.variables
-        carriers = dict(zip(variables.names, variables.carriers, strict=True))
-        columns = {name: column for name, column in carriers.items() if column in self._links}
+        columns = dict(zip(variables.names, variables.carriers, strict=True))
         named = (tuple(columns.get(name, name) for name in names) for names in found)
         return np.fromiter(named, object, len(found))

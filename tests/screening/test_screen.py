@@ -131,7 +131,21 @@ def test_a_term_is_judged_as_the_column_behind_it():
     plain, logged = shooting.screen(table), shooting.screen(terms)
     np.testing.assert_allclose(logged.probability, plain.probability, atol=1e-6)
     assert logged.suspects().set_index("row").at[4, "suggestion"] == pytest.approx(np.log(172))
-    pd.testing.assert_frame_equal(logged.untransformed.suspects(), plain.suspects(), atol=1e-6)
+    lines = logged.suspects()
+    values = ["observed", "expected", "lower", "upper", "suggestion"]
+    own = lines["column"] == "log(height)"
+    lines.loc[own, values], lines.loc[own, "column"] = np.exp(lines.loc[own, values]), "height"
+    lines["witnesses"] = lines["witnesses"].map(
+        lambda names: tuple("height" if name == "log(height)" else name for name in names)
+    )
+    pd.testing.assert_frame_equal(lines, plain.suspects(), atol=1e-6)
+
+
+def test_changing_the_list_of_suspects_leaves_the_verdicts_alone():
+    cells = shooting.screen(spoiled())
+    lines = cells.suspects()
+    lines.loc[0, "row"], lines["column"] = -1, "changed"
+    assert flagged(cells) == set(WRONG)
 
 
 def test_a_trusted_cell_is_no_suspect_and_shifts_no_blame():
