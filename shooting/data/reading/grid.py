@@ -132,6 +132,8 @@ class Grid:
     """In delimited text, how many cells each row had before it was padded."""
     ends_abruptly: bool = False
     """Delimited text without a final line end."""
+    formulas: Mapping[int, Sequence[range]] = field(default_factory=dict)
+    """By position in `columns`, the runs of a sheet's rows, from 0, that hold formulas."""
 
     def texts(self, positions: Sequence[int] | np.ndarray) -> list[tuple[str, ...]]:
         """The rows at these ascending positions, cell by cell."""

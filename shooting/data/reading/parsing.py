@@ -27,7 +27,18 @@ def parse(name: str, content: bytes, options: ReadOptions, reading: Reading) -> 
         return _frame(parquet.read(content, options, reading), options, reading)
     if reading.format in statistical.FORMATS:
         return _frame(statistical.read(content, options, reading), options, reading)
-    columns = arrange(_grid(content, options, reading), options, reading)
+    grid = _grid(content, options, reading)
+    columns, formulas = arrange(grid, options, reading), grid.formulas
+    del grid
+    frame = _without_summaries(columns, options, reading)
+    for name, place in reading.places.items():
+        runs = (frame.index.slice_locs(run.start + 1, run.stop) for run in formulas.get(place, ()))
+        if rows := frozenset(row for run in runs for row in frame.index[slice(*run)].tolist()):
+            reading.formulas[name] = rows
+    return frame
+
+
+def _without_summaries(columns: Columns, options: ReadOptions, reading: Reading) -> pd.DataFrame:
     # Totals are known by their arithmetic, so the numbers come first; if there are any,
     # the columns are read again without them.
     trial = replace(reading, warnings=[], notes=[])

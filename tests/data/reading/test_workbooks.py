@@ -137,3 +137,19 @@ def test_one_impossible_date_does_not_refuse_a_sheet(serial):
         sheet.write_column("B2", [45_000, serial, 45_002], book.add_format({"num_format": 14}))
 
     assert list(read(workbook(finish, A=ROWS)).frame["y"]) == [1.5, 2.5, 4.5]
+
+
+def test_the_cells_that_hold_formulas_are_known():
+    def finish(_, sheet):
+        sheet.write_row("B2", ["name", "x", "twice", "half"])
+        for row, x in enumerate([3, 7, 2, 5, 9], start=3):
+            sheet.write_row(f"B{row}", [f"n{row}", x, 2 * x, x / 2])
+        sheet.write_formula("D4", "=2*C4", None, 14)
+        sheet.write_formula("D6", "=2*C6", None, 10)
+        sheet.write_array_formula("E3:E5", "{=C3:C5/2}", None, 1.5)
+        sheet.write("B8", "Total")
+        sheet.write_formula("C8", "=SUM(C3:C7)", None, 26)
+
+    assert read(workbook(finish, A=[])).reading.formulas == {"twice": {4, 6}, "half": {3, 4, 5}}
+    formula = '<table:table-cell table:formula="of:=7" office:value-type="float" office:value="7"/>'
+    assert read(ods(A=[*ROWS, [2, formula]])).reading.formulas == {"x": {5}}

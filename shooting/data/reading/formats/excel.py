@@ -8,7 +8,7 @@ sheet is surveyed first, and such cells are rewritten as text.
 import io
 import posixpath
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import IO, Any, NamedTuple
 
@@ -16,10 +16,12 @@ from lxml import etree
 
 from shooting import limits
 from shooting.data.reading.formats import isolated
+from shooting.data.reading.formats.addresses import Position, position, spans
 from shooting.data.reading.formats.sheets import (
     BYTES_PER_CELL,
     UNSAVED,
     Sheet,
+    add_run,
     beyond_limits,
     elements,
 )
@@ -77,7 +79,11 @@ class XmlWorkbook:
             self._surveys[name] = _survey(self._open(self._parts[name]))
         refused = {name: error for name in names if (error := self._surveys[name].refusal)}
         wanted = [name for name in names if name not in refused]
-        return refused | (_load(self._mended(wanted), wanted, most_rows) if wanted else {})
+        loaded = _load(self._mended(wanted), wanted, most_rows) if wanted else {}
+        for name, sheet in loaded.items():
+            if isinstance(sheet, Sheet):
+                loaded[name] = sheet._replace(formulas=self._surveys[name].formulas)
+        return refused | loaded
 
     def _mended(self, names: list[str]) -> bytes:
         # Programs that cannot calculate write 0 for every result, and ask Excel to do it.
@@ -103,7 +109,7 @@ class XmlWorkbook:
 def _load(content: bytes, names: list[str], most_rows: int | None) -> dict[str, Sheet | InputError]:
     most_cells = limits.MAX_UNPACKED_BYTES // BYTES_PER_CELL
     loaded = isolated.run(isolated.load_sheets, content, names, most_rows, most_cells)
-    sheets = dict(zip(names, map(Sheet._make, loaded), strict=True))
+    sheets = {name: Sheet(*fields) for name, fields in zip(names, loaded, strict=True)}
     return {name: beyond_limits(*sheet.shape) or sheet for name, sheet in sheets.items()}
 
 
@@ -113,6 +119,7 @@ class _Survey:
     needs_mending: bool = False
     has_only_zeros: bool = False
     """There are formulas, and the result of each is 0."""
+    formulas: dict[int, list[range]] = field(default_factory=dict)
 
 
 def _survey(part: IO[bytes]) -> _Survey:
@@ -123,13 +130,16 @@ def _survey(part: IO[bytes]) -> _Survey:
         number = int(row.get("r") or number + 1)
         if (last := next((cell for cell in reversed(row) if len(cell)), None)) is None:
             continue
-        row_of_cell, column = _position(last, number)
-        height, width = max(height, row_of_cell), max(width, column)
+        row_of_cell, column = cell_position(last, number - 1)
+        height, width = max(height, row_of_cell + 1), max(width, column + 1)
         if refusal := beyond_limits(height, width):
             return _Survey(refusal)
         queries = _queries(row.tag)
         survey.needs_mending = survey.needs_mending or bool(queries.errors(row))
-        if next(row.iter("{*}f"), None) is not None:
+        if formulas := list(row.iter("{*}f")):
+            for rows, columns in (filled_by(formula, number - 1) for formula in formulas):
+                for column in columns[: limits.MAX_COLUMNS]:
+                    add_run(survey.formulas.setdefault(column, []), rows)
             survey.needs_mending = survey.needs_mending or bool(queries.unsaved(row))
             if not has_results:
                 has_zeros = has_zeros or bool(queries.zeros(row))
@@ -138,19 +148,23 @@ def _survey(part: IO[bytes]) -> _Survey:
     return survey
 
 
-def _position(cell: Any, row: int) -> tuple[int, int]:
-    """Counted from 1. A cell without a reference follows the one before it."""
+def filled_by(formula: Any, row: int) -> tuple[range, range]:
+    """The rows and columns of a formula's results. That of an array is written only once."""
+    if formula.get("t") in ("array", "dataTable") and formula.get("ref"):
+        return spans(formula.get("ref"))
+    row, column = cell_position(formula.getparent(), row)
+    return range(row, row + 1), range(column, column + 1)
+
+
+def cell_position(cell: Any, row: int) -> Position:
+    """A cell without an address follows the one before it."""
     steps = 0
     while cell is not None and cell.get("r") is None:
         cell, steps = cell.getprevious(), steps + 1
     if cell is None:
-        return row, steps
-    reference = cell.get("r").upper().replace("$", "")
-    letters = reference.rstrip("0123456789")
-    column = 0
-    for letter in letters:
-        column = 26 * column + ord(letter) - ord("A") + 1
-    return int(reference[len(letters) :] or row), column + steps
+        return row, steps - 1
+    row, column = position(cell.get("r"), row)
+    return row, column + steps
 
 
 class _Queries(NamedTuple):

@@ -11,7 +11,8 @@ from typing import Any
 import pandas as pd
 
 from shooting import limits
-from shooting.data.reading.formats.sheets import UNSAVED, Position, Sheet, beyond_limits, elements
+from shooting.data.reading.formats.addresses import Position
+from shooting.data.reading.formats.sheets import UNSAVED, Sheet, add_run, beyond_limits, elements
 from shooting.errors import InputError
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
@@ -29,6 +30,7 @@ class _Table:
     runs: list[tuple[int, int, list[Any]]] = field(default_factory=list)
     """Equal rows are stored once: the first of them, their count and their values."""
     merged: list[tuple[Position, Position]] = field(default_factory=list)
+    formulas: dict[int, list[range]] = field(default_factory=dict)
     next_row: int = 0
     height: int = 0
     width: int = 0
@@ -49,6 +51,11 @@ class _Table:
                     if self.refusal:
                         return 0
                 values += [""] * (column - len(values)) + [value] * repeats
+                if cell.get(f"{_TABLE}formula"):
+                    high = max(count, int(cell.get(f"{_TABLE}number-matrix-rows-spanned", 1)))
+                    across = int(cell.get(f"{_TABLE}number-matrix-columns-spanned", repeats))
+                    for at in range(column, column + min(across, limits.MAX_COLUMNS)):
+                        add_run(self.formulas.setdefault(at, []), range(first, first + high))
                 if down := cell.get(_SPAN):
                     across = int(cell.get(f"{_TABLE}number-columns-spanned", 1))
                     corner = (first + int(down) - 1, column + across - 1)
@@ -66,7 +73,7 @@ class _Table:
             padded = values + [""] * (self.width - len(values))
             for at in range(first - top, min(first - top + count, len(rows))):
                 rows[at] = padded
-        return Sheet(rows, (top, 0), (height, self.width), self.merged)
+        return Sheet(rows, (top, 0), (height, self.width), self.merged, self.formulas)
 
 
 class OpenDocument:

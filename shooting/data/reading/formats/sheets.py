@@ -1,18 +1,17 @@
 """What the readers of workbooks have in common: a sheet's values, and how far they may reach."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import IO, Any, NamedTuple, Protocol
 
 from lxml import etree
 
 from shooting import limits
+from shooting.data.reading.formats.addresses import Position
 from shooting.errors import InputError
 
 BYTES_PER_CELL = 32
 UNSAVED = "\ufdd0"
 """Stands for a formula without a saved result. Unicode reserves this code for such inner use."""
-
-Position = tuple[int, int]
 
 
 class Sheet(NamedTuple):
@@ -22,6 +21,8 @@ class Sheet(NamedTuple):
     start: Position
     shape: Position
     merged: list[tuple[Position, Position]]
+    formulas: Mapping[int, Sequence[range]] = {}
+    """By column, the runs of rows that hold formulas."""
 
 
 class Workbook(Protocol):
@@ -30,6 +31,14 @@ class Workbook(Protocol):
 
     def load(self, names: list[str], most_rows: int | None) -> dict[str, Sheet | InputError]:
         """Each of these sheets, or the reason to refuse it, which does not concern the others."""
+
+
+def add_run(runs: list[range], rows: range) -> None:
+    """A column of formulas takes the room of one."""
+    if runs and runs[-1].start <= rows.start <= runs[-1].stop:
+        runs[-1] = range(runs[-1].start, max(runs[-1].stop, rows.stop))
+    else:
+        runs.append(rows)
 
 
 def beyond_limits(rows: int, columns: int) -> InputError | None:

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from shooting import limits
+from shooting.data.reading.formats.addresses import letters
 from shooting.data.reading.formats.excel import BinaryWorkbook, XmlWorkbook
 from shooting.data.reading.formats.failures import damaged, refusing_damage
 from shooting.data.reading.formats.opendocument import OpenDocument
@@ -116,18 +117,14 @@ def _grid(sheet: Sheet, reading: Reading) -> Grid:
     kinds = [set(map(type, values)) for values in columns]
     texts = [values for values, types in zip(columns, kinds, strict=True) if str in types]
     limits.check_unpacked_size(sum(len(v) for values in texts for v in values if type(v) is str))
-    letters = [_letters(left + at) for at in range(len(columns))]
-    _blank_unsaved(dict(zip(letters, columns, strict=True)), reading)
-    timed = [
-        name for name, types in zip(letters, kinds, strict=True) if datetime.timedelta in types
-    ]
+    _blank_unsaved({letters(at): values for at, values in enumerate(columns, left)}, reading)
+    timed = [letters(at) for at, types in enumerate(kinds, left) if datetime.timedelta in types]
     if timed:
         reading.notes.append(f"Durations were read as seconds in column {listed(timed)}.")
-    return Grid(list(map(_cells, columns, kinds)), np.arange(len(sheet.rows)) + top + 1)
-
-
-def _letters(column: int) -> str:
-    return _letters(column // 26 - 1) + chr(ord("A") + column % 26) if column >= 0 else ""
+    reading.first_column = left
+    formulas = {column - left: runs for column, runs in sheet.formulas.items()}
+    rows = np.arange(len(sheet.rows)) + top + 1
+    return Grid(list(map(_cells, columns, kinds)), rows, formulas=formulas)
 
 
 def _blank_unsaved(columns: dict[str, list[Any]], reading: Reading) -> None:
