@@ -94,7 +94,7 @@ def feedback() -> None:
     elif pending is None:
         st.empty()  # Keeps the position of what follows.
     else:
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, vertical_alignment="center", key="confirmation"):
             st.warning(plain(pending.question), icon=":material/help:")
             made = pending.decisions, pending.then
             st.button("Use it", shortcut="Y", on_click=_make, args=made)

@@ -45,7 +45,6 @@ def show(targets: Sequence[Target], then: Callable[[], None], alike: Sequence[Ta
     suggestions = {explanations.suggestion_text(item) for item, _ in targets}
     many = f" {len(targets):,}" if len(targets) > 1 else ""
     with st.form("decision", border=False):
-        # Enter presses a form's first button, so Correct comes first.
         with st.container(horizontal=True, key="review_fields"):
             with st.container(key="review_value", width=150):
                 _field("Right value", "V", keys["value"])

@@ -1,5 +1,6 @@
 """The part of the Review page that a decision redraws. It fits nothing."""
 
+import time
 from functools import cache, partial
 from pathlib import Path
 
@@ -23,8 +24,9 @@ def _web(name: str) -> str:
 
 def keys_and_style() -> None:
     with st.container(key="unseen_keys"):
-        page = f"<style>{_web('page.css')}</style><script>{_web('keys.js')}</script>"
-        st.html(page, unsafe_allow_javascript=True)
+        st.html(f"<style>{_web('page.css')}</style>")
+        keys = st.components.v2.component("review_keys", js=_web("keys.js"))
+        keys()
 
 
 @st.fragment
@@ -52,6 +54,9 @@ def queue() -> None:
         # A question speaks of cells that its answer may have emptied.
         table = source.table if item.question else source.decided_table
         card.show(item, table.frame, source.labels, items, above, below)
+    # After a press, keys.js takes no other until this number changes.
+    with st.container(key="unseen_drawing"):
+        st.html(f"<span data-review-drawing='{time.monotonic_ns()}'></span>")
 
 
 def _toolbar(source: Source, done: int, count: int) -> str:
