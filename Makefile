@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 WORKERS ?= 2
 BIN := $(VENV)/bin
+DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno
 
 .PHONY: run develop test pytest lint check-wheel
 
@@ -22,6 +23,8 @@ lint: develop
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
+	$(DENO) lint
+	$(DENO) check --no-remote .
 
 check-wheel: develop
 	PYTHONPATH=. $(BIN)/python .ci/check_wheel.py

@@ -1,3 +1,4 @@
+// @ts-nocheck: older than the check, which would otherwise follow an import into this file.
 // Describe elements, then bring the page in line with the description. Elements that stay are
 // reused, so a field keeps its focus, a drag its pointer, and a line can glide to its new place.
 // Text only ever becomes text nodes: nothing here parses HTML.
