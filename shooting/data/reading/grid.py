@@ -19,6 +19,17 @@ def mask(condition: pa.Array) -> np.ndarray:
     return condition.to_numpy(zero_copy_only=False)
 
 
+def arrow_file(content: bytes) -> pa.BufferReader:
+    """A copy in Arrow's own memory, for its threaded readers.
+
+    A thread may let go of its input after the read has returned. For Python's bytes it would need
+    the interpreter's lock, which aborts the process if the interpreter is exiting by then.
+    """
+    copy = pa.allocate_buffer(len(content))
+    memoryview(copy).cast("B")[:] = content
+    return pa.BufferReader(copy)
+
+
 def spread(length: int, most: int) -> np.ndarray:
     """Up to `most` positions, evenly spaced."""
     return np.linspace(0, length - 1, min(length, most)).astype(np.int64)

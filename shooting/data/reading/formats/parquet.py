@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from shooting import limits
 from shooting.data.reading.formats.failures import damaged, refusing_damage
 from shooting.data.reading.formats.stored import as_typed, report_durations
-from shooting.data.reading.grid import Cells, Columns
+from shooting.data.reading.grid import Cells, Columns, arrow_file
 from shooting.data.reading.names import ROW_NAMES, unique_names
 from shooting.data.reading.text.decoding import decode_pieces
 from shooting.data.roles import as_text
@@ -25,7 +25,8 @@ def read(content: bytes, options: ReadOptions, reading: Reading) -> Columns:
     import pyarrow.parquet as pq
 
     with refusing_damage("Parquet"):
-        file = pq.ParquetFile(pa.BufferReader(content))
+        source = arrow_file(content)
+        file = pq.ParquetFile(source)
         metadata, schema = file.metadata, file.schema_arrow
         limits.check_shape(metadata.num_rows, len(schema))
         limits.check_grid(metadata.num_rows, len(schema))
@@ -36,7 +37,7 @@ def read(content: bytes, options: ReadOptions, reading: Reading) -> Columns:
             reading.notes.append(f"Left out, as they hold lists or binary data: {named(skipped)}.")
         # As dictionaries, so that a long text repeated a million times can be measured first.
         file = pq.ParquetFile(
-            pa.BufferReader(content),
+            source,
             read_dictionary=[field.name for field in flat if _is_string(field.type)],
             page_checksum_verification=True,
             # In nanoseconds, the year 9999 would wrap around.

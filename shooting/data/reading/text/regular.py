@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from shooting import limits
-from shooting.data.reading.grid import Cells, Grid, PlainCells, mask
+from shooting.data.reading.grid import Cells, Grid, PlainCells, arrow_file, mask
 from shooting.data.reading.text.dialect import COMMENT_STARTS
 from shooting.data.reading.values.decimals import proves_mark
 from shooting.data.reading.values.lists import Lists
@@ -100,7 +100,7 @@ def _split(
     names = [str(j) for j in range(len(types))]
     try:
         return pyarrow.csv.read_csv(
-            pa.BufferReader(text),
+            arrow_file(text),
             pyarrow.csv.ReadOptions(column_names=names, skip_rows=skip),
             pyarrow.csv.ParseOptions(
                 delimiter=separator, newlines_in_values=b'"' in text, ignore_empty_lines=False
