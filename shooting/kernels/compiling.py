@@ -1,6 +1,10 @@
-"""The decorators that every kernel is compiled with."""
+"""The decorators that every kernel is compiled with.
+
+They use private parts of Numba, so pyproject.toml allows only the versions that were tried.
+"""
 
 import inspect
+import pickle
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,8 +13,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.registry import CPUDispatcher
+from numba.core.serialize import dumps
 from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -66,8 +71,24 @@ class _Step(CPUDispatcher):
         return numba.njit(**_OPTIONS)(self.py_func)
 
 
+class _CheckedCode(CompileResultCacheImpl):
+    """Damaged machine code unpickles well, and then crashes the process that loads it."""
+
+    def reduce(self, cres: Any) -> tuple[int, bytes]:
+        code = dumps(super().reduce(cres))
+        return zlib.crc32(code), code
+
+    def rebuild(self, target_context: Any, payload: tuple[int, bytes]) -> Any:
+        checksum, code = payload
+        if zlib.crc32(code) != checksum:
+            raise ValueError("The cached code is damaged.")
+        return super().rebuild(target_context, pickle.loads(code))
+
+
 class _ForgivingCache(FunctionCache):
     """A damaged file or a full disk costs a compilation, where Numba's own cache would raise."""
+
+    _impl_class = _CheckedCode
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:

@@ -1,7 +1,10 @@
 import errno
 import importlib.util
 import os
+import re
 import sys
+import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -52,6 +55,26 @@ def test_a_damaged_cache_file_is_compiled_again_and_replaced(launch, tmp_path, s
     os.truncate(path, int(share_left * path.stat().st_size))
     assert not came_from_the_cache(launch())
     assert came_from_the_cache(launch())
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("start", [0.05, 0.2, 0.6])
+def test_a_cache_file_with_a_zeroed_block_is_compiled_again(launch, tmp_path, suffix, start):
+    assert not came_from_the_cache(launch())
+    (path,) = tmp_path.rglob(f"*.{suffix}")
+    size = path.stat().st_size
+    with path.open("r+b") as file:
+        file.seek(int(start * size))
+        file.write(bytes(size // 4))
+    assert not came_from_the_cache(launch())
+    assert came_from_the_cache(launch())
+
+
+def test_no_numba_is_allowed_that_is_newer_than_the_one_tested():
+    root = Path(__file__).parents[2]
+    tested = max(map(int, re.findall(r"numba==0\.(\d+)", (root / "requirements.txt").read_text())))
+    allowed = tomllib.loads((root / "pyproject.toml").read_text())["project"]["dependencies"]
+    assert any(re.fullmatch(rf"numba>=[\d.]+,<0\.{tested + 1}", line) for line in allowed)
 
 
 @pytest.mark.parametrize("emptied", [False, True])
