@@ -1,15 +1,12 @@
 """A decisions file or a filled-in review workbook, checked line by line against the table."""
 
-import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from shooting.data import roles
 from shooting.data.decisions import (
     ACTIONS,
     CORRECT,
@@ -19,15 +16,14 @@ from shooting.data.decisions import (
     Decision,
     Decisions,
     far_outside,
-    holds_numbers,
     in_force,
     parse_decision,
     row_text,
-    typed_date,
-    typed_number,
 )
 from shooting.data.reading.sources import Source, read_source
+from shooting.data.resaved import stands_for
 from shooting.data.table import Reading, ReadOptions, Table
+from shooting.data.typed_values import column_of, meanings
 from shooting.errors import InputError
 from shooting.number_text import in_full
 from shooting.wording import counted, quoted
@@ -42,10 +38,9 @@ ACCEPT = "accept"
 _NEEDED = {"row", "column", "action"}
 _BUTTON_NAMES = {"mark missing": MISSING, "exclude row": EXCLUDE}
 _OLD_VALUE = ("old_value", "observed")
-_ROW_NUMBER = re.compile(r"[0-9]{1,9}(\.0)?")
-_SPREADSHEETS_ROUNDING = pd.Timedelta(seconds=1)
+_NUMBERS = (*_OLD_VALUE, "suggestion", "value")
+_ROW_NUMBER = re.compile(r"([0-9]{1,9})([.,]00?)?")
 _MOST_SHEETS = 10
-_MOST_TITLE_ROWS = 20
 _MOST_PROBLEMS_NAMED = 20
 # Our CSV files put an apostrophe before whatever could start a formula.
 _GUARD = re.compile(r"""(^|[;\t\r\n])'(?=[\s"]*[=+\-@])""")
@@ -58,7 +53,7 @@ class DecisionFile:
     problems: tuple[str, ...]
     """A sentence for each line that does not fit the table. Those are not among `decisions`."""
     doubts: tuple[str, ...] = ()
-    """What was applied but deserves a look, as nobody is there to confirm it."""
+    """What was applied or passed over but deserves a look, as nobody is there to confirm it."""
 
     def whole(self) -> Decisions:
         """The decisions, provided that every line fits."""
@@ -85,32 +80,66 @@ def _is_header(names: Iterable[str]) -> bool:
     return {name.lower() for name in names} >= _NEEDED
 
 
+@dataclass(frozen=True)
+class _Sheet:
+    lines: dict[int, dict[str, str]]
+    stored: set[int]
+    """The lines whose value a workbook holds as a number, to which no decimal mark applies."""
+    reading: Reading
+
+    def decimal(self) -> str | None:
+        """The mark that the numbers of a text file show, or else that goes with its separator."""
+        if not self.reading.delimited:
+            return None
+        texts = {line.get(name, "") for line in self.lines.values() for name in _NUMBERS}
+        shown = {marks.popitem()[0] for marks in map(meanings, texts) if len(marks) == 1}
+        if len(shown) == 1:
+            return shown.pop()
+        return {";": ",", ",": "."}.get(self.reading.separator or "")
+
+
 def read_decisions(source: Source, table: Table) -> DecisionFile:
     """Lines without an action or a value are undecided, but must match the table too."""
     name, content = read_source(source)
-    lines, reading = _lines(name, content)
-    decimal = "," if reading.separator == ";" else None
+    sheet, *others = _sheets(name, content)
+    matcher = _Matcher(table, sheet.decimal())
     found: dict[tuple[int, str | None], tuple[int, Decision]] = {}
     problems = []
-    for number, line in lines.items():
+    doubts = [] if sheet.reading.separator else [f"{name}: {w}" for w in sheet.reading.warnings]
+    for number, line in sheet.lines.items():
         if line.get("format", "") not in ("", str(FORMAT)):
             raise InputError(
                 f"{name} has format {quoted(line['format'])}, which this version of shooting does "
                 "not know; upgrade shooting."
             )
         try:
-            if not (line["action"] or line.get("value")):
-                _check_undecided(line, table, decimal)
+            if not _decides(line):
+                matcher.check_undecided(line)
+                if line.get("note"):
+                    doubts.append(
+                        f"Line {number} of {name} has the note {quoted(line['note'])} but no "
+                        "action, so it stays undecided and the note is not in the log."
+                    )
                 continue
-            decision = _decision(line, table, decimal)
+            decision = matcher.decision(line, number in sheet.stored)
             first, earlier = found.setdefault(decision.place, (number, decision))
             if (earlier.action, earlier.value) != (decision.action, decision.value):
                 raise InputError(f"It contradicts line {first}.")
         except InputError as error:
             problems.append(f"Line {number}: {error}")
-    unread = [] if reading.separator else [f"{name}: {warning}" for warning in reading.warnings]
-    doubts = (*unread, *_far_values(name, found.values(), table))
-    return DecisionFile(name, in_force(d for _, d in found.values()), tuple(problems), doubts)
+    doubts += [
+        f"Only the sheet {quoted(sheet.reading.sheet)} of {name} was applied; move the lines of "
+        f"{quoted(other.reading.sheet)} there if they count too."
+        for other in others
+        if any(map(_decides, other.lines.values()))
+    ]
+    doubts += _far_values(name, found.values(), table)
+    made = in_force(decision for _, decision in found.values())
+    return DecisionFile(name, made, tuple(problems), tuple(doubts))
+
+
+def _decides(line: Mapping[str, str]) -> bool:
+    return bool(line["action"] or line.get("value"))
 
 
 def _far_values(name: str, lines: Iterable[tuple[int, Decision]], table: Table) -> Iterator[str]:
@@ -128,112 +157,140 @@ def _far_values(name: str, lines: Iterable[tuple[int, Decision]], table: Table) 
                 yield f"Check line {number} of {name}: {doubt}"
 
 
-def _lines(name: str, content: bytes) -> tuple[dict[int, dict[str, str]], Reading]:
-    """From the first sheet that has the columns."""
+def _sheets(name: str, content: bytes) -> list[_Sheet]:
+    """Those that have the columns."""
     from shooting.data.reading.parsing import read_grid
 
-    for sheet in range(1, _MOST_SHEETS + 1):
+    sheets = []
+    for position in range(1, _MOST_SHEETS + 1):
         reading = Reading()
         try:
-            grid = read_grid(name, content, ReadOptions(sheet=sheet), reading)
+            grid = read_grid(name, content, ReadOptions(sheet=position), reading)
         except InputError:
             # A sheet may be empty.
             if len(reading.sheets) < 2:
                 raise
         else:
-            if grid is not None and (lines := _grid_lines(name, grid, reading)) is not None:
-                return lines, reading
-        if sheet >= len(reading.sheets):
+            if grid is not None and (sheet := _sheet(name, grid, reading)):
+                sheets.append(sheet)
+        if position >= len(reading.sheets):
             break
-    raise InputError(
-        f"{name} holds no decisions; it needs the columns row, column, action, value and note, "
-        "in a CSV file or a workbook."
-    )
+    if not sheets:
+        raise InputError(
+            f"{name} holds no decisions; it needs the columns row, column, action, value and note, "
+            "in a CSV file or a workbook."
+        )
+    return sheets
 
 
-def _grid_lines(name: str, grid: "Grid", reading: Reading) -> dict[int, dict[str, str]] | None:
+def _sheet(name: str, grid: "Grid", reading: Reading) -> _Sheet | None:
     """Every cell as text, since the reader's guesses at totals and notes must drop no line."""
     rows = grid.texts(range(len(grid.rows)))
-    headers = (at for at, row in enumerate(rows[:_MOST_TITLE_ROWS]) if _is_header(row))
-    if (header := next(headers, None)) is None:
+    if (header := next((at for at, row in enumerate(rows) if _is_header(row)), None)) is None:
         return None
     names = [cell.lower().replace(" ", "_") for cell in rows[header]]
     for twice in (ours for ours in (*_NEEDED, "value", "note") if names.count(ours) > 1):
         raise InputError(f"{name} has two columns called {quoted(twice)}; rename one of them.")
     if reading.separator:
-        rows = [tuple(_GUARD.sub(r"\1", cell) for cell in row) for row in rows]
-    return {
-        int(grid.rows[at]): dict(zip(names, rows[at], strict=True))
-        for at in range(header + 1, len(rows))
-    }
+        rows = [tuple(_GUARD.sub(r"\1", c) if "'" in c else c for c in row) for row in rows]
+    lines = {}
+    for at, (number, row) in enumerate(zip(grid.rows.tolist(), rows, strict=True)):
+        line = dict(zip(names, row, strict=True))
+        # Sorting can move the header down among the lines.
+        if at > header or ((line["column"] or line["action"]) and _row(line) is not None):
+            lines[number] = line
+    stored = grid.columns[names.index("value")].stored if "value" in names else None
+    return _Sheet(lines, set(() if stored is None else grid.rows[stored].tolist()), reading)
 
 
-def _decision(line: Mapping[str, str], table: Table, decimal: str | None) -> Decision:
-    if not _ROW_NUMBER.fullmatch(line["row"]):
-        raise InputError(f"{quoted(line['row'])} is no row number.")
-    row, column = int(float(line["row"])), line["column"]
-    action, text = line["action"].lower() or CORRECT, line.get("value", "")
-    action = _BUTTON_NAMES.get(action, action)
-    repeats_cell = action == KEEP and _is_cell(text, table, row, column, decimal)
-    if action in ACTIONS and action != CORRECT and text and not repeats_cell:
-        raise InputError(f"It has the value {quoted(text)}, but {action} takes none.")
-    if action == CORRECT and not text:
-        raise InputError("It has no value to correct the cell to; type one, or choose missing.")
-    if action == ACCEPT:
-        action, text = CORRECT, text or line.get("suggestion", "")
-        if not text:
-            raise InputError("It has no suggestion to accept; choose correct and give a value.")
-        if text == "missing":
-            action, text = "missing", ""
-    numeric = column in table.frame and holds_numbers(table.frame[column])
-    value = typed_number(text, decimal) if text and numeric else text
-    decision = parse_decision(table, row, column, action, value, line.get("note", ""))
-    if not _is_label_of(line.get("label", ""), row, table.frame):
-        raise InputError(f"Row {row} of the table is not {quoted(line['label'])}.")
-    if mismatch := _mismatch(line, table, row, decimal):
-        raise InputError(mismatch)
-    return decision
+def _row(line: Mapping[str, str]) -> int | None:
+    number = _ROW_NUMBER.fullmatch(line["row"])
+    return int(number[1]) if number else None
 
 
-def _check_undecided(line: Mapping[str, str], table: Table, decimal: str | None) -> None:
-    """Someone may have typed the right value over the old one, which must not get lost."""
-    if not _ROW_NUMBER.fullmatch(line["row"]):
-        return
-    row = int(float(line["row"]))
-    if row in table.frame.index and (mismatch := _mismatch(line, table, row, decimal)):
-        raise InputError(f"{mismatch} The line has no action; a new value belongs under value.")
+class _Matcher:
+    """Holds the lines of one file against the table. `decimal` is the file's mark."""
 
+    def __init__(self, table: Table, decimal: str | None) -> None:
+        self._table, self._decimal = table, decimal
+        self._rows, self._names = table.frame.index, list(table.frame)
 
-def _mismatch(line: Mapping[str, str], table: Table, row: int, decimal: str | None) -> str | None:
-    """How the line's old value differs from what the table holds."""
-    old, column = next((line[name] for name in _OLD_VALUE if line.get(name)), ""), line["column"]
-    if old and not column and " | " in old and old != (now := row_text(table, row)):
-        return f"Row {row} starts with {quoted(now)}, not {quoted(old)}."
-    if old and column in table.frame and not _is_cell(old, table, row, column, decimal):
-        cell = in_full(table.frame.at[row, column])
-        return f"{quoted(column)} in row {row} is {cell}, not {quoted(old)}."
-    return None
+    def decision(self, line: Mapping[str, str], is_stored: bool) -> Decision:
+        if (row := _row(line)) is None:
+            raise InputError(f"{quoted(line['row'])} is no row number.")
+        column = self._column(line)
+        action, text = line["action"].lower() or CORRECT, line.get("value", "")
+        action = _BUTTON_NAMES.get(action, action)
+        repeats_cell = action == KEEP and text and self._is_cell(text, row, column)
+        if action in ACTIONS and action != CORRECT and text and not repeats_cell:
+            raise InputError(f"It has the value {quoted(text)}, but {action} takes none.")
+        if action == CORRECT and not text:
+            raise InputError("It has no value to correct the cell to; type one, or choose missing.")
+        if action == ACCEPT:
+            action, text = CORRECT, line.get("suggestion", "")
+            if not text:
+                raise InputError("It has no suggestion to accept; choose correct and give a value.")
+            if text == "missing":
+                action = MISSING
+            is_stored = self._decimal is None
+        value: float | str = text
+        if action == CORRECT and column in self._names:
+            value = self._value(text, column, is_stored, bool(line.get("format")))
+        decision = parse_decision(self._table, row, column, action, value, line.get("note", ""))
+        if not self._is_label(line.get("label", ""), row):
+            raise InputError(f"Row {row} of the table is not {quoted(line['label'])}.")
+        if mismatch := self._mismatch(line, row):
+            raise InputError(mismatch)
+        return decision
 
+    def check_undecided(self, line: Mapping[str, str]) -> None:
+        """Someone may have typed the right value over the old one, which must not get lost."""
+        row = _row(line)
+        if row is not None and row in self._rows and (mismatch := self._mismatch(line, row)):
+            raise InputError(f"{mismatch} The line has no action; a new value belongs under value.")
 
-def _is_label_of(label: str, row: int, frame: pd.DataFrame) -> bool:
-    """Any column may have labelled the rows when the file was written."""
-    label = label.removesuffix(f" ({row})")
-    if label in ("", f"Row {row}"):
-        return True
-    at = frame.index.get_loc(row)
-    cells = (roles.as_text(column.iloc[at : at + 1]).iloc[0] for _, column in frame.items())
-    return any(str(cell).split() == label.split() for cell in cells)
+    def _value(self, text: str, name: str, is_stored: bool, is_ours: bool) -> float | str:
+        column, mark = column_of(self._table, name), self._decimal or "."
+        # A log is written without thousands and without zeros at the end of a fraction.
+        is_logged = is_ours and self._decimal and mark in text and not text.endswith("0")
+        if column.is_numeric and (is_stored or is_logged) and mark in (values := meanings(text)):
+            return values[mark]
+        return column.value(text, self._decimal)
 
+    def _column(self, line: Mapping[str, str]) -> str:
+        name = line["column"]
+        if not name or name in self._names:
+            return name
+        alike = [other for other in self._names if stands_for(name, other)]
+        return alike[0] if len(alike) == 1 else name
 
-def _is_cell(text: str, table: Table, row: int, column: str, decimal: str | None) -> bool:
-    if row not in table.frame.index or column not in table.frame:
+    def _mismatch(self, line: Mapping[str, str], row: int) -> str | None:
+        """How the line's old value differs from what the table holds."""
+        old, column = next((line[n] for n in _OLD_VALUE if line.get(n)), ""), self._column(line)
+        if old and not column and " | " in old:
+            now = row_text(self._table, row)
+            if old != now.strip():
+                return f"Row {row} starts with {quoted(now)}, not {quoted(old)}."
+        if old and column in self._names and not self._is_cell(old, row, column):
+            cell = in_full(self._cell(row, column))
+            return f"{quoted(column)} in row {row} is {cell}, not {quoted(old)}."
+        return None
+
+    def _is_label(self, label: str, row: int) -> bool:
+        """Any column may have labelled the rows when the file was written."""
+        label = label.removesuffix(f" ({row})")
+        if label in ("", f"Row {row}"):
+            return True
+        for at, name in enumerate(self._names):
+            if stands_for(label, self._cell(row, name)):
+                # The next line will have its label from the same column.
+                self._names.insert(0, self._names.pop(at))
+                return True
         return False
-    value = table.frame.at[row, column]
-    if pd.isna(value):
-        return text == "missing"
-    with suppress(InputError):
-        if isinstance(value, pd.Timestamp):
-            return abs(typed_date(text, table.frame[column]) - value) < _SPREADSHEETS_ROUNDING
-        if holds_numbers(table.frame[column]):
-            return math.isclose(typed_number(text, decimal), float(str(value)), rel_tol=1e-9)
-    return text.casefold() == str(value).casefold()
+
+    def _is_cell(self, text: str, row: int, column: str) -> bool:
+        known = row in self._rows and column in self._names
+        return known and stands_for(text, self._cell(row, column))
+
+    def _cell(self, row: int, column: str) -> Any:
+        return column_of(self._table, column).cells.at[row]

@@ -1,25 +1,21 @@
 """What the user has decided about cells and rows, applied to a copy of the table."""
 
-import math
-import re
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype, is_numeric_dtype
+from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype
 
 from shooting.data.table import Table
+from shooting.data.typed_values import column_of, holds_numbers, typed_date
 from shooting.errors import InputError
 from shooting.number_text import in_full
-from shooting.wording import named, quoted
+from shooting.wording import quoted
 
 KEEP, CORRECT, MISSING, EXCLUDE = ACTIONS = ("keep", "correct", "missing", "exclude")
 
-_MAY_BE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
-_ISO_DAY = re.compile(r"[0-9]{4}-[0-9]{1,2}-[0-9]")
 _CELLS_OF_A_ROW = 5
 
 
@@ -43,10 +39,6 @@ class Decision:
 Decisions = tuple[Decision, ...]
 
 
-def holds_numbers(column: pd.Series) -> bool:
-    return is_numeric_dtype(column) and not is_bool_dtype(column)
-
-
 def parse_decision(
     table: Table, row: int, column: str | None, action: str, value: object = None, note: str = ""
 ) -> Decision:
@@ -62,50 +54,13 @@ def parse_decision(
         raise InputError(f"There is no cell in row {row} and column {quoted(column or '')}.")
     if action != CORRECT:
         return Decision(int(row), column, action, note=note)
-    text = "" if value is None else str(value)
-    if holds_numbers(frame[column]):
-        number = typed_number(text, table.reading.decimal)
-        return Decision(int(row), column, action, number, note)
-    if is_datetime64_any_dtype(frame[column]):
-        return Decision(int(row), column, action, str(typed_date(text, frame[column])), note)
-    known = [str(level) for level in frame[column].dropna().unique()]
-    alike = [level for level in known if level.casefold() == text.casefold()]
-    text = alike[0] if len(alike) == 1 else text
-    if text not in known:
-        choice = f"choose from {named(known)}" if known else "it has no values"
-        raise InputError(f"{quoted(text)} does not occur in {quoted(column)}; {choice}.")
-    return Decision(int(row), column, action, text, note)
+    typed = column_of(table, str(column)).value("" if value is None else value)
+    return Decision(int(row), column, action, typed, note)
 
 
 def correction(table: Table, row: int, column: str, value: object) -> Decision:
     """A new value for a cell; None marks it missing."""
     return parse_decision(table, row, column, MISSING if value is None else CORRECT, value)
-
-
-def typed_number(text: str, decimal: str | None = None) -> float:
-    """A point is a decimal mark, and so is a comma unless it may stand between thousands."""
-    digits = text.strip().replace("−", "-")
-    if decimal == "," or not _MAY_BE_THOUSANDS.fullmatch(digits):
-        digits = digits.replace(",", ".")
-    try:
-        value = float(digits)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value) or "_" in digits:
-        raise InputError(
-            f"{quoted(text)} is not a number; type one like 1234.5, without thousands separators."
-        )
-    return value
-
-
-def typed_date(text: str, column: pd.Series) -> pd.Timestamp:
-    """The year comes first, as 3/7/2021 can be read in two ways."""
-    with suppress(ValueError):
-        if _ISO_DAY.match(text.strip()):
-            date = pd.to_datetime(text.strip(), format="ISO8601").as_unit(column.dt.unit)
-            zone = column.dt.tz
-            return date.tz_convert(zone) if date.tz else date.tz_localize(zone)
-    raise InputError(f"{quoted(text)} is not a date; type one like 2021-03-27.")
 
 
 def in_force(decisions: Iterable[Decision]) -> Decisions:
@@ -159,8 +114,10 @@ def _with_values(column: pd.Series, values: dict[int, float | str | None]) -> pd
     else:
         levels = {str(level): level for level in column.dropna().unique()}
     column = column.astype("boolean") if is_bool_dtype(column) else column.copy()
-    for text in set(values.values()):
-        rows = [row for row, value in values.items() if value == text]
+    rows_of: dict[float | str | None, list[int]] = {}
+    for row, text in values.items():
+        rows_of.setdefault(text, []).append(row)
+    for text, rows in rows_of.items():
         column.loc[rows] = None if text is None else levels[str(text)]
     return column
 
@@ -176,7 +133,7 @@ def describe(decision: Decision, table: Table, label: str) -> str:
 
 def row_text(table: Table, row: int) -> str:
     """A row's first cells, which show in the log what was excluded."""
-    cells = (table.frame.at[row, name] for name in table.frame.columns[:_CELLS_OF_A_ROW])
+    cells = (column_of(table, name).cells.at[row] for name in table.frame.columns[:_CELLS_OF_A_ROW])
     return " | ".join(" ".join(in_full(cell).split()) for cell in cells)
 
 

@@ -6,6 +6,7 @@ docs/architecture.md describes the format. Nothing in it is ever evaluated.
 import hashlib
 import io
 import json
+import math
 import zipfile
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
@@ -23,8 +24,9 @@ FORMAT = 1
 SUFFIX = ".shooting"
 
 _RECORD, _DATA = "shooting-project.json", "data"
+_MODEL = ("response", "predictors", "label")
 _NAME_OFFSET = 30  # Of the first member's name in a zip archive
-_MOST_RECORD_BYTES = 64 * limits.MEGABYTE
+_MOST_RECORD_BYTES = 256 * limits.MEGABYTE
 
 
 @dataclass(frozen=True)
@@ -60,13 +62,18 @@ def write_project(project: Project) -> bytes:
         "reading": asdict(table.options),
         "model": project.spec.to_text() | {"guessed": project.spec.guessed},
         "settings": asdict(project.choices),
-        "decisions": [asdict(decision) for decision in project.decisions],
+        "decisions": [vars(decision) for decision in project.decisions],
     }
-    buffer = io.BytesIO()
+    buffer, text = io.BytesIO(), json.dumps(record, separators=(",", ":"))
     with zipfile.ZipFile(buffer, "w") as archive:
-        for name, content in (_RECORD, json.dumps(record, indent=1)), (_DATA, table.content):
+        for name, content in (_RECORD, text), (_DATA, table.content):
             # A ZipInfo has a fixed date, so the same work gives the same bytes.
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=1)
+    if len(text) > _MOST_RECORD_BYTES or buffer.tell() > limits.MAX_FILE_BYTES:
+        raise InputError(
+            "The project would be too large to open again; keep your file and the log of "
+            "decisions instead."
+        )
     return buffer.getvalue()
 
 
@@ -111,15 +118,15 @@ def _check_format(version: int) -> None:
 
 def _project(record: dict[str, Any], data: bytes) -> Project:
     if record["bundled"] is None:
-        table = table_of(_typed(record["name"], str), data, ReadOptions(**record["reading"]))
+        table = table_of(_text(record["name"]), data, _read_options(record["reading"]))
     elif (table := bundled_table(record["bundled"])).content != data:
         raise InputError("The project holds another edition of the bundled data; start anew.")
     model, settings = record["model"], record["settings"]
-    spec = ModelSpec.from_text(model, table.frame.columns)
-    decisions = (_decision(line, table) for line in record["decisions"])
+    spec = ModelSpec.from_text({part: _text(model[part]) for part in _MODEL}, table.frame.columns)
+    decisions = (_decision(line, table) for line in _typed(record["decisions"], list))
     choices = Choices(
-        tuple(_typed(name, str) for name in _typed(settings["methods"], list)),
-        {name: _option(value) for name, value in settings["tuning"].items()},
+        tuple(dict.fromkeys(_texts(settings["methods"]))),
+        {_text(name): _option(value) for name, value in settings["tuning"].items()},
         _typed(settings["impute"], bool),
     )
     spec = replace(spec, guessed=_typed(model["guessed"], bool))
@@ -127,16 +134,34 @@ def _project(record: dict[str, Any], data: bytes) -> Project:
 
 
 def _decision(line: dict[str, Any], table: Table) -> Decision:
-    row, note = _typed(line["row"], int), _typed(line["note"], str)
+    row, note = _typed(line["row"], int), _text(line["note"])
     made = parse_decision(table, row, line["column"], line["action"], line["value"], note)
-    return replace(made, what_if=_typed(line["what_if"], bool))
+    return replace(made, what_if=True) if _typed(line["what_if"], bool) else made
+
+
+def _read_options(saved: dict[str, Any]) -> ReadOptions:
+    return ReadOptions(**{name: _option(v) for name, v in saved.items() if v is not None})
 
 
 def _option(value: Any) -> Any:
-    """A number, a word, or the names of a sweep order."""
+    """A number, a word or a list of words."""
     if isinstance(value, list):
-        return tuple(_typed(name, str) for name in value)
-    return _typed(value, int, float, str)
+        return _texts(value)
+    if isinstance(value, str):
+        return _text(value)
+    # This overflows on a whole number that nothing could compute with.
+    if math.isnan(_typed(value, int, float)):
+        raise _damaged()
+    return value
+
+
+def _texts(value: Any) -> tuple[str, ...]:
+    return tuple(map(_text, _typed(value, list)))
+
+
+def _text(value: Any) -> str:
+    """JSON can hold half of a character, which no page or file could."""
+    return _typed(value, str).encode(errors="replace").decode()
 
 
 def _typed(value: Any, *kinds: type) -> Any:

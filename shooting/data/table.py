@@ -76,6 +76,8 @@ class Reading:
     encoding: str | None = None
     separator: str | None = None
     decimal: str | None = None
+    thousands: dict[str, str] = field(default_factory=dict)
+    """The point or comma between thousands, for the columns that are written with one."""
     header_row: int | None = None
     ambiguous_number: tuple[str, dict[str, float]] | None = None
     """A cell such as 1,234 that nothing in the file settles, and its value under each mark."""

@@ -1,10 +1,12 @@
 from datetime import datetime
+from unittest.mock import Mock
 
 import pandas as pd
 import pytest
 import xlsxwriter
 
 from shooting import InputError
+from shooting.data import decision_files
 from shooting.data.decision_files import read_decisions
 from shooting.data.decisions import Decision
 from shooting.export.csv_text import to_csv
@@ -126,3 +128,42 @@ def test_a_formula_without_a_saved_result_is_not_passed_over_in_silence(tmp_path
         sheet.write_formula(1, 3, "=900+10", None, "")
     (doubt,) = read_decisions(tmp_path / "answers.xlsx", TABLE).doubts
     assert "No result is saved for 1 formula" in doubt
+
+
+def test_a_line_with_only_a_note_is_reported():
+    found = decisions("row,column,action,note", "3,weight,,ask Jo", "4,weight,,")
+    (doubt,) = found.doubts
+    assert found.whole() == () and "Line 2 of answers.csv has the note “ask Jo”" in doubt
+
+
+def test_answers_on_a_second_sheet_are_not_passed_over_in_silence():
+    header = ["row", "column", "action"]
+    sheets = {"All": [header, [2, "weight", "keep"]], "Mine": [header, [3, "weight", "missing"]]}
+    (doubt,) = read_decisions(upload("answers.xlsx", workbook(**sheets)), TABLE).doubts
+    assert "Only the sheet “All”" in doubt and "“Mine”" in doubt
+
+
+@pytest.mark.parametrize("header_at", [0, 15, 30])
+def test_a_sorted_and_filtered_workbook_is_applied_whole(header_at):
+    table = read(joined("car,weight", *(f"c{row},{900 + row}" for row in range(2, 32))))
+    lines = [[row, f"c{row}", "weight", 900 + row, "", 950 - row] for row in range(31, 1, -1)]
+    lines.insert(header_at, ["row", "label", "column", "observed", "action", "value"])
+
+    def hide(book, sheet):
+        sheet.autofilter(0, 0, 30, 5)
+        for row in range(1, 30, 2):
+            sheet.set_row(row, options={"hidden": True})
+
+    found = read_decisions(upload("answers.xlsx", workbook(hide, Review=lines)), table).whole()
+    assert set(found) == {Decision(row, "weight", "correct", 950 - row) for row in range(2, 32)}
+
+
+def test_the_column_of_labels_is_looked_for_once(monkeypatch):
+    frame = pd.DataFrame({f"x{at}": range(100) for at in range(50)})
+    table = read(frame.assign(name=[f"n{row}" for row in range(100)]).to_csv(index=False))
+    made = tuple(Decision(row, "x0", "keep") for row in table.frame.index)
+    compared = Mock(wraps=decision_files.stands_for)
+    monkeypatch.setattr(decision_files, "stands_for", compared)
+    log = upload("log.csv", to_csv(decision_log(table, "name", made)))
+    assert read_decisions(log, table).whole() == made
+    assert compared.call_count <= 50 + 2 * len(made)

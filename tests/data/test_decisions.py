@@ -23,10 +23,15 @@ def test_corrections_apply_in_turn_and_leave_the_source_alone(table):
     pd.testing.assert_frame_equal(table.frame, before)
 
 
-@pytest.mark.parametrize("text", ["", "1,234", "nan", "inf", "1+1"])
+@pytest.mark.parametrize("text", ["", "nan", "inf", "1+1", "5k", "5%", "<5", "1.2.3", 10**400])
 def test_what_is_not_plainly_a_number_is_refused(table, text):
     with pytest.raises(InputError, match="is not a number"):
         correction(table, 2, "count", text)
+
+
+def test_a_comma_that_may_stand_between_thousands_is_refused(table):
+    with pytest.raises(InputError, match="two ways in “count”; type 1234 or 1,2340"):
+        correction(table, 2, "count", "1,234")
 
 
 def test_an_unknown_category_or_cell_is_refused(table):

@@ -5,6 +5,7 @@ import zipfile
 import pytest
 
 from shooting import InputError, limits
+from shooting.data import project as project_file
 from shooting.data.decisions import Decision
 from shooting.data.model import guess_spec
 from shooting.data.project import Choices, Project, is_project, read_project, write_project
@@ -53,10 +54,15 @@ def test_a_newer_project_asks_for_an_upgrade(saved):
         {"format": "1"},
         {"model": []},
         {"reading": {"colour": "red"}},
+        {"reading": {"sheet": {}}},
+        {"reading": {"header_row": True}},
+        {"model": {"response": "price", "predictors": "mpg", "label": 5, "guessed": False}},
         {"decisions": [{"row": [3]}]},
+        {"decisions": {}},
+        {"settings": {"methods": [], "tuning": {"cutoff": 10**400}, "impute": False}},
         {"settings": {"methods": "mm", "tuning": {}, "impute": False}},
     ],
-    ids=str,
+    ids=lambda changes: str(changes)[:60],
 )
 def test_a_project_with_a_wrong_part_is_refused(saved, changes):
     with pytest.raises(InputError, match="damaged"):
@@ -78,3 +84,24 @@ def test_the_file_inside_has_the_limit_of_an_upload(saved, monkeypatch):
     monkeypatch.setattr(limits, "MAX_FILE_BYTES", 100)
     with pytest.raises(InputError, match="beyond the limit"):
         read_project(saved)
+
+
+def test_half_of_a_character_does_not_stop_an_export(saved):
+    line = vars(MADE[0]) | {"note": "see \ud800"}
+    project = read_project(rewritten(saved, name="\udce9t\udce9.csv", decisions=[line]))
+    assert (project.table.name, project.decisions[0].note) == ("?t?.csv", "see ?")
+
+
+def test_a_record_as_long_as_that_of_600_000_decisions_opens(saved):
+    line = vars(MADE[0]) | {"note": "n" * 130 * 600_000}
+    assert read_project(rewritten(saved, decisions=[line])).decisions[0].note == line["note"]
+
+
+@pytest.mark.parametrize(
+    "limit", [(project_file, "_MOST_RECORD_BYTES"), (limits, "MAX_FILE_BYTES")]
+)
+def test_what_could_not_be_opened_is_not_saved(saved, monkeypatch, limit):
+    project = read_project(saved)
+    monkeypatch.setattr(*limit, 300)
+    with pytest.raises(InputError, match="too large to open again"):
+        write_project(project)

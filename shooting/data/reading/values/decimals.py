@@ -11,6 +11,7 @@ from shooting.wording import named, quoted
 
 # Fewer telling cells than this among ambiguous ones may be typos: 4,09 beside 4,099.
 _TELLING_SHARE = 0.05
+_SAMPLE = 20
 
 
 def choose_decimals(
@@ -47,7 +48,14 @@ def choose_decimals(
             f"{meanings[guess]:g}; if it means {meanings[other]:g}, "
             f"set the decimal mark to {DECIMAL_NAMES[other]}."
         )
-    return {name: mark or reading.decimal for name, mark in own.items()}
+    marks = {name: mark or reading.decimal for name, mark in own.items()}
+    for name, (cells, numbers) in columns.items():
+        group, large = other_mark(marks[name]), np.abs(numbers.under(marks[name])) >= 1000
+        if cells.stored is not None:
+            large &= ~cells.stored
+        if large.any() and cells.take(np.flatnonzero(large)[:_SAMPLE]).matches(f"[{group}]").any():
+            reading.thousands[name] = group
+    return marks
 
 
 def proven_marks(columns: Iterable[Numbers]) -> set[str]:

@@ -1,0 +1,131 @@
+"""What a person types for a cell, read as a value of its column or refused."""
+
+import math
+import re
+from contextlib import suppress
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype, is_numeric_dtype
+
+from shooting.data.reading.values.numbers import is_currency, parse_number
+from shooting.data.table import Table
+from shooting.errors import InputError
+from shooting.wording import named, quoted
+
+_ISO_DAY = re.compile(r"[0-9]{4}-[0-9]{1,2}-[0-9]")
+# The two meanings of 1.250 are a factor of 1000 apart, so a column's range can be taken loosely.
+_SLACK = 3
+
+
+def holds_numbers(column: pd.Series) -> bool:
+    return is_numeric_dtype(column) and not is_bool_dtype(column)
+
+
+def meanings(text: str) -> dict[str, float]:
+    """The text's value under each decimal mark that makes a number of it."""
+    number = parse_number(text)
+    if number is None or number.qualifier or (number.unit and not is_currency(number.unit)):
+        return {}
+    values = {".": number.with_point, ",": number.with_comma}
+    return {mark: value for mark, value in values.items() if math.isfinite(value)}
+
+
+def typed_date(text: str, column: pd.Series) -> pd.Timestamp:
+    """The year comes first, as 3/7/2021 can be read in two ways."""
+    with suppress(ValueError):
+        if _ISO_DAY.match(text.strip()):
+            date = pd.to_datetime(text.strip(), format="ISO8601").as_unit(column.dt.unit)
+            zone = column.dt.tz
+            return date.tz_convert(zone) if date.tz else date.tz_localize(zone)
+    raise InputError(f"{quoted(text)} is not a date; type one like 2021-03-27.")
+
+
+class Column:
+    """A column as its file writes it. Get one from `column_of`, which studies it only once."""
+
+    def __init__(self, table: Table, name: str) -> None:
+        reading = table.reading
+        self.name, self.cells = name, table.frame[name]
+        self.is_numeric = holds_numbers(self.cells)
+        self._thousands = reading.thousands.get(name)
+        # A workbook does not store the marks that its owner sees.
+        decimal = (reading.decimal or ".") if reading.delimited else None
+        self._decimal = None if decimal == self._thousands else decimal
+
+    def value(self, typed: object, decimal: str | None = None) -> float | str:
+        """`decimal` is the mark of the file in which it was typed, if any."""
+        if self.is_numeric:
+            if isinstance(typed, float | np.floating) and math.isfinite(typed):
+                return float(typed)
+            return self._number(str(typed), decimal)
+        if is_datetime64_any_dtype(self.cells):
+            return str(typed_date(str(typed), self.cells))
+        return self._level(str(typed))
+
+    def _number(self, text: str, decimal: str | None) -> float:
+        values = sorted(set(meanings(text).values()), key=abs)
+        if not values:
+            raise InputError(f"{quoted(text)} is not a number; type one like 1234.5.")
+        if len(values) == 1:
+            return values[0]
+        (small, large), mark = values, "," if "," in text else "."
+        is_thousands, is_decimal = mark == self._thousands, mark in (self._decimal, decimal)
+        fitting = [value for value in values if self._fits(value)]
+        if is_thousands != is_decimal:
+            meant, other = (large, small) if is_thousands else (small, large)
+            if fitting != [other] or mark == self._decimal == ".":
+                return meant
+        elif fitting == [small] and mark == ".":
+            return small
+        unmistakable = f"{small:.4f}".replace(".", mark)
+        raise InputError(
+            f"{quoted(text)} can be read in two ways in {quoted(self.name)}; "
+            f"type {large:.0f} or {unmistakable}."
+        )
+
+    def _fits(self, value: float) -> bool:
+        low, high = self._sizes
+        return low / _SLACK <= abs(value) <= high * _SLACK
+
+    @cached_property
+    def _sizes(self) -> tuple[float, float]:
+        """The range of the cells' sizes without its ends, where the wrong ones are."""
+        sizes = np.abs(self.cells.to_numpy(float, na_value=np.nan))
+        sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+        if not len(sizes):
+            return 0, math.inf
+        low, high = np.quantile(sizes, [0.05, 0.95], method="nearest")
+        return low, high
+
+    def _level(self, text: str) -> str:
+        alike = self._levels.get(_spelling(text), [])
+        if text in alike or len(alike) == 1:
+            return text if text in alike else alike[0]
+        known = [level for levels in self._levels.values() for level in levels]
+        choice = f"choose from {named(alike or known)}" if known else "it has no values"
+        raise InputError(f"{quoted(text)} does not occur in {quoted(self.name)}; {choice}.")
+
+    @cached_property
+    def _levels(self) -> dict[str, list[str]]:
+        levels: dict[str, list[str]] = {}
+        for level in map(str, self.cells.dropna().unique()):
+            levels.setdefault(_spelling(level), []).append(level)
+        return levels
+
+
+def _spelling(level: str) -> str:
+    """A spreadsheet saves the category 007 as 7, and true as TRUE."""
+    return (level.lstrip("0") or "0") if level.isdigit() else level.casefold()
+
+
+_COLUMNS: WeakKeyDictionary[Table, dict[str, Column]] = WeakKeyDictionary()
+
+
+def column_of(table: Table, name: str) -> Column:
+    columns = _COLUMNS.setdefault(table, {})
+    if name not in columns:
+        columns[name] = Column(table, name)
+    return columns[name]
