@@ -28,7 +28,10 @@ def seeds(count: int) -> range:
 
 
 def accuracy(case: Case, replicates: int, peers: Iterable[str] = ()) -> dict[str, float]:
-    """n·MSE, F1 over predictor cells, false flags with the response's, and interval coverage."""
+    """n·MSE, F1 over predictor cells, false flags with the response's, and the 95% intervals.
+
+    `peers` are methods, or "shrunk" for cell mixture with `shrink=True`.
+    """
 
     def measure(seed: int) -> tuple[dict[str, float], Detection, Detection]:
         sample = case.draw(seed)
@@ -38,8 +41,12 @@ def accuracy(case: Case, replicates: int, peers: Iterable[str] = ()) -> dict[str
         figures = {
             "n·MSE": n_mse(fit.params, sample.slopes, n),
             "coverage": sample.slopes.between(interval["lower"], interval["upper"]).mean(),
-            **{peer: n_mse(shooting.fit(X, y, peer).params, sample.slopes, n) for peer in peers},
+            "width": (interval["upper"] - interval["lower"]).mean(),
+            "warned": any("too confident" in warning for warning in fit.warnings),
         }
+        for peer in peers:
+            method, options = (METHOD, {"shrink": True}) if peer == "shrunk" else (peer, {})
+            figures[peer] = n_mse(shooting.fit(X, y, method, **options).params, sample.slopes, n)
         every_cell = sample.wrong.assign(y=sample.wrong_response)
         return (
             figures,
@@ -117,7 +124,7 @@ def main() -> None:
     if arguments.targets:
         show("Targets", {case.name: accuracy(case, replicates) for case in TARGETS})
         return
-    fewer, peers = max(replicates // 4, 2), ("mm", "shooting-s")
+    fewer, peers = max(replicates // 4, 2), ("shrunk", "mm", "shooting-s")
     show("Targets", {case.name: accuracy(case, replicates, peers) for case in TARGETS})
     show(f"Other cases, {fewer} replicates", {c.name: accuracy(c, fewer, peers) for c in OTHERS})
     show("Real data", {name: real_data(name, replicates) for name in DATASETS})

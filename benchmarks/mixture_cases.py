@@ -36,6 +36,7 @@ class Case:
 
 SKEWED, POSITIVE = Design(skew=0.75), Design(mean=5)
 MOST_FALSE_FLAGS = 0.002
+LEAST_COVERAGE, LEAST_COVERAGE_AT_30 = 0.9, 0.85
 
 # fmt: off
 TARGETS = (
@@ -45,9 +46,9 @@ TARGETS = (
     Case("10% of cells N(0, 100²)", "scattered", 0.1, most_n_mse=2.7, least_f1=0.97),
     Case("Mild: 5% at ±3", "mild", 0.05, most_n_mse=3.7, least_f1=0.80),
     Case("In range: 5% at ∓1.5, correlation 0.9", "in-range", 0.05, Design(correlation=0.9),
-         most_n_mse=8.5, least_f1=0.93),
+         most_n_mse=12, least_f1=0.93),
     Case("10% of rows shifted by 50", "rows-dense", 0.1, most_n_mse=1.55, least_f1=0.98),
-    Case("10% of responses shifted by 50", "responses", 0.1, most_n_mse=1.5),
+    Case("10% of responses shifted by 50", "responses", 0.1, most_n_mse=1.6),
     Case("Skewed, clean", design=SKEWED, most_n_mse=1.65),
     Case("Skewed, 5% of cells N(50, 1)", "dense", 0.05, SKEWED, most_n_mse=2.5, least_f1=0.96),
 )

@@ -29,7 +29,7 @@ class ShootingRegressor(RegressorMixin, BaseEstimator):
     ----------
     method : str, default "shooting-s"
         Any method of `shooting.fit`.
-    loss, breakdown, efficiency, k, cutoff, order, penalty, subsamples : optional
+    loss, breakdown, efficiency, k, cutoff, order, penalty, subsamples, shrink : optional
         The options of `shooting.fit`. None leaves the choice to the method, and a method ignores
         those it does not take, so that one grid can span several methods.
     seed : int, default 0
@@ -64,6 +64,7 @@ class ShootingRegressor(RegressorMixin, BaseEstimator):
         order: str | Sequence[Hashable] | None = None,
         penalty: float | None = None,
         subsamples: int | None = None,
+        shrink: bool | None = None,
         seed: int = DEFAULT_SEED,
     ) -> None:
         self.method = method
@@ -75,6 +76,7 @@ class ShootingRegressor(RegressorMixin, BaseEstimator):
         self.order = order
         self.penalty = penalty
         self.subsamples = subsamples
+        self.shrink = shrink
         self.seed = seed
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
@@ -87,7 +89,9 @@ class ShootingRegressor(RegressorMixin, BaseEstimator):
         names = getattr(self, "feature_names_in_", default_names)
         options = self.get_params()
         method = options.pop("method")
-        result = fit_many(pd.DataFrame(values, index, names), response, [method], **options)[method]
+        frame = pd.DataFrame(values, index, names)
+        frame.attrs = getattr(X, "attrs", {})  # They name any interactions.
+        result = fit_many(frame, response, [method], **options)[method]
         if isinstance(result, InputError):
             raise result
         if not result.converged:

@@ -1,13 +1,11 @@
 """The coefficients of several fits, side by side."""
 
 from collections.abc import Mapping, Sequence
-from itertools import chain
+from functools import reduce
 
 import numpy as np
 import pandas as pd
 
-from shooting.data.robust_stats import robust_spread
-from shooting.estimators.inputs.encoding import encode, factor_levels, list_terms
 from shooting.estimators.results.result import Fit
 from shooting.number_text import number
 from shooting.wording import counted, named, quoted
@@ -37,21 +35,13 @@ def intervals(
 
 def _standardized(table: pd.DataFrame, fits: Sequence[Fit]) -> pd.DataFrame:
     # One factor per term for all fits, though their rows may differ, so that equal stays equal.
-    slopes = table.iloc[1:]
-    # A slope of zero tells nothing of its factor, which then takes a pass over the data.
-    sources = chain(
-        (fit.standardized_params / fit.params.iloc[1:] for fit in fits), map(_spread_ratios, fits)
-    )
-    factors = next(sources).reindex(slopes.index)
-    while factors.hasnans and (more := next(sources, None)) is not None:
-        factors = factors.fillna(more)
-    return slopes.mul(factors, axis="index")
+    factors = reduce(pd.Series.combine_first, map(_spread_ratios, fits))
+    return table.iloc[1:].mul(factors.reindex(table.index[1:]), axis="index")
 
 
 def _spread_ratios(fit: Fit) -> pd.Series:
-    terms = list_terms(fit.X, factor_levels(fit.X))
-    spreads = robust_spread(encode(fit.X, terms), axis=1)
-    return pd.Series(spreads / robust_spread(fit.y), [term.name for term in terms])
+    design = fit._design
+    return pd.Series(design.spreads / design.response_spread, design.names)
 
 
 def sign_changes(fits: Sequence[Fit]) -> pd.Index:

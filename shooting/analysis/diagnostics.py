@@ -1,7 +1,6 @@
 """Residuals and robust distances, for the classical diagnostic plots."""
 
 import math
-from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
@@ -17,11 +16,9 @@ _MOST_DISTANCE_COLUMNS = 60
 _MOST_SCATTER_ROWS = 5000
 
 
-def fitted_as_observed(fit: Fit, rows: list[Hashable] | slice = slice(None)) -> pd.Series:
-    """Fitted values with flagged cells left in. Replacing one hides its row's residual."""
-    numeric = fit.X.select_dtypes("number").columns
-    put_back = (fit.X.loc[rows, numeric] - fit.cleaned.loc[rows, numeric]).fillna(0.0)
-    return fit.fitted.loc[rows] + put_back @ fit.params[numeric]
+def fitted_as_observed(fit: Fit) -> pd.Series:
+    """Fitted values with flagged cells left in."""
+    return fit._fitted_as_observed
 
 
 def residual_unit(fit: Fit) -> float:

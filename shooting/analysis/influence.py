@@ -10,6 +10,7 @@ import pandas as pd
 
 from shooting.data.model import ModelSpec
 from shooting.data.terms import TRANSFORMS
+from shooting.estimators.inputs.encoding import encode
 from shooting.estimators.results.result import Fit
 from shooting.kernels import Floats
 
@@ -23,11 +24,14 @@ class Influence:
     """
 
     def __init__(self, fit: Fit, spec: ModelSpec) -> None:
-        self._spec, self._data = spec, _complete_rows(fit)
-        if len(self._data) <= self._data.shape[1] + 1:
+        self._spec, self._design = spec, fit._design
+        variables = pd.concat([fit.X, fit.y], axis="columns")
+        values = self._encoded(variables)
+        complete = np.isfinite(values).all(axis=1)
+        self._data, values = variables[complete], values[complete]
+        if len(values) <= values.shape[1] + 1:
             self._data = self._data.iloc[:0]
             return
-        values = self._data.to_numpy()
         self._centres, self._spreads = values.mean(axis=0), np.ptp(values, axis=0)
         self._spreads[self._spreads == 0] = 1
         self._rows = self._standardized(values)
@@ -42,14 +46,14 @@ class Influence:
         data, used = self._data, cells[cells["row"].isin(self._data.index)]
         if used.empty:
             return no_shifts(cells.index).assign(shift=np.nan if data.empty else 0.0)
-        mended = data.loc[used["row"]].to_numpy(copy=True)
+        mended = data.loc[used["row"]].set_axis(used.index)
         for term in self._spec.terms:
-            if term.name in data:
-                own = (used["column"] == term.column).to_numpy()
+            if term.name in data and data[term.name].dtype == float:
                 function = TRANSFORMS[term.transform].function or np.asarray
                 with np.errstate(all="ignore"):
-                    mended[own, data.columns.get_loc(term.name)] = function(used["right"][own])
-        new = self._standardized(mended)
+                    right = function(used["right"].astype(float))
+                mended[term.name] = mended[term.name].mask(used["column"] == term.column, right)
+        new = self._standardized(self._encoded(mended))
         new[~np.isfinite(new).all(axis=1)] = 0
         # Swapping one row is an update of rank two, which Woodbury's identity solves with no refit.
         pairs = np.stack([new, self._rows[data.index.get_indexer(used["row"])]], axis=1)
@@ -62,10 +66,15 @@ class Influence:
     def without(self, rows: Collection[int]) -> pd.DataFrame:
         """One line, for leaving out all these rows at once."""
         stays = ~self._data.index.isin(rows)
-        if stays.all() or stays.sum() <= self._data.shape[1]:
+        if stays.all() or stays.sum() <= len(self._design.terms) + 1:
             return no_shifts(pd.RangeIndex(1))
         beta = np.linalg.lstsq(self._rows[stays, :-1], self._rows[stays, -1], rcond=None)[0]
         return self._largest((beta - self._beta)[None])
+
+    def _encoded(self, variables: pd.DataFrame) -> Floats:
+        """Rows × the design's terms and the response."""
+        terms = encode(variables.iloc[:, :-1], self._design.terms)
+        return np.column_stack([terms.T, variables.iloc[:, -1]])
 
     def _standardized(self, values: Floats) -> Floats:
         return np.column_stack([np.ones(len(values)), (values - self._centres) / self._spreads])
@@ -77,22 +86,9 @@ class Influence:
         most, each = sizes.argmax(axis=1), np.arange(len(moves))
         units = self._spreads[-1] / self._spreads[most]
         before, after = slopes[most] * units, (slopes[most] + moves[each, most]) * units
-        found = sizes[each, most], self._data.columns[most], before, after
+        found = sizes[each, most], pd.Index(self._design.names)[most], before, after
         return pd.DataFrame(dict(zip(_COLUMNS, found, strict=True)))
 
 
 def no_shifts(index: pd.Index) -> pd.DataFrame:
     return pd.DataFrame(np.nan, index, list(_COLUMNS)).astype(_COLUMNS)
-
-
-def _complete_rows(fit: Fit) -> pd.DataFrame:
-    """The predictors as numbers and dummies, then the response."""
-    data = pd.concat([fit.X, fit.y], axis="columns").replace([np.inf, -np.inf], np.nan).dropna()
-    columns: dict[str, pd.Series] = {}
-    for name, column in data.items():
-        if isinstance(column.dtype, pd.CategoricalDtype):
-            levels = column.cat.remove_unused_categories().cat.categories[1:]
-            columns |= {f"{name}[{level}]": column == level for level in levels}
-        else:
-            columns[str(name)] = column
-    return pd.DataFrame(columns).astype(float)

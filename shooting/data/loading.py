@@ -17,7 +17,7 @@ from shooting.data.project import Project, is_project, read_project
 from shooting.data.reading.reader import table_of
 from shooting.data.reading.sources import Source, read_source
 from shooting.data.table import ReadOptions, Table
-from shooting.data.terms import parse_term, parse_terms
+from shooting.data.terms import parse_term
 from shooting.errors import InputError
 from shooting.wording import named
 
@@ -43,8 +43,8 @@ def load_model(
         A term: a column `x`, or `log(x)`, `x^2`, `sqrt(x)` or `1/x`. By default it is guessed;
         bundled data have the paper's.
     predictors : str, optional
-        Terms with commas between them, `factor(x)` included. By default all columns but identifiers
-        and dates; bundled data have the paper's.
+        Terms with commas between them, `factor(x)`, `factor(x=reference)` and `a:b` included. By
+        default all columns but identifiers and dates; bundled data have the paper's.
     corrections : iterable of (row, column, value), optional
         Cells to change first. A value of None makes the cell missing.
     decisions : path or iterable of (row, column, action, value), optional
@@ -57,7 +57,8 @@ def load_model(
     Returns
     -------
     X : DataFrame
-        The predictors of all rows, indexed by row number in the file.
+        The predictors of all rows, indexed by row number in the file. Interactions are named in
+        `X.attrs`, and `fit` computes their products.
     y : Series
         The response of the same rows.
 
@@ -121,15 +122,13 @@ def _open(source: Source, options: ReadOptions) -> Project | Table:
 def _overridden(
     saved: Project, response: str | None, predictors: str | None, label: str | None
 ) -> ModelSpec:
-    spec, columns = saved.spec, saved.table.frame.columns
+    spec, frame = saved.spec, saved.table.frame
     if response == "":
         spec = spec.with_response(None)
     elif response is not None:
-        term = parse_term(response, columns)
-        others = tuple(other for other in spec.predictors if other.column != term.column)
-        spec = ModelSpec(term, others, spec.label)
+        spec = spec.explaining(parse_term(response, frame.columns))
     if predictors is not None:
-        spec = replace(spec, predictors=parse_terms(predictors, columns))
+        spec = spec.with_predictor_text(predictors, frame)
     return spec if label is None else replace(spec, label=label or None)
 
 

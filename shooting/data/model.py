@@ -1,7 +1,7 @@
 """From a table and a choice of columns to the data of a regression."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,9 +9,16 @@ import pandas as pd
 from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype
 
 from shooting import limits
-from shooting.data import roles
+from shooting.data import interactions, roles
 from shooting.data.table import Table
-from shooting.data.terms import TRANSFORMS, Term, parse_term, parse_terms, unknown_column
+from shooting.data.terms import (
+    TRANSFORMS,
+    Interaction,
+    Term,
+    parse_predictors,
+    parse_term,
+    unknown_column,
+)
 from shooting.errors import InputError
 from shooting.wording import counted, named, quoted, rows_named
 
@@ -28,11 +35,25 @@ class ModelSpec:
     label: str | None = None
     guessed: bool = field(default=False, compare=False)
     """Whether the response is a guess that the user has not yet confirmed."""
+    interactions: tuple[Interaction, ...] = ()
+    cluster: str | None = None
+    """The column by which standard errors are clustered."""
+
+    @property
+    def chosen(self) -> tuple[Term | Interaction, ...]:
+        """What gets a slope."""
+        return (*self.predictors, *self.interactions)
+
+    @property
+    def regressors(self) -> tuple[Term, ...]:
+        """The predictors, then the terms that enter through an interaction alone."""
+        parts = dict.fromkeys(part for pair in self.interactions for part in pair.parts)
+        return (*self.predictors, *(part for part in parts if part not in self.predictors))
 
     @property
     def terms(self) -> tuple[Term, ...]:
-        """The predictors, then the response."""
-        return self.predictors if self.response is None else (*self.predictors, self.response)
+        """The terms that have cells: the regressors, then the response."""
+        return self.regressors if self.response is None else (*self.regressors, self.response)
 
     @property
     def response_column(self) -> str | None:
@@ -49,17 +70,45 @@ class ModelSpec:
         if column == self.response_column:
             return replace(self, guessed=False)
         if column is None:
-            return ModelSpec(None, self.terms, self.label)
+            return ModelSpec(None, self.terms, self.label, cluster=self.cluster)
         swapped = (self.response if term.column == column else term for term in self.predictors)
-        return ModelSpec(Term(column), tuple(dict.fromkeys(filter(None, swapped))), self.label)
+        spec = replace(self, predictors=tuple(dict.fromkeys(filter(None, swapped))))
+        return spec.explaining(Term(column))
+
+    def explaining(self, response: Term) -> "ModelSpec":
+        """With this response, whose column leaves the predictors."""
+        others = self._keeping(lambda term: term.column != response.column)
+        return replace(others, response=response, guessed=False)
+
+    def with_predictors(self, chosen: Collection[Term | Interaction]) -> "ModelSpec":
+        predictors = tuple(term for term in chosen if isinstance(term, Term))
+        pairs = tuple(pair for pair in chosen if isinstance(pair, Interaction))
+        return replace(self, predictors=predictors, interactions=pairs)
+
+    def with_predictor_text(self, text: str, frame: pd.DataFrame) -> "ModelSpec":
+        """A factor's part in an interaction may leave out its `factor(…)` or its reference."""
+        spec = self.with_predictors(parse_predictors(text, frame.columns))
+        factors = {t.column: t for t in reversed(spec.regressors) if is_factor_term(t, frame)}
+        return spec._with_parts(lambda t: factors[t.column] if is_factor_term(t, frame) else t)
+
+    def with_reference(self, term: Term, level: str) -> "ModelSpec":
+        def changed(old: Term) -> Term:
+            return Term(term.column, "factor", level) if old == term else old
+
+        return replace(self._with_parts(changed), predictors=tuple(map(changed, self.predictors)))
+
+    def _with_parts(self, changed: Callable[[Term], Term]) -> "ModelSpec":
+        pairs = (Interaction((changed(i.parts[0]), changed(i.parts[1]))) for i in self.interactions)
+        return replace(self, interactions=tuple(dict.fromkeys(pairs)))
+
+    def _keeping(self, stays: Callable[[Term], bool]) -> "ModelSpec":
+        pairs = (pair for pair in self.interactions if all(map(stays, pair.parts)))
+        return self.with_predictors([*filter(stays, self.predictors), *pairs])
 
     def with_numbers_only(self, frame: pd.DataFrame) -> "ModelSpec":
-        numeric = (
-            term
-            for term in self.predictors
-            if term.transform != "factor" and roles.column_kind(frame[term.column]) == "number"
+        return self._keeping(
+            lambda t: t.transform != "factor" and roles.column_kind(frame[t.column]) == "number"
         )
-        return replace(self, predictors=tuple(numeric))
 
     def with_transform(self, column: str, transform: str) -> "ModelSpec":
         """The response is replaced by its transform, and a predictor joined by it."""
@@ -75,25 +124,26 @@ class ModelSpec:
                 terms.append(term)
             if term.column == new.column:
                 terms.append(new)
-        return replace(self, predictors=tuple(dict.fromkeys([*terms, new])))
+        spec = replace(self, predictors=tuple(dict.fromkeys([*terms, new])))
+        if keep_others:
+            return spec
+        return spec._with_parts(lambda part: new if part.column == new.column else part)
 
     def to_text(self) -> dict[str, str]:
         """The spec as URL parameters or command-line options."""
         return {
             "response": "" if self.response is None else self.response.text,
-            "predictors": ",".join(term.text for term in self.predictors),
+            "predictors": ",".join(term.text for term in self.chosen),
             "label": self.label or "",
-        }
+        } | ({"cluster": self.cluster} if self.cluster else {})
 
     @classmethod
     def from_text(cls, text: Mapping[str, str], columns: Iterable[str]) -> "ModelSpec":
         """The inverse of `to_text`."""
         known = list(columns)
-        return cls(
-            parse_term(text["response"], known) if text["response"] else None,
-            parse_terms(text["predictors"], known),
-            text.get("label") or None,
-        )
+        response = parse_term(text["response"], known) if text["response"] else None
+        spec = cls(response, (), text.get("label") or None, cluster=text.get("cluster") or None)
+        return spec.with_predictors(parse_predictors(text["predictors"], known))
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +155,7 @@ class Model:
     labels: pd.Series
     spec: ModelSpec
     warnings: tuple[str, ...] = ()
+    clusters: pd.Series | None = None
 
     @property
     def y(self) -> pd.Series:
@@ -148,53 +199,69 @@ def guess_spec(
     others = frame if response_term is None else frame.drop(columns=response_term.column)
     if label is None:
         label = roles.guess_label(others)
-    if predictors is None:
-        terms = tuple(Term(name) for name in others if name != label and name not in unsuitable)
-        # Weeks 1, 2, 3, … look like an identifier, but may be all there is.
-        terms = terms or tuple(Term(name) for name in others.select_dtypes("number").columns[:1])
-    else:
-        terms = parse_terms(predictors, frame.columns)
+    terms = tuple(Term(name) for name in others if name != label and name not in unsuitable)
+    # Weeks 1, 2, 3, … look like an identifier, but may be all there is.
+    terms = terms or tuple(Term(name) for name in others.select_dtypes("number").columns[:1])
     guessed = response is None and response_term is not None
-    return ModelSpec(response_term, terms, label or None, guessed)
+    spec = ModelSpec(response_term, terms, label or None, guessed)
+    return spec if predictors is None else spec.with_predictor_text(predictors, frame)
+
+
+def is_factor_term(term: Term, frame: pd.DataFrame) -> bool:
+    column = frame[term.column]
+    if term.transform == "none":
+        return roles.is_text(column) or is_bool_dtype(column)
+    return term.transform == "factor"
 
 
 def build_model(table: Table, spec: ModelSpec) -> Model:
     """Select and transform the columns. A categorical predictor stays one column."""
     frame = table.frame
     _check_spec(spec, list(frame.columns))
-    _check_size(len(frame), len(spec.predictors))
+    _check_size(len(frame), len(spec.regressors))
     warnings: list[str] = []
     y = None if spec.response is None else _response(frame, spec.response, warnings)
-    X = pd.DataFrame(
-        {term.name: _predictor(frame[term.column], term, warnings) for term in spec.predictors}
-    )
+    X = pd.DataFrame({term.name: _predictor(frame, term, warnings) for term in spec.regressors})
     factors = X.select_dtypes("category")
     dummies = sum(len(factors[name].cat.categories) - 1 for name in factors)
     _check_size(len(X), X.shape[1] - factors.shape[1] + dummies)
-    return Model(X, y, row_labels(frame, spec.label), spec, tuple(warnings))
+    pairs = [(pair.parts[0].name, pair.parts[1].name) for pair in spec.interactions]
+    interactions.declare(X, pairs, X.columns[len(spec.predictors) :])
+    clusters = None if spec.cluster is None else frame[spec.cluster]
+    return Model(X, y, row_labels(frame, spec.label), spec, tuple(warnings), clusters)
 
 
 def check_values(table: Table, spec: ModelSpec) -> None:
     """Refuse what `build_model` would after a change of cells, in a fraction of its time."""
     empty = table.frame.columns[table.frame.count() == 0]
     for term in spec.terms:
-        if term.column in empty or TRANSFORMS[term.transform].function is not None:
-            _predictor(table.frame[term.column], term, [])
+        if term.column in empty or term.reference or TRANSFORMS[term.transform].function:
+            _predictor(table.frame, term, [])
 
 
 def _check_spec(spec: ModelSpec, columns: list[str]) -> None:
     used = [term.column for term in spec.terms]
-    for column in used if spec.label is None else [*used, spec.label]:
+    for column in [*used, *filter(None, [spec.label, spec.cluster])]:
         if column not in columns:
             raise unknown_column(column, columns)
-    if not spec.predictors:
+    if not spec.regressors:
         raise InputError("The model has no predictors; choose at least one.")
     if spec.response_column in used[:-1]:
         raise InputError(
             f"{quoted(spec.response_column)} is both the response and a predictor; "
             "remove it from the predictors."
         )
-    names = Counter(term.name for term in spec.terms)
+    for pair in spec.interactions:
+        if pair.parts[0].column == pair.parts[1].column:
+            raise InputError(
+                f"{quoted(pair.name)} joins a column with itself; use two columns, or a square."
+            )
+        if pair.name in columns:
+            raise InputError(
+                f"A column is named {quoted(pair.name)} too; use it, or put the two terms of the "
+                "interaction the other way round."
+            )
+    names = Counter(term.name for term in spec.terms + spec.interactions)
     if repeated := [name for name, count in names.items() if count > 1]:
         raise InputError(f"The model has {named(repeated)} twice; keep each term once.")
 
@@ -221,11 +288,10 @@ def _response(frame: pd.DataFrame, term: Term, warnings: list[str]) -> pd.Series
     return _transformed(_numbers(column, warnings), term)
 
 
-def _predictor(column: pd.Series, term: Term, warnings: list[str]) -> pd.Series:
-    if term.transform == "factor":
-        return _factor(column, warnings)
-    if term.transform == "none" and (roles.is_text(column) or is_bool_dtype(column)):
-        return _factor(column, warnings)
+def _predictor(frame: pd.DataFrame, term: Term, warnings: list[str]) -> pd.Series:
+    column = frame[term.column]
+    if is_factor_term(term, frame):
+        return _with_reference(_factor(column, warnings), term.reference)
     if roles.is_text(column):
         raise InputError(
             f"{quoted(term.name)} needs numbers, but {quoted(term.column)} holds text; "
@@ -285,6 +351,18 @@ def _factor(column: pd.Series, warnings: list[str]) -> pd.Series:
             "spell them alike in the file if they mean the same."
         )
     return factor.cat.rename_categories(list(names))
+
+
+def _with_reference(factor: pd.Series, reference: str | None) -> pd.Series:
+    if reference is None:
+        return factor
+    levels = list(factor.cat.categories)
+    if reference not in levels:
+        raise InputError(
+            f"{quoted(factor.name)} has no level {quoted(reference)} to be the reference; "
+            f"choose from {named(levels, most=15)}."
+        )
+    return factor.cat.reorder_categories(sorted(levels, key=lambda level: level != reference))
 
 
 def row_labels(frame: pd.DataFrame, column: str | None) -> pd.Series:

@@ -1,4 +1,7 @@
-"""A term is a column and a transform from a fixed list. Its text is matched, never evaluated."""
+"""A term is a column and a transform from a fixed list; an interaction is a pair of terms.
+
+Their text is matched, never evaluated.
+"""
 
 import difflib
 import re
@@ -33,7 +36,8 @@ TRANSFORMS = {
     "factor": Transform("categories", "factor(", ")"),
 }
 
-_NEEDS_BACKTICKS = re.compile(r"[,`]|^\s|\s$|^(log\(|sqrt\(|factor\(|1/)|\^2$")
+_NEEDS_BACKTICKS = re.compile(r"[,`:=]|^\s|\s$|^(log\(|sqrt\(|factor\(|1/)|\^2$")
+_IN_BACKTICKS = re.compile(r"`[^`]*`")
 _UP_TO_A_COMMA = re.compile(r"(?:`[^`]*`|[^,])+")
 
 
@@ -41,6 +45,8 @@ _UP_TO_A_COMMA = re.compile(r"(?:`[^`]*`|[^,])+")
 class Term:
     column: str
     transform: str = "none"
+    reference: str | None = None
+    """The level of a factor with which the others are compared; by default the first."""
 
     def __post_init__(self) -> None:
         if self.transform not in TRANSFORMS:
@@ -57,17 +63,29 @@ class Term:
     @property
     def text(self) -> str:
         """The form that `parse_term` reads back, whatever the column is called."""
-        if _NEEDS_BACKTICKS.search(self.column):
-            return self._around("`" + self.column.replace("`", "``") + "`")
-        return self.name
+        level = "" if self.reference is None else f"={_protected(self.reference)}"
+        return self._around(_protected(self.column) + level)
 
     def _around(self, column: str) -> str:
         transform = TRANSFORMS[self.transform]
         return f"{transform.prefix}{column}{transform.suffix}"
 
 
+@dataclass(frozen=True)
+class Interaction:
+    parts: tuple[Term, Term]
+
+    @property
+    def name(self) -> str:
+        return ":".join(part.name for part in self.parts)
+
+    @property
+    def text(self) -> str:
+        return ":".join(part.text for part in self.parts)
+
+
 def parse_term(text: str, columns: Iterable[str]) -> Term:
-    """Read `mpg`, `log(mpg)`, `mpg^2`, `sqrt(mpg)`, `1/mpg` or `factor(mpg)`."""
+    """Read `x`, `log(x)`, `x^2`, `sqrt(x)`, `1/x`, `factor(x)` or `factor(x=level)`."""
     known = list(columns)
     text = text.strip()
     column = text
@@ -78,6 +96,10 @@ def parse_term(text: str, columns: Iterable[str]) -> Term:
             for spelling in (_without_backticks(column), column):
                 if spelling in known:
                     return Term(spelling, key)
+    if text.startswith("factor(") and text.endswith(")"):
+        for name, level in _splits(column, "="):
+            if (column := _without_backticks(name)) in known:
+                return Term(column, "factor", _without_backticks(level))
     raise unknown_column(_without_backticks(column), known)
 
 
@@ -85,6 +107,36 @@ def parse_terms(text: str, columns: Iterable[str]) -> tuple[Term, ...]:
     """Read terms separated by commas. A name that holds a comma goes between backticks."""
     known = list(columns)
     return tuple(parse_term(part, known) for part in _UP_TO_A_COMMA.findall(text) if part.strip())
+
+
+def parse_predictors(text: str, columns: Iterable[str]) -> list[Term | Interaction]:
+    """As `parse_terms`, but `a:b` is an interaction unless a column has that very name."""
+    known = list(columns)
+    return [_predictor(part, known) for part in _UP_TO_A_COMMA.findall(text) if part.strip()]
+
+
+def _predictor(text: str, columns: list[str]) -> Term | Interaction:
+    splits = _splits(text, ":")
+    try:
+        return parse_term(text, columns)
+    except InputError:
+        if not splits:
+            raise
+    for left, right in splits:
+        try:
+            return Interaction((parse_term(left, columns), parse_term(right, columns)))
+        except InputError:
+            if len(splits) == 1:
+                raise
+    raise InputError(
+        f"{quoted(text)} is neither a column nor an interaction of two terms; write one as a:b."
+    )
+
+
+def _splits(text: str, sign: str) -> list[tuple[str, str]]:
+    """The text before and after each `sign` that stands outside backticks."""
+    bare = _IN_BACKTICKS.sub(lambda found: " " * len(found[0]), text)
+    return [(text[:at].strip(), text[at + 1 :].strip()) for at, c in enumerate(bare) if c == sign]
 
 
 def unknown_column(name: str, columns: list[str]) -> InputError:
@@ -96,6 +148,10 @@ def unknown_column(name: str, columns: list[str]) -> InputError:
     else:
         remedy = f"the columns are {named(columns, most=15)}."
     return InputError(f"There is no column {quoted(name)}; {remedy}")
+
+
+def _protected(text: str) -> str:
+    return "`" + text.replace("`", "``") + "`" if _NEEDS_BACKTICKS.search(text) else text
 
 
 def _without_backticks(text: str) -> str:

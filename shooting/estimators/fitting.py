@@ -1,15 +1,18 @@
 """`fit`: check the call, prepare the data, run a method and say what the user should know."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from shooting.errors import InputError
 from shooting.estimators.inputs.design import Design, share_at_median
-from shooting.estimators.inputs.options import Options
+from shooting.estimators.inputs.options import DEFAULT_SEED, Options
 from shooting.estimators.inputs.preparation import prepare
+from shooting.estimators.methods.resampling import REPLICATES, resampled_errors
 from shooting.estimators.registry import DEFAULT_METHOD, Method, find_method
 from shooting.estimators.results import cautions
 from shooting.estimators.results.estimate import Estimate
@@ -18,11 +21,15 @@ from shooting.estimators.results.result import Fit
 from shooting.kernels import Floats
 from shooting.kernels.losses import ZERO_SCALE
 from shooting.limits import LONGEST_SECONDS
+from shooting.wording import named
 
 _OPTION_NAMES = tuple(field.name for field in fields(Options))
+_ENDS = np.nanmin, np.nanmax
 
 
-def fit(X: Any, y: Any, method: str = DEFAULT_METHOD, **options: Any) -> Fit:
+def fit(
+    X: Any, y: Any, method: str = DEFAULT_METHOD, *, cluster: Any = None, **options: Any
+) -> Fit:
     """Regress `y` on `X` with an intercept, and find the cells or rows that do not fit.
 
     Parameters
@@ -35,6 +42,10 @@ def fit(X: Any, y: Any, method: str = DEFAULT_METHOD, **options: Any) -> Fit:
     method : str, default "shooting-s"
         "ls", "s" or "mm", which weight whole rows; or "shooting-s", "shooting-mm",
         "shooting-lasso", "shooting-ridge" or "cell-mixture", which weight each cell.
+    cluster : Series or array, optional
+        Each row's group, such as its person or state, for standard errors that allow the rows of
+        a group to be alike. LS, MM and cell mixture have a formula for them. The other methods
+        bootstrap the clusters when `bse` is first asked for.
     **options
         Any of the following. A method refuses an option that it does not take, and None stands for
         the default.
@@ -64,6 +75,8 @@ def fit(X: Any, y: Any, method: str = DEFAULT_METHOD, **options: Any) -> Fit:
         The penalty of shooting lasso and ridge. By default it is chosen from the data.
     trusted : list of (row, column), optional
         Cells that have been checked and are right. Cell mixture neither flags nor replaces them.
+    shrink : bool, default False
+        Whether cell mixture shrinks its slopes towards zero, which lowers their error a little.
     seed : int, default 0
         The seed of all random steps. The same call always gives the same result.
 
@@ -94,26 +107,49 @@ def fit(X: Any, y: Any, method: str = DEFAULT_METHOD, **options: Any) -> Fit:
     chosen = find_method(method)
     options = _known_options(options)
     settings = chosen.checked(options)
-    design = prepare(X, y, chosen.keeps_missing)
+    design = prepare(X, y, chosen.keeps_missing, cluster)
     _check_rows(chosen, design)
     _check_time(chosen, design)
     if design.exact_params is None or chosen.penalized:
         estimate = chosen.estimate(design, settings)
     else:
         estimate = _exact_estimate(chosen, design, settings, design.exact_params)
+    if cluster is not None and not chosen.has_errors and estimate.scale > ZERO_SCALE:
+        estimate = _with_cluster_bootstrap(chosen, design, options, estimate)
     return Fit(chosen.traits, options, design, _annotated(chosen, design, estimate))
 
 
-def fit_many(X: Any, y: Any, methods: Iterable[str], **options: Any) -> dict[str, Fit | InputError]:
+def fit_many(
+    X: Any, y: Any, methods: Iterable[str], cluster: Any = None, **options: Any
+) -> dict[str, Fit | InputError]:
     """Fit each method with the options that it takes; one refusal does not stop the others."""
     options = _known_options(options)
     results: dict[str, Fit | InputError] = {}
     for method in map(find_method, methods):
         try:
-            results[method.name] = fit(X, y, method.name, **method.select(options))
+            results[method.name] = fit(X, y, method.name, cluster=cluster, **method.select(options))
         except InputError as error:
             results[method.name] = error
     return results
+
+
+def refit_params(method: str, options: dict[str, Any], X: pd.DataFrame, y: pd.Series) -> pd.Series:
+    return fit(X, y, method, **options).params
+
+
+def _with_cluster_bootstrap(
+    method: Method, design: Design, options: dict[str, Any], estimate: Estimate
+) -> Estimate:
+    seconds = REPLICATES * method.seconds(design.n, len(design.terms))
+    if seconds > LONGEST_SECONDS:
+        warning = (
+            f"{method.label} has no standard errors here, as its bootstrap over clusters would "
+            f"take about {seconds / 60:,.0f} minutes; use LS, MM or cell mixture."
+        )
+        return replace(estimate, warnings=(*estimate.warnings, warning))
+    refit = partial(refit_params, method.name, options | {"penalty": estimate.penalty})
+    seed = options.get("seed", DEFAULT_SEED)
+    return replace(estimate, resampled_errors=partial(resampled_errors, design, refit, seed))
 
 
 def _known_options(options: dict[str, Any]) -> dict[str, Any]:
@@ -150,6 +186,15 @@ def _exact_estimate(method: Method, design: Design, settings: Options, params: F
     return Estimate(params, 0.0, row_weights=np.ones(design.n))
 
 
+def _within_one_cluster(design: Design) -> list[Hashable]:
+    codes = np.asarray(design.cluster_codes)
+    return [
+        design.names[j]
+        for j in np.flatnonzero(design.binary)
+        if any(np.ptp(codes[design.columns[j] == end(design.columns[j])]) == 0 for end in _ENDS)
+    ]
+
+
 def _annotated(method: Method, design: Design, estimate: Estimate) -> Estimate:
     """The estimate with the warnings that are the same for every method."""
     if method.robust:
@@ -167,6 +212,11 @@ def _annotated(method: Method, design: Design, estimate: Estimate) -> Estimate:
         warnings.append(cautions.EXACT_FIT)
     if not estimate.converged:
         warnings.append(cautions.not_converged(method.label))
+    if design.cluster_codes is not None and (inside := _within_one_cluster(design)):
+        warnings.append(
+            f"All rows of {named(inside)} lie in one cluster each, so the clustered standard "
+            "errors and p-values of such levels mean nothing; those of the other terms hold."
+        )
     coefficients = len(design.terms) + 1
     if coefficients < design.n < 2 * coefficients + 1 and not method.penalized:
         warnings.append(

@@ -59,10 +59,11 @@ def impute(fit: Fit, imputations: int = 20) -> Fit:
     usable = ~missing[-1]
     _check_enough_left(design, missing)
 
+    clusters = None if design.clusters is None else design.clusters[usable]
     refits, total = [], np.zeros_like(design.columns)
     for completed in completed_tables(table, missing, imputations, seed):
         rows = np.ascontiguousarray(completed[:, usable])
-        sample = replace(design, columns=rows[:-1], response=rows[-1])
+        sample = replace(design, columns=rows[:-1], response=rows[-1], clusters=clusters)
         refits.append(fit_mm(sample, Options(seed=seed)))
         total += completed[:-1]
 
@@ -79,6 +80,7 @@ def impute(fit: Fit, imputations: int = 20) -> Fit:
         expected=np.where(imputed, total.T / len(refits), np.nan if expected is None else expected),
         covariance=_pooled_covariance(refits),
         interval_kind="imputation",
+        of_main_effects=fit._estimate.of_main_effects,
         converged=fit.converged and all(refit.converged for refit in refits),
     )
     estimate = replace(estimate, warnings=_warnings(fit, missing, estimate))

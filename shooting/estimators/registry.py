@@ -54,6 +54,8 @@ class Method:
     # Shown without being asked for.
     default: bool = False
     keeps_missing: bool = False
+    # Has a formula for its standard errors.
+    has_errors: bool = False
     # Its first fit waits for a slow import, so the others should not queue behind it.
     starts_slowly: bool = False
     # Runs with more terms than rows.
@@ -103,6 +105,7 @@ _METHODS = (
         "Least squares trusts every cell, so one bad value can move it anywhere.",
         fit_least_squares,
         robust=False,
+        has_errors=True,
         default=True,
         starts_slowly=True,
         seconds=lambda rows, terms: rows * terms**2 * 1e-9,
@@ -123,6 +126,7 @@ _METHODS = (
         _S_OPTIONS | {"efficiency"},
         # Its standard errors need a smooth loss.
         losses=("biweight", "lqq"),
+        has_errors=True,
         default=True,
     ),
     Method(
@@ -144,11 +148,12 @@ _METHODS = (
         "Cell mixture",
         "Cell mixture, this project's method, gives each cell its probability of being wrong.",
         fit_cell_mixture,
-        frozenset({"trusted", "seed"}),
+        frozenset({"trusted", "shrink", "seed"}),
         cellwise=True,
         default=True,
         keeps_missing=True,
-        revision=2,
+        has_errors=True,
+        revision=3,
         seconds=lambda rows, terms: estimated_seconds(rows, terms) + search_seconds(rows, terms),
     ),
     Method(

@@ -21,6 +21,7 @@ def contribution_plot(fit: Fit, row: Hashable) -> go.Figure:
     large = parts.index.isin(parts.abs().nlargest(_MOST_CONTRIBUTIONS).index)
     replaced = fit.cleaned.loc[row].astype(object) != fit.X.loc[row].astype(object)
     notes = np.where(fit.X.loc[row].isna(), " (filled in)", np.where(replaced, " (cleaned)", ""))
+    notes = pd.Series(notes, fit.X.columns).reindex(parts.index, fill_value="")
     names = [
         escape(name, 22) + note for name, note in zip(parts.index[large], notes[large], strict=True)
     ]

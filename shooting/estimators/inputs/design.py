@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from shooting.estimators.inputs.clusters import cluster_codes
 from shooting.estimators.inputs.encoding import INTERCEPT, Term
-from shooting.kernels import Booleans, Floats
+from shooting.kernels import Booleans, Floats, Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,25 @@ class Design:
     # The standardized coefficients, if every complete row lies exactly on one plane.
     exact_params: Floats | None
     warnings: tuple[str, ...]
+    clusters: pd.Series | None = None
+    # With interactions, the same rows with just the terms that these are made of.
+    parts: "Design | None" = None
+
+    @property
+    def main_effects(self) -> "Design":
+        """The design whose terms have cells: this one, unless it has products."""
+        return self.parts or self
+
+    @cached_property
+    def cluster_codes(self) -> Integers | None:
+        return None if self.clusters is None else cluster_codes(self.clusters)
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        """Of the t distribution behind intervals and p-values."""
+        if self.cluster_codes is not None:
+            return int(self.cluster_codes.max())
+        return max(self.n - len(self.terms) - 1, 1)
 
     @property
     def n(self) -> int:

@@ -2,12 +2,14 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from shooting.data.frames import as_frame, as_variable, frame_from_array, is_factor
+from shooting.data.interactions import interacting, without_main_effect
 from shooting.errors import InputError
 from shooting.kernels import Floats
 from shooting.limits import MAX_LEVELS
@@ -19,13 +21,16 @@ _FARTHEST = 1e100
 
 @dataclass(frozen=True)
 class Term:
-    """A column of the design: a numeric predictor, or the dummy of one level of a factor."""
+    """A column of the design: a number, the dummy of a level, or the product of two `parts`."""
 
     predictor: Hashable
     level: Hashable | None = None
+    parts: tuple["Term", ...] = ()
 
     @property
     def name(self) -> Hashable:
+        if self.parts:
+            return ":".join(str(part.name) for part in self.parts)
         return self.predictor if self.level is None else f"{self.predictor}[{self.level}]"
 
 
@@ -91,11 +96,23 @@ def factor_levels(frame: pd.DataFrame) -> dict[Hashable, list[Hashable]]:
 
 
 def list_terms(frame: pd.DataFrame, levels: dict[Hashable, list[Hashable]]) -> list[Term]:
-    # A factor with one level keeps its constant dummy, so that it is reported as constant.
-    return [
-        Term(name, level)
-        for name in frame.columns.tolist()
-        for level in (levels[name][1:] or levels[name] if name in levels else [None])
+    """The main effects, then the products.
+
+    As in R, a factor keeps its reference level in a product with a term that has no main effect.
+    """
+    no_slope = without_main_effect(frame)
+
+    def terms(name: Hashable, every_level: bool = False) -> list[Term]:
+        if name not in levels:
+            return [Term(name)]
+        # A factor with one level keeps its constant dummy, so that it is reported as constant.
+        return [Term(name, level) for level in levels[name][not every_level :] or levels[name]]
+
+    with_slope = [name for name in frame.columns.tolist() if name not in no_slope]
+    return [term for name in with_slope for term in terms(name)] + [
+        Term(f"{a}:{b}", parts=parts)
+        for a, b in interacting(frame)
+        for parts in product(terms(a, b in no_slope), terms(b, a in no_slope))
     ]
 
 
@@ -104,11 +121,13 @@ def encode(frame: pd.DataFrame, terms: Sequence[Term]) -> Floats:
     if frame.columns.tolist() == [term.name for term in terms]:
         columns = np.array(frame.to_numpy(dtype=float).T, order="C")
     else:
-        columns = np.empty((len(terms), len(frame)))
+        columns = np.ones((len(terms), len(frame)))
         for row, term in zip(columns, terms, strict=True):
-            column = frame[term.predictor]
-            row[:] = column if term.level is None else column.isin([term.level])
-            row[column.isna().to_numpy()] = np.nan
+            for part in term.parts or (term,):
+                column = frame[part.predictor]
+                with np.errstate(over="ignore", invalid="ignore"):
+                    row *= (column if part.level is None else column.isin([part.level])).to_numpy()
+                row[column.isna().to_numpy()] = np.nan
     columns[np.isinf(columns)] = np.nan
     return columns
 

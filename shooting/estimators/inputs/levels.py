@@ -35,7 +35,7 @@ def _levels(design: Design) -> Iterator[tuple[Hashable, Hashable, Booleans, Floa
     dummies: dict[Hashable, list[int]] = {}
     for j, term in enumerate(design.terms):
         if term.level is not None or design.binary[j]:
-            dummies.setdefault(term.predictor, []).append(j)
+            dummies.setdefault(term.name if term.parts else term.predictor, []).append(j)
 
     for predictor, positions in dummies.items():
         others, rest = np.ones(design.n, dtype=bool), np.zeros(len(design.terms) + 1)

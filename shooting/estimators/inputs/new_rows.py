@@ -12,7 +12,7 @@ from shooting.wording import named
 
 
 def encode_new(design: Design, X_new: Any) -> tuple[pd.DataFrame, Floats]:
-    """New data as checked predictors, and as standardized rows × terms."""
+    """New data as checked predictors, and as standardized terms × rows."""
     if isinstance(X_new, pd.Series) and set(design.X.columns) <= set(X_new.index):
         X_new = X_new.to_frame().T
     if not isinstance(X_new, pd.DataFrame):
@@ -25,7 +25,7 @@ def encode_new(design: Design, X_new: Any) -> tuple[pd.DataFrame, Floats]:
         frame[name] = _checked_column(design, frame[name])
     columns = encode(frame, design.terms)
     standardize(columns, design.centres, design.spreads)
-    return frame, columns.T
+    return frame, columns
 
 
 def _name_columns(design: Design, frame: pd.DataFrame) -> pd.DataFrame:

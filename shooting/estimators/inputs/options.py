@@ -30,6 +30,7 @@ class Options:
     penalty: float | None = None
     subsamples: int | None = None
     trusted: Collection[tuple[Hashable, Hashable]] | None = None
+    shrink: bool = False
     seed: int = DEFAULT_SEED
 
     def __post_init__(self) -> None:
@@ -47,6 +48,8 @@ class Options:
         if self.subsamples is not None and not isinstance(self.subsamples, Integral):
             raise InputError(f"subsamples must be a whole number, not {self.subsamples!r}.")
         _check_range("subsamples", self.subsamples, 1, 100_000)
+        if self.shrink not in (True, False):
+            raise InputError(f"shrink must be True or False, not {self.shrink!r}.")
         if not isinstance(self.seed, Integral) or self.seed < 0:
             raise InputError(f"The seed must be a whole number from 0 up, not {self.seed!r}.")
 

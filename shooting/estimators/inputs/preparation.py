@@ -1,14 +1,18 @@
 """From the caller's X and y to a `Design`, in one pass."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from shooting.data.interactions import without_main_effect
+from shooting.data.references import lone_reference
 from shooting.data.robust_stats import centres_and_spreads
 from shooting.errors import InputError
+from shooting.estimators.inputs.clusters import as_clusters, cluster_warnings
 from shooting.estimators.inputs.design import Design
 from shooting.estimators.inputs.encoding import (
     Term,
@@ -20,18 +24,24 @@ from shooting.estimators.inputs.encoding import (
     standardize,
 )
 from shooting.estimators.inputs.rank import find_rank
-from shooting.kernels import Floats
+from shooting.kernels import Floats, Integers
 from shooting.limits import MAX_MODEL_CELLS
-from shooting.wording import named, rows_named
+from shooting.wording import named, quoted, rows_named
 
 
-def prepare(X: Any, y: Any, keep_missing: bool = False) -> Design:
+def prepare(X: Any, y: Any, keep_missing: bool = False, cluster: Any = None) -> Design:
     """Label the data, choose the rows, encode, standardize, and drop the terms that add nothing."""
     frame, y = _labelled(X, y)
     given = tuple(frame.columns.tolist())
-    frame, y, warnings = _usable_rows(frame, y, keep_missing)
+    has_index = isinstance(X, pd.DataFrame | pd.Series)
+    clusters = None if cluster is None else as_clusters(cluster, frame.index, has_index)
+    frame, y, rows, warnings = _usable_rows(frame, y, keep_missing)
+    if clusters is not None:
+        clusters = clusters.iloc[rows]
+        warnings += cluster_warnings(clusters)
 
     levels = factor_levels(frame)
+    warnings += [lone.sentence for name in levels if (lone := lone_reference(frame[name]))]
     terms = list_terms(frame, levels)
     _check_size(len(frame), len(terms))
     columns, centres, spreads = _standardized(encode(frame, terms))
@@ -43,14 +53,16 @@ def prepare(X: Any, y: Any, keep_missing: bool = False) -> Design:
     if len(rank.constant) == len(terms):
         names = [term.predictor for term in terms]
         raise InputError(f"Every predictor is constant ({named(names)}); choose one that varies.")
-    warnings += [f"“{terms[j].predictor}” is constant and was dropped." for j in rank.constant]
+    warnings += [f"“{_subject(terms[j])}” is constant and was dropped." for j in rank.constant]
     warnings += [_collinear(terms, j, partners) for j, partners in rank.collinear.items()]
-    if not rank.keep.all():
+    warnings += _nearly_collinear(terms, rank.nearly_collinear)
+    if not rank.keep.all() or without_main_effect(frame):
         terms = list(compress(terms, rank.keep))
-        frame = frame.loc[:, frame.columns.isin([term.predictor for term in terms])]
+        used = [part.predictor for term in terms for part in term.parts or (term,)]
+        frame = frame.loc[:, frame.columns.isin(used)]
         columns, centres, spreads = columns[rank.keep], centres[rank.keep], spreads[rank.keep]
 
-    return Design(
+    design = Design(
         X=frame,
         y=y,
         terms=tuple(terms),
@@ -64,7 +76,18 @@ def prepare(X: Any, y: Any, keep_missing: bool = False) -> Design:
         given=given,
         exact_params=rank.exact_params,
         warnings=tuple(warnings),
+        clusters=clusters,
     )
+    if without_main_effect(frame) or any(term.parts for term in terms):
+        return replace(design, parts=_main_effects(design))
+    return design
+
+
+def _main_effects(design: Design) -> Design:
+    parts = dict.fromkeys(part for term in design.terms for part in term.parts or (term,))
+    terms = [part for name in design.X.columns for part in parts if part.predictor == name]
+    columns, centres, spreads = _standardized(encode(design.X, terms))
+    return replace(design, terms=tuple(terms), columns=columns, centres=centres, spreads=spreads)
 
 
 def _labelled(X: Any, y: Any) -> tuple[pd.DataFrame, pd.Series]:
@@ -83,11 +106,11 @@ def _labelled(X: Any, y: Any) -> tuple[pd.DataFrame, pd.Series]:
 
 def _usable_rows(
     frame: pd.DataFrame, response: pd.Series, keep_missing: bool
-) -> tuple[pd.DataFrame, pd.Series, list[str]]:
+) -> tuple[pd.DataFrame, pd.Series, Integers | slice, list[str]]:
     """Infinities become missing, and incomplete rows go unless the method can use them."""
     numeric = all(dtype.kind == "f" for dtype in frame.dtypes.to_numpy())
     if numeric and all(np.isfinite(part.to_numpy()).all() for part in (frame, response)):
-        return frame, response, []
+        return frame, response, slice(None), []
 
     warnings = []
     names = np.array([*frame.columns, response.name], dtype=object)
@@ -105,7 +128,7 @@ def _usable_rows(
         raise InputError(f"There are no values in {empty}; choose other columns.")
     incomplete = missing.any(axis=1)
     if keep_missing or not incomplete.any():
-        return frame, response, warnings
+        return frame, response, slice(None), warnings
     where = named(names[missing.any(axis=0)])
     used = len(frame) - int(incomplete.sum())
     if used < 3:
@@ -117,7 +140,7 @@ def _usable_rows(
         f"This method used {used:,} of {len(frame):,} rows: it cannot use "
         f"{rows_named(frame.index[incomplete])}, with missing cells in {where}."
     )
-    return frame[~incomplete], response[~incomplete], warnings
+    return frame[~incomplete], response[~incomplete], np.flatnonzero(~incomplete), warnings
 
 
 def _check_size(rows: int, terms: int) -> None:
@@ -132,6 +155,25 @@ def _standardized(variables: Floats) -> tuple[Floats, Floats, Floats]:
     centres, spreads = centres_and_spreads(variables)
     standardize(variables, centres, spreads)
     return variables, centres, spreads
+
+
+def _subject(term: Term) -> Hashable:
+    return term.name if term.parts else term.predictor
+
+
+def _nearly_collinear(terms: Sequence[Term], found: Mapping[int, Sequence[int]]) -> list[str]:
+    """One sentence, as a wide table can have many such terms."""
+    if not found:
+        return []
+    (j, partners), *others = found.items()
+    relation = "a copy" if len(partners) == 1 else "a linear combination"
+    names = named([terms[k].name for k in partners])
+    more = f" The like holds for {named([terms[k].name for k, _ in others])}." if others else ""
+    return [
+        f"{quoted(terms[j].name)} is nearly {relation} of {names} (near-collinear), so their "
+        "slopes cannot be told apart and may be huge; leave one out, or centre a column before it "
+        f"is squared or multiplied.{more}"
+    ]
 
 
 def _collinear(terms: Sequence[Term], dropped: int, partners: Sequence[int]) -> str:

@@ -10,6 +10,10 @@ from shooting.kernels.losses import ZERO_SCALE
 
 # A column is dependent if the earlier ones leave less than this share of its sum of squares.
 _DEPENDENT = 1e-12
+# It is nearly so below this share of its variance: a variance inflation of 1,000.
+_NEARLY_DEPENDENT = 1e-3
+# Of such a column's spread, the part that another must supply to be named.
+_LEAST_PART = 0.05
 _BLOCK_ROWS = 8192
 
 
@@ -23,6 +27,7 @@ class Rank:
     keep: Booleans
     constant: list[int]
     collinear: dict[int, list[int]]
+    nearly_collinear: dict[int, list[int]]
     exact_params: Floats | None
 
 
@@ -32,31 +37,39 @@ def find_rank(columns: Floats, response: Floats) -> Rank:
     constant, varying = np.flatnonzero(~keep).tolist(), np.flatnonzero(keep)
     complete = ~(np.isnan(columns)[varying].any(axis=0) | np.isnan(response))
     if complete.sum() > len(varying) + 1:
-        collinear, nearly_exact = _combinations(columns, response, varying, complete)
+        collinear, nearly, nearly_exact = _combinations(columns, response, varying, complete)
     else:
-        collinear, nearly_exact = _copies(columns, varying), False
+        collinear, nearly, nearly_exact = _copies(columns, varying), {}, False
     keep[list(collinear)] = False
     exact = _exact_params(columns[keep], response, complete) if nearly_exact else None
-    return Rank(keep, constant, collinear, exact)
+    return Rank(keep, constant, collinear, nearly, exact)
 
 
 def _combinations(
     columns: Floats, response: Floats, terms: np.ndarray, rows: Booleans
-) -> tuple[dict[int, list[int]], bool]:
-    """The collinear terms, and whether the response is all but a combination of the others."""
+) -> tuple[dict[int, list[int]], dict[int, list[int]], bool]:
+    """The collinear terms, the nearly collinear ones, and whether the response is all but so."""
     size = len(terms) + 1
     factor = _gram(columns, response, terms, rows)
     total = factor[size, size]
+    squares = factor.diagonal()[1:size].copy()
     cholesky(factor, size, _DEPENDENT)
-    collinear = {}
-    for j in np.flatnonzero(np.diag(factor)[1:size] == 0):
+    spreads = np.sqrt((squares - factor[1:size, 0] ** 2).clip(0))
+    left = factor.diagonal()[1:size]
+    # With few rows, the earlier columns explain much of any column by chance.
+    freedom = 1 - np.arange(size - 1) / (rows.sum() - 1)
+    collinear: dict[int, list[int]] = {}
+    nearly: dict[int, list[int]] = {}
+    for j in np.flatnonzero(left**2 <= _NEARLY_DEPENDENT * freedom * spreads**2):
         combination = factor[j + 1, : j + 1].copy()
         back_substitute(factor, combination)
+        sizes, exact = np.abs(combination[1:]), left[j] == 0
+        matters = sizes > 1e-6 if exact else sizes * spreads[:j] > _LEAST_PART * spreads[j]
         # With no partner, the term is constant on the complete rows only.
-        if partners := terms[:j][np.abs(combination[1:]) > 1e-6].tolist():
-            collinear[int(terms[j])] = partners
+        if partners := terms[:j][matters].tolist():
+            (collinear if exact else nearly)[int(terms[j])] = partners
     explained = factor[size, :size] @ factor[size, :size]
-    return collinear, bool(total - explained < 1e-10 * total)
+    return collinear, nearly, bool(total - explained < 1e-10 * total)
 
 
 def _gram(columns: Floats, response: Floats, terms: np.ndarray, rows: Booleans) -> Floats:

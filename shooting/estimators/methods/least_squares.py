@@ -16,6 +16,8 @@ def fit_least_squares(design: Design, options: Options) -> Estimate:
     norms = np.sqrt(np.einsum("ji,ji->j", matrix, matrix))
     matrix /= norms[:, None]
     result = OLS(design.response, matrix.T, hasconst=True).fit()
+    if design.cluster_codes is not None:
+        result = result.get_robustcov_results("cluster", groups=design.cluster_codes)
     return Estimate(
         params=result.params / norms,
         scale=float(np.sqrt(result.scale)),

@@ -6,13 +6,19 @@ from shooting.estimators.inputs.design import Design
 from shooting.estimators.inputs.levels import Level, rare_levels
 from shooting.estimators.inputs.options import DEFAULT_EFFICIENCY, MM_BREAKDOWN, Options
 from shooting.estimators.methods.s_search import MOST_STEPS, TOLERANCE, fast_s, residuals_of
+from shooting.estimators.methods.sandwich import cluster_sums, clustered_meat
 from shooting.estimators.methods.tuning import Loss, scale_loss, with_efficiency
 from shooting.estimators.results.estimate import Estimate
 from shooting.kernels import Floats
 from shooting.kernels.losses import ZERO_SCALE
 from shooting.kernels.regression import reweight
+from shooting.number_text import number
+from shooting.wording import quoted
 
 _WORTH_MOVING = 0.01  # Of the loss of one rejected row
+# The end is far from the start if a slope moves by so many standard errors, and the fitted values
+# by so many scales. On clean data the S start is typically 1.5 standard errors away.
+_FAR_ERRORS, _FAR_SCALES = 7.0, 0.5
 _BLOCK_ROWS = 8192
 
 
@@ -30,12 +36,14 @@ def fit_mm(design: Design, options: Options) -> Estimate:
     covariance, warnings = None, []
     if scale > ZERO_SCALE:
         start_residuals = residuals_of(columns, y, start)
-        covariance = _covariance(columns, levels, residuals, start_residuals, scale, first, second)
+        covariance = _covariance(design, levels, residuals, start_residuals, scale, first, second)
         if covariance is None:
             warnings.append(
                 "MM has no standard errors here: the rows it keeps do not determine every "
                 "coefficient. Merge rare levels or use fewer predictors."
             )
+        else:
+            warnings += _drift_warning(design, params, start, scale, covariance)
     return Estimate(
         params,
         scale,
@@ -77,8 +85,25 @@ def _follow_majorities(
     return None if better is params else better
 
 
+def _drift_warning(
+    design: Design, params: Floats, start: Floats, scale: float, covariance: Floats
+) -> list[str]:
+    """A few rows of great leverage can draw the M step away from a good start."""
+    change = params - start
+    errors = np.abs(change[1:]) / np.sqrt(covariance.diagonal()[1:])
+    if errors.max() < _FAR_ERRORS or np.std(change[1:] @ design.columns) < _FAR_SCALES * scale:
+        return []
+    term = design.names[errors.argmax()]
+    before, after = (number(design.user_params(each)[term], 3) for each in (start, params))
+    return [
+        f"MM ends far from its robust start: the slope of {quoted(term)} goes from {before} to "
+        f"{after}. Rows with extreme predictors may have drawn it away; check them, and compare "
+        "with cell mixture."
+    ]
+
+
 def _covariance(
-    columns: Floats,
+    design: Design,
     levels: list[Level],
     residuals: Floats,
     start_residuals: Floats,
@@ -87,7 +112,7 @@ def _covariance(
     second: Loss,
 ) -> Floats | None:
     """The sandwich of Croux, Dhaene and Hoorelbeke (2003), which allows for the S scale."""
-    step = 1e-5
+    columns, clusters, step = design.columns, design.cluster_codes, 1e-5
 
     def psi(values: Floats) -> Floats:
         return values * second.weights(values, 1.0)
@@ -118,8 +143,12 @@ def _covariance(
         by_scale += x @ by_row[part]
 
     drift, cross = by_scale[:, 0] / rho_slope, by_scale[:, 1]
-    meat -= np.outer(drift, cross) + np.outer(cross, drift)
-    meat += np.outer(drift, drift) * (rho @ rho - len(u) * first.delta**2)
+    if clusters is None:
+        meat -= np.outer(drift, cross) + np.outer(cross, drift)
+        meat += np.outer(drift, drift) * (rho @ rho - len(u) * first.delta**2)
+    else:
+        of_scale = np.outer(drift, np.bincount(clusters, rho - rho.mean()))
+        meat = clustered_meat(cluster_sums(columns, score, clusters) - of_scale, clusters)
     try:
         inverse = scale * np.linalg.inv(bread)
     except np.linalg.LinAlgError:

@@ -55,6 +55,16 @@ class PenaltyPath:
 
 
 @dataclass(frozen=True, eq=False)
+class Repaired:
+    """New rows as main effects × rows, with stand-ins in their `suspect` and missing cells."""
+
+    columns: Floats
+    suspect: Booleans
+    # What the stand-ins add to the variance of each fitted value.
+    variance: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Estimate:
     """`params` starts with the intercept. Cell arrays are rows × terms.
 
@@ -81,12 +91,21 @@ class Estimate:
     advice: tuple[Advice, ...] = ()
     penalty: float | None = None
     path: PenaltyPath | None = None
-    # Maps new predictors and their standardized rows to the rows with bad cells replaced.
-    repair: Callable[[pd.DataFrame, Floats], Floats] | None = None
+    # Takes new predictors, and their standardized main effects × rows.
+    repair: Callable[[pd.DataFrame, Floats], Repaired] | None = None
+    # With interactions: the same, with the cell arrays of `design.main_effects`.
+    of_main_effects: "Estimate | None" = None
+    # Gives standard errors in the user's units by a bootstrap, which is run only on demand.
+    resampled_errors: Callable[[], pd.Series | None] | None = None
 
     @property
     def collapsed(self) -> bool:
         return self.sweeps is not None and self.sweeps.collapsed
+
+    @property
+    def residual_scale(self) -> float:
+        """The scale, or the start's where it has collapsed."""
+        return self.sweeps.start_scale if self.sweeps and self.sweeps.collapsed else self.scale
 
     def term_weights(self, design: Design) -> Floats:
         """The cell weights, or else each row's weight for all its cells."""

@@ -8,10 +8,12 @@ from shooting.estimators.inputs.design import Design
 
 def by_predictor(design: Design, values: np.ndarray, merge: np.ufunc) -> pd.DataFrame:
     """Rows × terms as rows × predictors, with the dummies of a factor merged into one column."""
-    if len(design.terms) > design.X.shape[1]:
+    names = design.X.columns
+    if len(design.terms) > len(names) or design.main_effects is not design:
         predictors = [term.predictor for term in design.terms]
-        values = merge.reduceat(values, [predictors.index(name) for name in design.X], axis=1)
-    return pd.DataFrame(values, index=design.X.index, columns=design.X.columns, copy=False)
+        names = pd.Index(list(dict.fromkeys(predictors)), name=names.name, tupleize_cols=False)
+        values = merge.reduceat(values, [predictors.index(name) for name in names], axis=1)
+    return pd.DataFrame(values, index=design.X.index, columns=names, copy=False)
 
 
 def in_user_units(design: Design, values: np.ndarray) -> pd.DataFrame:

@@ -18,8 +18,7 @@ def with_level_cautions(design: Design, estimate: Estimate) -> Estimate:
 
     The fit takes one side of such a dispute by chance, so its intervals widen to hold the other.
     """
-    sweeps = estimate.sweeps
-    scale = sweeps.start_scale if sweeps is not None and sweeps.collapsed else estimate.scale
+    scale = estimate.residual_scale
     covariance, single, disputed = estimate.covariance, [], []
     for level in rare_levels(design):
         rows, residuals = _witnesses(design, estimate, level)

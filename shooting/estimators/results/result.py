@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,11 @@ import pandas as pd
 from shooting.derived import derived
 from shooting.errors import InputError
 from shooting.estimators.inputs.design import Design
-from shooting.estimators.inputs.new_rows import encode_new
+from shooting.estimators.results.blame import by_main_effect
+from shooting.estimators.results.determination import r_squared
 from shooting.estimators.results.estimate import FLAG_BELOW, Advice, Estimate
 from shooting.estimators.results.labelling import by_predictor, in_user_units
+from shooting.estimators.results.prediction import Prediction, t_quantile
 from shooting.estimators.results.summary import Summary, coefficient_table, flag_counts
 from shooting.estimators.results.trace import Trace
 from shooting.estimators.results.traits import Traits
@@ -118,7 +121,9 @@ class Fit:
         """Standard errors of `params`, or None if the method has none."""
         covariance, to_user = self._estimate.covariance, self._design.to_user
         if covariance is None:
-            return None
+            resample = self._estimate.resampled_errors
+            errors = None if resample is None else resample()
+            return None if errors is None else errors.reindex(self.params.index).rename(None)
         # Rows are normalized first, as squares of extreme units would overflow.
         units = np.abs(to_user).max(axis=1)
         rows = to_user / units[:, None]
@@ -127,10 +132,35 @@ class Fit:
 
     @property
     def interval_kind(self) -> str | None:
-        """Where `bse` comes from: "analytic", "posterior", "imputation", or None."""
+        """The kind of `bse`, or None without them.
+
+        It is "analytic", "posterior", "imputation", "clustered" or "cluster bootstrap".
+        """
         if self._estimate.covariance is None:
+            return self._estimate.resampled_errors and "cluster bootstrap"
+        return self._estimate.interval_kind if self.cluster is None else "clustered"
+
+    @derived
+    def cluster(self) -> pd.Series | None:
+        """The cluster of each row used; None unless the standard errors are clustered."""
+        return self._design.clusters
+
+    @derived
+    def pvalues(self) -> pd.Series | None:
+        """Two-sided p-values of `params`, from `bse` and the t distribution; or None."""
+        from scipy.special import stdtr  # Slow to import, and a plain fit does not need it.
+
+        if self.bse is None:
             return None
-        return self._estimate.interval_kind
+        return 2 * stdtr(self._design.degrees_of_freedom, -(self.params / self.bse).abs())
+
+    @property
+    def rsquared(self) -> float:
+        """R² or, for a robust method, its counterpart in which outlying rows count less."""
+        residuals = (self.y - self._fitted_as_observed).to_numpy() / self._design.response_spread
+        known = np.isfinite(residuals)
+        scale = self._estimate.residual_scale if self.traits.robust else None
+        return r_squared(self._design.response[known], residuals[known], scale)
 
     def conf_int(self, level: float = 0.95) -> pd.DataFrame | None:
         """Intervals for the coefficients, from `bse` and the t distribution.
@@ -152,26 +182,25 @@ class Fit:
         >>> shooting.fit(X, y, "mm").conf_int(0.9).columns.tolist()
         ['lower', 'upper']
         """
-        from scipy.special import stdtrit  # Slow to import, and a plain fit does not need it.
-
         if not 0 < level < 1:
             raise InputError(f"The level must lie between 0 and 1, such as 0.95, not {level!r}.")
         if self.bse is None:
             return None
-        margin = stdtrit(max(self.n - len(self.params), 1), (1 + level) / 2) * self.bse
+        margin = t_quantile(self._design, level) * self.bse
         return pd.DataFrame({"lower": self.params - margin, "upper": self.params + margin})
 
     @derived
     def cell_weights(self) -> pd.DataFrame:
         """w_ij in [0, 1]. A rowwise method repeats its row weight."""
-        return by_predictor(self._design, self._term_weights, np.minimum)
+        main = self._design.main_effects
+        return by_predictor(main, self._of_main_effects.term_weights(main), np.minimum)
 
     @derived
     def robustness_weights(self) -> pd.DataFrame:
         """ω_ij, the last IRLS weights of a shooting method; otherwise the cell weights."""
-        if self._estimate.robustness_weights is None:
+        if (omega := self._of_main_effects.robustness_weights) is None:
             return self.cell_weights
-        return by_predictor(self._design, self._estimate.robustness_weights, np.minimum)
+        return by_predictor(self._design.main_effects, omega, np.minimum)
 
     @derived
     def flagged(self) -> pd.DataFrame:
@@ -223,10 +252,10 @@ class Fit:
     @derived
     def expected(self) -> pd.DataFrame:
         """The value that the method would put in each cell; NaN where it has none."""
-        expected = self._estimate.expected
+        main, expected = self._design.main_effects, self._of_main_effects.expected
         if expected is None:
-            expected = np.full(self._term_weights.shape, np.nan)
-        return in_user_units(self._design, expected)
+            expected = np.full(main.columns.T.shape, np.nan)
+        return in_user_units(main, expected)
 
     @derived
     def cleaned(self) -> pd.DataFrame:
@@ -246,7 +275,7 @@ class Fit:
 
     @derived
     def contributions(self) -> pd.DataFrame:
-        """What each cleaned cell adds to `baseline` to give the fitted value."""
+        """What each cleaned cell or interaction adds to `baseline` to give the fitted value."""
         values = self._design.columns.T
         if self._estimate.expected is not None:
             replace = (self._term_weights < FLAG_BELOW) | np.isnan(values)
@@ -285,11 +314,7 @@ class Fit:
         >>> line.predict([10, 20]).round(6).tolist()
         [21.0, 41.0]
         """
-        X, rows = encode_new(self._design, X_new)
-        if self._estimate.repair is not None:
-            rows = self._estimate.repair(X, rows)
-        slopes = self._estimate.params[1:] * self._design.response_spread
-        return pd.Series(self.baseline + rows @ slopes, index=X.index, name=self._design.y.name)
+        return self._prediction(X_new).values
 
     @property
     def sweeps(self) -> Trace | None:
@@ -339,7 +364,7 @@ class Fit:
         Returns
         -------
         str
-            The scale, the counts of flags, the coefficients and the warnings.
+            The scale, R², the counts of flags, the coefficients and the warnings.
 
         Examples
         --------
@@ -360,12 +385,33 @@ class Fit:
         penalty = "" if self.penalty is None else f", penalty {self.penalty:.3g}"
         cells = self.cells
         responses = None if cells is None else 1 - cells.probability.iloc[:, -1] < FLAG_BELOW
+        lines = [f"n = {self.n:,}, {'robust ' * self.traits.robust}R² = {self.rsquared:.3f}"]
+        if self.cluster is not None and self.bse is not None:
+            lines.append(f"Standard errors: {self.interval_kind}, by {self.cluster.name}")
+        if self._options.get("shrink"):
+            lines.append("The slopes are shrunk towards zero, as shrink=True asks")
         return Summary(
             f"{self.label} fit of {self.y.name}: residual scale {self.scale:.5g}{penalty}",
-            flag_counts(self.flagged, responses),
-            coefficient_table(self.params, self.bse, self.conf_int()),
+            [*lines, flag_counts(self.flagged, responses)],
+            coefficient_table(self.params, self.bse, self.pvalues, self.conf_int()),
             self.warnings,
         )
+
+    def _prediction(self, X_new: Any) -> Prediction:
+        return Prediction(self._design, self._estimate, X_new)
+
+    @derived
+    def _fitted_as_observed(self) -> pd.Series:
+        """Fitted values with flagged cells left in. Replacing one hides its row's residual."""
+        values, estimate = self._design.columns, self._estimate
+        if estimate.expected is not None:
+            values = np.where(np.isnan(values), estimate.expected.T, values)
+        slopes = estimate.params[1:] * self._design.response_spread
+        return pd.Series(self.baseline + slopes @ values, self._design.X.index)
+
+    @cached_property
+    def _of_main_effects(self) -> Estimate:
+        return by_main_effect(self._design, self._estimate)
 
     @property
     def _term_weights(self) -> Floats:

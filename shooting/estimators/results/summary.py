@@ -19,23 +19,24 @@ class _Lines(str):
 @dataclass(frozen=True, eq=False)
 class Summary:
     title: str
-    counts: str
+    lines: Sequence[str]
     coefficients: pd.DataFrame
     warnings: Sequence[str]
 
     def text(self) -> str:
         table = self.coefficients.to_string(float_format=_NUMBER)
         notes = [f"Warning: {warning}" for warning in self.warnings]
-        lines = [self.title, self.counts, "", table, *([""] if notes else []), *notes]
+        lines = [self.title, *self.lines, "", table, *([""] if notes else []), *notes]
         return _Lines("\n".join(lines))
 
     def html(self) -> str:
         table = self.coefficients.to_html(float_format=_NUMBER, border=0)
         notes = "".join(f"<li>{escape(warning)}</li>" for warning in self.warnings)
+        lines = "<br>".join(map(escape, self.lines))
         # These classes stop Jupyter from reading dollar signs in names as mathematics.
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
-            f"<p><strong>{escape(self.title)}</strong><br>{escape(self.counts)}</p>"
+            f"<p><strong>{escape(self.title)}</strong><br>{lines}</p>"
             f"{table}<ul>{notes}</ul></div>"
         )
 
@@ -51,10 +52,14 @@ def flag_counts(flagged: pd.DataFrame, responses: pd.Series | None) -> str:
 
 
 def coefficient_table(
-    params: pd.Series, bse: pd.Series | None, intervals: pd.DataFrame | None
+    params: pd.Series,
+    bse: pd.Series | None,
+    pvalues: pd.Series | None,
+    intervals: pd.DataFrame | None,
 ) -> pd.DataFrame:
     table = params.to_frame("coefficient")
     if intervals is not None:
         table["std. error"] = bse
+        table["p-value"] = pvalues
         table[["lower 95%", "upper 95%"]] = intervals
     return table

@@ -1,12 +1,13 @@
 """Stand-ins for the predictors' wrong and missing cells, from the rest of their rows."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from shooting.estimators.inputs.design import Design
+from shooting.estimators.inputs.products import marginal_slopes
 from shooting.kernels import Booleans, Floats
 from shooting.screening.judgement import Judgement
 from shooting.screening.variables import Link
@@ -14,6 +15,8 @@ from shooting.screening.variables import Link
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
 _NODE_WEIGHTS /= _NODE_WEIGHTS.sum()
 _MOST_ROWS = 5000
+# The stand-in's share in a suspect of probability p is (2p − 1) to this power.
+_HEDGING = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +81,22 @@ def complete(
     return Completed(completed, rows, spreads, hidden)
 
 
+def hedged(completed: Completed, observed: Floats, chances: Floats) -> Completed:
+    """For the line, a suspect of little certainty keeps most of its value; arrays are terms × rows.
+
+    Its row's residual is often what made it suspect, so replacing it would trim right rows.
+    """
+    rows = completed.rows
+    stand_ins, values = completed.columns[:, rows], observed[:, rows]
+    changes = np.nan_to_num(stand_ins - values)
+    shares = np.where(np.isnan(values), 1.0, (2 * chances[:, rows] - 1).clip(0.0) ** _HEDGING)
+    columns = completed.columns.copy()
+    columns[:, rows] -= (1 - shares) * changes
+    variances = shares * (completed.spreads**2 + (1 - shares) * changes**2)
+    spreads = np.copysign(np.sqrt(variances), completed.spreads)
+    return replace(completed, columns=columns, spreads=spreads)
+
+
 def _by_least_squares(
     design: Design, completed: Floats, unknown: Booleans, terms: list[int]
 ) -> dict[int, float]:
@@ -111,9 +130,11 @@ def added_variance(
     design: Design, judgement: Judgement, completed: Completed, slopes: Floats
 ) -> Floats:
     """For each row, the variance of the fitted value that its unknown cells leave."""
-    parts = completed.spreads * slopes[:, None]
+    parts = completed.spreads * marginal_slopes(
+        design, completed.columns[:, completed.rows], slopes
+    )
     by_variable = np.zeros(completed.hidden.shape)
-    for t, link in term_links(design, judgement).items():
+    for t, link in term_links(design.main_effects, judgement).items():
         by_variable[:, link.variable] += parts[t]
         parts[t] = 0.0
     variance = np.zeros(len(completed.rows))

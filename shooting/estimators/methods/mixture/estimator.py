@@ -1,6 +1,6 @@
 """Screen the table, put stand-ins in its wrong cells, and fit a robust line."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,16 +8,19 @@ import pandas as pd
 from shooting.errors import InputError
 from shooting.estimators.inputs.design import Design
 from shooting.estimators.inputs.options import Options
+from shooting.estimators.inputs.products import parts_of, with_products
 from shooting.estimators.methods.mixture.advice import advice
 from shooting.estimators.methods.mixture.completion import (
     added_variance,
     complete,
+    hedged,
     screened_table,
     term_links,
 )
-from shooting.estimators.methods.mixture.line import fit_line
+from shooting.estimators.methods.mixture.doubt import doubt_covariance, interval_caution
+from shooting.estimators.methods.mixture.line import clustered_covariance, fit_line
 from shooting.estimators.methods.mixture.shrinkage import shrink
-from shooting.estimators.results.estimate import FLAG_BELOW, Estimate
+from shooting.estimators.results.estimate import FLAG_BELOW, Estimate, Repaired
 from shooting.kernels import Booleans, Floats
 from shooting.screening.cells import Cells
 from shooting.screening.judgement import Judgement
@@ -29,7 +32,11 @@ def fit_cell_mixture(design: Design, options: Options) -> Estimate:
     table = screened_table(design)
     judgement = Judgement.of(table, options.trusted or (), passed_over=design.given)
     cells, response = Cells(table, judgement), table.columns[-1]
-    completed = complete(design, judgement, design.columns, response)
+    main = design.main_effects
+    links, chances = term_links(main, judgement), np.zeros(main.columns.shape)
+    for t, link in links.items():
+        chances[t] = judgement.probability[:, link.variable]
+    completed = hedged(complete(main, judgement, main.columns, response), main.columns, chances)
 
     used = ~np.isnan(design.response)
     if response in judgement.variables.links:
@@ -39,34 +46,43 @@ def fit_cell_mixture(design: Design, options: Options) -> Estimate:
             f"Only {counted(int(used.sum()), 'response')} can be trusted, too few for "
             f"{len(design.terms) + 1:,} coefficients; add rows or use fewer predictors."
         )
-    columns, y = completed.columns.compress(used, axis=1), design.response[used]
+    columns = with_products(design, completed.columns.compress(used, axis=1))
+    y = design.response[used]
 
     def added(slopes: Floats) -> Floats:
         return added_variance(design, judgement, completed, slopes)[used]
 
     line = fit_line(columns, y, added, judgement.learned[used], options.seed)
-    params, covariance = line.params, line.covariance
-    if covariance is not None:
-        params, covariance = shrink(params, covariance, np.append(False, ~design.binary))
     line_weights = np.ones(design.n)
     line_weights[used] = line.weights
     known = ~completed.rows[used]
     changes = advice(design, columns[:, known], y[known], _plain_columns(judgement))
+    params, covariance = line.params, line.covariance
+    if covariance is not None and options.shrink:
+        params, covariance = shrink(params, covariance, np.append(False, ~design.binary))
+    if covariance is not None and design.cluster_codes is not None:
+        covariance = clustered_covariance(line, columns, y, design.cluster_codes[used])
     del columns
 
-    weights, expected = np.ones(design.columns.T.shape), completed.columns.T
-    expected[~np.isnan(design.columns.T)] = np.nan
-    for t, link in term_links(design, judgement).items():
-        weights[:, t] -= judgement.probability[:, link.variable]
-        expected[:, t] = (judgement.quantile(0.0, link) - design.centres[t]) / design.spreads[t]
+    expected = np.where(np.isnan(main.columns), completed.columns, np.nan)
+    variables: dict[int, list[int]] = {}
+    for t, link in links.items():
+        expected[t] = (judgement.quantile(0.0, link) - main.centres[t]) / main.spreads[t]
+        variables.setdefault(link.variable, []).append(t)
+
+    distrust = None
+    if covariance is not None:
+        arrays = np.flatnonzero(used), completed.columns, expected, chances
+        doubt = doubt_covariance(design, line, *arrays, list(variables.values()))
+        covariance, distrust = covariance + doubt, interval_caution(line, doubt, chances)
 
     misfit = (line_weights < FLAG_BELOW) & ~judgement.undecided
-    notes = _missing_note(design), *cells.warnings, _misfit_note(design, misfit)
-    return Estimate(
+    notes = _missing_note(design), *cells.warnings, _misfit_note(design, misfit), distrust
+    estimate = Estimate(
         params,
         line.scale,
-        cell_weights=weights,
-        expected=expected,
+        cell_weights=np.subtract(1, chances, out=chances).T,
+        expected=expected.T,
         covariance=covariance,
         interval_kind="posterior",
         converged=line.converged and judgement.model.settled,
@@ -75,7 +91,21 @@ def fit_cell_mixture(design: Design, options: Options) -> Estimate:
         line_weights=line_weights,
         misfit=misfit,
         advice=changes,
-        repair=_Repair(design, judgement, response),
+        repair=_Repair(design, judgement, response, params[1:]),
+    )
+    return estimate if main is design else _with_products(design, estimate)
+
+
+def _with_products(design: Design, estimate: Estimate) -> Estimate:
+    """A product is as doubtful as the worse of its parts, and is mended by mending them."""
+    observed, weights = design.main_effects.columns, estimate.term_weights(design).T
+    unknown = (weights < FLAG_BELOW) | np.isnan(observed)
+    mended = np.where(unknown, np.asarray(estimate.expected).T, observed)
+    return replace(
+        estimate,
+        cell_weights=np.array([weights[parts].min(axis=0) for parts in parts_of(design)]).T,
+        expected=with_products(design, mended).T,
+        of_main_effects=estimate,
     )
 
 
@@ -86,13 +116,16 @@ class _Repair:
     design: Design
     judgement: Judgement
     response: object
+    slopes: Floats
 
-    def __call__(self, X: pd.DataFrame, rows: Floats) -> Floats:
-        table = X.copy(deep=False)
+    def __call__(self, X: pd.DataFrame, columns: Floats) -> Repaired:
+        table, main = X.copy(deep=False), self.design.main_effects
         table[self.response] = np.nan
-        return complete(
-            self.design, self.judgement.of_new_rows(table), rows.T, self.response
-        ).columns.T
+        judgement = self.judgement.of_new_rows(table)
+        completed = complete(main, judgement, columns, self.response)
+        variance = added_variance(self.design, judgement, completed, self.slopes)
+        suspect = (completed.columns != columns) & ~np.isnan(columns)
+        return Repaired(completed.columns, suspect, variance)
 
 
 def _plain_columns(judgement: Judgement) -> set[object]:

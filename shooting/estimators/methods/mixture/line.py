@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from shooting.estimators.methods.s_search import fast_s, residuals_of
+from shooting.estimators.methods.sandwich import cluster_sums, clustered_meat
 from shooting.estimators.methods.tuning import with_breakdown
-from shooting.kernels import Booleans, Floats
+from shooting.kernels import Booleans, Floats, Integers
 from shooting.kernels.losses import ZERO_SCALE
 
 # Hampel's ψ is linear up to k scales and falls to 0 at 2k. The wrong cells are gone already, so
@@ -26,6 +27,9 @@ class Line:
     # Per row, from 1 down to 0 for one that the line misses.
     weights: Floats
     converged: bool
+    # The weights over the rows' variances, and the inverse of the normal equations with them.
+    precisions: Floats
+    inverse: Floats
 
 
 def fit_line(
@@ -42,7 +46,7 @@ def fit_line(
     )
     if scale <= ZERO_SCALE:
         on_line = np.abs(residuals_of(columns, y, params)) < 1e3 * ZERO_SCALE
-        return Line(params, 0.0, None, on_line.astype(float), True)
+        return Line(params, 0.0, None, on_line.astype(float), True, np.empty(0), np.empty(0))
     strict = _reweight(columns, y, params, scale, added(params[1:]), _STRICT)
     extra = added(strict.params[1:])
     # With few rows per coefficient, dropping rows always cuts the scale, by about this factor.
@@ -50,6 +54,12 @@ def fit_line(
     scale = max(scale, strict.scale) / optimism
     lenient = _reweight(columns, y, strict.params, scale, extra, _LENIENT)
     return strict if strict.scale < (1 - _CLEAR_CUT) * optimism * lenient.scale else lenient
+
+
+def clustered_covariance(line: Line, columns: Floats, y: Floats, clusters: Integers) -> Floats:
+    scores = line.precisions * residuals_of(columns, y, line.params)
+    bread = line.inverse * line.weights.mean() / _mean_psi_slope(line.weights)
+    return bread @ clustered_meat(cluster_sums(columns, scores, clusters), clusters) @ bread
 
 
 def _reweight(
@@ -70,20 +80,37 @@ def _reweight(
         params = params + change
         residuals = residuals_of(columns, y, params)
 
-        # Fisher scoring for σ², in which well-known rows count most.
-        inflation = weights.sum() / max(weights.sum() - size, 1.0)
+        # Fisher scoring for σ² by REML, in which well-known rows count most. The line can pass
+        # through a few of those, so a prior ∝ σ² keeps it from zero, as far as the others abound.
         shares = weights * precisions**2
-        estimate = shares @ (residuals**2 * inflation / weighted_square - extra) / shares.sum()
+        free = (1 - weights * precisions * _quadratic_forms(columns, inverse)).clip(1e-6)
+        excess = shares @ (residuals**2 / weighted_square - free * extra)
+        estimate = (excess + 2 * np.mean(extra > 0) / variance) / (shares @ free)
         before, variance = variance, max(estimate, variance / 4, ZERO_SCALE**2)
         converged = change @ score < _TOLERANCE and abs(variance / before - 1) < 0.01
         if converged:
             break
 
-    # Huber's E ψ² / (E ψ′)², with ψ′ kept from vanishing in a tiny table.
-    slope = max(2 * np.mean(weights == 1) - np.mean(weights > 0), 0.25)
+    # Huber's E ψ² / (E ψ′)²
+    inflation = weights.sum() / max(weights.sum() - size, 1.0)
     squares = np.mean((weights * residuals) ** 2 * precisions)
-    factor = inflation * squares * weights.mean() / slope**2
-    return Line(params, float(np.sqrt(variance)), factor * inverse, weights, bool(converged))
+    covariance = inverse * inflation * squares * weights.mean() / _mean_psi_slope(weights) ** 2
+    scale = float(np.sqrt(variance))
+    return Line(params, scale, covariance, weights, bool(converged), weights * precisions, inverse)
+
+
+def _mean_psi_slope(weights: Floats) -> float:
+    """E ψ′, kept from vanishing in a tiny table."""
+    return max(float(2 * np.mean(weights == 1) - np.mean(weights > 0)), 0.25)
+
+
+def _quadratic_forms(columns: Floats, matrix: Floats) -> Floats:
+    """xᵀMx for each row x, which begins with the intercept's 1."""
+    forms = matrix[0, 0] + 2 * matrix[0, 1:] @ columns
+    for start in range(0, len(forms), _BLOCK_ROWS):
+        block = columns[:, start : start + _BLOCK_ROWS]
+        forms[start : start + _BLOCK_ROWS] += np.einsum("ji,ji->i", matrix[1:, 1:] @ block, block)
+    return forms
 
 
 def _weights(u: Floats, k: float) -> Floats:

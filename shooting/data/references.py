@@ -1,0 +1,33 @@
+"""Reference levels that a single row holds, as a misspelling does when it sorts first."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from shooting.wording import quoted
+
+
+@dataclass(frozen=True)
+class LoneReference:
+    predictor: str
+    level: str
+    commonest: str
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"The reference level of {quoted(self.predictor)}, {quoted(self.level)}, has only one "
+            f"row, and every other level is compared with it; make {quoted(self.commonest)} the "
+            "reference."
+        )
+
+
+def lone_reference(factor: pd.Series) -> LoneReference | None:
+    """The reference is the first category that occurs."""
+    codes, levels = factor.cat.codes.to_numpy(), factor.cat.categories
+    counts = np.bincount(codes[codes >= 0], minlength=1)
+    first, commonest = (counts > 0).argmax(), counts.argmax()
+    if counts[first] != 1 or counts[commonest] == 1:
+        return None
+    return LoneReference(str(factor.name), str(levels[first]), str(levels[commonest]))

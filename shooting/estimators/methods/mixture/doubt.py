@@ -1,0 +1,71 @@
+"""How far the line would move if cells that are only possibly wrong were wrong."""
+
+import numpy as np
+
+from shooting.estimators.inputs.design import Design
+from shooting.estimators.inputs.products import with_products
+from shooting.estimators.methods.mixture.line import Line
+from shooting.estimators.results.estimate import FLAG_BELOW
+from shooting.kernels import Floats, Integers
+
+# Errors that pass also blur the table's model, and so hide one another. With this factor,
+# simulated intervals are about as wide as the slopes' real errors call for.
+_HIDDEN = 2.0
+_LEAST_CHANCE = 0.005
+_FEWEST_ROWS_PER_COEFFICIENT, _MOST_FLAGGED = 3, 0.2
+_MOST_DOUBT = 0.5  # Of a slope's variance without it
+_BLOCK_CELLS = 4096
+
+
+def doubt_covariance(
+    design: Design,
+    line: Line,
+    rows: Integers,
+    completed: Floats,
+    expected: Floats,
+    chances: Floats,
+    variables: list[list[int]],
+) -> Floats:
+    """E ΔΔᵀ, where Δ is the change in the line if each unflagged cell is mended with its chance.
+
+    The line was fitted to these `rows`. The three arrays are main effects × all rows, and
+    `variables` lists the main effects that one cell gives, such as x and x².
+    """
+    mean, variance = np.zeros(len(line.params)), np.zeros(line.inverse.shape)
+    for terms in variables:
+        chance = chances[terms[0], rows]
+        doubted = np.flatnonzero((chance > _LEAST_CHANCE) & (1 - chance >= FLAG_BELOW))
+        for at in np.array_split(doubted, 1 + len(doubted) // _BLOCK_CELLS):
+            old, new = completed[:, rows[at]], completed[:, rows[at]]
+            new[terms] = expected[:, rows[at]][terms]
+            pairs = np.array([with_products(design, new), with_products(design, old)]).T
+            moves = _swap_moves(line, pairs, design.response[rows[at]], line.precisions[at])
+            mean += chance[at] @ moves
+            variance += (moves.T * (chance[at] * (1 - chance[at]))) @ moves
+    return _HIDDEN * (np.outer(mean, mean) + variance)
+
+
+def interval_caution(line: Line, doubt: Floats, chances: Floats) -> str | None:
+    """Names the conditions under which simulated intervals covered too seldom."""
+    assert line.covariance is not None
+    flagged = float(np.mean(1 - chances < FLAG_BELOW))
+    if len(line.weights) < _FEWEST_ROWS_PER_COEFFICIENT * len(line.params):
+        reason = f"it has fewer than {_FEWEST_ROWS_PER_COEFFICIENT} rows per coefficient"
+        remedy = "use fewer predictors"
+    elif flagged > _MOST_FLAGGED:
+        reason, remedy = f"{flagged:.0%} of the cells are estimates", "correct the suspects"
+    elif np.mean(doubt.diagonal()[1:] > _MOST_DOUBT * line.covariance.diagonal()[1:]) > 0.5:
+        reason = "many cells are borderline, and errors of that size also pass unseen"
+        remedy = "check the doubtful cells at their source"
+    else:
+        return None
+    return f"Cell mixture's intervals and p-values may be too confident, as {reason}; {remedy}."
+
+
+def _swap_moves(line: Line, pairs: Floats, y: Floats, precisions: Floats) -> Floats:
+    """Woodbury's identity for swapping one row at a time; `pairs` is rows × terms × (new, old)."""
+    roots = np.sqrt(precisions)[:, None]
+    x = np.insert(pairs.transpose(0, 2, 1), 0, 1.0, axis=2) * roots[:, :, None]
+    pulls, residuals = x @ line.inverse, y[:, None] * roots - x @ line.params
+    inner = np.diag([1.0, -1.0]) + pulls @ x.transpose(0, 2, 1)
+    return (residuals[:, None, :] @ np.linalg.pinv(inner, hermitian=True) @ pulls)[:, 0]
