@@ -15,8 +15,9 @@ from shooting.screening.variables import Link
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
 _NODE_WEIGHTS /= _NODE_WEIGHTS.sum()
 _MOST_ROWS = 5000
-# The stand-in's share in a suspect of probability p is (2p − 1) to this power.
-_HEDGING = 6
+# The stand-in's share in a suspect of probability p is (2p − 1) to this power, if the two lie
+# within so many of its standard deviations.
+_HEDGING, _HEDGED_WITHIN = 8, 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,14 +83,15 @@ def complete(
 
 
 def hedged(completed: Completed, observed: Floats, chances: Floats) -> Completed:
-    """For the line, a suspect of little certainty keeps most of its value; arrays are terms × rows.
+    """For the line, a near and unsure suspect keeps most of its value; arrays are terms × rows.
 
     Its row's residual is often what made it suspect, so replacing it would trim right rows.
     """
     rows = completed.rows
     stand_ins, values = completed.columns[:, rows], observed[:, rows]
     changes = np.nan_to_num(stand_ins - values)
-    shares = np.where(np.isnan(values), 1.0, (2 * chances[:, rows] - 1).clip(0.0) ** _HEDGING)
+    near = np.abs(stand_ins - values) < _HEDGED_WITHIN * np.abs(completed.spreads)
+    shares = np.where(near, (2 * chances[:, rows] - 1).clip(0.0) ** _HEDGING, 1.0)
     columns = completed.columns.copy()
     columns[:, rows] -= (1 - shares) * changes
     variances = shares * (completed.spreads**2 + (1 - shares) * changes**2)

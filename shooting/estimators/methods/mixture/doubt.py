@@ -13,7 +13,8 @@ from shooting.kernels import Floats, Integers
 _HIDDEN = 2.0
 _LEAST_CHANCE = 0.005
 _FEWEST_ROWS_PER_COEFFICIENT, _MOST_FLAGGED = 3, 0.2
-_MOST_DOUBT = 0.5  # Of a slope's variance without it
+# Suspects below this probability are borderline; they are many from this share of the cells.
+_SURE, _MOST_UNSURE, _FEW_CELLS = 0.9, 0.01, 5
 _BLOCK_CELLS = 4096
 
 
@@ -45,16 +46,16 @@ def doubt_covariance(
     return _HIDDEN * (np.outer(mean, mean) + variance)
 
 
-def interval_caution(line: Line, doubt: Floats, chances: Floats) -> str | None:
+def interval_caution(line: Line, chances: Floats) -> str | None:
     """Names the conditions under which simulated intervals covered too seldom."""
-    assert line.covariance is not None
-    flagged = float(np.mean(1 - chances < FLAG_BELOW))
+    suspects = chances[1 - chances < FLAG_BELOW]
+    flagged, unsure = suspects.size / chances.size, np.count_nonzero(suspects < _SURE)
     if len(line.weights) < _FEWEST_ROWS_PER_COEFFICIENT * len(line.params):
         reason = f"it has fewer than {_FEWEST_ROWS_PER_COEFFICIENT} rows per coefficient"
         remedy = "use fewer predictors"
     elif flagged > _MOST_FLAGGED:
         reason, remedy = f"{flagged:.0%} of the cells are estimates", "correct the suspects"
-    elif np.mean(doubt.diagonal()[1:] > _MOST_DOUBT * line.covariance.diagonal()[1:]) > 0.5:
+    elif unsure > max(_MOST_UNSURE * chances.size, _FEW_CELLS):
         reason = "many cells are borderline, and errors of that size also pass unseen"
         remedy = "check the doubtful cells at their source"
     else:

@@ -74,7 +74,7 @@ def fit_cell_mixture(design: Design, options: Options) -> Estimate:
     if covariance is not None:
         arrays = np.flatnonzero(used), completed.columns, expected, chances
         doubt = doubt_covariance(design, line, *arrays, list(variables.values()))
-        covariance, distrust = covariance + doubt, interval_caution(line, doubt, chances)
+        covariance, distrust = covariance + doubt, interval_caution(line, chances)
 
     misfit = (line_weights < FLAG_BELOW) & ~judgement.undecided
     notes = _missing_note(design), *cells.warnings, _misfit_note(design, misfit), distrust
