@@ -10,6 +10,9 @@ MAX_ROWS = 1_000_000
 MAX_COLUMNS = 2_000
 MAX_MODEL_CELLS = 20_000_000
 MAX_LEVELS = 100
+MAX_SHEET_ROWS = 1_048_576
+# A new workbook is put together in memory.
+MAX_NEW_WORKBOOK_CELLS = 5_000_000
 # A fit or a screening that would take longer is refused.
 LONGEST_SECONDS = 120
 
@@ -39,6 +42,14 @@ def check_shape(rows: int, columns: int) -> None:
         raise InputError(
             f"The table has more than {MAX_COLUMNS:,} columns; "
             "keep only those that you need, with one observation in each row."
+        )
+
+
+def check_new_workbook(rows: int, columns: int) -> None:
+    if rows > MAX_SHEET_ROWS or rows * columns > MAX_NEW_WORKBOOK_CELLS:
+        raise InputError(
+            f"A new workbook takes at most {MAX_SHEET_ROWS:,} rows and {MAX_NEW_WORKBOOK_CELLS:,} "
+            "cells; for a corrected file, save the table as CSV or Parquet and use that."
         )
 
 

@@ -8,10 +8,11 @@ from typing import Any
 
 import click
 
+from shooting.commands.corrected_files import CorrectedFiles
 from shooting.commands.output_folder import prepare_folder, write_folder
+from shooting.commands.terminal import printable
 from shooting.data.table import Table
 from shooting.export import Analysis, Download
-from shooting.export.corrected.file import corrected_caveat
 from shooting.export.downloads import BY_KEY
 
 _OF_A_REVIEW = ("corrected", "decisions", "project", "review", "suspects")
@@ -24,12 +25,15 @@ class OutputOptions:
     offered: Sequence[Download]
     named: tuple[str, ...]
     force: bool
+    corrected: CorrectedFiles
 
     def prepare(self, table: Table, inputs: Sequence[str | None]) -> list[Download]:
         """The exports to write. What would stop the writing is refused now, before the work."""
         if self.folder is None:
             return []
         chosen = [d for d in self.offered if not self.named or d.key in self.named]
+        if (own := BY_KEY["corrected"]) in chosen:
+            chosen = [*self.corrected.downloads(table), *(d for d in chosen if d is not own)]
         prepare_folder(self.folder, [d.file_name(table) for d in chosen], self.force, *inputs)
         return chosen
 
@@ -39,8 +43,8 @@ class OutputOptions:
             table = analysis.project.table
             names = ", ".join(download.file_name(table) for download in downloads)
             click.echo(f"Wrote {names} to {self.folder.resolve()}.", err=True)
-            if BY_KEY["corrected"] in downloads and (caveat := corrected_caveat(table)):
-                click.echo(caveat, err=True)
+            for note in self.corrected.notes:
+                click.echo(printable(note), err=True)
             if (cleaned := BY_KEY["cleaned"]) in downloads:
                 click.echo(f"{cleaned.name}: {cleaned.description}", err=True)
 
@@ -72,6 +76,11 @@ def output_options(offered: Sequence[Download]) -> Callable[..., Callable[..., N
             f"{', '.join(_OF_A_REVIEW)} go to the current folder.",
         ),
         click.option("--force", is_flag=True, help="Replace earlier exports in the folder."),
+        click.option(
+            "--replace-formulas",
+            is_flag=True,
+            help="Let decisions overwrite formulas in a corrected workbook.",
+        ),
     )
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
@@ -81,12 +90,14 @@ def output_options(offered: Sequence[Download]) -> Callable[..., Callable[..., N
             output: Path | None,
             exports: tuple[str, ...],
             force: bool,
+            replace_formulas: bool,
             **more: Any,
         ) -> None:
             if output is None and not set(exports) <= set(_OF_A_REVIEW):
                 raise click.UsageError("This --export needs a folder; add --output FOLDER.")
             folder = output or (Path() if exports else None)
-            chosen = OutputOptions(output_format == "json", folder, offered, exports, force)
+            as_json, corrected = output_format == "json", CorrectedFiles(replace_formulas)
+            chosen = OutputOptions(as_json, folder, offered, exports, force, corrected)
             command(output_options=chosen, **more)
 
         decorated: Callable[..., None] = gathered

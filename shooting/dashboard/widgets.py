@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from shooting.analysis.verdicts import leading, verdicts_of
-from shooting.dashboard import state
+from shooting.dashboard import corrected_download, state
 from shooting.dashboard.text import plain
 from shooting.data.table import Table
 from shooting.errors import InputError
@@ -101,6 +101,9 @@ def chart(
 
 def download(export: Download, table: Table, analysis: Callable[[], Analysis], **look: Any) -> None:
     """The file is made only when it is asked for."""
+    if export.key == "corrected":
+        corrected_download.button(export, table, analysis, **look)
+        return
     st.download_button(
         export.label,
         lambda: export.render(analysis()),

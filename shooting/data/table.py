@@ -85,13 +85,15 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     descriptions: dict[str, str] = field(default_factory=dict)
     places: dict[str, int] = field(default_factory=dict)
-    """Each column's position among the cells of a row, from 0."""
+    """Each column's position among the cells of a row or the variables of a file, from 0."""
     first_column: int = 0
     """The column of the sheet, from 0, at which `places` start."""
     formulas: dict[str, frozenset[int]] = field(default_factory=dict)
     """The rows in which a column of an xlsx or ods sheet holds a formula, if it has any."""
     delimited: bool = False
     """Whether the file is text in which the separator alone sets the cells apart."""
+    own_suffix: str = ""
+    """The extension of a binary file that can be written again with only some cells changed."""
     has_totals: bool = False
     """Whether rows were left out as totals or other summaries."""
     first_row: int = 1

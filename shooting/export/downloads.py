@@ -55,8 +55,7 @@ DOWNLOADS = (
     Download(
         "corrected",
         "Corrected file",
-        "Your own table with your decisions, and no other change. Delimited text keeps its form; "
-        "any other file comes back as a workbook.",
+        "Your own file with your decisions, and no other change.",
         corrected_name,
         lambda a: corrected_file(a.project.table, a.project.decisions),
         needs_fits=False,

@@ -3,6 +3,7 @@
 import datetime
 import io
 import math
+from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
@@ -11,8 +12,18 @@ import pandas as pd
 import xlsxwriter
 
 HEADER = {"bold": True, "bottom": 1, "bg_color": "#F2F2F2"}
-_EXACT_BELOW = 10**15  # Excel would round a longer identifier
-_FIRST_YEAR = 1900  # Of Excel's dates
+LONGEST_TEXT = 32_767
+_DIGITS = 15  # Excel would round a longer identifier
+_DAY_ZERO = datetime.datetime(1899, 12, 31)
+# Excel takes 1900 for a leap year.
+_AFTER_LEAP_DAY = datetime.datetime(1900, 3, 1)
+
+
+class _AllDigits(float):
+    """XlsxWriter formats a number with 16 digits, where a float can need 17."""
+
+    def __format__(self, _: str) -> str:
+        return repr(self).removesuffix(".0")
 
 
 def new_book(buffer: io.BytesIO) -> Any:
@@ -27,14 +38,36 @@ def write_value(sheet: Any, line: int, column: int, value: Any, look: Any = None
             sheet.write_blank(line, column, None, look)
     elif isinstance(value, bool | np.bool_):
         sheet.write_boolean(line, column, bool(value), look)
-    elif isinstance(value, Integral) and abs(int(value)) >= _EXACT_BELOW:
+    elif isinstance(value, str) or not fits_a_cell(value):
         write_text(sheet, line, column, str(value), look)
-    elif isinstance(value, Real) and math.isfinite(value):
-        sheet.write_number(line, column, value, look)
-    elif isinstance(value, datetime.datetime) and value.year >= _FIRST_YEAR:
-        sheet.write_datetime(line, column, value, look)
+    elif isinstance(value, Real | Decimal):
+        sheet.write_number(line, column, _AllDigits(value), look)
     else:
-        write_text(sheet, line, column, str(value), look)
+        # XlsxWriter would take the first of January 1900 for a time of day.
+        sheet.write_datetime(line, column, datetime.timedelta(days=serial(value)), look)
+
+
+def fits_a_cell(value: Any) -> bool:
+    """Whether a workbook can hold a value other than text in its own type."""
+    if isinstance(value, Integral):
+        return abs(int(value)) < 10**_DIGITS
+    if isinstance(value, Decimal):
+        return len(f"{value:f}".replace(".", "").strip("-0")) <= _DIGITS
+    if isinstance(value, Real):
+        return math.isfinite(value)
+    if isinstance(value, datetime.date):
+        return value.year > _DAY_ZERO.year
+    return isinstance(value, datetime.time | datetime.timedelta | np.bool_)
+
+
+def serial(value: datetime.date | datetime.time | datetime.timedelta) -> float:
+    """The days by which a workbook stores a date, a time of day or a duration."""
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(_DAY_ZERO, value)
+    if isinstance(value, datetime.date):
+        moment = datetime.datetime(*value.timetuple()[:6], getattr(value, "microsecond", 0))
+        value = moment - _DAY_ZERO + datetime.timedelta(days=moment >= _AFTER_LEAP_DAY)
+    return value / datetime.timedelta(days=1)
 
 
 def write_text(sheet: Any, line: int, column: int, text: str, look: Any = None) -> None:

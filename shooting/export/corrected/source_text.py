@@ -4,6 +4,7 @@ import codecs
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from shooting.data.reading.formats.archives import unpack
@@ -104,6 +105,18 @@ class SourceText:
                 pieces.append(self._encoded(new))
             position = offsets[change.end]
         return b"".join([*pieces, self._content[position:]])
+
+    def can_spell(self, text: str) -> bool:
+        return text.encode(self._codec, "replace").decode(self._codec) == text
+
+    @cached_property
+    def quote(self) -> str:
+        (first,) = self.rows(self._table.frame.index[:1].tolist()).values()
+        return "'" if any(cell.quote == "'" for cell in first.cells) else '"'
+
+    @cached_property
+    def escapes_with_backslash(self) -> bool:
+        return '\\"' in self._text and '""' not in self._text.replace('\\"', "")
 
     def _encoded(self, text: str) -> bytes:
         return text.encode(self._codec, self._errors)

@@ -5,7 +5,7 @@ import gzip
 from dataclasses import dataclass
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
 from shooting.data.bundled import DATASETS, bundled_table
@@ -13,10 +13,12 @@ from shooting.data.decision_files import read_decisions
 from shooting.data.decisions import Decision, decided
 from shooting.data.model import guess_spec
 from shooting.data.project import Project, read_project, write_project
+from shooting.errors import InputError
 from shooting.export.corrected.file import corrected_file, corrected_name
 from shooting.export.csv_text import to_csv
 from shooting.export.review_tables import decision_log
 from tests.data.samples import FILES, assert_holds, read, upload
+from tests.export.corrected.cases import correct, sample
 
 NAMES = ["name", "weight", "count", "price"]
 # An encoding, its mark, and words that it can spell. In cp932, ポ ends in the byte of "|".
@@ -232,3 +234,40 @@ def test_a_filled_gap_borrows_no_status_flag():
     text = "geo,rate,x\nA,2.9 p,1\nB,3.1,2\nC,,3\nD,4.5,4\nE,5.2,5\nF,6.3,6\n"
     corrected = corrected_file(read(text), [Decision(4, "rate", "correct", 3.7)])
     assert corrected.decode() == text.replace("C,,", "C,3.7,")
+
+
+def test_an_emptied_cell_gets_the_marker_of_the_file_where_its_column_would_read_it():
+    table = sample("toa5.dat")
+    lines = table.content.splitlines(keepends=True)
+    cells = lines[104].split(b",")
+    lines[104] = b",".join([*cells[:3], b'"NAN"', *cells[4:]])
+    assert corrected_file(table, [correct(105, "AirT_Avg", None)]) == b"".join(lines)
+    text = "name,x,y\nA,1.5,none\nB,2.5,3\nC,4.5,5\nD,1,#DIV/0!\nE,2,#DIV/0!\n"
+    made = [correct(3, "name", None), correct(3, "x", None)]
+    assert corrected_file(read(text), made).decode() == text.replace("B,2.5", ",none")
+
+
+def test_a_typo_is_replaced_or_emptied_and_a_marker_stays():
+    text = "n,x\n" + "".join(f"{7 * i % 5},{i}.25\n" for i in range(12)) + "1,4O.2\n2,5O\n3,n/a\n"
+    made = [correct(14, "x", 40.2), correct(15, "x", None), correct(16, "x", None)]
+    expected = text.replace("4O.2", "40.20").replace("5O", "n/a")
+    assert corrected_file(read(text), made).decode() == expected
+
+
+@settings(max_examples=60, deadline=None, suppress_health_check=list(HealthCheck))
+@given(dialects(), st.sampled_from(["quince", "a;b,c|d e", 'the "new" one', "it's new"]))
+def test_new_text_is_quoted_as_the_file_quotes(dialect, word):
+    assume(dialect.quoting != "single" or '"' not in word)
+    assume(dialect.quoting != "minimal" or dialect.separator != " ")
+    shown = "it's" if dialect.quoting == "single" else 'say "when"'
+    rows = [[name, 1.5 * at, 7.0 * at, 2.25] for at, name in enumerate(["fig", shown, "lime"] * 3)]
+    table = read(dialect.write(rows), encoding=dialect.encoding[0], separator=dialect.separator)
+    rows[2][0] = word
+    made = [correct(len(dialect.above) + 4, "name", word)]
+    assert corrected_file(table, made) == dialect.write(rows)
+
+
+def test_text_that_the_encoding_lacks_is_refused():
+    table = read("town,x\nZürich,1\nKöln,2\n".encode("cp1252"), encoding="cp1252")
+    with pytest.raises(InputError, match=r"“Łódź”.*row 3.*cp1252"):
+        corrected_file(table, [correct(3, "town", "Łódź")])

@@ -27,12 +27,20 @@ from shooting.data.reading.formats.sheets import (
 )
 from shooting.errors import InputError
 
-_BOOK = "xl/workbook.xml"
-_RELATIONS = "xl/_rels/workbook.xml.rels"
+BOOK = "xl/workbook.xml"
+CONTENT_TYPES = "[Content_Types].xml"
+# Excel refuses a file whose extension is not that of its kind.
+_SUFFIXES = {
+    b"sheet.macroEnabled.main": "xlsm",
+    b"template.macroEnabled.main": "xltm",
+    b"spreadsheetml.template.main": "xltx",
+}
 
 
 class BinaryWorkbook:
     """An xls or xlsb file."""
+
+    own_suffix = ""
 
     def __init__(self, content: bytes) -> None:
         self._content = content
@@ -53,30 +61,46 @@ class XmlWorkbook:
 
     def __init__(self, content: bytes) -> None:
         self._content = content
-        self._archive = zipfile.ZipFile(io.BytesIO(content))
-        self._paths = {path.lower().replace("\\", "/"): path for path in self._archive.namelist()}
-        targets = {
-            relation.get("Id"): posixpath.join("/xl", relation.get("Target"))
-            for relation in elements(self._open(_RELATIONS), "{*}Relationship")
-            if relation.get("Type", "").endswith("/worksheet")
-        }
+        self.archive = zipfile.ZipFile(io.BytesIO(content))
+        self._paths = {path.lower().replace("\\", "/"): path for path in self.archive.namelist()}
+        kinds = self.open(CONTENT_TYPES).read() if self.path(CONTENT_TYPES) else b""
+        self.own_suffix = next((end for kind, end in _SUFFIXES.items() if kind in kinds), "xlsx")
+        targets = self.related(BOOK, "worksheet")
         self.is_visible: dict[str, bool] = {}
-        self._parts: dict[str, str] = {}
+        self.parts: dict[str, str] = {}
+        """Each worksheet's path in the archive."""
         self._surveys: dict[str, _Survey] = {}
-        self._awaits_calculation = False
-        for element in elements(self._open(_BOOK), "{*}sheet", "{*}calcPr"):
-            self._awaits_calculation |= element.get("fullCalcOnLoad") in ("1", "true")
+        self.awaits_calculation = False
+        for element in elements(self.open(BOOK), "{*}sheet", "{*}calcPr"):
+            self.awaits_calculation |= element.get("fullCalcOnLoad") in ("1", "true")
             key = next((value for name, value in element.items() if name.endswith("}id")), None)
             if key in targets:
-                self._parts[element.get("name")] = posixpath.normpath(targets[key]).lstrip("/")
+                self.parts[element.get("name")] = targets[key]
                 self.is_visible[element.get("name")] = element.get("state") in (None, "visible")
 
-    def _open(self, path: str) -> IO[bytes]:
-        return self._archive.open(self._paths[path.lower()])
+    def path(self, part: str) -> str | None:
+        """As the archive spells it."""
+        return self._paths.get(part.lower().replace("\\", "/"))
+
+    def open(self, part: str) -> IO[bytes]:
+        return self.archive.open(self.path(part) or part)
+
+    def related(self, part: str, kind: str) -> dict[str, str]:
+        """The paths of the parts of this kind that `part` points to, by their keys."""
+        folder = posixpath.dirname(part.replace("\\", "/"))
+        if not (relations := self.path(relations_of(part))):
+            return {}
+        targets = {
+            relation.get("Id"): posixpath.join("/", folder, relation.get("Target"))
+            for relation in elements(self.open(relations), "{*}Relationship")
+            if relation.get("Type", "").endswith(f"/{kind}")
+        }
+        paths = {key: posixpath.normpath(target).lstrip("/") for key, target in targets.items()}
+        return {key: self.path(path) or path for key, path in paths.items()}
 
     def load(self, names: list[str], most_rows: int | None) -> dict[str, Sheet | InputError]:
         for name in set(names) - self._surveys.keys():
-            self._surveys[name] = _survey(self._open(self._parts[name]))
+            self._surveys[name] = _survey(self.open(self.parts[name]))
         refused = {name: error for name in names if (error := self._surveys[name].refusal)}
         wanted = [name for name in names if name not in refused]
         loaded = _load(self._mended(wanted), wanted, most_rows) if wanted else {}
@@ -88,22 +112,27 @@ class XmlWorkbook:
     def _mended(self, names: list[str]) -> bytes:
         # Programs that cannot calculate write 0 for every result, and ask Excel to do it.
         zeros_are_unsaved = {
-            self._paths[self._parts[name].lower()]: placeholders
+            self.parts[name]: placeholders
             for name in names
-            if (placeholders := self._awaits_calculation and self._surveys[name].has_only_zeros)
+            if (placeholders := self.awaits_calculation and self._surveys[name].has_only_zeros)
             or self._surveys[name].needs_mending
         }
         if not zeros_are_unsaved:
             return self._content
         file = io.BytesIO()
         with zipfile.ZipFile(file, "w") as copy:
-            for path in self._archive.namelist():
-                with self._archive.open(path) as part, copy.open(path, "w") as written:
+            for path in self.archive.namelist():
+                with self.archive.open(path) as part, copy.open(path, "w") as written:
                     if path in zeros_are_unsaved:
                         _rewrite(part, written, zeros_are_unsaved[path])
                     else:
                         written.write(part.read())
         return file.getvalue()
+
+
+def relations_of(part: str) -> str:
+    folder, name = posixpath.split(part.replace("\\", "/"))
+    return f"{folder}/_rels/{name}.rels"
 
 
 def _load(content: bytes, names: list[str], most_rows: int | None) -> dict[str, Sheet | InputError]:

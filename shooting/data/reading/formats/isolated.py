@@ -1,11 +1,13 @@
-"""Native readers, run in a process of their own.
+"""Native readers and the engine for formulas, run in a process of their own.
 
 A damaged file or a stray far cell can crash or hang them, which would take a server and all its
 visitors along. Run as a script, this file imports nothing but the reader that it needs.
 """
 
 import contextlib
+import datetime
 import io
+import os
 import pickle
 import subprocess
 import sys
@@ -68,11 +70,25 @@ def load_sheets(
     return loaded
 
 
-def _workbook(content: bytes) -> Any:
+def recalculate(content: bytes, now: datetime.datetime) -> bytes:
+    """The xlsx file with the result of every formula computed anew."""
+    _cap_memory()
+    # Each thread would reserve memory that counts against the cap.
+    os.environ["RAYON_NUM_THREADS"] = "2"
+    import formualizer
+
+    return formualizer.recalculate_xlsx_bytes(content, deterministic_timestamp_utc=now)["bytes"]
+
+
+def _cap_memory() -> None:
     with contextlib.suppress(ImportError, ValueError, OSError):
         import resource
 
         resource.setrlimit(resource.RLIMIT_AS, (_WORKBOOK_MEMORY, _WORKBOOK_MEMORY))
+
+
+def _workbook(content: bytes) -> Any:
+    _cap_memory()
     from python_calamine import CalamineWorkbook
 
     return CalamineWorkbook.from_filelike(io.BytesIO(content))

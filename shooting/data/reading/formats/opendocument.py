@@ -3,6 +3,7 @@
 calamine would unpack every sheet at once, however far it reaches, and drop merged and error cells.
 """
 
+import datetime
 import io
 import zipfile
 from dataclasses import dataclass, field
@@ -23,6 +24,8 @@ _MANIFEST = "META-INF/manifest.xml"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _TYPE, _NUMBER = f"{_OFFICE}value-type", f"{_OFFICE}value"
 _REPEATS, _SPAN = f"{_TABLE}number-columns-repeated", f"{_TABLE}number-rows-spanned"
+_BREAKS = {f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}
+_MOST_SPACES = 100
 
 
 @dataclass
@@ -77,6 +80,8 @@ class _Table:
 
 
 class OpenDocument:
+    own_suffix = ""
+
     def __init__(self, content: bytes) -> None:
         archive = zipfile.ZipFile(io.BytesIO(content))
         if _MANIFEST in archive.namelist() and b"encryption-data" in archive.read(_MANIFEST):
@@ -113,7 +118,8 @@ def _value(cell: Any) -> Any:
         if kind in ("float", "percentage", "currency") and cell.get(_CALC_TYPE) != "error":
             return float(cell.get(_NUMBER))
         if kind == "date":
-            return cell.attrib[f"{_OFFICE}date-value"].replace("T", " ")
+            text = cell.attrib[f"{_OFFICE}date-value"]
+            return (datetime.datetime if "T" in text else datetime.date).fromisoformat(text)
         if kind == "time":
             return pd.Timedelta(cell.attrib[f"{_OFFICE}time-value"]).to_pytimedelta()
         if kind == "boolean":
@@ -128,6 +134,8 @@ def _value(cell: Any) -> Any:
 
 
 def _text(element: Any) -> str:
-    if element.tag in (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break"):
-        return " " * min(int(element.get(f"{_TEXT}c", 1)), 10)
+    if element.tag in _BREAKS:
+        return _BREAKS[element.tag]
+    if element.tag == f"{_TEXT}s":
+        return " " * min(int(element.get(f"{_TEXT}c", 1)), _MOST_SPACES)
     return (element.text or "") + "".join(_text(part) + (part.tail or "") for part in element)

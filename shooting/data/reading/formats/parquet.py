@@ -10,7 +10,12 @@ import pyarrow.compute as pc
 
 from shooting import limits
 from shooting.data.reading.formats.failures import damaged, refusing_damage
-from shooting.data.reading.formats.stored import as_typed, report_durations
+from shooting.data.reading.formats.stored import (
+    as_typed,
+    exact_decimals,
+    exact_integers,
+    report_durations,
+)
 from shooting.data.reading.grid import Cells, Columns, arrow_file
 from shooting.data.reading.names import ROW_NAMES, unique_names
 from shooting.data.reading.text.decoding import decode_pieces
@@ -32,8 +37,8 @@ def read(content: bytes, options: ReadOptions, reading: Reading) -> Columns:
         limits.check_grid(metadata.num_rows, len(schema))
         groups = (metadata.row_group(i) for i in range(metadata.num_row_groups))
         limits.check_unpacked_size(sum(group.total_byte_size for group in groups))
-        flat = [field for field in schema if _is_flat(field.type)]
-        if skipped := [field.name for field in schema if not _is_flat(field.type)]:
+        flat = [field for field in schema if is_flat(field.type)]
+        if skipped := [field.name for field in schema if not is_flat(field.type)]:
             reading.notes.append(f"Left out, as they hold lists or binary data: {named(skipped)}.")
         # As dictionaries, so that a long text repeated a million times can be measured first.
         file = pq.ParquetFile(
@@ -43,7 +48,8 @@ def read(content: bytes, options: ReadOptions, reading: Reading) -> Columns:
             # In nanoseconds, the year 9999 would wrap around.
             coerce_int96_timestamp_unit="us",
         )
-        table = file.read(list(dict.fromkeys(field.name for field in flat)))
+        chosen = list(dict.fromkeys(field.name for field in flat))
+        table = file.read(chosen)
         table = pa.table([_valid(c, options, reading) for c in table.columns], table.column_names)
         if flat and table.num_rows != metadata.num_rows:
             raise damaged("Parquet")
@@ -55,17 +61,22 @@ def read(content: bytes, options: ReadOptions, reading: Reading) -> Columns:
         ]
     by_name = dict(zip(unique_names(table.column_names, reading), columns, strict=True))
     report_durations([field.name for field in flat if pa.types.is_duration(field.type)], reading)
-    return Columns(_with_row_names(by_name, table), np.arange(1, metadata.num_rows + 1))
+    stored = (at for name in chosen for at in schema.get_all_field_indices(name))
+    reading.places, reading.own_suffix = dict(zip(by_name, stored, strict=False)), "parquet"
+    return Columns(_with_row_names(by_name, table, reading), np.arange(1, metadata.num_rows + 1))
 
 
 def _with_row_names(
-    by_name: dict[str, Cells | pd.Series], table: pa.Table
+    by_name: dict[str, Cells | pd.Series], table: pa.Table, reading: Reading
 ) -> dict[str, Cells | pd.Series]:
     """The unnamed levels of a pandas index name the rows together, and are no predictors."""
     levels = [name for name in table.column_names if _UNNAMED_LEVEL.fullmatch(name)]
     if not levels or ROW_NAMES in by_name:
         return by_name
     columns = [by_name.pop(name) for name in levels]
+    places = [reading.places.pop(name) for name in levels]
+    if len(places) == 1:
+        reading.places[ROW_NAMES] = places[0]
     first, *others = (as_text(table[name].to_pandas()) for name in levels)
     return by_name | {ROW_NAMES: first.str.cat(others, " ", "") if others else columns[0]}
 
@@ -95,9 +106,9 @@ def _is_string(kind: pa.DataType) -> bool:
     return kind in (pa.string(), pa.large_string(), pa.string_view())
 
 
-def _is_flat(kind: pa.DataType) -> bool:
+def is_flat(kind: pa.DataType) -> bool:
     if pa.types.is_dictionary(kind):
-        return _is_flat(kind.value_type)
+        return is_flat(kind.value_type)
     checks = (pa.types.is_primitive, pa.types.is_decimal, pa.types.is_null, _is_string)
     return any(check(kind) for check in checks)
 
@@ -121,8 +132,10 @@ def _column(column: pa.ChunkedArray, categorical: bool) -> Cells | pd.Series:
         return column.to_pandas().dt.total_seconds()
     if pa.types.is_float32(kind):
         return as_typed(column.to_pandas())
-    if pa.types.is_decimal(kind) or pa.types.is_floating(kind):
+    if pa.types.is_decimal(kind):
+        return exact_decimals(column)
+    if pa.types.is_floating(kind):
         return column.cast(pa.float64()).to_pandas()
     if pa.types.is_integer(kind):
-        return column.to_pandas()
+        return exact_integers(column)
     return Cells.of(column.cast(pa.string()))

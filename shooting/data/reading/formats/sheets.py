@@ -28,6 +28,8 @@ class Sheet(NamedTuple):
 class Workbook(Protocol):
     is_visible: dict[str, bool]
     """For each worksheet, in order."""
+    own_suffix: str
+    """Its extension, if it can be edited in place."""
 
     def load(self, names: list[str], most_rows: int | None) -> dict[str, Sheet | InputError]:
         """Each of these sheets, or the reason to refuse it, which does not concern the others."""

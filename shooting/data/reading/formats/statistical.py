@@ -3,6 +3,7 @@
 import io
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -30,43 +31,47 @@ FORMATS = {
     "SAS transport": "read_xport",
 }
 _TRANSPORT_RECORD_BYTES = 80
+_STATA_7 = 110
 # Gives each byte as one character, so that no text fails and Python can decode it afterwards.
 _BYTE_FOR_BYTE = "ISO-8859-1"
 _UNICODE_STATA = (b"<release>118", b"<release>119", b"<release>12")
 
 
+@dataclass(frozen=True)
+class Variable:
+    values: pd.Series
+    """Text, or numbers with NaN for every missing code."""
+    storage: str
+    display: str
+    description: str | None
+    labels: dict[Any, str]
+    label_set: str | None
+    """The name of the labels, which other variables may share."""
+
+
 def read(content: bytes, options: ReadOptions, reading: Reading) -> Columns:
     """Declared missing codes (Stata's .a, SPSS's user-missing values, SAS's .A) become NaN."""
-    with refusing_damage(reading.format):
-        frame, metadata = _load(content, reading.format)
-    spelled = _spellings(content, frame, metadata, options, reading)
-
-    def decoded(value: Any) -> Any:
-        return spelled.get(value, value)
-
+    stored = variables(content, options, reading, is_known_safe=False)
+    reading.places = {name: place for place, name in enumerate(stored)}
+    reading.own_suffix = _own_suffix(content, reading.format)
     by_name: dict[str, Cells | pd.Series] = {}
-    labels: dict[str, dict[Any, str]] = {}
+    labels = {name: variable.labels for name, variable in stored.items()}
     durations = []
-    for name, stored in zip(unique_names(list(map(decoded, frame)), reading), frame, strict=True):
-        given = metadata.variable_value_labels.get(stored, {})
-        labels[name] = {decoded(code): decoded(label) for code, label in given.items()}
-        parts = [decoded(metadata.column_names_to_labels.get(stored)), _legend(labels[name])]
+    for name, variable in stored.items():
+        parts = [variable.description, _legend(labels[name])]
         if any(parts):
             reading.descriptions[name] = "; ".join(part for part in parts if part)
-        storage = metadata.readstat_variable_types[stored]
-        if storage == "string":
-            text = frame[stored].astype("str")
-            by_name[name] = _words(text.map(decoded) if spelled else text, labels[name], options)
+        if variable.storage == "string":
+            by_name[name] = _words(variable.values, labels[name], options)
             continue
-        numbers = pd.to_numeric(frame[stored], errors="coerce")
-        display = metadata.original_variable_types.get(stored) or ""
+        numbers, display = variable.values, variable.display
         if (seconds := as_seconds(numbers, display, reading.format)) is not None:
             by_name[name] = seconds
             durations.append(name)
         elif (dates := as_dates(numbers, display, reading.format)) is not None:
             by_name[name] = dates.mask(without_codes(numbers, options.missing).isna())
         else:
-            numbers = as_typed(numbers) if storage == "float" else numbers
+            numbers = as_typed(numbers) if variable.storage == "float" else numbers
             by_name[name] = _labelled(numbers.rename(name), labels[name], options)
     report_durations(durations, reading)
     coded = [name for name, column in by_name.items() if getattr(column, "dtype", "") == "category"]
@@ -75,10 +80,49 @@ def read(content: bytes, options: ReadOptions, reading: Reading) -> Columns:
             f"Value labels replace the codes in {named(coded)}; "
             "have a column read as numbers to use its codes."
         )
-    return Columns(by_name, np.arange(1, len(frame) + 1), labels)
+    rows = max((len(variable.values) for variable in stored.values()), default=0)
+    return Columns(by_name, np.arange(1, rows + 1), labels)
 
 
-def _load(content: bytes, kind: str) -> tuple[pd.DataFrame, Any]:
+def variables(
+    content: bytes, options: ReadOptions, reading: Reading, *, is_known_safe: bool
+) -> dict[str, Variable]:
+    """The columns as the file stores them. One that was read before needs no trial."""
+    with refusing_damage(reading.format):
+        frame, metadata = _load(content, reading.format, is_known_safe)
+    spelled = _spellings(content, frame, metadata, options, reading)
+
+    def decoded(value: Any) -> Any:
+        return spelled.get(value, value)
+
+    def variable(name: str) -> Variable:
+        storage = metadata.readstat_variable_types[name]
+        if storage == "string":
+            values = frame[name].astype("str")
+            values = values.map(decoded) if spelled else values
+        else:
+            values = pd.to_numeric(frame[name], errors="coerce")
+        labels = metadata.variable_value_labels.get(name, {})
+        return Variable(
+            values,
+            storage,
+            metadata.original_variable_types.get(name) or "",
+            decoded(metadata.column_names_to_labels.get(name)),
+            {decoded(code): decoded(label) for code, label in labels.items()},
+            metadata.variable_to_label.get(name),
+        )
+
+    names = unique_names(list(map(decoded, frame)), reading)
+    return dict(zip(names, map(variable, frame), strict=True))
+
+
+def _own_suffix(content: bytes, kind: str) -> str:
+    if kind == "Stata":
+        return "dta" if content.startswith(b"<") or content[0] >= _STATA_7 else ""
+    return "sav" if kind == "SPSS" else ""
+
+
+def _load(content: bytes, kind: str, is_known_safe: bool) -> tuple[pd.DataFrame, Any]:
     import pyreadstat
 
     if kind == "SAS transport" and len(content) % _TRANSPORT_RECORD_BYTES:
@@ -89,8 +133,9 @@ def _load(content: bytes, kind: str) -> tuple[pd.DataFrame, Any]:
         settings["encoding"] = _BYTE_FOR_BYTE
     if kind == "Stata":
         content = with_long_strings_from(_BYTE_FOR_BYTE, content)
-    bounds = limits.MAX_ROWS, limits.MAX_UNPACKED_BYTES // 8
-    isolated.run(isolated.try_statistical, content, FORMATS[kind], settings, *bounds)
+    if not is_known_safe:
+        bounds = limits.MAX_ROWS, limits.MAX_UNPACKED_BYTES // 8
+        isolated.run(isolated.try_statistical, content, FORMATS[kind], settings, *bounds)
     reader = getattr(pyreadstat, FORMATS[kind])
     _, metadata = reader(io.BytesIO(content), metadataonly=True, **settings)
     promised = max(metadata.number_rows or 0, 0)

@@ -45,5 +45,15 @@ def as_dates(numbers: pd.Series, display: str, kind: str) -> pd.Series | None:
     return pd.Series(np.datetime64(origin, "us") + (1e3 * seconds).round().astype("m8[ms]"))
 
 
+def as_stored(value: float | pd.Timestamp, display: str, kind: str) -> float:
+    """The number that stands for a date or a duration in seconds; any other stays as it is."""
+    origin, durations, dates = _CALENDARS[kind.split()[0]]
+    if isinstance(value, pd.Timestamp):
+        elapsed = value.to_datetime64().astype("M8[us]") - np.datetime64(origin, "us")
+        return float(elapsed / np.timedelta64(round(1e6 * (_unit(display, dates) or 1)), "us"))
+    unit = _unit(display, durations)
+    return value if unit is None else round(value * (1 / unit), 6)
+
+
 def _unit(display: str, units: dict[str, float]) -> float | None:
     return next((unit for form, unit in units.items() if re.fullmatch(form, display)), None)

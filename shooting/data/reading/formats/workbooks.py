@@ -39,17 +39,44 @@ def read(content: bytes, options: ReadOptions, reading: Reading) -> Grid:
         if reading.format != "Excel 97" and zipfile.ZipFile(io.BytesIO(content)).testzip():
             raise damaged(reading.format)
         workbook = FORMATS[reading.format](content)
-        reading.sheets = tuple(workbook.is_visible)
+        reading.sheets, reading.own_suffix = tuple(workbook.is_visible), workbook.own_suffix
         if not reading.sheets:
             raise InputError("The document has no sheets; save the table as CSV or Excel.")
         if options.sheet is None and len(reading.sheets) > 1:
             reading.sheet = _sheet_with_the_data(workbook, reading)
         else:
             reading.sheet = _sheet_called(options.sheet, reading.sheets)
-        sheet = workbook.load([reading.sheet], None)[reading.sheet]
-        if isinstance(sheet, InputError):
-            raise sheet
-        return _grid(sheet, reading)
+        return _grid(whole_sheet(workbook, reading.sheet), reading)
+
+
+def whole_sheet(workbook: Workbook, name: str) -> Sheet:
+    sheet = workbook.load([name], None)[name]
+    if isinstance(sheet, InputError):
+        raise sheet
+    return sheet
+
+
+def sheet_columns(sheet: Sheet) -> list[list[Any]]:
+    """A cell merged down a column, such as a group's name, belongs to each of its rows.
+
+    It does not make data of a row that is otherwise empty, as an excluded one is.
+    """
+    top, left = sheet.start
+    columns = [list(values) for values in zip(*sheet.rows, strict=True)]
+    merged = [
+        (columns[column - left], range(first - top, min(last - top + 1, len(sheet.rows))))
+        for (first, column), (last, last_column) in sheet.merged
+        if column == last_column and 0 <= column - left < len(columns)
+        if 0 <= first - top < len(sheet.rows)
+    ]
+    shared = [values[run.start] for values, run in merged]
+    for values, run in merged:
+        values[run.start] = ""
+    filled = {at for _, run in merged for at in run if any(each[at] != "" for each in columns)}
+    for (values, run), value in zip(merged, shared, strict=True):
+        for at in filled.intersection(run) or run:
+            values[at] = value
+    return columns
 
 
 def _sheet_called(wanted: str | int | None, sheets: tuple[str, ...]) -> str:
@@ -107,13 +134,7 @@ def _grid(sheet: Sheet, reading: Reading) -> Grid:
         raise InputError(
             f"The sheet {quoted(reading.sheet)} is empty; choose another sheet or file."
         )
-    top, left = sheet.start
-    columns = [list(values) for values in zip(*sheet.rows, strict=True)]
-    # A cell merged down a column, such as a group's name, belongs to each of its rows.
-    for (first, column), (last, last_column) in sheet.merged:
-        if column == last_column and first >= top and 0 <= column - left < len(columns):
-            values, run = columns[column - left], slice(first - top, last - top + 1)
-            values[run] = values[run][:1] * len(values[run])
+    (top, left), columns = sheet.start, sheet_columns(sheet)
     kinds = [set(map(type, values)) for values in columns]
     texts = [values for values, types in zip(columns, kinds, strict=True) if str in types]
     limits.check_unpacked_size(sum(len(v) for values in texts for v in values if type(v) is str))

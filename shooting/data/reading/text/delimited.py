@@ -94,7 +94,7 @@ def split_single_column(grid: Grid, options: ReadOptions, reading: Reading) -> G
     if separator == " " or not all(separator in line for line in lines if line):
         return grid
     reading.notes.append("Each row was a single cell, and was split at its separators.")
-    reading.delimited = False
+    reading.delimited, reading.own_suffix, reading.first_column = False, "", 0
     text = "\n".join([*lines, ""]).encode()
     return read(text, replace(options, separator=separator), reading)
 

@@ -1,6 +1,7 @@
 """The quick way through delimited text whose rows are all alike, by Arrow's parser."""
 
 import re
+from itertools import compress
 
 import numpy as np
 import pyarrow as pa
@@ -12,6 +13,7 @@ from shooting.data.reading.grid import Cells, Grid, PlainCells, arrow_file, mask
 from shooting.data.reading.text.dialect import COMMENT_STARTS
 from shooting.data.reading.values.decimals import proves_mark
 from shooting.data.reading.values.lists import Lists
+from shooting.data.reading.values.numbers import EXACT_INTEGERS
 from shooting.data.table import ReadOptions
 
 # Below this size nothing is gained by converting numbers while splitting.
@@ -80,7 +82,7 @@ def _split_and_convert(
         return None
     types = [number if is_plain else pa.string() for is_plain in plain]
     table = _split(text, separator, types, skip=1, decimal_point=mark, null_values=[blank])
-    if table is None:
+    if table is None or any(map(_has_long_integers, compress(table.columns, plain))):
         return None
     return [
         PlainCells(_below_a_gap(column), mark, blank, name.strip())
@@ -88,6 +90,12 @@ def _split_and_convert(
         else Cells.of(pa.chunked_array([[name], *column.chunks], pa.string()))
         for name, column, is_plain in zip(first, table.columns, plain, strict=True)
     ]
+
+
+def _has_long_integers(column: pa.ChunkedArray) -> bool:
+    """Only their text has all their digits."""
+    largest = max(abs(end or 0) for end in pc.min_max(column).as_py().values())
+    return EXACT_INTEGERS <= largest < 2**64
 
 
 def _below_a_gap(column: pa.ChunkedArray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """The type and the values of each column: numbers, dates, true or false, or text."""
 
 import unicodedata
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -8,16 +9,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype
 
+from shooting.data.reading.formats.stored import exact_integers
 from shooting.data.reading.grid import Cells, Columns, PlainCells
 from shooting.data.reading.values import codes, dates, lists, missing
 from shooting.data.reading.values.decimals import choose_decimals, proven_marks
+from shooting.data.reading.values.numbers import EXACT_INTEGERS
 from shooting.data.reading.values.numeric_columns import NumericColumn
 from shooting.data.roles import as_text
 from shooting.data.table import Reading, ReadOptions
 from shooting.data.terms import unknown_column
 from shooting.wording import quoted, rows_named
 
-_EXACT_INTEGERS = 2**53
 _TRUTH = {"true": True, "false": False, "wahr": True, "falsch": False, "vrai": True, "faux": False}
 
 
@@ -62,10 +64,20 @@ def convert_columns(
     if numeric or known_marks:
         written = {name: (found.cells, found.numbers) for name, found in numeric.items()}
         for name, mark in choose_decimals(written, known_marks, options.decimal, reading).items():
-            settled[name] = pd.Series(numeric[name].values(mark), copy=False)
+            settled[name] = _numbers(numeric[name].values(mark), numeric[name].cells)
     return {
         name: _finished(name, settled[name], columns, options, reading) for name in columns.by_name
     }
+
+
+def _numbers(values: np.ndarray, cells: Cells) -> pd.Series:
+    """Integers that are too long for a float keep their digits."""
+    if (np.abs(values) >= EXACT_INTEGERS).any():
+        digits = pc.if_else(pa.array(np.isnan(values)), None, cells.text)
+        for kind in (pa.int64(), pa.uint64()):
+            with suppress(pa.ArrowInvalid):
+                return exact_integers(digits.cast(kind))
+    return pd.Series(values, copy=False)
 
 
 def _typed(name: str, column: pd.Series, options: ReadOptions) -> pd.Series:
@@ -125,12 +137,12 @@ def _finished(
     if not is_numeric_dtype(column) or column.dtype in (bool, "boolean"):
         return column
     column = missing.without_codes(column, options.missing)
-    values = column.to_numpy(float)
+    values = column.to_numpy(float, na_value=np.nan)
     codes.report_codes(name, values, columns.rows, columns.labels.get(name, {}), reading)
-    if _has_fractions(values[:100]):
+    if _has_fractions(values[:100]) or isinstance(column.dtype, pd.ArrowDtype):
         return column
     # An extreme is NaN if a cell is missing.
-    if not (values.min() > -_EXACT_INTEGERS and values.max() < _EXACT_INTEGERS):
+    if not (values.min() > -EXACT_INTEGERS and values.max() < EXACT_INTEGERS):
         return column
     whole = values.astype(np.int64)
     return pd.Series(whole, copy=False) if np.array_equal(whole, values) else column

@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from shooting.data.reading.formats.stored import exact_integers
 from shooting.data.reading.grid import Cells, mask
 from shooting.data.reading.values.numbers import parse_number
 from shooting.data.table import Reading
@@ -74,4 +75,8 @@ def report_markers(name: str, cells: Cells, absent: np.ndarray, reading: Reading
 def without_codes(values: pd.Series, extra: Sequence[str]) -> pd.Series:
     """A marker such as -999 also stands for -999.0."""
     codes = [number.with_point for marker in extra if (number := parse_number(marker.strip()))]
-    return values.mask(values.isin(codes)) if codes else values
+    if not codes or not (coded := values.astype(float).isin(codes)).any():
+        return values
+    if values.dtype.kind in "iu":
+        return exact_integers(pc.if_else(pa.array(coded), None, pa.array(values)))
+    return values.mask(coded)

@@ -13,6 +13,9 @@ import pyarrow.compute as pc
 
 from shooting.data.reading.grid import Cells, mask, spread
 
+EXACT_INTEGERS = 2**53
+"""From here on, a float cannot tell neighbouring integers apart."""
+
 _CODES = "USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|RUB|KRW|TRY"
 _CURRENCY = rf"(?:[A-Z]{{0,2}}\$|[€£¥¢₹₩₽₺₪₫฿₴₦₱]|{_CODES}|kr\.?|Rs\.?|Fr\.|zł|Kč|Ft|円|元)"
 _SYMBOL = re.compile(rf"{_CURRENCY}|[%‰]")

@@ -1,5 +1,6 @@
 """Whether a column of text holds numbers, and what the user should know about reading them."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, replace
 
@@ -26,6 +27,7 @@ _SAMPLE = 60
 _NUMERIC_SHARE = 0.8
 _FEW_VALUES = 10
 _EXACT_DIGITS = 15
+_TELEPHONE = re.compile(r"\+[0-9]{8,15}")
 
 
 @dataclass(frozen=True)
@@ -220,14 +222,17 @@ def _may_hold_numbers(name: str, cells: Cells, options: ReadOptions, reading: Re
 
 
 def _code_among(sample: list[str]) -> str | None:
-    """Digits that a number would not keep: the zeros of 02134, or an account's twenty digits."""
+    """What a number would not keep: the zero of 02134, the plus of +4930…, or twenty digits."""
+    if sample and all(_TELEPHONE.fullmatch(cell) for cell in sample):
+        return sample[0]
     if not sample or not all(cell.isdecimal() and len(cell) < 100 for cell in sample):
         return None
     shortest, longest = min(map(len, sample)), max(map(len, sample))
     padded = [cell for cell in sample if cell.startswith("0")]
     if padded and (shortest >= 4 or (shortest == 3 and len(set(sample)) == len(sample))):
         return padded[0]
-    if shortest == longest > _EXACT_DIGITS:
+    beyond_integers = 2 * sum(int(cell) >= 2**64 for cell in sample) >= len(sample)
+    if shortest == longest > _EXACT_DIGITS or beyond_integers:
         return next((cell for cell in sample if int(float(cell)) != int(cell)), None)
     return None
 

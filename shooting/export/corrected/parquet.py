@@ -1,0 +1,192 @@
+"""A Parquet file with the decided cells and rows changed, and its schema as it was."""
+
+import datetime
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from decimal import Decimal
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from shooting.data.decisions import Decision, excluded_rows
+from shooting.data.reading.formats.failures import refusing_damage
+from shooting.data.reading.grid import arrow_file
+from shooting.data.table import Table
+from shooting.errors import InputError
+from shooting.export.corrected.new_values import (
+    does_not_fit,
+    edits_by_column,
+    new_values,
+    rounded,
+    widened,
+)
+from shooting.wording import quoted
+
+_CODECS = {"UNCOMPRESSED": "NONE", "LZ4_RAW": "LZ4"}
+_MOST_DIGITS = 38
+_UNFIT = (pa.ArrowException, ValueError, TypeError, OverflowError)
+
+
+def corrected_parquet(
+    content: bytes, table: Table, decisions: Sequence[Decision], notes: list[str]
+) -> bytes:
+    stored, metadata = stored_table(content)
+    changed = stored
+    for name, typed in edits_by_column(decisions).items():
+        if (place := table.reading.places.get(name)) is None:
+            raise InputError(f"{quoted(name)} joins several columns of the file; undo its edits.")
+        column = stored.column(place)
+        values = new_values(table, name, typed, stored_values(column, table.frame[name]))
+        column = _with_values(column, values, table, name, notes)
+        field = stored.field(place).with_type(column.type)
+        if column.null_count and not field.nullable:
+            field = field.with_nullable(True)
+            notes.append(f"{quoted(name)} now allows missing values.")
+        changed = changed.set_column(place, field, column)
+    if gone := sorted({row - 1 for row in excluded_rows(decisions)}):
+        changed = pa.concat_tables(_between(changed, gone)).combine_chunks()
+    return _written(changed, stored.schema, metadata)
+
+
+def stored_table(content: bytes) -> tuple[pa.Table, pq.FileMetaData]:
+    with refusing_damage("Parquet"):
+        source = arrow_file(content)
+        file = pq.ParquetFile(source)
+        stored = file.read()
+        if _has_int96(file.metadata):
+            # Nanoseconds wrap around outside the years 1677 to 2262.
+            coarse = pq.ParquetFile(source, coerce_int96_timestamp_unit="us").read()
+            for place, (fine, wide) in enumerate(zip(stored.columns, coarse.columns, strict=True)):
+                try:
+                    wide.cast(fine.type)
+                except pa.ArrowInvalid:
+                    stored = stored.set_column(place, coarse.field(place), wide)
+    return stored, file.metadata
+
+
+def stored_values(column: pa.ChunkedArray, as_read: pd.Series) -> pd.Series:
+    """The reader's values stand in for impossible dates, stray bytes and single precision."""
+    with suppress(*_UNFIT):
+        if column.type != pa.float32():
+            return pd.Series(column.to_pylist(), as_read.index, object)
+    return as_read.astype(object)
+
+
+def _has_int96(metadata: pq.FileMetaData) -> bool:
+    columns = map(metadata.schema.column, range(metadata.num_columns))
+    return any(column.physical_type == "INT96" for column in columns)
+
+
+def _value_type(kind: pa.DataType) -> pa.DataType:
+    return kind.value_type if pa.types.is_dictionary(kind) else kind
+
+
+def _between(data: Any, positions: Sequence[int]) -> Iterator[Any]:
+    """The runs around these ascending positions. Slices work for every type, as filters do not."""
+    for before, after in zip([-1, *positions], [*positions, len(data)], strict=True):
+        yield data.slice(before + 1, after - before - 1)
+
+
+def _with_values(
+    column: pa.ChunkedArray, values: dict[int, Any], table: Table, name: str, notes: list[str]
+) -> pa.ChunkedArray:
+    rows, own = sorted(values), _value_type(column.type)
+    given = [values[row] for row in rows]
+    for kind in own, *_wider(own, given):
+        with suppress(*_UNFIT):
+            new = _array(given, kind)
+            if pa.types.is_dictionary(column.type):
+                new = new.dictionary_encode().cast(column.type)
+            else:
+                column = column.cast(kind)
+            runs = _between(column.combine_chunks(), [row - 1 for row in rows])
+            pieces = [piece for at, run in enumerate(runs) for piece in (run, new[at : at + 1])]
+            column = pa.chunked_array(pieces, column.type).unify_dictionaries()
+            if kind != own:
+                notes.append(widened(name, own, kind))
+            if kind == pa.float32():
+                notes += rounded(name, given)
+            return pa.chunked_array([column.combine_chunks()])
+    # Text is to blame before a number, which a wider type might have held.
+    row = min(rows, key=lambda row: (_fits(values[row], own), not isinstance(values[row], str)))
+    raise does_not_fit(table, name, row, values[row], f"the column's type is {column.type}")
+
+
+def _wider(kind: pa.DataType, values: list[Any]) -> list[pa.DataType]:
+    """Types to try if a value does not fit. Arrow refuses one that would change an old value."""
+    if pa.types.is_integer(kind):
+        return [pa.int64(), pa.float64()]
+    if pa.types.is_decimal(kind):
+        decimals = (len(_text(v).partition(".")[2]) for v in values if isinstance(v, float))
+        return [pa.decimal128(_MOST_DIGITS, max(kind.scale, 0, *decimals))]
+    if pa.types.is_temporal(kind) and not pa.types.is_time(kind):
+        finer = pa.timestamp("us", getattr(kind, "tz", None))
+        return [pa.duration("us") if pa.types.is_duration(kind) else finer]
+    return [pa.float64(), pa.string()] if pa.types.is_null(kind) else []
+
+
+def _fits(value: Any, kind: pa.DataType) -> bool:
+    with suppress(*_UNFIT):
+        return len(_array([value], kind)) == 1
+    return False
+
+
+def _array(values: list[Any], kind: pa.DataType) -> pa.Array:
+    """Numbers go by way of text, from which Arrow rounds nothing without saying so."""
+    if pa.types.is_duration(kind):
+        spans = [pd.Timedelta(seconds=v) if isinstance(v, float) else v for v in values]
+        return pa.array(spans, pa.duration("ns")).cast(kind)
+    if pa.types.is_time(kind):
+        return pa.array(values, pa.time64("ns")).cast(kind)
+    if pa.types.is_timestamp(kind):
+        if all(value is None or isinstance(value, datetime.datetime) for value in values):
+            unit = "ns" if kind.unit == "ns" else "us"
+            return pa.array(values, pa.timestamp(unit, kind.tz)).cast(kind)
+        raise TypeError
+    if all(value is None for value in values):
+        return pa.nulls(len(values), kind)
+    texts = [None if value is None else _text(value) for value in values]
+    if pa.types.is_date(kind):
+        texts = [text and text.removesuffix(" 00:00:00") for text in texts]
+    return pa.array(texts, pa.string()).cast(kind)
+
+
+def _text(value: Any) -> str:
+    return f"{Decimal(repr(value)):f}".removesuffix(".0") if type(value) is float else str(value)
+
+
+def _written(changed: pa.Table, before: pa.Schema, metadata: pq.FileMetaData) -> bytes:
+    first = metadata.row_group(0)
+    codec = first.column(0).compression
+    is_retyped = not changed.schema.equals(before)
+    notes = dict(metadata.metadata or {})
+    if is_retyped:
+        notes.pop(b"ARROW:schema", None)
+        changed = changed.replace_schema_metadata(_retyped(notes, before, changed.schema))
+    sink = pa.BufferOutputStream()
+    with pq.ParquetWriter(
+        sink,
+        changed.schema,
+        compression=_CODECS.get(codec, codec),
+        use_deprecated_int96_timestamps=_has_int96(metadata),
+        use_compliant_nested_type=False,
+        store_schema=is_retyped,
+    ) as writer:
+        writer.write_table(changed, max(first.num_rows, 1))
+        if notes and not is_retyped:
+            writer.add_key_value_metadata(notes)
+    return sink.getvalue().to_pybytes()
+
+
+def _retyped(notes: dict[bytes, bytes], before: pa.Schema, after: pa.Schema) -> dict[bytes, bytes]:
+    """pandas would force a column back into the type that it noted."""
+    if (described := before.pandas_metadata) is None:
+        return notes
+    retyped = {new.name for old, new in zip(before, after, strict=True) if old.type != new.type}
+    for entry in described.get("columns", []):
+        if entry.get("field_name", entry.get("name")) in retyped:
+            entry.update(pandas_type="object", numpy_type="object", metadata=None)
+    return notes | {b"pandas": json.dumps(described).encode()}

@@ -1,0 +1,1 @@
+"""Stata and SPSS files, of which only the changed bytes are written anew."""

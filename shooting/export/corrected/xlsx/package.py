@@ -1,0 +1,76 @@
+"""The parts of an xlsx file, some of them replaced."""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from lxml import etree
+
+from shooting.data.reading.formats.excel import BOOK, CONTENT_TYPES, XmlWorkbook, relations_of
+from shooting.export.corrected.xlsx.worksheet import Worksheet, parse
+
+# What follows calcPr in a workbook, whose elements have a fixed order.
+_AFTER_CALCULATION = (
+    *("oleSize", "customWorkbookViews", "pivotCaches", "smartTagPr", "smartTagTypes"),
+    *("webPublishing", "fileRecoveryPr", "webPublishObjects", "extLst"),
+)
+
+
+class Package(XmlWorkbook):
+    def __init__(self, content: bytes) -> None:
+        super().__init__(content)
+        self.replaced: dict[str, bytes | None] = {}
+        """By path; None drops a part."""
+
+    def read(self, part: str) -> bytes:
+        return self.replaced.get(self.path(part) or part) or self.open(part).read()
+
+    def tree(self, part: str) -> Any:
+        return parse(self.read(part))
+
+    def worksheet(self, name: str) -> Worksheet:
+        return Worksheet(self.read(self.parts[name]))
+
+    @contextmanager
+    def editing(self, part: str) -> Iterator[Any]:
+        yield (root := self.tree(part))
+        self.replaced[self.path(part) or part] = etree.tostring(
+            root, encoding="UTF-8", xml_declaration=True, standalone=True
+        )
+
+    @property
+    def counts_from_1904(self) -> bool:
+        settings = self.tree(BOOK).find("{*}workbookPr")
+        return settings is not None and settings.get("date1904") in ("1", "true")
+
+    def drop_calculation_chain(self) -> None:
+        """Excel calls a file damaged if this list has a cell without a formula, and rebuilds it."""
+        for key, path in self.related(BOOK, "calcChain").items():
+            self.replaced[path] = None
+            listings = (relations_of(BOOK), "Id", key), (CONTENT_TYPES, "PartName", f"/{path}")
+            for part, attribute, value in listings:
+                with self.editing(part) as root:
+                    root[:] = [entry for entry in root if entry.get(attribute) != value]
+
+    def ask_for_calculation(self, lacks_results: bool) -> None:
+        """Excel calculates a file anew if an older version seems to have saved it."""
+        with self.editing(BOOK) as root:
+            if (settings := root.find("{*}calcPr")) is None:
+                settings = etree.SubElement(root, root.tag.replace("}workbook", "}calcPr"))
+                later = (each for each in root if etree.QName(each).localname in _AFTER_CALCULATION)
+                if (following := next(later, None)) is not None:
+                    following.addprevious(settings)
+            settings.set("calcId", "0")
+            if lacks_results:
+                settings.set("fullCalcOnLoad", "1")
+
+    def written(self) -> bytes:
+        file = io.BytesIO()
+        with zipfile.ZipFile(file, "w") as copy:
+            for member in self.archive.infolist():
+                if self.replaced.get(member.filename, b"") is not None:
+                    entry = zipfile.ZipInfo(member.filename, member.date_time)
+                    copy.writestr(entry, self.read(member.filename), zipfile.ZIP_DEFLATED)
+        return file.getvalue()
