@@ -9,7 +9,7 @@ from cachetools import LRUCache
 
 from shooting.analysis.suspects import Screening
 from shooting.dashboard import fitting, settings, state, widgets
-from shooting.dashboard.keeping import KEPT_SECONDS
+from shooting.dashboard.keeper import KEPT_SECONDS
 from shooting.dashboard.settings import Settings
 from shooting.dashboard.state import Source
 from shooting.dashboard.text import plain

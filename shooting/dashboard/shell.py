@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from shooting.dashboard import components, keeping, results, sidebar, url, widgets
+from shooting.dashboard import components, keeping, other_work, results, sidebar, url, widgets
 from shooting.dashboard.fitting import Preview
 from shooting.dashboard.views import model_hints, welcome
 from shooting.locations import APP_FOLDER
@@ -43,6 +43,7 @@ def run() -> None:
     url.restore_view(page.title)
     if page.url_path != "review":
         sidebar.decisions()
+    other_work.offer()
     url.write(with_cell=page.url_path == "observation")
     st.session_state["_in_shell"] = True
     with widgets.explained():

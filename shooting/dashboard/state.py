@@ -1,5 +1,6 @@
 """What one visitor has chosen: data, model, decisions and the selected cell."""
 
+import time
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any
@@ -25,8 +26,10 @@ DATA_KEY = "data"
 _MOST_UNDO_STEPS = 500
 _BYTES_PER_VISIT = 20_000
 _BYTES_PER_ITEM = 1_000
-# The table as it was read, and its model before and after the decisions.
-_COPIES_OF_A_TABLE = 3
+_BYTES_PER_DECISION = 200
+# What a session derives from the data in use, and what it holds of uploads beside them.
+_DERIVED = ("_results", "_held_fits", "_applied")
+_OF_UPLOADS = ("_refused_upload", "_left_behind")
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,12 +65,19 @@ class Source:
         return row_labels(self.table.frame, self.spec.label)
 
     @cached_property
-    def size(self) -> int:
-        """About how many bytes it holds."""
-        if self._undecided is not None:
-            return self._undecided.size
-        frame_bytes = int(self.table.frame.memory_usage(deep=True).sum())
-        return len(self.table.content) + _COPIES_OF_A_TABLE * frame_bytes
+    def _frame_bytes(self) -> int:
+        return int(self.table.frame.memory_usage(deep=True).sum())
+
+    def sizes(self) -> dict[int, int]:
+        """About how many bytes its parts hold, by their identity, since tabs may share them."""
+        undecided = self._undecided or self
+        frame = undecided._frame_bytes
+        # Each model is about as large as the table.
+        return {
+            id(self.table): len(self.table.content) + frame,
+            id(undecided): frame,
+            id(self): frame + _BYTES_PER_DECISION * len(self.decisions),
+        }
 
     @property
     def original(self) -> "Source":
@@ -121,11 +131,35 @@ class Visit:
     reviews: dict[str, Review] = field(default_factory=dict)
     pinned: dict[str, Any] = field(default_factory=dict)
     """A project's options that the sidebar's widgets cannot hold."""
+    changed: float = 0
+    """When a table, a model or a decision last changed."""
+    has_forgotten: bool = False
+    """Whether some tab has forgotten the upload, and this one's session is yet to follow."""
 
-    def size(self) -> int:
-        items = sum(len(review.items) for review in list(self.reviews.values()))
-        tables = sum(source.size for source in list(self.sources.values()))
-        return _BYTES_PER_VISIT + _BYTES_PER_ITEM * items + tables
+    def _parts(self) -> tuple[dict[str, Any], ...]:
+        return self.sources, self.selections, self.histories, self.reviews
+
+    def put(self, name: str, source: Source) -> None:
+        self.sources[name], self.changed = source, time.monotonic()
+
+    def drop(self, name: str) -> None:
+        for part in self._parts():
+            part.pop(name, None)
+
+    def take(self, name: str, other: "Visit") -> None:
+        """Copy another visit's work on these data."""
+        for own, theirs in zip(self._parts(), other._parts(), strict=True):
+            if (part := theirs.get(name)) is not None:
+                own[name] = part
+        self.changed = max(self.changed, other.changed)
+
+    def sizes(self) -> dict[int, int]:
+        sizes = {id(self): _BYTES_PER_VISIT}
+        for review in list(self.reviews.values()):
+            sizes[id(review.items)] = _BYTES_PER_ITEM * len(review.items)
+        for source in list(self.sources.values()):
+            sizes |= source.sizes()
+        return sizes
 
 
 def visit() -> Visit:
@@ -137,7 +171,23 @@ def resume(earlier: Visit) -> None:
     parts: dict[str, Any] = {
         name: dict(part) for name, part in vars(earlier).items() if isinstance(part, dict)
     }
-    st.session_state.update(_visit=Visit(**parts), _resumed=True)
+    st.session_state.update(_visit=Visit(**parts, changed=earlier.changed), _resumed=True)
+
+
+def take_up(name: str, other: Visit) -> None:
+    """Go on with another visit's work on these data, in place of this one's."""
+    forget(name)
+    visit().take(name, other)
+    visit().changed = time.monotonic()
+    use_data(name)
+
+
+def notice_forgetting() -> None:
+    own = visit()
+    if own.has_forgotten:
+        own.has_forgotten = False
+        for key in *_DERIVED, *_OF_UPLOADS:
+            st.session_state.pop(key, None)
 
 
 @cache
@@ -167,16 +217,14 @@ def use_table(name: str, table: Table, spec: ModelSpec, decisions: Decisions = (
     """Analyse a new table. Raises InputError, and changes nothing, if the model is not valid."""
     new = _checked(table, spec, decisions)
     forget(name)
-    visit().sources[name] = new
+    visit().put(name, new)
     use_data(name)
 
 
 def forget(name: str) -> None:
     """Drop an upload, or the work on a bundled data set, with its fits."""
-    own = visit()
-    for part in own.sources, own.selections, own.histories, own.reviews:
-        part.pop(name, None)
-    for key in "_results", "_held_fits", "_applied":
+    visit().drop(name)
+    for key in _DERIVED:
         st.session_state.pop(key, None)
 
 
@@ -190,7 +238,7 @@ def use_spec(spec: ModelSpec) -> None:
     """Change the model of the data in use. Raises InputError, and changes nothing, if not valid."""
     current = source()
     if current is not None and (spec, spec.guessed) != (current.spec, current.spec.guessed):
-        visit().sources[data_name()] = _checked(current.table, spec, current.decisions)
+        visit().put(data_name(), _checked(current.table, spec, current.decisions))
 
 
 def _checked(table: Table, spec: ModelSpec, decisions: Decisions) -> Source:
@@ -205,7 +253,7 @@ def use_decisions(decisions: Decisions) -> None:
     """Replace the decisions, as one step to undo. Raises InputError if the model refuses them."""
     current, own, name = source(), visit(), data_name()
     if current is not None and in_force(decisions) != current.decisions:
-        own.sources[name] = current.with_decisions(decisions)
+        own.put(name, current.with_decisions(decisions))
         own.histories[name] = (*_history(), current.decisions)[-_MOST_UNDO_STEPS:]
 
 
@@ -222,7 +270,7 @@ def undo() -> None:
     current, history = source(), _history()
     if current is not None:
         earlier = history[-1] if history else current.decisions[:-1]
-        visit().sources[data_name()] = current.with_decisions(earlier)
+        visit().put(data_name(), current.with_decisions(earlier))
         visit().histories[data_name()] = history[:-1]
 
 

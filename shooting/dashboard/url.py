@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from shooting.dashboard import state
+from shooting.dashboard import keeping, state
 from shooting.dashboard.text import plain
 from shooting.data.bundled import DATASETS
 from shooting.data.decisions import (
@@ -33,9 +33,10 @@ def read() -> None:
     """Adopt what a link or the Back button has put in the URL. A page switch only clears it."""
     found = _in_url()
     if st.session_state.pop("_resumed", False) and state.data_name() != state.UPLOAD:
-        # A reload finds its own work in the URL. Any other link shows what it says.
-        own = _describe()
-        if any(own.get(key) != found.get(key) for key in _KEYS if key not in _CELL_KEYS):
+        # A reload finds its own work in the URL. A link with other work shows what it says.
+        own, linked = _work_in(_describe()), _work_in(found)
+        if linked and linked != own:
+            keeping.set_aside(state.data_name())
             state.forget(state.data_name())
     source = state.source()
     if not found or found == st.session_state.get("_published") or source is None:
@@ -47,6 +48,10 @@ def read() -> None:
         _adopt(found, source)
     except InputError as error:
         st.warning(plain(f"Part of this link was left out. {error}"))
+
+
+def _work_in(parts: dict[str, list[str]]) -> dict[str, list[str]]:
+    return {key: values for key, values in parts.items() if key not in _CELL_KEYS}
 
 
 def write(with_cell: bool) -> None:
@@ -61,7 +66,7 @@ def parameters(with_cell: bool) -> dict[str, list[str]]:
     """What the URL is about to hold. Each parameter costs a step in the browser's history, so the
     selected cell is only for the page that shows it.
     """
-    parts = {key: v for key, v in _describe().items() if with_cell or key not in _CELL_KEYS}
+    parts = _describe() if with_cell else _work_in(_describe())
     st.session_state["_published"] = parts
     return parts
 

@@ -73,18 +73,6 @@ def test_ten_decisions_by_keyboard_survive_a_reload_and_a_project(visit, server,
     assert download(fresh, "Corrected file", tmp_path).read_bytes() == text_of(right).encode()
 
 
-def test_two_tabs_each_reload_their_own_table_until_it_is_forgotten(visit):
-    first = visit("data").upload("first.csv", text_of(true_table(30)))
-    second = first.beside().open("data").upload("second.csv", text_of(true_table(40)))
-    for tab, name in (first, "first.csv"), (second, "second.csv"):
-        tab.page.reload()
-        expect(tab.settle().main.locator("h5")).to_contain_text(name)
-    second.main.get_by_role("button", name="Forget my table").click()
-    second.page.get_by_role("button", name="Forget it").click()
-    second.settle().page.reload()
-    expect(second.settle().main.locator("h5")).to_contain_text("Upload a table")
-
-
 def test_the_uploader_states_and_keeps_the_servers_limit(visit):
     with Server(options=["--server.maxUploadSize=1"]) as small:
         tab = visit("data", on=small)

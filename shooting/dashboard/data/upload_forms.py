@@ -10,12 +10,12 @@ import streamlit as st
 from shooting.dashboard import state, widgets
 from shooting.dashboard.data import received, uploads
 from shooting.dashboard.data.uploads import Upload
-from shooting.dashboard.keeping import KEPT_SECONDS
+from shooting.dashboard.keeper import KEPT_SECONDS
 from shooting.dashboard.text import plain
 from shooting.data.describing import reading_sentence
 from shooting.data.table import CENSORED_NAMES, DECIMAL_NAMES, SEPARATOR_NAMES, ReadOptions
 from shooting.errors import InputError
-from shooting.wording import quoted
+from shooting.wording import named, quoted
 
 _MOST_WARNINGS_IN_VIEW = 5
 _MOST_NOTES = 12
@@ -63,8 +63,14 @@ def intake() -> None:
 
 def _forgetting(key: str) -> None:
     with st.popover("Forget my table", icon=":material/delete:", key=key):
-        st.markdown("This takes the table and your decisions off the server, and cannot be undone.")
+        st.markdown(
+            "This takes the table and your decisions off the server, for every tab of this "
+            "browser, and cannot be undone."
+        )
         st.button("Forget it", type="primary", on_click=uploads.forget)
+        if others := {table.name for table in uploads.other_tables()}:
+            st.markdown(plain(f"This browser also keeps {named(sorted(others))}."))
+            st.button("Forget all my tables", on_click=uploads.forget, args=(True,))
 
 
 def _take_text() -> None:

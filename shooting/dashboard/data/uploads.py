@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import streamlit as st
 
-from shooting.dashboard import settings, state
+from shooting.dashboard import keeping, settings, state
 from shooting.dashboard.data import received
 from shooting.dashboard.review import files
 from shooting.data import roles
@@ -56,10 +56,17 @@ def _in_use() -> Upload | None:
     return Upload(table.name, table.content, table.options, table.reading, table, source.spec)
 
 
-def forget() -> None:
-    state.forget(state.UPLOAD)
-    st.session_state.pop("_left_behind", None)
-    dismiss()
+def other_tables() -> list[Table]:
+    """The browser's uploads in other tabs, apart from copies of this tab's."""
+    own, sources = _own(), (visit.sources.get(state.UPLOAD) for visit in keeping.other_visits())
+    tables = (source.table for source in sources if source is not None)
+    return [table for table in tables if own is None or table.content != own.table.content]
+
+
+def forget(others_too: bool = False) -> None:
+    own = _own()
+    tables = ([own.table] if own else []) + (other_tables() if others_too else [])
+    keeping.forget_uploads([table.content for table in tables])
     received.taken()
 
 
