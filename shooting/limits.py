@@ -11,8 +11,8 @@ MAX_COLUMNS = 2_000
 MAX_MODEL_CELLS = 20_000_000
 MAX_LEVELS = 100
 MAX_SHEET_ROWS = 1_048_576
-# A new workbook is put together in memory.
-MAX_NEW_WORKBOOK_CELLS = 5_000_000
+# A new workbook is put together in memory, at some 250 bytes a cell.
+MAX_NEW_WORKBOOK_CELLS = 4_000_000
 # A fit or a screening that would take longer is refused.
 LONGEST_SECONDS = 120
 

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -16,27 +16,42 @@ from shooting.export.corrected.file import Corrected, corrected, formulas_senten
 
 _OUTCOME = "_corrected_outcome"
 
+Look = dict[str, Any]
+
+
+class _Outcome(NamedTuple):
+    project: Project
+    notes: list[str]
+    problem: str | None
+    kept: str | None
+    """Which formulas stand in place of decisions."""
+
+
+def button(export: Download, table: Table, analysis: Callable[[], Analysis], **look: Any) -> None:
+    with st.container(width="content"):
+        _button(export, table, analysis, look)
+
 
 @st.fragment
-def button(export: Download, table: Table, analysis: Callable[[], Analysis], **look: Any) -> None:
-    _offer(export, table, export.label, lambda: analysis().project, False, look)
-    if outcome := st.session_state.pop(_OUTCOME, None):
-        _explain(export, *outcome)
+def _button(export: Download, table: Table, analysis: Callable[[], Analysis], look: Look) -> None:
+    _offer(export, table, lambda: analysis().project, False, {"label": export.label, **look})
+    outcome = st.session_state.pop(_OUTCOME, None)
+    if outcome and (outcome.notes or outcome.problem or outcome.kept):
+        _explain(export, outcome)
 
 
 def _offer(
     export: Download,
     table: Table,
-    label: str,
     project: Callable[[], Project],
     replace_formulas: bool,
-    look: dict[str, Any],
+    look: Look,
 ) -> None:
-    lock = threading.Lock()
+    lock, asked_for = threading.Lock(), cache(project)
 
     @cache
     def made_once() -> Corrected:
-        return corrected(project().table, project().decisions, replace_formulas)
+        return corrected(asked_for().table, asked_for().decisions, replace_formulas)
 
     def made() -> Corrected:
         """A click starts the download and the callback, each in a thread of its own."""
@@ -48,31 +63,30 @@ def _offer(
             notes, problem = made().notes, None
         except InputError as error:
             notes, problem = [], str(error)
-        kept = None if replace_formulas else formulas_sentence(project().table, project().decisions)
-        if notes or problem or kept:
-            st.session_state[_OUTCOME] = project(), notes, problem, kept
+        kept = None if replace_formulas else formulas_sentence(table, asked_for().decisions)
+        st.session_state[_OUTCOME] = _Outcome(asked_for(), notes, problem, kept)
 
-    name, mime = export.file_name(table), export.mime(table)
-    content = lambda: made().content  # noqa: E731
     st.download_button(
-        label, content, name, mime, help=export.description, on_click=look_at_it, **look
+        data=lambda: made().content,
+        file_name=export.file_name(table),
+        mime=export.mime(table),
+        help=export.description,
+        on_click=look_at_it,
+        **look,
     )
 
 
 @st.dialog("About the corrected file")
-def _explain(
-    export: Download, project: Project, notes: list[str], problem: str | None, kept: str | None
-) -> None:
-    if outcome := st.session_state.pop(_OUTCOME, None):
-        _, notes, problem, kept = outcome
-    elif st.session_state.get("_replace_formulas"):
-        notes, kept = [], None
-        st.success("The formulas are replaced in this download.")
+def _explain(export: Download, first: _Outcome) -> None:
+    project, notes, problem, kept = st.session_state.pop(_OUTCOME, first)
     if problem:
         st.error(plain(f"No file was written. {problem}"), icon=":material/error:")
+        return
     if notes:
         st.markdown("\n".join(f"- {plain(note)}" for note in notes))
-    if kept and not problem:
-        st.warning(plain(f"{kept} Replace them with your values?"), icon=":material/help:")
-        label, look = "Download with formulas replaced", {"key": "_replace_formulas"}
-        _offer(export, project.table, label, lambda: project, True, look)
+    if kept:
+        st.warning(plain(f"{kept} Do you want your values instead?"), icon=":material/help:")
+        look = {"label": "Download with formulas replaced"}
+        _offer(export, project.table, lambda: project, True, look)
+    elif first.kept:
+        st.success("In the second download, the formulas are replaced.")

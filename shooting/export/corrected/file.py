@@ -37,7 +37,7 @@ def corrected_caveat(table: Table) -> str:
         sentences.append(f"{kind} cannot be edited in place, so the corrected file is a workbook.")
         sentences.append(f"It {workbook_losses(reading)}.")
     if reading.has_totals:
-        which = "Totals that are no formulas" if _is_xlsx(reading) else "Totals"
+        which = "Totals without a formula" if _is_xlsx(reading) else "Totals"
         sentences.append(f"{which} are not recomputed in the corrected file.")
     return " ".join(sentences)
 

@@ -3,7 +3,6 @@
 from bisect import bisect_left, insort
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from shooting.data.reading.formats.excel import filled_by
 from shooting.export.corrected.xlsx.references import ANYWHERE, Area, References, moved
@@ -27,27 +26,27 @@ class Formula:
     shared: str | None
     """The key of the group for which the file spells out only the first."""
 
+    @property
+    def is_array(self) -> bool:
+        return len(self.rows) * len(self.columns) > 1
+
     def cells(self) -> Iterator[Cell]:
         return ((self.sheet, row, column) for row in self.rows for column in self.columns)
 
 
 def formulas_of(name: str, sheet: Worksheet) -> Iterator[Formula]:
     firsts: dict[str, tuple[str, int, int]] = {}
-    for row in sheet.rows(sheet.lines_with_formulas()):
-        for column, cell in row.cells.items():
-            if (formula := cell.find("{*}f")) is None:
-                continue
-            text, key = formula.text, shared_key(formula)
+    for row in sheet.rows_with_formulas():
+        for formula in row.element.iter("{*}f"):
+            rows, columns = filled_by(formula, row.line)
+            text, column = formula.text, columns.start
+            key = formula.get("si") if formula.get("t") == "shared" else None
             if key is not None and text:
                 firsts[key] = text, row.line, column
             elif key is not None and key in firsts:
                 first, line, start = firsts[key]
                 text = moved(first, row.line - line, column - start)
-            yield Formula(name, *filled_by(formula, row.line), text, key)
-
-
-def shared_key(formula: Any) -> str | None:
-    return formula.get("si") if formula.get("t") == "shared" else None
+            yield Formula(name, rows, columns, text, key)
 
 
 class Dependencies:

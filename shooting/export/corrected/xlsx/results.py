@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from shooting.data.reading.formats import isolated
 from shooting.data.reading.formats.addresses import address
+from shooting.data.reading.formats.excel import cell_position
 from shooting.export.corrected.xlsx.formulas import Cell, Dependencies, Formula, formulas_of
 from shooting.export.corrected.xlsx.package import Package
 from shooting.export.corrected.xlsx.references import References
@@ -101,17 +102,17 @@ def _saved_results(package: Package, formulas: Sequence[Formula]) -> Results:
 
 
 def _results(package: Package, formulas: Sequence[Formula]) -> Results:
-    wanted: dict[str, dict[int, list[range]]] = {}
-    for formula in formulas:
-        for line in formula.rows:
-            wanted.setdefault(formula.sheet, {}).setdefault(line, []).append(formula.columns)
     results = {}
-    for name, lines in wanted.items():
-        for row in package.worksheet(name).rows(lines):
-            for column in (c for columns in lines[row.line] for c in columns if c in row.cells):
-                if result := _result(row.cells[column]):
-                    results[name, row.line, column] = result
-    return results
+    for name in {formula.sheet for formula in formulas}:
+        sheet = package.worksheet(name)
+        for row in sheet.rows_with_formulas():
+            for cell in (formula.getparent() for formula in row.element.iter("{*}f")):
+                results[name, *cell_position(cell, row.line)] = _result(cell)
+        arrays = {c for f in formulas if f.sheet == name and f.is_array for c in f.cells()}
+        for row in sheet.rows({line for _, line, _ in arrays}):
+            cells = (((name, row.line, column), cell) for column, cell in row.cells.items())
+            results |= {place: _result(cell) for place, cell in cells if place in arrays}
+    return {cell: result for cell, result in results.items() if result}
 
 
 def _result(cell: Any) -> Result | None:

@@ -56,7 +56,7 @@ class _Editor:
         self._name = str(table.reading.sheet)
         self._sheet, self._values = package.worksheet(self._name), sheet_values(package, table)
         self._formulas = list(formulas_of(self._name, self._sheet))
-        arrays = (f for f in self._formulas if len(f.rows) * len(f.columns) > 1)
+        arrays = (formula for formula in self._formulas if formula.is_array)
         self._in_arrays = {cell[1:] for formula in arrays for cell in formula.cells()}
         self.new: dict[Position, Any] = {}
         self.removed: set[int] = set()
@@ -152,7 +152,8 @@ class _Editor:
             if new and (len(new) < len(staying) or len(set(new)) > 1):
                 split.append(area)
                 (top,) = self._sheet.rows([first[0]])
-                untouched = (cell for cell in staying if cell not in self.new and cell != first)
+                rows = self._table.frame.index
+                untouched = {c for c in staying if c[0] + 1 in rows} - {first, *self.new}
                 copies |= dict.fromkeys(untouched, top.cell(first[1]))
             elif staying:
                 for cell in (first, *others):

@@ -2,20 +2,20 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator
+from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from lxml import etree
 
 from shooting.data.reading.formats.addresses import address, position
 
-_NAME = rb"<(?:[\w.-]+:)?%b(?=[\s/>])[^>]*>"
-_ROOT, _ROW, _FORMULA = (re.compile(_NAME % tag) for tag in (b"worksheet", b"row", b"f"))
-_END_OF_ROWS = re.compile(rb"</(?:[\w.-]+:)?sheetData\s*>")
+_ROOT = re.compile(rb"<([\w.-]+:)?worksheet\b[^>]*>")
 _NUMBER = re.compile(rb"""\sr\s*=\s*["']([0-9]+)""")
 _ROW_OF_A_CELL = re.compile(rb"""(<(?:[\w.-]+:)?(?:row|c)\s(?:[^>]*?\s)?r=["'][A-Z]*)[0-9]+""")
 _LAST_ROW = re.compile(rb"""(dimension\s+ref=["'][A-Z0-9]+:[A-Z]+)([0-9]+)""")
-# What a search for tags would trip over.
-_IRREGULAR = re.compile(rb"""<!|\A[^>]*(\x00|encoding=["'](?!(?i:utf-8)))""")
+_NOT_UTF8 = re.compile(rb"""[^>]*(\x00|encoding=["'](?!(?i:utf-8)))""")
+_ROWS_AT_ONCE = 500
 
 
 def parse(xml: bytes) -> Any:
@@ -26,12 +26,15 @@ def parse(xml: bytes) -> Any:
 class Row:
     def __init__(self, element: Any, line: int) -> None:
         self.element, self.line = element, line
-        self.cells: dict[int, Any] = {}
+
+    @cached_property
+    def cells(self) -> dict[int, Any]:
         """By column, from 0."""
-        column = -1
-        for cell in element.iterchildren("{*}c"):
+        cells, column = {}, -1
+        for cell in self.element.iterchildren("{*}c"):
             column = position(cell.get("r"))[1] if cell.get("r") else column + 1
-            self.cells[column] = cell
+            cells[column] = cell
+        return cells
 
     def cell(self, column: int) -> Any:
         """A sheet leaves out its empty cells, so this may add one."""
@@ -58,37 +61,45 @@ class Worksheet:
     """Lines are the sheet's rows, counted from 0."""
 
     def __init__(self, xml: bytes) -> None:
-        self._xml = xml = etree.tostring(parse(xml)) if _IRREGULAR.search(xml) else xml
-        root, end = _ROOT.search(xml), _END_OF_ROWS.search(xml)
-        if root is None:
+        # Comments and other encodings would mislead a search for tags.
+        self._xml = xml = (
+            etree.tostring(parse(xml)) if b"<!" in xml or _NOT_UTF8.match(xml) else xml
+        )
+        if (root := _ROOT.search(xml)) is None:
             raise ValueError("The part is no worksheet.")
-        self._opening, self._closing = root[0], b"</%b>" % root[0][1:-1].split()[0]
+        self._prefix = prefix = root[1] or b""
+        self._opening, self._closing = root[0], b"</%bworksheet>" % prefix
+        self._last = len(xml) if (end := xml.rfind(b"</%bsheetData" % prefix)) < 0 else end
+        tags = list(self._tag(b"row").finditer(xml, 0, self._last))
+        starts = [*(tag.start() for tag in tags), self._last]
+        self._first, line = starts[0], -1
         self._spans: dict[int, tuple[int, int]] = {}
-        self._first = self._last = end.start() if end else len(xml)
-        starts = [
-            (found.start(), _NUMBER.search(found[0])) for found in _ROW.finditer(xml, 0, self._last)
-        ]
-        line = -1
-        for at, (start, number) in enumerate(starts, start=1):
-            line = int(number[1]) - 1 if number else line + 1
-            self._spans[line] = start, starts[at][0] if at < len(starts) else self._last
-        if len(self._spans) < len(starts):
+        for tag, span in zip(tags, pairwise(starts), strict=True):
+            line = int(number[1]) - 1 if (number := _NUMBER.search(tag[0])) else line + 1
+            self._spans[line] = span
+        if len(self._spans) < len(tags):
             raise ValueError("Two rows have the same number.")
-        self._first = starts[0][0] if starts else self._last
+
+    def _tag(self, name: bytes) -> re.Pattern[bytes]:
+        return re.compile(rb"<%b(?=[\s/>])[^>]*>" % re.escape(self._prefix + name))
 
     def frame(self) -> Any:
         """All but the rows."""
         return parse(self._xml[: self._first] + self._xml[self._last :])
 
     def rows(self, lines: Collection[int]) -> Iterator[Row]:
-        return (self._row(line) for line in sorted(self._spans.keys() & lines))
+        wanted = sorted(self._spans.keys() & lines)
+        for start in range(0, len(wanted), _ROWS_AT_ONCE):
+            batch = wanted[start : start + _ROWS_AT_ONCE]
+            yield from map(Row, self._parsed(batch), batch)
 
-    def lines_with_formulas(self) -> list[int]:
-        return [line for line, span in self._spans.items() if _FORMULA.search(self._xml, *span)]
+    def rows_with_formulas(self) -> Iterator[Row]:
+        search = self._tag(b"f").search
+        return self.rows([line for line, span in self._spans.items() if search(self._xml, *span)])
 
-    def _row(self, line: int) -> Row:
-        start, end = self._spans[line]
-        return Row(parse(self._opening + self._xml[start:end] + self._closing)[0], line)
+    def _parsed(self, lines: list[int]) -> Any:
+        rows = (self._xml[slice(*self._spans[line])] for line in lines)
+        return parse(b"".join([self._opening, *rows, self._closing]))
 
     def without_merged(self, areas: Collection[str]) -> bytes:
         tail = self._xml[self._last :]
@@ -105,6 +116,8 @@ class Worksheet:
         self, lines: Collection[int], change: Callable[[Row], None], removed: Collection[int] = ()
     ) -> bytes:
         """With `change` applied to some rows, and others removed so that those below move up."""
+        if {*lines, *removed} - self._spans.keys():
+            raise ValueError("A row that the reader saw was not found.")
         head = self._xml[: self._first]
         if removed:
             head = _LAST_ROW.sub(lambda end: b"%b%d" % (end[1], int(end[2]) - len(removed)), head)
@@ -115,8 +128,8 @@ class Worksheet:
                 continue
             piece = self._xml[start:end]
             if line in lines:
-                change(row := self._row(line))
-                piece = _inside(row.element.getparent())
+                change(Row((root := self._parsed([line]))[0], line))
+                piece = _inside(root)
             if lift:
                 piece = _ROW_OF_A_CELL.sub(rb"\g<1>%d" % (line + 1 - lift), piece)
             pieces.append(piece)
