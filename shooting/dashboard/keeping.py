@@ -9,6 +9,7 @@ import secrets
 import threading
 import time
 from collections.abc import Collection
+from datetime import timedelta
 from functools import cache
 from pathlib import Path
 
@@ -57,7 +58,7 @@ def resume() -> None:
     """Call this first in every run. A new session takes up what its tab or browser left behind."""
     # Cookies ignore the port, and two dashboards may run on one computer.
     key = f"shooting_{st.get_option('server.port')}"
-    with st.container(key="unseen_secrets"):
+    with st.container(key="unseen_tab"):
         if "_kept" not in st.session_state:
             st.session_state["_kept"] = _arrive(key)
         own = _own()
@@ -71,7 +72,7 @@ def resume() -> None:
         _run_on_reconnecting()
 
 
-@st.fragment(run_every="10d")
+@st.fragment(run_every=timedelta(days=10))
 def _run_on_reconnecting() -> None:
     """Streamlit runs a page again on reconnecting only if it has a timer such as this one.
 

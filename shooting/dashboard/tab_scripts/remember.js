@@ -1,4 +1,4 @@
-// Store the secrets of this browser and this tab, and take a forgotten table off every screen.
+// Store what names this browser and this tab, and take a forgotten table off every screen.
 // Streamlit drops an inline script with anything like a tag in it, so no type here has brackets.
 {
   const { key = "", browser, tab = "", forgotten } = document.currentScript?.dataset ?? {};
