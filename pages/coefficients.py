@@ -1,12 +1,18 @@
-"""Do the methods tell the same story, and how well does each fit?"""
+"""What do the methods say, do the suspects matter, and what goes into a paper?"""
 
 import streamlit as st
 
 from shooting.dashboard import shell, widgets
-from shooting.dashboard.views import coefficient_views
+from shooting.dashboard.views import coefficient_views, regression_views
 
 found = shell.analysis()
-views = {"Slopes": coefficient_views.slopes, "Residuals": coefficient_views.residuals}
+views = {
+    "Slopes": coefficient_views.slopes,
+    "Do the suspects matter?": regression_views.suspects,
+    "Table to paste": regression_views.table_to_paste,
+    "Predict": regression_views.predictions,
+    "Residuals": coefficient_views.residuals,
+}
 if any(fit.path is not None for fit in found.fits.values()):
     views["Penalty path"] = coefficient_views.penalty_paths
 
@@ -14,6 +20,7 @@ headline = st.container()
 controls = st.container(horizontal=True, vertical_alignment="bottom", gap="medium")
 with controls:
     view = widgets.switch("View", list(views), "coef_view")
-views[view](found, headline, controls)
+with widgets.explained():
+    views[view](found, headline, controls)
 with controls:
     widgets.notes(found.notes)

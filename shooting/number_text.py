@@ -47,6 +47,10 @@ def to_precision_of(value: float, unit: float) -> str:
     return fixed(value, max(int(decimals), 0)) if decimals <= 6 else number(value)
 
 
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
 def percent(share: float) -> str:
     """A share that is neither none nor all is never rounded to 0% or 100%."""
     if 0 < share < 0.001:

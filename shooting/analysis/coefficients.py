@@ -8,7 +8,9 @@ import pandas as pd
 
 from shooting.estimators.results.result import Fit
 from shooting.number_text import number
-from shooting.wording import counted, named, quoted
+from shooting.wording import named, quoted
+
+SIGNIFICANT_BELOW = 0.05
 
 
 def estimates(fits: Sequence[Fit], standardized: bool = False) -> pd.DataFrame:
@@ -44,40 +46,57 @@ def _spread_ratios(fit: Fit) -> pd.Series:
     return pd.Series(design.spreads / design.response_spread, design.names)
 
 
+def significance(fits: Sequence[Fit]) -> pd.DataFrame:
+    """Slopes × the labels of the fits with p-values: 1 if significant, 0 if not, or NaN."""
+    slopes = estimates(fits).index[1:]
+    pvalues = pd.DataFrame({f.label: f.pvalues for f in fits if f.pvalues is not None}, slopes)
+    return (pvalues < SIGNIFICANT_BELOW).astype(float).where(pvalues.notna())
+
+
 def sign_changes(fits: Sequence[Fit]) -> pd.Index:
-    """The slopes that are positive for one method and negative for another."""
+    """The slopes whose sign the methods dispute, but for those that no test tells from zero."""
     table = estimates(fits, standardized=True).round(9)
-    return table.index[(table > 0).any(axis="columns") & (table < 0).any(axis="columns")]
+    differs = (table > 0).any(axis="columns") & (table < 0).any(axis="columns")
+    return table.index[differs & (significance(fits).max(axis="columns") != 0)]
 
 
 def coefficient_sentence(fits: Sequence[Fit]) -> str:
-    """Where the methods differ: in sign, and by most."""
+    """Where the methods differ in a way that would change a conclusion, and by most."""
     table, raw = estimates(fits, standardized=True), estimates(fits)
     if len(fits) == 1:
         term = table.iloc[:, 0].abs().idxmax()
         slope = number(raw.loc[term].iloc[0], 3)
         return f"For {fits[0].label}, {quoted(term)} matters most, with a slope of {slope}."
-    gaps = table.max(axis="columns") - table.min(axis="columns")
+    gaps = (table.max(axis="columns") - table.min(axis="columns")).sort_values(ascending=False)
     if gaps.max() < 1e-6:
         return "The methods give the same slopes."
-    changed = gaps[sign_changes(fits)].sort_values(ascending=False).index
-    signs = "agree on the sign of every slope"
-    if len(changed):
-        slopes = counted(len(table), "slope")
-        signs = f"disagree on the sign of {len(changed)} of {slopes}: {named(list(changed), 3)}"
-        if _cannot_tell_from_zero(fits, changed):
-            signs += f", but each interval for {'it' if len(changed) == 1 else 'these'} holds zero"
-    widest = raw.loc[gaps.idxmax()]
+    tests = significance(fits).reindex(gaps.index)
+    some, every = tests.max(axis="columns"), tests.min(axis="columns")
+    if (some == 0).all():
+        return "No method can tell any slope from zero, so their differences mean little."
+    signs = gaps.index[gaps.index.isin(sign_changes(fits))]
+    disputed = gaps.index[some > every].difference(signs, sort=False)
+    differences = [
+        *([f"the sign of {named(list(signs), 3)}"] if len(signs) else []),
+        *([f"the significance of {named(list(disputed), 3)}"] if len(disputed) else []),
+    ]
+    lead = f"disagree on {', and on '.join(differences)}"
+    if not differences:
+        lead = f"agree on the sign of every {'significant ' * int((some == 0).any())}slope"
+    widest = raw.loc[gaps[some != 0].idxmax()]
     return (
-        f"The methods {signs}. They differ most on {quoted(widest.name)}, whose raw slope runs "
+        f"The methods {lead}. They differ most on {quoted(widest.name)}, whose raw slope runs "
         f"from {number(widest.min(), 3)} ({widest.idxmin()}) to {number(widest.max(), 3)} "
         f"({widest.idxmax()})."
     )
 
 
-def _cannot_tell_from_zero(fits: Sequence[Fit], terms: pd.Index) -> bool:
-    ends = [table.reindex(terms) for _, table in intervals(fits).values()]
-    return bool(ends) and not any(((e["lower"] > 0) | (e["upper"] < 0)).any() for e in ends)
+def goodness_sentence(fits: Sequence[Fit]) -> str:
+    """Each fit's n and R²."""
+    return " ".join(
+        f"{fit.label}: n = {fit.n:,}, {'robust ' * fit.traits.robust}R² = {fit.rsquared:.3f}."
+        for fit in fits
+    )
 
 
 def largest_terms(fits: Sequence[Fit], most: int) -> pd.Index:

@@ -6,12 +6,15 @@ from typing import Any
 
 import click
 
+from shooting.analysis.predictions import Predictions
 from shooting.commands.data_options import DataOptions, data_options, decisions_option
 from shooting.commands.output_options import OutputOptions, output_options
 from shooting.commands.progress import progress_bar
 from shooting.commands.terminal import describe, printable
+from shooting.data.new_rows import read_new_rows
 from shooting.data.project import Choices
-from shooting.data.terms import parse_terms
+from shooting.data.reading.sources import read_source
+from shooting.data.terms import parse_predictors
 from shooting.errors import InputError
 from shooting.estimators.fitting import fit_many
 from shooting.estimators.imputation import impute
@@ -26,6 +29,7 @@ from shooting.estimators.registry import METHODS, find_method
 from shooting.estimators.results.result import Fit
 from shooting.export import DOWNLOADS, Analysis
 from shooting.export.analysis import checked_choices
+from shooting.export.downloads import predictions_download, table_downloads
 from shooting.export.json_text import to_json
 
 _EXAMPLES = """\b
@@ -33,6 +37,7 @@ Examples:
   shooting fit cars93
   shooting fit cars.xlsx --response price --predictors "mpg,weight^2,log(length)"
   shooting fit cars.csv --response price --method mm,cell-mixture --format json
+  shooting fit panel.csv -y y -x "a,b,a:b,factor(g=north)" --cluster firm --export docx
   shooting fit boston --output results
   shooting fit cars.csv --decisions review.xlsx --export corrected --export project
   shooting fit analysis.shooting
@@ -58,6 +63,22 @@ Examples:
     help="Also refit with each cellwise method's flagged cells treated as missing.",
 )
 @click.option(
+    "--cluster",
+    metavar="COLUMN",
+    help='Cluster the standard errors by this column; "" for none. '
+    "Methods without a formula for them bootstrap the clusters.",
+)
+@click.option(
+    "--predict",
+    metavar="FILE",
+    help="Predict the response of these new rows, and write predictions.csv.",
+)
+@click.option(
+    "--table-intervals",
+    is_flag=True,
+    help="Put intervals, not standard errors, in the docx, latex and markdown tables.",
+)
+@click.option(
     "--loss",
     type=click.Choice(LOSSES),
     help="The loss function. MM keeps the default in place of skipped-huber [default: biweight].",
@@ -75,6 +96,7 @@ Examples:
 @click.option("--order", help='The sweep order: "columns", "random", or the predictors in turn.')
 @click.option("--penalty", type=float, help="For lasso and ridge [default: chosen from the data].")
 @click.option("--subsamples", type=int, help="Random starts in the search for an S fit.")
+@click.option("--shrink", is_flag=True, default=None, help="Shrink cell mixture's slopes.")
 @click.option("--seed", type=int, help=f"The seed of all random steps [default: {DEFAULT_SEED}].")
 @output_options(DOWNLOADS)
 def fit(
@@ -83,6 +105,9 @@ def fit(
     decisions: str | None,
     methods: tuple[str, ...],
     imputing: bool,
+    cluster: str | None,
+    predict: str | None,
+    table_intervals: bool,
     output_options: OutputOptions,
     **tuning: Any,
 ) -> None:
@@ -99,18 +124,26 @@ def fit(
     named = _method_names(methods)
     _check_applicable(named or list(METHODS), tuning, imputing)
     project = data_options.project(data, decisions)
+    if cluster is not None:
+        project = replace(project, spec=replace(project.spec, cluster=cluster or None))
     saved = checked_choices(project.choices)
     names = named or list(saved.methods or METHODS)
     _check_applicable(names, tuning, imputing)
     if tuning.get("order", "columns") not in ("columns", "random"):
-        terms = parse_terms(tuning["order"], project.table.frame.columns)
+        terms = parse_predictors(tuning["order"], project.table.frame.columns)
         tuning["order"] = [term.name for term in terms]
     # A bad value is one error, not a refusal by each method.
     choices = checked_choices(
         Choices(tuple(names), {**saved.tuning, **tuning}, imputing or saved.impute)
     )
     analysis = Analysis.of(replace(project, choices=choices), path=data)
-    downloads = output_options.prepare(project.table, [data, decisions])
+    new = None
+    if predict is not None:
+        new = read_new_rows(*read_source(predict), analysis.table, project.spec)
+        output_options = output_options.also(predictions_download(new))
+    tables = {table.key: table for table in table_downloads(intervals=table_intervals)}
+    downloads = output_options.prepare(project.table, [data, decisions, predict])
+    downloads = [tables.get(download.key, download) for download in downloads]
     fits, failures = _fit_all(analysis, choices)
     if not fits:
         raise InputError("\n".join(dict.fromkeys(failures.values())))
@@ -118,6 +151,10 @@ def fit(
     analysis = replace(analysis, fits=fits, failures=failures)
     output_options.write(downloads, analysis)
     click.echo(to_json(analysis) if output_options.as_json else describe(analysis))
+    if new is not None:
+        predictions = Predictions(new, analysis.screening)
+        for sentence in predictions.headline, *predictions.warnings:
+            click.echo(printable(sentence), err=True)
     for name, reason in failures.items():
         click.echo(printable(f"Skipped {name}: {reason}"), err=True)
     if methods and failures:
@@ -151,7 +188,7 @@ def _fit_all(analysis: Analysis, choices: Choices) -> tuple[dict[str, Fit], dict
     with progress_bar(len(names), "Fitting") as bar:
         for name in names:
             bar.update(0, name)
-            outcomes |= fit_many(model.X, model.y, [name], **tuning)
+            outcomes |= fit_many(model.X, model.y, [name], model.clusters, **tuning)
             if imputing and METHODS[name].cellwise and isinstance(fitted := outcomes[name], Fit):
                 refit = fitted.traits.with_imputation().name
                 try:

@@ -1,7 +1,7 @@
 """The options that say what to print and which files to write."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,16 @@ from shooting.data.table import Table
 from shooting.export import Analysis, Download
 from shooting.export.downloads import BY_KEY
 
-_OF_A_REVIEW = ("corrected", "decisions", "project", "review", "suspects")
+_NEED_NO_FOLDER = (
+    "corrected",
+    "decisions",
+    "project",
+    "review",
+    "suspects",
+    "docx",
+    "latex",
+    "markdown",
+)
 
 
 @dataclass(frozen=True)
@@ -26,6 +35,12 @@ class OutputOptions:
     named: tuple[str, ...]
     force: bool
     corrected: CorrectedFiles
+
+    def also(self, download: Download) -> "OutputOptions":
+        """With one more file, which goes to the current folder unless another is given."""
+        named = () if self.folder and not self.named else (*self.named, download.key)
+        offered = [*self.offered, download]
+        return replace(self, folder=self.folder or Path(), offered=offered, named=named)
 
     def prepare(self, table: Table, inputs: Sequence[str | None]) -> list[Download]:
         """The exports to write. What would stop the writing is refused now, before the work."""
@@ -51,6 +66,7 @@ class OutputOptions:
 
 def output_options(offered: Sequence[Download]) -> Callable[..., Callable[..., None]]:
     """Add the options to a command, which gets them as one argument, `output_options`."""
+    anywhere = ", ".join(d.key for d in offered if d.key in _NEED_NO_FOLDER)
     options = (
         click.option(
             "--format",
@@ -73,7 +89,7 @@ def output_options(offered: Sequence[Download]) -> Callable[..., Callable[..., N
             multiple=True,
             type=click.Choice([download.key for download in offered]),
             help="Write only this export; may be repeated. Without --output, "
-            f"{', '.join(_OF_A_REVIEW)} go to the current folder.",
+            f"{anywhere} go to the current folder.",
         ),
         click.option("--force", is_flag=True, help="Replace earlier exports in the folder."),
         click.option(
@@ -93,7 +109,7 @@ def output_options(offered: Sequence[Download]) -> Callable[..., Callable[..., N
             replace_formulas: bool,
             **more: Any,
         ) -> None:
-            if output is None and not set(exports) <= set(_OF_A_REVIEW):
+            if output is None and not set(exports) <= set(_NEED_NO_FOLDER):
                 raise click.UsageError("This --export needs a folder; add --output FOLDER.")
             folder = output or (Path() if exports else None)
             as_json, corrected = output_format == "json", CorrectedFiles(replace_formulas)

@@ -13,7 +13,7 @@ from shooting.analysis.queue import cell_items
 from shooting.analysis.verdicts import Verdict, likelihood
 from shooting.data.describing import scope_sentence, unchecked_sentence
 from shooting.export import Analysis
-from shooting.number_text import in_full, number
+from shooting.number_text import in_full, number, p_value
 from shooting.wording import counted
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
@@ -35,6 +35,7 @@ def describe(analysis: Analysis) -> str:
         f"{counted(rows, 'row')}",
         _wrapped(findings.lead_sentence(analysis.verdicts, model.labels)),
         _coefficients(analysis),
+        _errors(analysis),
         _cells_to_check(analysis),
         _remarks(analysis, analysis.fit_warnings()),
     ]
@@ -91,14 +92,37 @@ def _coefficients(analysis: Analysis) -> str:
     slopes = estimates(list(analysis.fits.values())).map("{:.5g}".format, na_action="ignore")
     totals = pd.DataFrame(
         {
-            fit.label: ["", f"{fit.scale:.5g}", fit.n, int(Verdict(fit).row_counts.sum())]
+            fit.label: [
+                "",
+                f"{fit.scale:.5g}",
+                f"{fit.rsquared:.3f}",
+                fit.n,
+                int(Verdict(fit).row_counts.sum()),
+            ]
             for fit in analysis.fits.values()
         },
-        index=["", "residual scale", "rows used", "flagged cells"],
+        index=["", "residual scale", "R-squared", "rows used", "flagged cells"],
     )
+    return _table(pd.concat([slopes, totals]))
+
+
+def _errors(analysis: Analysis) -> str:
+    columns = {
+        fit.label: fit.bse.map("{:.3g}".format) + fit.pvalues.map(lambda p: f" ({p_value(p)})")
+        for fit in analysis.fits.values()
+        if fit.bse is not None
+    }
+    if not columns:
+        return ""
+    cluster = analysis.model.spec.cluster
+    title = "Standard errors" + ("" if cluster is None else f", clustered by {cluster}")
+    return f"{title}:\n{_table(pd.concat(columns, axis='columns', sort=False))}"
+
+
+def _table(table: pd.DataFrame) -> str:
     # A table wider than the terminal goes on below; a pipe has no width.
     width = shutil.get_terminal_size((sys.maxsize, 24)).columns
-    text = pd.concat([slopes, totals]).to_string(na_rep="dropped", line_width=width)
+    text = table.to_string(na_rep="dropped", line_width=width)
     return "\n".join(line.rstrip() for line in text.splitlines())
 
 

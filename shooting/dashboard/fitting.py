@@ -37,8 +37,10 @@ def fit_all(
 ) -> dict[str, Fit | str]:
     """The fit of each method, or the sentence that says why there is none."""
     X, y = source.model.X, source.model.y
+    clustered = {"cluster": source.model.clusters} if source.spec.cluster else {}
     jobs = {
-        name: partial(fit, X, y, name, **_options(source, chosen, name)) for name in chosen.methods
+        name: partial(fit, X, y, name, **clustered, **_options(source, chosen, name))
+        for name in chosen.methods
     }
     outcomes = _run(jobs, source, chosen, preview)
     start = leading(verdicts_of(o for o in outcomes.values() if isinstance(o, Fit)))
@@ -56,7 +58,9 @@ def _options(source: Source, chosen: Settings, name: str) -> dict[str, Any]:
 
 
 def _key(source: Source, chosen: Settings, name: str) -> Hashable:
-    return source.fingerprint, name, *_options(source, chosen, name).items()
+    # The fingerprint covers X and y, but neither the interactions nor the column of clusters.
+    model = source.spec.chosen, source.spec.cluster, source.spec.cluster and source.decisions
+    return source.fingerprint, model, name, *_options(source, chosen, name).items()
 
 
 def _run(

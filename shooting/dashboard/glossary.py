@@ -39,8 +39,8 @@ HELP = {
     "standardized": "A standardized coefficient is multiplied by the robust spread (MAD) of its "
     "predictor and divided by that of the response, so that sizes can be compared.",
     "interval": "A 95% interval is the range of slopes that fit the data, found by a formula "
-    "(analytic), by resampling rows (bootstrap), from a formula with a prior (posterior) or by "
-    "pooling refits (imputation).",
+    "(analytic), by resampling (bootstrap), by a formula that allows for doubtful cells "
+    "(posterior) or for groups of like rows (clustered), or by pooling refits (imputation).",
     "bootstrap": "The bootstrap refits the method to rows drawn with replacement and reads the "
     "interval from the spread of the results.",
     "impute": "Adds a fit that treats the cells flagged by cell mixture, or else by a shooting "

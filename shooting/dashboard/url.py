@@ -24,7 +24,7 @@ from shooting.errors import InputError
 
 _DECISION_KEYS = ("fix", KEEP, EXCLUDE)
 _CELL_KEYS = ("row", "column")
-_KEYS = ("response", "predictors", "label", *_DECISION_KEYS, *_CELL_KEYS)
+_KEYS = ("response", "predictors", "label", "cluster", *_DECISION_KEYS, *_CELL_KEYS)
 _VIEW_PREFIXES = ("map_", "coef_")
 _MOST_DECISIONS = 200
 
@@ -97,7 +97,7 @@ def _describe() -> dict[str, list[str]]:
     if source is None or name == state.UPLOAD:
         return {}
     preset = DATASETS[name].preset.to_text()
-    parts = {key: [text] for key, text in source.spec.to_text().items() if text != preset[key]}
+    parts = {key: [text] for key, text in source.spec.to_text().items() if text != preset.get(key)}
     for decision in source.decisions[:_MOST_DECISIONS]:
         for key, text in _as_parameters(decision).items():
             parts.setdefault(key, []).append(text)

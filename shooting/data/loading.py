@@ -27,10 +27,11 @@ def load_model(
     response: str | None = None,
     predictors: str | None = None,
     *,
+    cluster: str | None = None,
     corrections: Iterable[tuple[int, str, Any]] = (),
     decisions: str | PathLike[str] | Iterable[tuple[Any, ...]] = (),
     **read_options: Any,
-) -> tuple[pd.DataFrame, pd.Series]:
+) -> tuple[pd.DataFrame, pd.Series] | tuple[pd.DataFrame, pd.Series, pd.Series]:
     """Read a table and build X and y from it, as the dashboard does.
 
     A doubtful reading is reported as a `UserWarning`.
@@ -45,6 +46,8 @@ def load_model(
     predictors : str, optional
         Terms with commas between them, `factor(x)`, `factor(x=reference)` and `a:b` included. By
         default all columns but identifiers and dates; bundled data have the paper's.
+    cluster : str, optional
+        A column to return as a third value, for the option `cluster` of `fit`.
     corrections : iterable of (row, column, value), optional
         Cells to change first. A value of None makes the cell missing.
     decisions : path or iterable of (row, column, action, value), optional
@@ -77,10 +80,12 @@ def load_model(
     table = project.table
     made = tuple(parse_decision(table, *line) for line in lines)
     made += tuple(correction(table, *cell) for cell in corrections)
-    model = build_model(decided(table, project.decisions + made), project.spec)
+    model = build_model(
+        decided(table, project.decisions + made), replace(project.spec, cluster=cluster)
+    )
     for sentence in (*table.warnings, *model.warnings):
         warnings.warn(sentence, stacklevel=2)
-    return model.X, model.y
+    return (model.X, model.y) if cluster is None else (model.X, model.y, model.clusters)
 
 
 def open_project(

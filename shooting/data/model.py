@@ -344,13 +344,19 @@ def _factor(column: pd.Series, warnings: list[str]) -> pd.Series:
             f"predictor is {limits.MAX_LEVELS}; merge some, or leave it out of the model."
         )
     factor = column.astype("category").cat.remove_unused_categories()
-    names = roles.as_text(factor.cat.categories.to_series())
+    names = pd.Series(level_names(factor))
     if len(alike := names[names.str.casefold().duplicated(keep=False)]):
         warnings.append(
             f"{quoted(column.name)} has levels that differ only in capitals, {named(list(alike))}; "
             "spell them alike in the file if they mean the same."
         )
     return factor.cat.rename_categories(list(names))
+
+
+def level_names(column: pd.Series) -> list[str]:
+    """In the order of the column's categories, whose first is the reference by default."""
+    levels = column.astype("category").cat.remove_unused_categories().cat.categories
+    return roles.as_text(levels.to_series()).tolist()
 
 
 def _with_reference(factor: pd.Series, reference: str | None) -> pd.Series:

@@ -122,11 +122,17 @@ def _project(record: dict[str, Any], data: bytes) -> Project:
     elif (table := bundled_table(record["bundled"])).content != data:
         raise InputError("The project holds another edition of the bundled data; start anew.")
     model, settings = record["model"], record["settings"]
-    spec = ModelSpec.from_text({part: _text(model[part]) for part in _MODEL}, table.frame.columns)
+    text = {part: _text(model[part]) for part in _MODEL} | {
+        "cluster": _text(model.get("cluster", ""))
+    }
+    spec = ModelSpec.from_text(text, table.frame.columns)
     decisions = (_decision(line, table) for line in _typed(record["decisions"], list))
     choices = Choices(
         tuple(dict.fromkeys(_texts(settings["methods"]))),
-        {_text(name): _option(value) for name, value in settings["tuning"].items()},
+        {
+            _text(name): value is True or _option(value)
+            for name, value in settings["tuning"].items()
+        },
         _typed(settings["impute"], bool),
     )
     spec = replace(spec, guessed=_typed(model["guessed"], bool))

@@ -15,11 +15,15 @@ class LoneReference:
     commonest: str
 
     @property
+    def problem(self) -> str:
+        factor, level = quoted(self.predictor), quoted(self.level)
+        return f"The reference level of {factor}, {level}, has only one row"
+
+    @property
     def sentence(self) -> str:
         return (
-            f"The reference level of {quoted(self.predictor)}, {quoted(self.level)}, has only one "
-            f"row, and every other level is compared with it; make {quoted(self.commonest)} the "
-            "reference."
+            f"{self.problem}, and every other level is compared with it; "
+            f"make {quoted(self.commonest)} the reference."
         )
 
 

@@ -18,6 +18,7 @@ from shooting.estimators.results.traits import Traits
 from shooting.screening.judgement import estimated_seconds
 
 DEFAULT_METHOD = "shooting-s"
+_PAPER = "Öllerer, Alfons and Croux 2016"
 
 
 def search_seconds(rows: int, terms: int) -> float:
@@ -46,6 +47,8 @@ class Method:
     name: str
     label: str
     description: str
+    # Its name in the methods section of a paper.
+    cited: str
     estimate: Callable[[Design, Options], Estimate]
     options: frozenset[str] = frozenset({"seed"})
     losses: tuple[str, ...] = LOSSES
@@ -103,6 +106,7 @@ _METHODS = (
         "ls",
         "LS",
         "Least squares trusts every cell, so one bad value can move it anywhere.",
+        "least squares (LS)",
         fit_least_squares,
         robust=False,
         has_errors=True,
@@ -114,6 +118,7 @@ _METHODS = (
         "s",
         "S",
         "The S-estimator minimizes a robust scale and gives each whole row one weight.",
+        "the S-estimator (Rousseeuw and Yohai 1984)",
         fit_s,
         _S_OPTIONS,
         default=True,
@@ -122,6 +127,7 @@ _METHODS = (
         "mm",
         "MM",
         "The MM-estimator weights whole rows, resists up to half of them and stays efficient.",
+        "the MM-estimator (Yohai 1987)",
         fit_mm,
         _S_OPTIONS | {"efficiency"},
         # Its standard errors need a smooth loss.
@@ -133,6 +139,7 @@ _METHODS = (
         "shooting-s",
         "Shooting S",
         "Shooting S runs a simple S-regression on one column at a time and weights each cell.",
+        f"the shooting S-estimator ({_PAPER})",
         fit_shooting_s,
         _SHOOTING_OPTIONS,
         cellwise=True,
@@ -147,6 +154,7 @@ _METHODS = (
         "cell-mixture",
         "Cell mixture",
         "Cell mixture, this project's method, gives each cell its probability of being wrong.",
+        "cell mixture (the software's own robust fit, with estimates in suspect and missing cells)",
         fit_cell_mixture,
         frozenset({"trusted", "shrink", "seed"}),
         cellwise=True,
@@ -160,6 +168,7 @@ _METHODS = (
         "shooting-mm",
         "Shooting MM",
         "Shooting MM is shooting S with a more efficient MM-regression on each column.",
+        f"shooting MM (after {_PAPER})",
         fit_shooting_mm,
         _SHOOTING_OPTIONS | {"efficiency"},
         cellwise=True,
@@ -170,6 +179,7 @@ _METHODS = (
         "shooting-lasso",
         "Shooting lasso",
         "Shooting lasso sets weak slopes to zero, and works with more predictors than rows.",
+        f"shooting lasso (after {_PAPER})",
         fit_shooting_lasso,
         _PENALIZED_OPTIONS,
         cellwise=True,
@@ -181,6 +191,7 @@ _METHODS = (
         "shooting-ridge",
         "Shooting ridge",
         "Shooting ridge shrinks all slopes, which steadies many or strongly correlated predictors.",
+        f"shooting ridge (after {_PAPER})",
         fit_shooting_ridge,
         _PENALIZED_OPTIONS,
         cellwise=True,

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from shooting.analysis.sensitivity import Sensitivity
 from shooting.analysis.suspects import Screening
 from shooting.analysis.verdicts import Verdict, leading, verdicts_of
 from shooting.data.decisions import CORRECT, EXCLUDE, KEEP, MISSING, decided, trusted_cells
@@ -120,6 +121,10 @@ class Analysis:
 
     @property
     def decisions_sentence(self) -> str | None:
+        return self.outcomes and f"The results follow your decisions: {self.outcomes}."
+
+    @property
+    def outcomes(self) -> str | None:
         """How the analysed table differs from the file."""
         counts = Counter(decision.action for decision in self.project.decisions)
         parts = [
@@ -127,7 +132,16 @@ class Analysis:
             for action, (noun, outcome) in _OUTCOMES.items()
             if counts[action]
         ]
-        return f"The results follow your decisions: {listed(parts)}." if parts else None
+        return listed(parts) if parts else None
+
+    @property
+    def open_suspects(self) -> pd.DataFrame:
+        """The undecided suspects in the model's columns."""
+        suspects = self.screening.suspects
+        return suspects[suspects["column"].isin([term.column for term in self.model.spec.terms])]
+
+    def sensitivity(self, fit: Fit) -> Sensitivity:
+        return Sensitivity.of(self.project, self.model, fit, self.open_suspects["row"])
 
     @property
     def data_notes(self) -> list[str]:

@@ -1,17 +1,23 @@
 """The one list of exports."""
 
 import mimetypes
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
+from shooting.analysis.predictions import Predictions
+from shooting.data.new_rows import NewRows
 from shooting.data.project import SUFFIX, write_project
 from shooting.data.table import Table
 from shooting.export import review_tables, tables
 from shooting.export.analysis import Analysis
 from shooting.export.corrected.file import corrected_file, corrected_name
 from shooting.export.csv_text import to_csv
+from shooting.export.regression.content import regression_table
+from shooting.export.regression.latex import to_latex
+from shooting.export.regression.markdown import to_markdown
+from shooting.export.regression.word import to_word
 from shooting.export.snippet import to_snippet
 from shooting.export.workbook import to_workbook
 
@@ -49,6 +55,34 @@ def _report(analysis: Analysis) -> bytes:
     from shooting.export.report import to_report
 
     return to_report(analysis).encode()
+
+
+def table_downloads(
+    methods: Sequence[str] | None = None, intervals: bool = False
+) -> list[Download]:
+    def download(key: str, label: str, suffix: str, write: Callable[..., bytes]) -> Download:
+        return Download(
+            key,
+            f"Regression table ({label})",
+            "A table to paste into a paper, with a paragraph on what was done.",
+            f"regression.{suffix}",
+            lambda analysis: write(regression_table(analysis, methods, intervals)),
+        )
+
+    return [
+        download("docx", "Word", "docx", to_word),
+        download("latex", "LaTeX", "tex", to_latex),
+        download("markdown", "Markdown", "md", to_markdown),
+    ]
+
+
+def predictions_download(new: NewRows) -> Download:
+    return _csv(
+        "predictions",
+        "Predictions",
+        "Each method's prediction for every new row.",
+        lambda a: Predictions(new, a.screening).table(list(a.fits.values())),
+    )
 
 
 DOWNLOADS = (
@@ -105,10 +139,11 @@ DOWNLOADS = (
         "results.xlsx",
         to_workbook,
     ),
+    *table_downloads(),
     _csv(
         "coefficients",
         "Coefficients",
-        "Each method's coefficients, with intervals where it has them.",
+        "Each method's coefficients, with intervals and p-values where it has them.",
         tables.coefficients,
     ),
     _csv("weights", "Weights", "Each method's weight for every cell.", tables.weights),

@@ -12,6 +12,7 @@ from plotly.offline import get_plotlyjs
 from shooting import __version__
 from shooting.analysis import coefficients, diagnostics, explanations, findings
 from shooting.analysis.map_rows import choose_rows, out_of_view_sentence
+from shooting.analysis.sensitivity import most_sensitive
 from shooting.analysis.verdicts import (
     Verdict,
     headline_verdicts,
@@ -27,7 +28,7 @@ from shooting.export.snippet import to_snippet
 from shooting.figures.cell_map import MOST_COLUMNS, cell_map
 from shooting.figures.coefficients import coefficient_plot, penalty_path
 from shooting.figures.diagnostics import qq_plot, residual_plot
-from shooting.number_text import in_full, number, percent
+from shooting.number_text import in_full, number, p_value, percent
 from shooting.wording import counted
 
 _MOST_MAP_ROWS = 60
@@ -89,8 +90,10 @@ def _of_fits(analysis: Analysis) -> dict[str, Any]:
         "coefficient_sentence": coefficients.coefficient_sentence(fits),
         "coefficient_plot": coefficient_plot(fits),
         "estimates": coefficients.estimates(fits),
+        "fits": {fit.label: fit for fit in fits},
         "intervals": coefficients.intervals(fits),
         "sign_changes": set(coefficients.sign_changes(fits)),
+        "sensitivity": analysis.sensitivity(most_sensitive(fits)),
         "paths": [(fit, penalty_path(fit)) for fit in fits if fit.path is not None],
         "residuals": _residuals(analysis),
         "snippet": to_snippet(analysis),
@@ -143,6 +146,6 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters |= {"number": number, "percent": percent, "counted": counted}
-    environment.filters |= {"in_full": in_full, "likelihood": likelihood}
+    environment.filters |= {"in_full": in_full, "likelihood": likelihood, "p_value": p_value}
     environment.globals["flag_below"] = FLAG_BELOW
     return environment.get_template("report.html")

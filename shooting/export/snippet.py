@@ -21,8 +21,15 @@ def to_snippet(analysis: Analysis) -> str:
     lines = [f"# Made with shooting {__version__}.", "import shooting", ""]
     if bundled is None:
         lines.append("# Give the path to your data here; pasted text must be saved as a file.")
+    names, clustered = "X, y", ""
+    if "cluster" in spec:
+        arguments["cluster"], names, clustered = (
+            spec["cluster"],
+            "X, y, cluster",
+            ", cluster=cluster",
+        )
     lines += [
-        "X, y = shooting.load_model(",
+        f"{names} = shooting.load_model(",
         f"    {bundled or analysis.path or analysis.table.name!r},",
         *(_argument(name, value) for name, value in (arguments | reading).items()),
     ]
@@ -32,7 +39,7 @@ def to_snippet(analysis: Analysis) -> str:
     lines += [")", "", "fits = {}"]
     for name, fit in analysis.fits.items():
         options = "".join(f", {key}={_literal(value)}" for key, value in fit.options.items())
-        call = f"shooting.fit(X, y, method={fit.traits.base!r}{options})"
+        call = f"shooting.fit(X, y, method={fit.traits.base!r}{options}{clustered})"
         call = f"shooting.impute({call})" if fit.traits.imputed else call
         lines.append(f"fits[{name!r}] = {call}")
     lines += ["", "for fit in fits.values():", "    print(fit.summary(), end='\\n\\n')", ""]

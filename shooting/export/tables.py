@@ -10,7 +10,7 @@ from shooting.analysis.verdicts import Verdict
 from shooting.estimators.results.result import Fit
 from shooting.export.analysis import Analysis
 
-_INTERVAL_COLUMNS = ["std_error", "lower_95", "upper_95", "interval"]
+_INTERVAL_COLUMNS = ["std_error", "lower_95", "upper_95", "interval", "p_value"]
 
 
 def coefficients(analysis: Analysis) -> pd.DataFrame:
@@ -21,7 +21,7 @@ def coefficients(analysis: Analysis) -> pd.DataFrame:
             standardized=fit.standardized_params
         )
         if (bounds := fit.conf_int()) is not None:
-            values = fit.bse, bounds["lower"], bounds["upper"], fit.interval_kind
+            values = fit.bse, bounds["lower"], bounds["upper"], fit.interval_kind, fit.pvalues
             part = part.assign(**dict(zip(_INTERVAL_COLUMNS, values, strict=True)))
         parts.append(part.assign(method=name, term=part.index))
     columns = ["method", "term", "coefficient", "standardized", *_INTERVAL_COLUMNS]

@@ -12,17 +12,27 @@ def test_sign_changes_need_both_signs():
     fits = [fit_with("ls", slopes=(1, -2, 0)), fit_with("mm", slopes=(1, 3, 1))]
     assert list(coefficients.sign_changes(fits)) == ["b"]
     sentence = coefficients.coefficient_sentence(fits)
-    assert "sign of 1 of 3 slopes: “b”" in sentence
+    assert "disagree on the sign of “b”" in sentence
     assert "differ most on “b”" in sentence
 
 
-def test_a_sign_change_within_every_interval_is_called_so():
+def test_a_sign_that_no_test_tells_from_zero_is_no_finding():
     table = true_table().assign(y=lambda t: t["y"] + 1.5 * t["c"])
     ls = shooting.fit(table.drop(columns="y"), table["y"], "ls")
     opposite = -np.sign(ls.params["c"])
-    for slopes, doubtful in [((1, 1, opposite), True), ((1, -1, opposite), False)]:
-        sentence = coefficients.coefficient_sentence([ls, fit_with("s", slopes=slopes)])
-        assert ("holds zero" in sentence) == doubtful
+    idle, disputed = ([ls, fit_with("s", slopes=(1, b, opposite))] for b in (1, -1))
+    assert coefficients.sign_changes(idle).empty
+    assert "agree on the sign of every significant slope" in coefficients.coefficient_sentence(idle)
+    assert list(coefficients.sign_changes(disputed)) == ["b"]
+    assert "“c”" not in coefficients.coefficient_sentence(disputed)
+
+
+def test_the_headline_names_a_slope_that_only_some_methods_find_significant():
+    table = true_table()
+    table.loc[(table["y"] - table["y"].mean()).abs().idxmin(), "b"] = 1000
+    fits = [shooting.fit(table.drop(columns="y"), table["y"], name) for name in ("ls", "mm")]
+    assert fits[1].pvalues["b"] < 0.05 < fits[0].pvalues["b"]
+    assert "“b”. They differ most" in coefficients.coefficient_sentence(fits)
 
 
 def test_standardized_intervals_scale_by_the_ratio_of_mads():

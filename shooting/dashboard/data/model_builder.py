@@ -1,4 +1,4 @@
-"""The widgets that choose the response, the predictors, their transforms and the row label."""
+"""The widgets that choose the response, the terms, the clusters and the row label."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -8,10 +8,11 @@ import streamlit as st
 
 from shooting.dashboard.text import plain
 from shooting.data import roles
-from shooting.data.model import ModelSpec
+from shooting.data.model import ModelSpec, is_factor_term, level_names
 from shooting.data.table import Table
-from shooting.data.terms import TRANSFORMS, Term
+from shooting.data.terms import TRANSFORMS, Interaction, Term
 from shooting.errors import InputError
+from shooting.limits import MAX_LEVELS
 
 _NO_RESPONSE = ""  # No column has this name.
 
@@ -49,6 +50,11 @@ class ModelBuilder:
         self._response_and_label()
         self._predictors()
         self._transforms(preset)
+        if self._spec.response is not None:
+            with st.container(horizontal=True, vertical_alignment="bottom"):
+                self._interactions()
+                self._cluster()
+            self._references()
         if self._draft:
             sentence = f"{self._draft.problem} Until then the other pages stay as they were."
             st.error(plain(sentence), icon=":material/error:")
@@ -91,7 +97,7 @@ class ModelBuilder:
     def _predictors(self) -> None:
         spec = self._spec
         plain_terms = [Term(name) for name in self.table.frame if name != spec.response_column]
-        terms = {term.text: term for term in (*plain_terms, *spec.predictors)}
+        terms = {term.text: term for term in (*plain_terms, *spec.chosen)}
         st.multiselect(
             "Columns to check" if spec.response is None else "Predictors",
             list(terms),
@@ -99,8 +105,8 @@ class ModelBuilder:
             help="A column of text becomes dummies for its levels, and one variable on the maps.",
             **self._widget(
                 "predictors",
-                [term.text for term in spec.predictors],
-                lambda old, texts: replace(old, predictors=tuple(terms[text] for text in texts)),
+                [term.text for term in spec.chosen],
+                lambda old, texts: old.with_predictors([terms[text] for text in texts]),
             ),
         )
 
@@ -140,6 +146,54 @@ class ModelBuilder:
                     on_click=self._change,
                     args=(preset,),
                 )
+
+    def _interactions(self) -> None:
+        spec = self._spec
+        terms = {term.name: term for term in spec.regressors}
+        first = st.selectbox("Interaction of", list(terms), key="_interacts", width=240)
+        others = [
+            name for name, term in terms.items() if first and term.column != terms[first].column
+        ]
+        second = st.selectbox("with", others, key="_interacts_with", width=240)
+        pair = Interaction((terms[first], terms[second])) if first and second else None
+        st.button(
+            "Add the interaction",
+            disabled=pair is None or set(pair.parts) in [set(i.parts) for i in spec.interactions],
+            help="Lets the slope of one term depend on the other.",
+            on_click=self._change,
+            args=(spec.with_predictors([*spec.chosen, pair]) if pair else spec,),
+        )
+
+    def _cluster(self) -> None:
+        st.selectbox(
+            "Cluster the errors by",
+            list(self.table.frame),
+            index=None,
+            placeholder="Independent rows",
+            help="The column that names groups of rows that resemble each other, such as a person.",
+            width=240,
+            **self._widget("cluster", self._spec.cluster, lambda old, c: replace(old, cluster=c)),
+        )
+
+    def _references(self) -> None:
+        frame = self.table.frame
+        factors = {t.name: t for t in self._spec.regressors if is_factor_term(t, frame)}
+        if not factors:
+            return
+        with st.container(horizontal=True):
+            term = factors[st.selectbox("Reference level of", list(factors), width=240)]
+            levels = level_names(frame[term.column])[:MAX_LEVELS]
+            st.selectbox(
+                "is",
+                levels,
+                help="The level with which the others are compared.",
+                width=240,
+                **self._widget(
+                    "reference",
+                    term.reference or next(iter(levels), None),
+                    lambda old, level: old.with_reference(term, level),
+                ),
+            )
 
     def _widget(
         self, name: str, value: object, changed: Callable[[ModelSpec, Any], ModelSpec]

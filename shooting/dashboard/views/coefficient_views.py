@@ -1,5 +1,8 @@
 """The views of the Coefficients page. Each fills the page's headline and its row of controls."""
 
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -14,10 +17,12 @@ from shooting.errors import InputError
 from shooting.estimators.results.result import Fit
 from shooting.figures import diagnostics as plots
 from shooting.figures.coefficients import MOST_TERMS, coefficient_plot, penalty_path
+from shooting.number_text import fixed, number, p_value
 
 
 def slopes(found: Results, headline: DeltaGenerator, controls: DeltaGenerator) -> None:
     fits = list(found.fits.values())
+    intervals.await_errors(fits)
     with headline:
         widgets.lead(found.memo("slopes", lambda: coefficients.coefficient_sentence(fits)))
     with controls:
@@ -39,12 +44,34 @@ def slopes(found: Results, headline: DeltaGenerator, controls: DeltaGenerator) -
         caption += f" The plot has the {MOST_TERMS} largest slopes, and the table has all."
     if standardized:
         caption += " Standardized slopes are in robust spreads (MADs) of predictor and response."
-    st.caption(caption, help=HELP["interval"])
+    st.caption(plain(caption), help=HELP["interval"])
 
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         widgets.heading(f"{units} coefficients", HELP["coefficient"])
-        with_intervals = st.toggle("With intervals", **widgets.bound("coef_intervals"))
-    tables.coefficient_table(fits, standardized, resampled if with_intervals else None)
+        with_intervals = st.toggle("With intervals and p-values", **widgets.bound("coef_intervals"))
+    _coefficient_table(fits, standardized, resampled if with_intervals else None)
+
+
+def _coefficient_table(
+    fits: Sequence[Fit], standardized: bool, bootstrapped: Mapping[str, pd.DataFrame] | None
+) -> None:
+    """With `bootstrapped` given, even if empty, each estimate comes with its interval."""
+    estimates = coefficients.estimates(fits, standardized)
+    write: Callable[[float], str] = partial(fixed, decimals=3) if standardized else number
+    table = estimates.map(write).where(estimates.notna(), "")
+    if bootstrapped is not None:
+        pvalues = {fit.label: fit.pvalues for fit in fits}
+        for label, (_, ends) in coefficients.intervals(fits, standardized, bootstrapped).items():
+            beside = tables.ranges(ends)
+            if pvalues[label] is not None:
+                beside += "; " + pvalues[label][ends.index].map(p_value)
+            table[label] += (" (" + beside + ")").reindex(table.index, fill_value="")
+    flips = table.index.isin(coefficients.sign_changes(fits))
+    table["Sign changes"] = ["±" if flip else "" for flip in flips]
+    table.insert(0, "Term", table.index)
+    help_terms = {"Term": "standardized" if standardized else "coefficient"}
+    terms = coefficients.goodness_sentence(fits)
+    tables.show(table, "Coefficients", help_terms, list(estimates.columns), lines=16, terms=terms)
 
 
 def residuals(found: Results, headline: DeltaGenerator, controls: DeltaGenerator) -> None:

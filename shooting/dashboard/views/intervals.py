@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 import pandas as pd
+import streamlit as st
 
 from shooting.analysis import coefficients
 from shooting.dashboard import cache, widgets
+from shooting.estimators.methods.resampling import REPLICATES
 from shooting.estimators.results.result import Fit
 from shooting.studies.bootstrap import bootstrap_intervals
-from shooting.wording import listed
-
-REPLICATES = 200
+from shooting.wording import listed, quoted
 
 
 def bootstrapped(fits: Sequence[Fit]) -> dict[str, pd.DataFrame]:
@@ -27,8 +27,19 @@ def bootstrapped(fits: Sequence[Fit]) -> dict[str, pd.DataFrame]:
 def _bootstrap(fit: Fit) -> pd.DataFrame:
     with widgets.progress(f"Refitting {fit.label} to {REPLICATES} resamples…") as report:
         return bootstrap_intervals(
-            fit.X, fit.y, fit.method, REPLICATES, progress=report, **fit.options
+            fit.X, fit.y, fit.method, progress=report, cluster=fit.cluster, **fit.options
         )
+
+
+def await_errors(fits: Sequence[Fit]) -> None:
+    """A bootstrap over clusters runs when a fit's errors are first needed."""
+    with widgets.scratch():
+        for fit in fits:
+            if fit.interval_kind == "cluster bootstrap":
+                with st.spinner(
+                    f"Refitting {fit.label} to {REPLICATES} resamples of the clusters…"
+                ):
+                    _ = fit.bse
 
 
 def kinds_sentence(fits: Sequence[Fit], resampled: Mapping[str, pd.DataFrame]) -> str:
@@ -38,4 +49,6 @@ def kinds_sentence(fits: Sequence[Fit], resampled: Mapping[str, pd.DataFrame]) -
         kind = known[fit.label][0] if fit.label in known else "none without the bootstrap"
         by_kind.setdefault(kind, []).append(fit.label)
     parts = [f"{kind} for {listed(labels, most=9)}" for kind, labels in by_kind.items()]
-    return f"95% intervals: {'; '.join(parts)}."
+    cluster = fits[0].cluster
+    by = "" if cluster is None else f", by {quoted(cluster.name)}"
+    return f"95% intervals{by}: {'; '.join(parts)}."

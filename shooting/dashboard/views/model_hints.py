@@ -7,16 +7,20 @@ import streamlit as st
 from shooting.dashboard import state
 from shooting.dashboard.text import plain
 from shooting.data.describing import guess_sentence
+from shooting.data.frames import is_factor
 from shooting.data.model import ModelSpec
+from shooting.data.references import LoneReference, lone_reference
 from shooting.data.terms import Term
 from shooting.errors import InputError
 from shooting.estimators.results.estimate import Advice
+from shooting.wording import quoted
 
 
 def show(spec: ModelSpec, advice: Sequence[Advice] = ()) -> None:
     guess = guess_sentence(spec)
     advice = [change for change in advice if Term(str(change.column)) in spec.terms]
-    if not (guess or advice):
+    references = _lone_references(spec)
+    if not (guess or advice or references):
         st.empty()  # Keeps the position of what follows.
         return
     with st.container(horizontal=True, vertical_alignment="center", key="model_hints"):
@@ -29,6 +33,19 @@ def show(spec: ModelSpec, advice: Sequence[Advice] = ()) -> None:
             st.caption(":orange[:material/lightbulb:] The line would fit better:", width="content")
             label = f"{'Use' if change.of_response else 'Add'} {term.name}"
             _button(label, spec.with_transform(term.column, term.transform), change.sentence)
+        for term, lone in references.items():
+            st.caption(f":orange[:material/warning:] {plain(lone.problem)}.", width="content")
+            label = f"Compare with {quoted(lone.commonest)}"
+            _button(label, spec.with_reference(term, lone.commonest))
+
+
+def _lone_references(spec: ModelSpec) -> dict[Term, LoneReference]:
+    source = state.source()
+    if source is None or spec.response is None or source.spec != spec:
+        return {}
+    X = source.model.X
+    factors = (term for term in spec.predictors if is_factor(X[term.name]))
+    return {term: lone for term in factors if (lone := lone_reference(X[term.name]))}
 
 
 def _button(label: str, spec: ModelSpec, reason: str | None = None) -> None:

@@ -1,13 +1,13 @@
 """The tables of the pages, with their headings and help."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from shooting.analysis import coefficients, disputes, findings
+from shooting.analysis import disputes, findings
 from shooting.analysis.observation import RowFits
 from shooting.analysis.verdicts import Verdict, likelihood
 from shooting.dashboard import components, widgets
@@ -15,7 +15,6 @@ from shooting.dashboard.glossary import HELP, weight_terms
 from shooting.dashboard.results import Results
 from shooting.dashboard.state import Source
 from shooting.dashboard.text import plain
-from shooting.estimators.results.result import Fit
 from shooting.number_text import fixed, in_full, number, percent, to_precision_of
 
 _MOST_LINES_IN_VIEW = 10
@@ -33,7 +32,7 @@ def cells_to_check(cells: pd.DataFrame, labels: pd.Series) -> None:
         "Expected": cells["expected"].map(number),
     }
     if "probability" in cells:
-        table["Plausible"] = _ranges(cells)
+        table["Plausible"] = ranges(cells)
         table["Wrong"] = cells["probability"].map(likelihood)
         table["Likely cause"] = cells["cause"].fillna("")
         table["Contradicted by"] = cells["witnesses"].map(", ".join)
@@ -100,23 +99,6 @@ def model_terms(source: Source) -> None:
     show(pd.DataFrame(table), "Terms of the model")
 
 
-def coefficient_table(
-    fits: Sequence[Fit], standardized: bool, bootstrapped: Mapping[str, pd.DataFrame] | None
-) -> None:
-    """With `bootstrapped` given, even if empty, each estimate comes with its interval."""
-    estimates = coefficients.estimates(fits, standardized)
-    write: Callable[[float], str] = partial(fixed, decimals=3) if standardized else number
-    table = estimates.map(write).where(estimates.notna(), "")
-    if bootstrapped is not None:
-        for label, (_, ends) in coefficients.intervals(fits, standardized, bootstrapped).items():
-            table[label] += (" (" + _ranges(ends) + ")").reindex(table.index, fill_value="")
-    flips = table.index.isin(coefficients.sign_changes(fits))
-    table["Sign changes"] = ["±" if flip else "" for flip in flips]
-    table.insert(0, "Term", table.index)
-    help_terms = {"Term": "standardized" if standardized else "coefficient"}
-    show(table, "Coefficients", help_terms, list(estimates.columns), lines=16)
-
-
 def fits_of_row(found: Results, row: Hashable, alt: str = "Each method's fit of this row") -> None:
     fits = found.memo("row fits", lambda: RowFits(list(found.fits.values())))
     writers = [partial(to_precision_of, unit=fits.unit)] * 3 + [partial(fixed, decimals=1)]
@@ -146,7 +128,7 @@ def other_columns(source: Source, row: int) -> None:
         st.markdown(f":gray[Outside the model:] {' · '.join(cells)}")
 
 
-def _ranges(ends: pd.DataFrame) -> pd.Series:
+def ranges(ends: pd.DataFrame) -> pd.Series:
     pairs = zip(ends["lower"], ends["upper"], strict=True)
     return pd.Series([f"{number(low, 3)} to {number(high, 3)}" for low, high in pairs], ends.index)
 

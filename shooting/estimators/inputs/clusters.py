@@ -19,13 +19,20 @@ def as_clusters(labels: Any, index: pd.Index, check_index: bool) -> pd.Series:
             f"The option cluster must hold a label for each of the {len(index):,} rows; "
             "pass a column, such as table['state']."
         )
-    if check_index and isinstance(labels, pd.Series) and not labels.index.equals(index):
+    if check_index and isinstance(labels, pd.Series) and not _in_step(labels.index, index):
         raise InputError(
             "The predictors and the clusters have different row labels; align them, "
             "or pass the clusters as an array."
         )
     clusters = pd.Series(labels).set_axis(index)
     return clusters.rename("cluster") if clusters.name is None else clusters
+
+
+def _in_step(own: pd.Index, index: pd.Index) -> bool:
+    """`read_table` numbers a file's rows from 0, and `load_model` as the file does."""
+    return own.equals(index) or (
+        index.is_monotonic_increasing and own.equals(pd.RangeIndex(len(own)))
+    )
 
 
 def cluster_codes(clusters: pd.Series) -> Integers:

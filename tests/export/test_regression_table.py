@@ -1,0 +1,109 @@
+"""The table to paste, read back from each format."""
+
+import io
+import shutil
+import subprocess
+
+import docx
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.formula.api as smf
+from markdown_it import MarkdownIt
+
+from shooting.data.decisions import Decision
+from shooting.export.regression.content import regression_table
+from tests.export.analyses import analyse, render
+from tests.planted import planted_table
+
+NAMES = [
+    "a|b & $x$ 5% #1_c",
+    r"\input{nothing} ^~",
+    "[link](x) <b>*it*</b>",
+    "`code` -- www.x.org :smile:",
+    "β≥1 Łódź 体重",
+]
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    path = tmp_path_factory.mktemp("table") / "planted.csv"
+    planted_table().assign(g=["p", "q", "r"] * 40).to_csv(path, index=False)
+    return path
+
+
+@pytest.fixture(scope="module")
+def awkward(tmp_path_factory):
+    path = tmp_path_factory.mktemp("table") / "names_100%.csv"
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 6)), columns=[*NAMES, "y_$"])
+    frame.to_csv(path, index=False)
+    return analyse(path, "y_$", None, ["ls", "s"])
+
+
+def number(text):
+    return float(text.strip("()[]*").replace("−", "-"))
+
+
+def test_the_numbers_and_stars_are_those_of_statsmodels(path):
+    table = regression_table(analyse(path, "y", "a,b,g", ["ls", "s"]))
+    expected = smf.ols("y ~ a + b + g", pd.read_csv(path)).fit()
+    assert table.header == ["", "LS", "S"]
+    for (term, estimate, _), (_, error, none) in zip(
+        table.body[::2], table.body[1::2], strict=True
+    ):
+        term = term.replace("[", "[T.")
+        assert number(error) == pytest.approx(expected.bse[term], rel=0.006)
+        assert number(estimate) == pytest.approx(expected.params[term], abs=number(error) / 100)
+        assert estimate.count("*") == sum(expected.pvalues[term] < p for p in (0.05, 0.01, 0.001))
+        assert none == ""
+    assert [line[:2] for line in table.foot] == [["n", "120"], ["R²", f"{expected.rsquared:.3f}"]]
+    assert "No standard errors for S" in table.notes
+    assert "Reference level: “p” for g" in table.notes
+
+
+def test_methods_and_intervals_can_be_chosen(path):
+    table = regression_table(analyse(path, "y", "a,b", ["mm", "ls"]), ["ls"], intervals=True)
+    expected = smf.ols("y ~ a + b", pd.read_csv(path)).fit().conf_int().loc["a"]
+    assert table.header == ["", "LS"]
+    assert list(map(number, table.body[3][1].split(", "))) == pytest.approx(
+        list(expected), abs=0.01
+    )
+
+
+def test_the_paragraph_says_what_was_done_and_cites_only_what_it_names(path):
+    decisions = (Decision(2, None, "exclude"), Decision(3, "a", "keep"))
+    analysis = analyse(path, "y", "a,b,c", ["mm"], decisions, efficiency=0.9)
+    table = regression_table(analysis)
+    assert "4 columns in the 120 rows of planted.csv were screened" in table.statement
+    assert "1 cell kept and 1 row excluded" in table.statement
+    assert f"{len(analysis.open_suspects)} suspect cells" in table.statement
+    assert "MM-estimator (Yohai 1987) with efficiency = 0.9" in table.statement
+    assert [line.split(",")[0] for line in table.references] == ["Renaud", "Yohai"]
+
+
+def test_names_stay_text_in_word(awkward):
+    document = docx.Document(io.BytesIO(render("docx", awkward)))
+    assert [cell.text for cell in document.tables[0].columns[0].cells][3:13:2] == NAMES
+    assert "names_100%.csv" in document.paragraphs[2].text
+
+
+def test_names_stay_text_in_markdown(awkward):
+    parser = MarkdownIt("commonmark").enable(["table", "strikethrough"])
+    inlines = [t.children for t in parser.parse(render("markdown", awkward).decode()) if t.children]
+    assert {token.type for tokens in inlines[1:] for token in tokens} == {"text"}
+    assert set(NAMES) <= {tokens[0].content for tokens in inlines}
+
+
+def test_names_stay_text_in_latex(awkward):
+    source = render("latex", awkward).decode()
+    assert r"{a$|$b \& \$x\$ 5\% \#1\_c} &" in source
+    assert r"{\textbackslash{}input\{nothing\} \textasciicircum{}\textasciitilde{}} &" in source
+    assert r"$\beta$$\geq$1" in source
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="Needs LaTeX")
+def test_the_latex_compiles(awkward, tmp_path):
+    (tmp_path / "regression.tex").write_bytes(render("latex", awkward))
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "regression.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout
