@@ -254,7 +254,7 @@ class _Matcher:
         # A log is written without thousands and without zeros at the end of a fraction.
         is_logged = is_ours and self._decimal and mark in text and not text.endswith("0")
         if column.is_numeric and (is_stored or is_logged) and mark in (values := meanings(text)):
-            return values[mark]
+            return column.long_number(text) or values[mark]
         return column.value(text, self._decimal)
 
     def _column(self, line: Mapping[str, str]) -> str:

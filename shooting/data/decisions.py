@@ -1,6 +1,7 @@
 """What the user has decided about cells and rows, applied to a copy of the table."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from numbers import Real
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype
 
+from shooting.data.reading.values.numbers import EXACT_INTEGERS
 from shooting.data.table import Table
 from shooting.data.typed_values import column_of, holds_numbers, typed_date
 from shooting.errors import InputError
@@ -105,6 +107,12 @@ def decided(table: Table, decisions: Sequence[Decision]) -> Table:
 
 
 def _with_values(column: pd.Series, values: dict[int, float | str | None]) -> pd.Series:
+    if column.dtype.kind in "iu" and max(-int(column.min()), column.max()) >= EXACT_INTEGERS:
+        # As floats, the column's other cells would run together.
+        with suppress(TypeError, ValueError, OverflowError):
+            exact = column.convert_dtypes()
+            exact.loc[list(values)] = pd.array(list(values.values()), exact.dtype)
+            return exact
     if holds_numbers(column):
         column = column.astype(float)
         column.loc[list(values)] = np.array(list(values.values()), float)

@@ -3,6 +3,7 @@
 import math
 import re
 from contextlib import suppress
+from decimal import Decimal
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
@@ -10,12 +11,13 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype, is_numeric_dtype
 
-from shooting.data.reading.values.numbers import is_currency, parse_number
+from shooting.data.reading.values.numbers import EXACT_INTEGERS, is_currency, parse_number
 from shooting.data.table import Table
 from shooting.errors import InputError
 from shooting.wording import named, quoted
 
 _ISO_DAY = re.compile(r"[0-9]{4}-[0-9]{1,2}-[0-9]")
+_PLAIN = re.compile(r"-?[0-9]{1,38}(\.[0-9]{1,38})?")
 # The two meanings of 1.250 are a factor of 1000 apart, so a column's range can be taken loosely.
 _SLACK = 3
 
@@ -60,10 +62,23 @@ class Column:
         if self.is_numeric:
             if isinstance(typed, float | np.floating) and math.isfinite(typed):
                 return float(typed)
-            return self._number(str(typed), decimal)
+            return self.long_number(str(typed)) or self._number(str(typed), decimal)
         if is_datetime64_any_dtype(self.cells):
             return str(typed_date(str(typed), self.cells))
         return self._level(str(typed))
+
+    def long_number(self, text: str) -> int | None:
+        """In a column that is exact, an integer whose last digits a float would change."""
+        digits = text.strip()
+        if self.cells.dtype == float or not _PLAIN.fullmatch(digits):
+            return None
+        if abs(number := float(digits)) < EXACT_INTEGERS and Decimal(repr(number)) == Decimal(
+            digits
+        ):
+            return None
+        if "." in digits:
+            raise InputError(f"{quoted(text)} has more digits than can be kept; type at most 15.")
+        return int(digits)
 
     def _number(self, text: str, decimal: str | None) -> float:
         values = sorted(set(meanings(text).values()), key=abs)

@@ -7,6 +7,7 @@ the rest of a decision. Positions are shares of the plot, from the left and from
 import math
 from collections.abc import Collection
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -121,6 +122,8 @@ def _mark(share: float, text: str, colour: str, hollow: bool = False) -> dict[st
 
 def _placed(title: str, values: pd.Series, marked: ArrayLike = ()) -> tuple[list[float], _Axis]:
     """Categories stand side by side, with their points spread a little."""
+    if isinstance(values.iloc[0], Decimal):
+        values = values.astype(float)
     if holds_numbers(values):
         axis = _Axis.around(title, values.iloc[:-1], np.append(values.iloc[-1], marked))
         return axis.shares(values), axis

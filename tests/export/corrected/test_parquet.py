@@ -11,9 +11,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from shooting.data.decision_files import read_decisions
+from shooting.data.decisions import correction, decided
+from shooting.data.model import guess_spec
+from shooting.data.project import Project, read_project, write_project
 from shooting.errors import InputError
 from shooting.export.corrected.file import corrected, corrected_file, corrected_name
-from tests.data.samples import read, said
+from shooting.export.csv_text import to_csv
+from shooting.export.review_tables import decision_log
+from tests.data.samples import read, said, upload
 from tests.export.corrected.cases import (
     CENTS,
     DAYS,
@@ -157,3 +163,22 @@ def test_old_timestamps_and_a_required_column():
     file = pq.ParquetFile(io.BytesIO(content), coerce_int96_timestamp_unit="us")
     assert file.read(use_threads=False).to_pydict() == columns | {"x": [None, 2.5]}
     assert file.schema.column(0).physical_type == "INT96" and said(notes, "“x”", "missing")
+
+
+def test_a_long_integer_stays_exact_from_the_typing_to_the_file():
+    table, typed = sample("ids_with_gaps.parquet"), 1234567890123457799
+    made = (
+        correction(table, 2, "reply_to_id", str(typed)),
+        correction(table, 3, "reply_to_id", None),
+    )
+    project = read_project(write_project(Project(table, guess_spec(table), made)))
+    log = to_csv(decision_log(table, None, project.decisions))
+    again = read_decisions(upload("decisions.csv", log), table).whole()
+    expected = loaded(table.content)["reply_to_id"].to_pylist()
+    expected[1:3] = typed, None
+    assert loaded(corrected_file(table, again))["reply_to_id"].to_pylist() == expected
+    assert decided(table, again).frame["reply_to_id"].dropna().tolist() == list(
+        filter(None, expected)
+    )
+    with pytest.raises(InputError, match="more digits"):
+        correction(EVERY_TYPE, 1, "money", "1234567890123456789.05")
