@@ -37,7 +37,7 @@ def draw(
 @cache
 def script(folder: Path) -> str:
     """A component's script is one text, so the modules are joined and their imports dropped."""
-    paths = sorted({WEB / "dom.js", *folder.glob("*.js")})
+    paths = sorted({WEB / "dom.js", WEB / "picture.js", *folder.glob("*.js")})
     modules = "\n".join(path.read_text(encoding="utf-8") for path in paths)
     return re.sub(r"^import .*\n", "", modules, flags=re.MULTILINE)
 

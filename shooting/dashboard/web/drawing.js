@@ -3,6 +3,7 @@
 import { h, patch } from "./dom.js";
 import { evidencePlot } from "./evidence.js";
 import { cellMap } from "./map.js";
+import { savePicture } from "./picture.js";
 import { rowProfile } from "./profile.js";
 import { textTable } from "./table.js";
 
@@ -24,6 +25,9 @@ class Drawing {
     this.root.setAttribute("role", "region");
     this.tip = parent.appendChild(document.createElement("div"));
     Object.assign(this.tip, { className: "drawing-tip", role: "tooltip", hidden: true });
+    this.save = parent.appendChild(document.createElement("button"));
+    Object.assign(this.save, { className: "drawing-save", textContent: "Download as a picture" });
+    this.save.onclick = () => savePicture(this.root, this.data.kind);
     this.root.onpointermove = this.root.onpointerdown = (event) => this.explain(event);
     this.root.addEventListener("focusin", (event) => this.explain(event));
     this.root.onpointerleave = (event) => event.pointerType === "mouse" && this.hideTip();
@@ -40,6 +44,7 @@ class Drawing {
   draw() {
     const kinds = { map: cellMap, profile: rowProfile, table: textTable, evidence: evidencePlot };
     if (this.root.ariaLabel !== this.data.alt) this.root.ariaLabel = this.data.alt;
+    this.save.hidden = this.data.kind === "table";
     this.hideTip();
     patch(this.root, [kinds[this.data.kind](this.data, this)]);
   }

@@ -5,6 +5,7 @@
 
 import { control, position } from "./controls.js";
 import { drawAll, h, patch } from "../../web/dom.js";
+import { savePicture } from "../../web/picture.js";
 import { legend, panel } from "./panels.js";
 import { tableOf } from "./sheet.js";
 
@@ -157,6 +158,8 @@ class Stage {
     const choices = frame.withheld && this.told ? [] : frame.choices;
     const finding = this.told && frame.finding;
     const remark = this.complaint ?? frame.problem;
+    const onclick = () => savePicture(this.root, scene.lesson, ".controls, .choices, .save");
+    const save = h("button", { class: "save", onclick }, "Download as a picture");
     this.root.setAttribute("aria-busy", Boolean(this.awaited || !wanted));
     this.root.dataset.lesson = scene.lesson;
     patch(this.root, [
@@ -187,7 +190,7 @@ class Stage {
         remark || finding || scene.hint,
       ),
       h("div", { key: scene.lesson, class: "panels" }, frame.panel && panel(frame.panel, this)),
-      h("footer", {}, frame.panel && legend(frame.panel, this), h("p", {}, scene.terms)),
+      h("footer", {}, frame.panel && legend(frame.panel, this), h("p", {}, scene.terms, save)),
     ]);
     this.fit();
     this.light(this.lit);
