@@ -8,8 +8,8 @@ from shooting.dashboard.views import coefficient_views, regression_views
 found = shell.analysis()
 views = {
     "Slopes": coefficient_views.slopes,
-    "Do the suspects matter?": regression_views.suspects,
-    "Table to paste": regression_views.table_to_paste,
+    "Do suspects matter?": regression_views.suspects,
+    "Table": regression_views.table_to_paste,
     "Predict": regression_views.predictions,
     "Residuals": coefficient_views.residuals,
 }

@@ -12,11 +12,7 @@ from shooting.data.new_rows import NewRows
 from shooting.estimators.results.result import Fit
 from shooting.wording import counted, named, rows_named
 
-_DOUBTS = {
-    "suspect": "A suspect cell",
-    "outside": "A cell outside the data",
-    "missing": "A missing cell",
-}
+TITLES = {"suspect": "Suspect", "outside": "Outside the data", "missing": "Missing"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +44,8 @@ class Predictions:
     @property
     def warnings(self) -> list[str]:
         sentences = [
-            f"{_DOUBTS[kind]} is in {rows_named(cells.index[cells.any(axis='columns')])}: "
-            f"{named(list(cells.columns[cells.any()]))}."
+            f"{TITLES[kind]}: {named(list(cells.columns[cells.any()]))}, "
+            f"in {rows_named(cells.index[cells.any(axis='columns')])}."
             for kind, cells in self._doubts.items()
             if cells.any(axis=None)
         ]

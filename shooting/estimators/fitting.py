@@ -1,6 +1,6 @@
 """`fit`: check the call, prepare the data, run a method and say what the user should know."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from dataclasses import fields, replace
 from functools import partial
 from typing import Any
@@ -186,13 +186,17 @@ def _exact_estimate(method: Method, design: Design, settings: Options, params: F
     return Estimate(params, 0.0, row_weights=np.ones(design.n))
 
 
-def _within_one_cluster(design: Design) -> list[Hashable]:
-    codes = np.asarray(design.cluster_codes)
-    return [
+def _within_one_cluster(design: Design) -> tuple[str, ...]:
+    """A warning of the levels whose rows, or whose other rows, are all in one cluster."""
+    if (codes := design.cluster_codes) is None:
+        return ()
+    inside = [
         design.names[j]
         for j in np.flatnonzero(design.binary)
         if any(np.ptp(codes[design.columns[j] == end(design.columns[j])]) == 0 for end in _ENDS)
     ]
+    warning = "A level within one cluster has no valid clustered error or p-value: {}."
+    return (warning.format(named(inside)),) if inside else ()
 
 
 def _annotated(method: Method, design: Design, estimate: Estimate) -> Estimate:
@@ -212,11 +216,6 @@ def _annotated(method: Method, design: Design, estimate: Estimate) -> Estimate:
         warnings.append(cautions.EXACT_FIT)
     if not estimate.converged:
         warnings.append(cautions.not_converged(method.label))
-    if design.cluster_codes is not None and (inside := _within_one_cluster(design)):
-        warnings.append(
-            f"All rows of {named(inside)} lie in one cluster each, so the clustered standard "
-            "errors and p-values of such levels mean nothing; those of the other terms hold."
-        )
     coefficients = len(design.terms) + 1
     if coefficients < design.n < 2 * coefficients + 1 and not method.penalized:
         warnings.append(
@@ -227,4 +226,5 @@ def _annotated(method: Method, design: Design, estimate: Estimate) -> Estimate:
         estimate,
         scale=0.0 if zero_scale else estimate.scale,
         warnings=(*warnings, *estimate.warnings),
+        error_warnings=(*estimate.error_warnings, *_within_one_cluster(design)),
     )

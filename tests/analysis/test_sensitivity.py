@@ -42,11 +42,10 @@ def test_the_three_versions_are_the_three_tables(frame, tmp_path):
 
 def test_the_headline_names_only_the_slope_that_changes(frame, tmp_path):
     frame.loc[frame["y"].idxmin(), "b"] = 1000
-    assert compared(frame, tmp_path)[1].headline == (
-        "For LS, “b” changes both sign and significance."
-        if smf.ols("y ~ a + b", frame).fit().pvalues["b"] >= 0.05
-        else "For LS, “b” changes sign."
-    )
+    spoiled = smf.ols("y ~ a + b", frame).fit()
+    assert spoiled.params["b"] < 0
+    what = "sign" if spoiled.pvalues["b"] < 0.05 else "both sign and significance"
+    assert compared(frame, tmp_path)[1].headline == f"For LS, “b” changes {what}."
     assert (
         "no slope changes its sign or significance"
         in compared(frame, tmp_path, method="mm")[1].headline

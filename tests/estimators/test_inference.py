@@ -118,7 +118,9 @@ def test_clustered_errors_say_when_they_cannot_be_trusted():
     assert warnings(X, groups) == ""
     assert "only 5 clusters" in warnings(X, groups % 5)
     assert "missing in row 3" in warnings(X, groups.mask(groups.index == 3))
-    assert "“first” lie in one cluster" in warnings(X.assign(first=groups == 0), groups)
+    assert "no valid clustered error or p-value: “first”" in warnings(
+        X.assign(first=groups == 0), groups
+    )
 
 
 def test_near_collinear_predictors_are_named(produc):

@@ -70,6 +70,13 @@ def test_methods_and_intervals_can_be_chosen(path):
     )
 
 
+def test_a_table_too_wide_for_the_page_goes_on_in_another(path):
+    table = regression_table(analyse(path, "y", "a,b", ["ls", "mm", "s"]), intervals=True)
+    parts = list(table.parts(page_width=sum(table.widths) - 1))
+    assert [part.header for part in parts] == [["", "LS", "MM"], ["", "S"]]
+    assert [a + b[1:] for a, b in zip(*(part.lines for part in parts), strict=True)] == table.lines
+
+
 def test_the_paragraph_says_what_was_done_and_cites_only_what_it_names(path):
     decisions = (Decision(2, None, "exclude"), Decision(3, "a", "keep"))
     analysis = analyse(path, "y", "a,b,c", ["mm"], decisions, efficiency=0.9)

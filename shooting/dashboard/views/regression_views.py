@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from shooting.analysis.predictions import Predictions
+from shooting.analysis.predictions import TITLES, Predictions
 from shooting.analysis.sensitivity import most_sensitive
 from shooting.dashboard import widgets
 from shooting.dashboard.data import received
@@ -115,6 +115,5 @@ def _show_predictions(lines: pd.DataFrame) -> None:
     if lines["lower_95"].notna().any():
         ends = lines["lower_95"].map(number) + " to " + lines["upper_95"].map(number)
         shown["95% interval"] = ends.where(lines["lower_95"].notna(), "")
-    titles = {"suspect": "Suspect", "outside": "Outside the data", "missing": "Missing"}
-    shown |= {title: lines[kind] for kind, title in titles.items() if (lines[kind] != "").any()}
+    shown |= {title: lines[kind] for kind, title in TITLES.items() if (lines[kind] != "").any()}
     tables.show(pd.DataFrame(shown), "Predictions", numbers=["Prediction", "95% interval"])

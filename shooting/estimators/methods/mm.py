@@ -90,7 +90,7 @@ def _drift_warning(
 ) -> list[str]:
     """A few rows of great leverage can draw the M step away from a good start."""
     change = params - start
-    errors = np.abs(change[1:]) / np.sqrt(covariance.diagonal()[1:])
+    errors = np.abs(change[1:]) / np.sqrt(covariance.diagonal()[1:]) * ~design.binary
     if errors.max() < _FAR_ERRORS or np.std(change[1:] @ design.columns) < _FAR_SCALES * scale:
         return []
     term = design.names[errors.argmax()]

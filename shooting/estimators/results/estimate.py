@@ -81,7 +81,9 @@ class Estimate:
     interval_kind: str = "analytic"
     converged: bool = True
     warnings: tuple[str, ...] = ()
-    # The one of these that names the rare levels whose rows disagree.
+    # Further ones, about the standard errors, which a published table must repeat.
+    error_warnings: tuple[str, ...] = ()
+    # The one of the warnings that names the rare levels whose rows disagree.
     dispute: str | None = None
     sweeps: Sweeps | None = None
     cells: Cells | None = None

@@ -94,7 +94,7 @@ class Fit:
     @property
     def warnings(self) -> list[str]:
         """Plain sentences about the data and the fit."""
-        return [*self._design.warnings, *self._estimate.warnings]
+        return [*self._design.warnings, *self._estimate.warnings, *self._estimate.error_warnings]
 
     @property
     def level_dispute(self) -> str | None:

@@ -1,8 +1,8 @@
 """The table as plain text, which each writer escapes in its own way."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from shooting.estimators.results.result import Fit
 from shooting.export.analysis import Analysis
@@ -10,6 +10,7 @@ from shooting.export.regression.statement import references, statement
 from shooting.number_text import number, to_precision_of
 from shooting.wording import listed, quoted
 
+LONGEST_NAME, _GAP = 32, 3  # Characters
 _STARS = {0.001: "***", 0.01: "**", 0.05: "*"}
 _STARS_NOTE = "* p < 0.05, ** p < 0.01, *** p < 0.001."
 
@@ -25,6 +26,29 @@ class RegressionTable:
     notes: str
     statement: str
     references: list[str]
+
+    @property
+    def lines(self) -> list[list[str]]:
+        return [self.header, *self.body, *self.foot]
+
+    @property
+    def widths(self) -> list[int]:
+        """Of the columns, in characters. A longer name is wrapped."""
+        name, *lengths = (max(map(len, column)) for column in zip(*self.lines, strict=True))
+        return [length + _GAP for length in (min(name, LONGEST_NAME), *lengths)]
+
+    def parts(self, page_width: int) -> Iterator["RegressionTable"]:
+        """The methods in as many tables as a page of so many characters across asks for."""
+        widths, groups = self.widths, [[0, 1]]
+        for j in range(2, len(widths)):
+            if sum(widths[k] for k in (*groups[-1], j)) > page_width:
+                groups.append([0])
+            groups[-1].append(j)
+        for group in groups:
+            header, *rest = ([line[j] for j in group] for line in self.lines)
+            yield replace(
+                self, header=header, body=rest[: len(self.body)], foot=rest[len(self.body) :]
+            )
 
 
 def regression_table(
@@ -74,6 +98,7 @@ def _notes(fits: Sequence[Fit], intervals: bool) -> list[str]:
         notes += [f"{what}{by}.", _STARS_NOTE]
     if resampled := [f.label for f in tested if f.interval_kind == "cluster bootstrap"]:
         notes.append(f"For {listed(resampled, 9)} they come from a bootstrap over the clusters.")
+    notes += dict.fromkeys(warning for fit in tested for warning in fit._estimate.error_warnings)
     if untested := [fit.label for fit in fits if fit not in tested]:
         notes.append(f"No standard errors for {listed(untested, 9)}.")
     if robust := [fit.label for fit in fits if fit.traits.robust]:

@@ -2,9 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
 
-from shooting.export.regression.content import RegressionTable
+from shooting.export.regression.content import LONGEST_NAME, RegressionTable
 
 # Unicode's names for the Greek letters are LaTeX's, but for these.
 _GREEK = {"lamda": r"\lambda", "omicron": "o", "final sigma": r"\varsigma"}
@@ -25,13 +24,12 @@ _ESCAPES = str.maketrans(
 # TeX would join these into another character.
 _LIGATURE = re.compile(r"([-,'])(?=\1)")
 _STARS = re.compile(r"(?<=\d)\*+$")
-_LINE_LENGTH = 100  # Characters of a table that fit across the page
-_GAP = 3
-_LONGEST_NAME = 36
+_PAGE_WIDTH = 104  # Characters
+_LINES_PER_PAGE = 44
 
 
 def to_latex(table: RegressionTable) -> bytes:
-    body = [line for columns in _groups(table) for line in _longtable(table, columns)]
+    body = [line for part in table.parts(_PAGE_WIDTH) for line in _table(part)]
     body += [rf"{{\footnotesize\noindent {_escaped(table.notes)}\par}}", r"\bigskip"]
     body += [rf"\noindent {_escaped(table.statement)}\par", r"\medskip"]
     body += [rf"{{\footnotesize\noindent {_escaped(line)}\par}}" for line in table.references]
@@ -45,39 +43,22 @@ def to_latex(table: RegressionTable) -> bytes:
     return "\n".join([*head, r"\begin{document}", *body, r"\end{document}", ""]).encode()
 
 
-def _groups(table: RegressionTable) -> Iterator[list[int]]:
-    """The methods' columns, in as many tables as the page's width asks for."""
-    name, *widths = (
-        max(map(len, column)) for column in zip(table.header, *table.body, strict=True)
-    )
-    room, group = _LINE_LENGTH - min(name, _LONGEST_NAME), [0]
-    for j in range(1, len(table.header)):
-        if len(group) > 1 and sum(widths[k - 1] + _GAP for k in [*group[1:], j]) > room:
-            yield group
-            group = [0]
-        group.append(j)
-    yield group
-
-
-def _longtable(table: RegressionTable, columns: list[int]) -> list[str]:
+def _table(table: RegressionTable) -> list[str]:
     def row(line: list[str]) -> str:
-        name, *cells = (_escaped(line[j]) for j in columns)
+        name, *cells = map(_escaped, line)
         cells = [_STARS.sub(r"\\rlap{$^{\g<0>}$}", cell) for cell in cells]
         # The braces keep a name that starts with [ or * from the \\ before it.
         return " & ".join([f"{{{name}}}", *cells]) + r" \\"
 
-    names = "l" if max(len(line[0]) for line in table.body) <= _LONGEST_NAME else "p{5.5cm}"
-    return [
-        rf"{{\small\begin{{longtable}}{{{names}{'c' * (len(columns) - 1)}}}",
-        rf"\caption{{{_escaped(table.title)}}} \\",
-        *[r"\toprule", row(table.header), r"\midrule", r"\endfirsthead"],
-        *[r"\toprule", row(table.header), r"\midrule", r"\endhead"],
-        *map(row, table.body),
-        r"\midrule",
-        *map(row, table.foot),
-        r"\bottomrule",
-        r"\end{longtable}}",
-    ]
+    names = "l" if max(len(line[0]) for line in table.body) <= LONGEST_NAME else "p{5.5cm}"
+    layout, caption = names + "c" * (len(table.header) - 1), rf"\caption{{{_escaped(table.title)}}}"
+    head = [r"\toprule", row(table.header), r"\midrule"]
+    rest = [*map(row, table.body), r"\midrule", *map(row, table.foot), r"\bottomrule"]
+    if len(table.body) > _LINES_PER_PAGE:
+        start = rf"{{\small\begin{{longtable}}{{{layout}}}{caption} \\"
+        return [start, *head, r"\endfirsthead", *head, r"\endhead", *rest, r"\end{longtable}}"]
+    start = rf"\begin{{table}}[!ht]\centering\small{caption}\medskip"
+    return [start, rf"\begin{{tabular}}{{{layout}}}", *head, *rest, r"\end{tabular}\end{table}"]
 
 
 def _escaped(text: str) -> str:

@@ -9,7 +9,7 @@ _ACTIVE = re.compile(r"[\\`*_{}\[\]<>#|~^$@&!]|:(?=//|[\w+-]+:)|(?<=www)\.", re.
 
 
 def to_markdown(table: RegressionTable) -> bytes:
-    lines = [list(map(_escaped, line)) for line in (table.header, *table.body, *table.foot)]
+    lines = [list(map(_escaped, line)) for line in table.lines]
     first, *widths = (max(3, *map(len, column)) for column in zip(*lines, strict=True))
     lines.insert(1, [":".ljust(first, "-"), *(":".rjust(width, "-") for width in widths)])
     grid = (

@@ -5,45 +5,23 @@ from typing import Any
 
 from shooting.export.regression.content import RegressionTable
 
-_UPRIGHT_METHODS = 5  # More turn the page.
-_NAME_WIDTH = 1.6  # In columns of numbers
+_PAGE_WIDTH = 88  # Characters
 
 
 def to_word(table: RegressionTable) -> bytes:
     # Imported here because no other export should wait for it.
     from docx import Document
-    from docx.enum.section import WD_ORIENT
-    from docx.enum.text import WD_ALIGN_PARAGRAPH
-    from docx.shared import Emu, Inches, Pt
+    from docx.shared import Inches, Pt
 
     document = Document()
-    properties = document.core_properties
-    properties.author, properties.comments = "", ""
+    document.core_properties.author = document.core_properties.comments = ""
     document.styles["Normal"].font.name = "Times New Roman"
-    methods, page = len(table.header) - 1, document.sections[0]
-    size = Inches(8.5), Inches(11)
-    if methods > _UPRIGHT_METHODS:
-        page.orientation, size = WD_ORIENT.LANDSCAPE, size[::-1]
-    page.page_width, page.page_height = size
-    page.left_margin = page.right_margin = Inches(1)
-    document.add_paragraph().add_run(table.title).bold = True
-
-    grid = document.add_table(0, methods + 1)
-    grid.autofit = False
-    width = (size[0] - Inches(2)) / (methods + _NAME_WIDTH)
-    for j, column in enumerate(grid.columns):
-        column.width = Emu(int(width if j else width * _NAME_WIDTH))
-    lines = [table.header, *table.body, *table.foot]
-    rules = {0: ["top", "bottom"], len(table.body): ["bottom"], len(lines) - 1: ["bottom"]}
-    for i, line in enumerate(lines):
-        for j, (cell, text) in enumerate(zip(grid.add_row().cells, line, strict=True)):
-            paragraph = cell.paragraphs[0]
-            paragraph.add_run(text).font.size = Pt(9)
-            paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER if j else WD_ALIGN_PARAGRAPH.LEFT
-            paragraph.paragraph_format.space_after = Pt(1)
-            if i in rules:
-                _rule(cell, rules[i])
-
+    document.sections[0].left_margin = document.sections[0].right_margin = Inches(1)
+    for part in table.parts(_PAGE_WIDTH):
+        title = document.add_paragraph()
+        title.add_run(table.title).bold = title.paragraph_format.keep_with_next = True
+        title.paragraph_format.space_before = Pt(10)
+        _fill(document.add_table(0, len(part.header)), part)
     notes = document.add_paragraph()
     notes.add_run(table.notes).font.size = Pt(9)
     notes.paragraph_format.space_before = Pt(4)
@@ -53,6 +31,24 @@ def to_word(table: RegressionTable) -> bytes:
     buffer = io.BytesIO()
     document.save(buffer)
     return buffer.getvalue()
+
+
+def _fill(grid: Any, table: RegressionTable) -> None:
+    from docx.enum.text import WD_ALIGN_PARAGRAPH
+    from docx.shared import Emu, Inches, Pt
+
+    grid.autofit, widths = False, table.widths
+    for column, width in zip(grid.columns, widths, strict=True):
+        column.width = Emu(Inches(6.5) * width // sum(widths))
+    rules = {0: ["top", "bottom"], len(table.body): ["bottom"], len(table.lines) - 1: ["bottom"]}
+    for i, line in enumerate(table.lines):
+        for j, (cell, text) in enumerate(zip(grid.add_row().cells, line, strict=True)):
+            paragraph = cell.paragraphs[0]
+            paragraph.add_run(text).font.size = Pt(9)
+            paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER if j else WD_ALIGN_PARAGRAPH.LEFT
+            paragraph.paragraph_format.space_after = Pt(1)
+            if i in rules:
+                _rule(cell, rules[i])
 
 
 def _rule(cell: Any, edges: list[str]) -> None:

@@ -77,7 +77,7 @@ def fit_cell_mixture(design: Design, options: Options) -> Estimate:
         covariance, distrust = covariance + doubt, interval_caution(line, chances)
 
     misfit = (line_weights < FLAG_BELOW) & ~judgement.undecided
-    notes = _missing_note(design), *cells.warnings, _misfit_note(design, misfit), distrust
+    notes = _missing_note(design), *cells.warnings, _misfit_note(design, misfit)
     estimate = Estimate(
         params,
         line.scale,
@@ -87,6 +87,7 @@ def fit_cell_mixture(design: Design, options: Options) -> Estimate:
         interval_kind="posterior",
         converged=line.converged and judgement.model.settled,
         warnings=(*filter(None, notes), *(change.sentence for change in changes)),
+        error_warnings=(distrust,) if distrust else (),
         cells=cells,
         line_weights=line_weights,
         misfit=misfit,

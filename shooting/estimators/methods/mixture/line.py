@@ -57,8 +57,14 @@ def fit_line(
 
 
 def clustered_covariance(line: Line, columns: Floats, y: Floats, clusters: Integers) -> Floats:
-    scores = line.precisions * residuals_of(columns, y, line.params)
-    bread = line.inverse * line.weights.mean() / _mean_psi_slope(line.weights)
+    """A sandwich with each row's own ψ′: 1 where ψ rises, and −1 where it falls."""
+    residuals, weights = residuals_of(columns, y, line.params), line.weights
+    precisions = line.precisions / np.where(weights > 0, weights, 1.0)
+    rising, falling = (
+        _normal_equations(columns, residuals, precisions * rows)[0]
+        for rows in (weights == 1, weights < 1)
+    )
+    bread, scores = _inverse(rising - falling), line.precisions * residuals
     return bread @ clustered_meat(cluster_sums(columns, scores, clusters), clusters) @ bread
 
 
@@ -91,17 +97,13 @@ def _reweight(
         if converged:
             break
 
-    # Huber's E ψ² / (E ψ′)²
+    # Huber's E ψ² / (E ψ′)², with ψ′ kept from vanishing in a tiny table.
+    slope = max(2 * np.mean(weights == 1) - np.mean(weights > 0), 0.25)
     inflation = weights.sum() / max(weights.sum() - size, 1.0)
     squares = np.mean((weights * residuals) ** 2 * precisions)
-    covariance = inverse * inflation * squares * weights.mean() / _mean_psi_slope(weights) ** 2
+    covariance = inverse * inflation * squares * weights.mean() / slope**2
     scale = float(np.sqrt(variance))
     return Line(params, scale, covariance, weights, bool(converged), weights * precisions, inverse)
-
-
-def _mean_psi_slope(weights: Floats) -> float:
-    """E ψ′, kept from vanishing in a tiny table."""
-    return max(float(2 * np.mean(weights == 1) - np.mean(weights > 0)), 0.25)
 
 
 def _quadratic_forms(columns: Floats, matrix: Floats) -> Floats:
@@ -130,7 +132,7 @@ def _normal_equations(columns: Floats, residuals: Floats, weights: Floats) -> tu
 
 def _inverse(gram: Floats) -> Floats:
     """A direction that no row determines gets no step, and a huge variance."""
-    sizes = np.sqrt(np.diag(gram))
+    sizes = np.sqrt(np.abs(np.diag(gram)))
     sizes[sizes == 0] = 1.0
     units = np.outer(sizes, sizes)
     return np.linalg.inv(gram / units + 1e-13 * np.eye(len(gram))) / units
