@@ -159,13 +159,13 @@ def _text(value: Any) -> str:
 
 
 def _written(changed: pa.Table, before: pa.Schema, metadata: pq.FileMetaData) -> bytes:
-    first = metadata.row_group(0)
-    codec = first.column(0).compression
+    groups = [metadata.row_group(at) for at in range(metadata.num_row_groups)]
+    codec = groups[0].column(0).compression
     is_retyped = not changed.schema.equals(before)
-    notes = dict(metadata.metadata or {})
+    described = dict(metadata.metadata or {})
     if is_retyped:
-        notes.pop(b"ARROW:schema", None)
-        changed = changed.replace_schema_metadata(_retyped(notes, before, changed.schema))
+        described.pop(b"ARROW:schema", None)
+        changed = changed.replace_schema_metadata(_retyped(described, before, changed.schema))
     sink = pa.BufferOutputStream()
     with pq.ParquetWriter(
         sink,
@@ -175,18 +175,18 @@ def _written(changed: pa.Table, before: pa.Schema, metadata: pq.FileMetaData) ->
         use_compliant_nested_type=False,
         store_schema=is_retyped,
     ) as writer:
-        writer.write_table(changed, max(first.num_rows, 1))
-        if notes and not is_retyped:
-            writer.add_key_value_metadata(notes)
+        writer.write_table(changed, max(group.num_rows for group in groups))
+        if described and not is_retyped:
+            writer.add_key_value_metadata(described)
     return sink.getvalue().to_pybytes()
 
 
-def _retyped(notes: dict[bytes, bytes], before: pa.Schema, after: pa.Schema) -> dict[bytes, bytes]:
+def _retyped(stored: dict[bytes, bytes], before: pa.Schema, after: pa.Schema) -> dict[bytes, bytes]:
     """pandas would force a column back into the type that it noted."""
     if (described := before.pandas_metadata) is None:
-        return notes
+        return stored
     retyped = {new.name for old, new in zip(before, after, strict=True) if old.type != new.type}
     for entry in described.get("columns", []):
         if entry.get("field_name", entry.get("name")) in retyped:
             entry.update(pandas_type="object", numpy_type="object", metadata=None)
-    return notes | {b"pandas": json.dumps(described).encode()}
+    return stored | {b"pandas": json.dumps(described).encode()}
