@@ -14,7 +14,7 @@ from shooting.commands.terminal import describe, printable
 from shooting.data.new_rows import read_new_rows
 from shooting.data.project import Choices
 from shooting.data.reading.sources import read_source
-from shooting.data.terms import parse_predictors
+from shooting.data.terms import parse_terms
 from shooting.errors import InputError
 from shooting.estimators.fitting import fit_many
 from shooting.estimators.imputation import impute
@@ -130,7 +130,7 @@ def fit(
     names = named or list(saved.methods or METHODS)
     _check_applicable(names, tuning, imputing)
     if tuning.get("order", "columns") not in ("columns", "random"):
-        terms = parse_predictors(tuning["order"], project.table.frame.columns)
+        terms = parse_terms(tuning["order"], project.table.frame.columns)
         tuning["order"] = [term.name for term in terms]
     # A bad value is one error, not a refusal by each method.
     choices = checked_choices(

@@ -91,6 +91,11 @@ def test_cell_mixture_mends_the_product_with_its_part(imputed):
     assert fit.flagged["b"].iloc[::15].all()
 
 
+def test_products_are_swept_last():
+    fit = shooting.fit(*load(table(), "a,b,a:b"), order=["b", "a"])
+    assert fit.sweeps.order == ["b", "a", "a:b"]
+
+
 def test_the_bootstrap_keeps_the_interaction():
     ends = studies.bootstrap_intervals(*load(table(), "a,b,a:b"), "s", replicates=30, level=0.99)
     assert ends.at["a:b", "lower"] < 0.5 < ends.at["a:b", "upper"]

@@ -145,7 +145,8 @@ def _sweep_order(design: Design, options: Options) -> Integers:
             "The order must list each predictor once, by name or by position from 0: "
             f"{named(design.X.columns)}."
         )
-    return np.argsort([wanted.index(term.predictor) for term in design.terms], kind="stable")
+    places = [len(wanted) if t.parts else wanted.index(t.predictor) for t in design.terms]
+    return np.argsort(places, kind="stable")
 
 
 def _wide_warning(design: Design) -> tuple[str, ...]:

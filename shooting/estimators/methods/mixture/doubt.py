@@ -37,12 +37,13 @@ def doubt_covariance(
         chance = chances[terms[0], rows]
         doubted = np.flatnonzero((chance > _LEAST_CHANCE) & (1 - chance >= FLAG_BELOW))
         for at in np.array_split(doubted, 1 + len(doubted) // _BLOCK_CELLS):
-            old, new = completed[:, rows[at]], completed[:, rows[at]]
-            new[terms] = expected[:, rows[at]][terms]
-            pairs = np.array([with_products(design, new), with_products(design, old)]).T
-            moves = _swap_moves(line, pairs, design.response[rows[at]], line.precisions[at])
-            mean += chance[at] @ moves
-            variance += (moves.T * (chance[at] * (1 - chance[at]))) @ moves
+            old = completed[:, rows[at]]
+            new = old.copy()
+            new[terms] = [expected[t, rows[at]] for t in terms]
+            pair = with_products(design, new), with_products(design, old)
+            moves = _swap_moves(line, *pair, design.response[rows[at]], line.precisions[at])
+            mean += moves @ chance[at]
+            variance += (moves * (chance[at] * (1 - chance[at]))) @ moves.T
     return _HIDDEN * (np.outer(mean, mean) + variance)
 
 
@@ -63,10 +64,18 @@ def interval_caution(line: Line, chances: Floats) -> str | None:
     return f"Cell mixture's intervals and p-values may be too confident, as {reason}; {remedy}."
 
 
-def _swap_moves(line: Line, pairs: Floats, y: Floats, precisions: Floats) -> Floats:
-    """Woodbury's identity for swapping one row at a time; `pairs` is rows × terms × (new, old)."""
-    roots = np.sqrt(precisions)[:, None]
-    x = np.insert(pairs.transpose(0, 2, 1), 0, 1.0, axis=2) * roots[:, :, None]
-    pulls, residuals = x @ line.inverse, y[:, None] * roots - x @ line.params
-    inner = np.diag([1.0, -1.0]) + pulls @ x.transpose(0, 2, 1)
-    return (residuals[:, None, :] @ np.linalg.pinv(inner, hermitian=True) @ pulls)[:, 0]
+def _swap_moves(line: Line, new: Floats, old: Floats, y: Floats, precisions: Floats) -> Floats:
+    """Woodbury's identity for swapping one row at a time. Arrays have a column per row."""
+    roots = np.sqrt(precisions)
+    new, old = (np.vstack([roots, columns * roots]) for columns in (new, old))
+    to_new, to_old = line.inverse @ new, line.inverse @ old
+    r_new, r_old = y * roots - line.params @ new, y * roots - line.params @ old
+    # The system [[a, b], [b, c]], which is singular only if the row alone fixes a coefficient.
+    a, b, c = 1 + _dots(new, to_new), _dots(old, to_new), _dots(old, to_old) - 1
+    determinant = np.minimum(a * c - b**2, -1e-9)
+    of_new, of_old = (c * r_new - b * r_old) / determinant, (a * r_old - b * r_new) / determinant
+    return to_new * of_new + to_old * of_old
+
+
+def _dots(left: Floats, right: Floats) -> Floats:
+    return np.einsum("ji,ji->i", left, right)
