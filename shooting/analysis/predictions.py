@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from shooting.analysis.suspects import Screening
+from shooting.data.model import Model
 from shooting.data.new_rows import NewRows
 from shooting.estimators.results.result import Fit
 from shooting.wording import counted, named, rows_named
@@ -18,7 +18,9 @@ TITLES = {"suspect": "Suspect", "outside": "Outside the data", "missing": "Missi
 @dataclass(frozen=True, eq=False)
 class Predictions:
     new: NewRows
-    screening: Screening
+    model: Model
+    judge: Fit | None
+    """The fit whose model of the table finds suspect cells."""
 
     def by(self, fit: Fit) -> pd.DataFrame:
         """A line per new row, with the 95% interval for its response where the fit has one."""
@@ -54,7 +56,7 @@ class Predictions:
     @cached_property
     def _doubts(self) -> dict[str, pd.DataFrame]:
         """By kind, new rows × the file's columns."""
-        X, model, judge = self.new.X, self.screening.model, self.screening.fit
+        X, model, judge = self.new.X, self.model, self.judge
         suspect = pd.DataFrame(False, X.index, X.columns)
         right = model.X
         if judge is not None:

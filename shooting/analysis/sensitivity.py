@@ -30,8 +30,8 @@ class Sensitivity:
     rows_left_out: int
 
     @classmethod
-    def of(cls, project: Project, model: Model, fit: Fit, rows: Collection[int]) -> "Sensitivity":
-        """`fit` is of the decided `model`, whose `rows` hold undecided suspects."""
+    def of(cls, project: Project, model: Model, fit: Fit, rows: set[int] | None) -> "Sensitivity":
+        """`fit` is of the decided `model`, whose `rows` hold undecided suspects, if it was screened."""
         versions: dict[str, Fit | str] = dict.fromkeys([AS_IT_CAME, DECIDED, LEFT_OUT], fit)
         if project.decisions:
             try:
@@ -39,12 +39,14 @@ class Sensitivity:
                 versions[AS_IT_CAME] = _refit(fit, original, (), "trusted", "cells")
             except InputError as error:
                 versions[AS_IT_CAME] = str(error)
-        if len(rows):
+        if rows is None:
+            versions[LEFT_OUT] = "This table cannot be screened."
+        elif rows:
             try:
                 versions[LEFT_OUT] = _refit(fit, model, rows)
             except InputError as error:
                 versions[LEFT_OUT] = str(error)
-        return cls(fit, versions, len(project.decisions), len(set(rows)))
+        return cls(fit, versions, len(project.decisions), len(rows or ()))
 
     @cached_property
     def fits(self) -> dict[str, Fit]:
@@ -58,8 +60,10 @@ class Sensitivity:
 
     @cached_property
     def pvalues(self) -> pd.DataFrame:
-        table = pd.DataFrame({title: fit.pvalues for title, fit in self.fits.items()}, self._terms)
-        return table.astype(float).where(self.estimates.notna())
+        columns = {title: fit.pvalues for title, fit in self.fits.items()}
+        return (
+            pd.DataFrame(columns, self.estimates.index).astype(float).where(self.estimates.notna())
+        )
 
     @cached_property
     def changes(self) -> pd.DataFrame:
@@ -75,10 +79,10 @@ class Sensitivity:
 
     @property
     def headline(self) -> str:
-        if not (self.decisions or self.rows_left_out):
-            return "No cell of the model is suspect or decided, so no slope changes."
         if len(self.fits) < len(self.versions) and len(set(self.fits.values())) == 1:
             return f"{self.fit.label} fits only one version of the data, so none can be compared."
+        if not (self.decisions or self.rows_left_out):
+            return "No cell of the model is suspect or decided, so no slope changes."
         tested = self.pvalues.notna().any(axis=None)
         changes, never = self.changes, (self.pvalues.iloc[1:].min(axis=1) >= SIGNIFICANT_BELOW)
         groups = {
@@ -125,10 +129,6 @@ class Sensitivity:
             )
         failures = {t: why for t, why in self.versions.items() if isinstance(why, str)}
         return " ".join([*sentences, *(f"{title}: {why}" for title, why in failures.items())])
-
-    @property
-    def _terms(self) -> pd.Index:
-        return self.estimates.index
 
     def _rebased(self, fit: Fit) -> list[Hashable]:
         own, wanted = fit._design.levels, self.fit._design.levels

@@ -6,7 +6,6 @@ from typing import Any
 
 import click
 
-from shooting.analysis.predictions import Predictions
 from shooting.commands.data_options import DataOptions, data_options, decisions_option
 from shooting.commands.output_options import OutputOptions, output_options
 from shooting.commands.progress import progress_bar
@@ -152,7 +151,7 @@ def fit(
     output_options.write(downloads, analysis)
     click.echo(to_json(analysis) if output_options.as_json else describe(analysis))
     if new is not None:
-        predictions = Predictions(new, analysis.screening)
+        predictions = analysis.predictions(new)
         for sentence in predictions.headline, *predictions.warnings:
             click.echo(printable(sentence), err=True)
     for name, reason in failures.items():
@@ -195,6 +194,8 @@ def _fit_all(analysis: Analysis, choices: Choices) -> tuple[dict[str, Fit], dict
                     outcomes[refit] = impute(fitted)
                 except InputError as error:
                     outcomes[refit] = error
+            if isinstance(fitted := outcomes[name], Fit):
+                _ = fitted.bse  # Any bootstrap runs now, under the bar.
             bar.update(1)
     fits = {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, Fit)}
     return fits, {name: str(error) for name, error in outcomes.items() if name not in fits}

@@ -73,8 +73,8 @@ def has_study(fit: Fit, key: Hashable) -> bool:
 
 
 def fingerprint(X: pd.DataFrame, y: pd.Series | None) -> str:
-    """A digest of everything that a fit depends on: values, names, row numbers and levels."""
-    digest = hashlib.sha256()
+    """A digest of everything that a fit depends on: values, names, rows, levels, interactions."""
+    digest = hashlib.sha256(repr(X.attrs).encode())
     response = [] if y is None else [(y.name, y)]
     for name, column in [*X.items(), *response, ("row", X.index.to_series())]:
         factor = isinstance(column.dtype, pd.CategoricalDtype)

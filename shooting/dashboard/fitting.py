@@ -58,9 +58,9 @@ def _options(source: Source, chosen: Settings, name: str) -> dict[str, Any]:
 
 
 def _key(source: Source, chosen: Settings, name: str) -> Hashable:
-    # The fingerprint covers X and y, but neither the interactions nor the column of clusters.
-    model = source.spec.chosen, source.spec.cluster, source.spec.cluster and source.decisions
-    return source.fingerprint, model, name, *_options(source, chosen, name).items()
+    # The fingerprint covers X and y, but a decision may also change the column of clusters.
+    clusters = source.spec.cluster and (source.spec.cluster, source.decisions)
+    return source.fingerprint, clusters, name, *_options(source, chosen, name).items()
 
 
 def _run(

@@ -29,7 +29,7 @@ _BYTES_PER_ITEM = 1_000
 _BYTES_PER_DECISION = 200
 # What a session derives from the data in use, and what it holds of uploads beside them.
 _DERIVED = ("_results", "_held_fits", "_applied")
-_OF_UPLOADS = ("_refused_upload", "_left_behind")
+_OF_UPLOADS = ("_refused_upload", "_left_behind", "_new_rows")
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,12 +8,14 @@ from functools import cached_property
 
 import pandas as pd
 
+from shooting.analysis.predictions import Predictions
 from shooting.analysis.sensitivity import Sensitivity
 from shooting.analysis.suspects import Screening
 from shooting.analysis.verdicts import Verdict, leading, verdicts_of
 from shooting.data.decisions import CORRECT, EXCLUDE, KEEP, MISSING, decided, trusted_cells
 from shooting.data.describing import guess_sentence
 from shooting.data.model import Model, build_model
+from shooting.data.new_rows import NewRows
 from shooting.data.project import Choices, Project
 from shooting.data.table import Table
 from shooting.errors import InputError
@@ -134,14 +136,27 @@ class Analysis:
         ]
         return listed(parts) if parts else None
 
+    @cached_property
+    def screening_if_any(self) -> Screening | None:
+        """None for a table that can be fitted, but is too small or too wide to be screened."""
+        with suppress(InputError):
+            return self.screening
+        return None
+
     @property
-    def open_suspects(self) -> pd.DataFrame:
+    def open_suspects(self) -> pd.DataFrame | None:
         """The undecided suspects in the model's columns."""
+        if self.screening_if_any is None:
+            return None
         suspects = self.screening.suspects
         return suspects[suspects["column"].isin([term.column for term in self.model.spec.terms])]
 
     def sensitivity(self, fit: Fit) -> Sensitivity:
-        return Sensitivity.of(self.project, self.model, fit, self.open_suspects["row"])
+        rows = None if (suspects := self.open_suspects) is None else set(suspects["row"])
+        return Sensitivity.of(self.project, self.model, fit, rows)
+
+    def predictions(self, new: NewRows) -> Predictions:
+        return Predictions(new, self.model, self.screening_if_any and self.screening.fit)
 
     @property
     def data_notes(self) -> list[str]:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from shooting.analysis.predictions import Predictions
 from shooting.data.new_rows import NewRows
 from shooting.data.project import SUFFIX, write_project
 from shooting.data.table import Table
@@ -81,7 +80,7 @@ def predictions_download(new: NewRows) -> Download:
         "predictions",
         "Predictions",
         "Each method's prediction for every new row.",
-        lambda a: Predictions(new, a.screening).table(list(a.fits.values())),
+        lambda a: a.predictions(new).table(list(a.fits.values())),
     )
 
 

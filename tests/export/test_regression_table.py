@@ -3,6 +3,7 @@
 import io
 import shutil
 import subprocess
+from dataclasses import replace
 
 import docx
 import numpy as np
@@ -114,3 +115,11 @@ def test_the_latex_compiles(awkward, tmp_path):
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "regression.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stdout
+
+
+def test_a_table_that_cannot_be_screened_still_gets_its_table_and_report(tmp_path):
+    (tmp_path / "few.csv").write_text("x,y\n0,1\n0,2\n1,2\n1,1\n1,2\n")
+    analysis = analyse(tmp_path / "few.csv", "y", "x", ["ls"])
+    analysis = replace(analysis, failures={"cell-mixture": "It was refused."})
+    assert "could not be screened" in regression_table(analysis).statement
+    assert "This table cannot be screened" in render("report", analysis).decode()

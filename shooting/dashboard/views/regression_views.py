@@ -89,7 +89,7 @@ def predictions(found: Results, headline: DeltaGenerator, controls: DeltaGenerat
 
     def predict() -> Predictions:
         new = read_new_rows(name, content, found.table, found.model.spec)
-        return Predictions(new, found.screening)
+        return found.predictions(new)
 
     predicted = found.memo(("predictions", name, content), predict)
     with controls:

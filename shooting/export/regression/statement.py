@@ -26,23 +26,23 @@ _REFERENCES = {
 
 
 def statement(analysis: Analysis, fits: Sequence[Fit]) -> str:
-    rows = counted(len(analysis.project.table.frame), "row")
+    rows = f"{counted(len(analysis.project.table.frame), 'row')} of {analysis.table.name}"
     columns = counted(len({term.column for term in analysis.model.spec.terms}), "column")
     outcomes, suspects = analysis.outcomes, analysis.open_suspects
-    left = (
-        f"Undecided, and left in the data: {counted(len(suspects), 'suspect cell')} in "
-        f"{counted(suspects['row'].nunique(), 'row')}."
-    )
+    how = "could not be screened" if suspects is None else "were screened"
+    sentences = [
+        f"The model's {columns} in the {rows} {how} for wrong cells with shooting {__version__}.",
+        f"Decided on review: {outcomes}." if outcomes else "No value was changed or excluded.",
+    ]
+    if suspects is not None:
+        cells = counted(len(suspects), "suspect cell")
+        left = f"Left undecided: {cells} in {counted(suspects['row'].nunique(), 'row')}."
+        sentences.append(left if len(suspects) else "No suspect cell is left undecided.")
     described = listed([_described(fit) for fit in fits], len(fits))
-    return " ".join(
-        [
-            f"The model's {columns} in the {rows} of {analysis.table.name} were screened for "
-            f"wrong cells with shooting {__version__}.",
-            f"Decided on review: {outcomes}." if outcomes else "No value was changed or excluded.",
-            left if len(suspects) else "No suspect cell is left undecided.",
-            f"The regression of {quoted(analysis.model.y.name)} was fitted by {described}.",
-        ]
+    sentences.append(
+        f"The regression of {quoted(analysis.model.y.name)} was fitted by {described}."
     )
+    return " ".join(sentences)
 
 
 def references(text: str) -> list[str]:
