@@ -31,7 +31,7 @@ class Sensitivity:
 
     @classmethod
     def of(cls, project: Project, model: Model, fit: Fit, rows: set[int] | None) -> "Sensitivity":
-        """`fit` is of the decided `model`, whose `rows` hold undecided suspects, if it was screened."""
+        """`fit` is of the decided `model`. Its `rows` hold open suspects; None is unscreened."""
         versions: dict[str, Fit | str] = dict.fromkeys([AS_IT_CAME, DECIDED, LEFT_OUT], fit)
         if project.decisions:
             try:

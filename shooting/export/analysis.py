@@ -156,7 +156,7 @@ class Analysis:
         return Sensitivity.of(self.project, self.model, fit, rows)
 
     def predictions(self, new: NewRows) -> Predictions:
-        return Predictions(new, self.model, self.screening_if_any and self.screening.fit)
+        return Predictions(new, self.model, self.screening.fit if self.screening_if_any else None)
 
     @property
     def data_notes(self) -> list[str]:

@@ -119,6 +119,7 @@ def lab_on_data(X: pd.DataFrame, y: pd.Series, methods: Methods, seed: int) -> L
     rows = np.flatnonzero(finite & X.notna().all(axis=1))
     rows = np.sort(np.random.default_rng(0).permutation(rows)[:MOST_ROWS])
     X, y = X.iloc[rows], y.iloc[rows]
+    X.attrs = {}  # The lessons are about a plane, so interactions are left out.
     # Good leverage points need a plane to lie on, and MM's is the safest guess.
     plane = fit(X, y, "mm")
     if plane.scale == 0:
