@@ -92,14 +92,15 @@ class Sensitivity:
             "sign without ever being significant": changes["sign"] & never,
         }
         parts = [
-            f"{named(list(terms.index[terms]))} change{'s' * int(terms.sum() == 1)} {what}"
+            f"{named(list(terms.index[terms]), 9)} change{'s' * int(terms.sum() == 1)} {what}"
             for what, terms in groups.items()
             if terms.any()
         ]
         if not parts:
             what = "sign or significance" if tested else "sign"
             return f"For {self.fit.label}, no slope changes its {what} with the suspects."
-        return f"For {self.fit.label}, {'; '.join(parts)}."
+        harmless = not (changes.any(axis=1) & ~never).any()
+        return f"For {self.fit.label}, {'no conclusion changes: ' * harmless}{'; '.join(parts)}."
 
     @property
     def table(self) -> pd.DataFrame:
