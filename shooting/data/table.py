@@ -90,6 +90,8 @@ class Reading:
     """The column of the sheet, from 0, at which `places` start."""
     formulas: dict[str, frozenset[int]] = field(default_factory=dict)
     """The rows in which a column of an xlsx or ods sheet holds a formula, if it has any."""
+    unreadable: dict[str, dict[int, str]] = field(default_factory=dict)
+    """By column and row, the text among numbers, which counts as missing."""
     delimited: bool = False
     """Whether the file is text in which the separator alone sets the cells apart."""
     own_suffix: str = ""

@@ -73,6 +73,9 @@ def fit(
         default search. For S, MM, and shooting S and MM.
     penalty : float, optional
         The penalty of shooting lasso and ridge. By default it is chosen from the data.
+    cells : Cells, optional
+        The verdicts of `shooting.screen` on the whole table that `X` and `y` are taken from, for
+        cell mixture to use. By default it screens `X` and `y` alone.
     trusted : list of (row, column), optional
         Cells that have been checked and are right. Cell mixture neither flags nor replaces them.
     shrink : bool, default False

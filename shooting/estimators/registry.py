@@ -15,7 +15,7 @@ from shooting.estimators.methods.s import fit_s
 from shooting.estimators.methods.shooting_s import fit_shooting_mm, fit_shooting_s
 from shooting.estimators.results.estimate import Estimate
 from shooting.estimators.results.traits import Traits
-from shooting.screening.judgement import estimated_seconds
+from shooting.screening.rows.judgement import estimated_seconds
 
 DEFAULT_METHOD = "shooting-s"
 _PAPER = "Öllerer, Alfons and Croux 2016"
@@ -156,7 +156,7 @@ _METHODS = (
         "Cell mixture, this project's method, gives each cell its probability of being wrong.",
         "cell mixture (the software's own robust fit, with estimates in suspect and missing cells)",
         fit_cell_mixture,
-        frozenset({"trusted", "shrink", "seed"}),
+        frozenset({"trusted", "cells", "shrink", "seed"}),
         cellwise=True,
         default=True,
         keeps_missing=True,

@@ -29,7 +29,7 @@ from shooting.wording import counted, listed, quoted
 
 SCREENING_METHOD = "cell-mixture"
 """The method whose verdicts on cells are the ones to review."""
-_TUNING = {option.name for option in fields(Options)} - {"start", "trusted"}
+_TUNING = {option.name for option in fields(Options)} - {"start", "trusted", "cells"}
 _OUTCOMES = {
     CORRECT: ("cell", "corrected"),
     MISSING: ("cell", "marked missing"),

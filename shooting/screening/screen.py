@@ -1,41 +1,77 @@
 """`screen`: check the call, and judge every cell."""
 
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from shooting.data.frames import as_frame, as_variable
+from shooting.data.checks import Checks
+from shooting.data.column_roles import MEASUREMENT
+from shooting.data.frames import as_frame
+from shooting.data.table import Table
+from shooting.data.terms import TRANSFORMS, Term
 from shooting.errors import InputError
 from shooting.limits import LONGEST_SECONDS, MAX_MODEL_CELLS
+from shooting.screening import against as comparing
 from shooting.screening.cells import Cells
-from shooting.screening.judgement import Judgement, Trusted, estimated_seconds
+from shooting.screening.findings.finding import Finding
+from shooting.screening.findings.ledger import CellSet
+from shooting.screening.inquiry import Inquiry
+from shooting.screening.layout.layout import Layout, Unreadable
+from shooting.screening.rows.judgement import MOST_VARIABLES, estimated_seconds
+from shooting.screening.rules.discovery import rules_of
+from shooting.threads import Progress
 from shooting.wording import quoted
 
+Trusted = Collection[tuple[Hashable, Hashable]]
 _FEWEST_ROWS = 3
 
 
-def screen(table: Any, trusted: Trusted = ()) -> Cells:
-    """Find the cells of a table that the rest of their row contradicts. No response is needed.
+def screen(
+    table: Any,
+    trusted: Trusted = (),
+    *,
+    unit: Any = None,
+    time: Any = None,
+    rules: Any = None,
+    roles: Mapping[Hashable, str] | None = None,
+    against: Any = None,
+) -> Cells:
+    """Check every column of a table by its row, its series and the table's rules.
 
     Parameters
     ----------
     table : DataFrame or array of rows × columns
-        Every numeric column with more than two values is judged. Categories and two-valued
-        columns inform the verdicts; dates, and text that names single rows, are passed over.
-        Cells may be missing.
+        The whole table, with its identifiers, dates and categories. Cells may be missing.
     trusted : list of (row, column), default none
-        Cells that have been checked and are right. They are never suspects.
+        Cells that have been checked and are right. They are never asked about.
+    unit : column, list of columns or False, optional
+        What says whose row it is, such as a country or a patient. By default it is found, and
+        False says that there is none.
+    time : column, list of columns or False, optional
+        What orders a unit's rows; a list gives the parts of a date. By default it is found.
+    rules : list of str or False, optional
+        Rules that hold beside those that are found, such as "total = a + b", "low <= high",
+        "0 <= score <= 100", "region is fixed by state" or "one row per state, year". They are
+        matched, never evaluated. With False or an empty list, no rule is checked.
+    roles : dict, optional
+        For a column that is misjudged, its role: "measurement", "category", "identifier", "unit",
+        "time", "date" or "free text".
+    against : DataFrame, optional
+        An earlier table with the same columns. It gives the roles and the rules, and its rows
+        serve as evidence but are not asked about.
 
     Returns
     -------
     Cells
-        Each cell's probability of being wrong and its expected value, `suspects()` and `warnings`.
-        Nothing is random: the same table always gives the same verdicts.
+        `findings()`, `checked()`, and for each number its probability of being wrong and its
+        expected value. Nothing is random: the same table always gives the same verdicts.
 
     Raises
     ------
     InputError
-        If the table has nothing to judge, is too large, or no model of it can be found.
+        If the table has nothing to judge or is too large, or an option does not fit it.
 
     Examples
     --------
@@ -50,33 +86,127 @@ def screen(table: Any, trusted: Trusted = ()) -> Cells:
        row column                cause  witnesses
     0    7   span  moved decimal point  (height,)
     """
-    frame = _checked(as_frame(table))
-    judgement = Judgement.of(frame, trusted)
-    if not judgement.variables.names:
+    stated = _names(rules, "rules") if rules is not True else None
+    checks = Checks(
+        _names(unit, "unit"),
+        _names(time, "time"),
+        tuple(dict(roles or {}).items()),
+        tuple(stated or ()),
+        find_rules=stated != (),
+    )
+    frame = as_frame(table)
+    cells = screen_frame(frame, checks, trusted, None if against is None else as_frame(against))
+    if frame.shape[1] == 1 and not cells.checked()["role"].eq(MEASUREMENT).any():
         raise InputError(
-            "No column holds more than two different numbers, so there is no cell to judge; "
+            "The table has one column and no numbers, so there is no cell to judge; "
             "check the separator, the decimal mark and the header row."
         )
-    return Cells(frame, judgement)
+    return cells
 
 
-def _checked(frame: pd.DataFrame) -> pd.DataFrame:
-    """A copy in which numbers that are stored as text or objects are numbers."""
+def screen_table(
+    table: Table,
+    checks: Checks,
+    trusted: Trusted = (),
+    against: Table | None = None,
+    progress: Progress | None = None,
+) -> Cells:
+    """With what the reader saw: text among the numbers, and formulas."""
+    frame, reading = table.frame, table.reading
+    unreadable: Unreadable = {
+        name: {
+            at: text
+            for at, text in zip(frame.index.get_indexer(list(cells)), cells.values(), strict=True)
+            if at >= 0 and pd.isna(frame[name].iloc[at])
+        }
+        for name, cells in reading.unreadable.items()
+        if name in frame
+    }
+    formulas = [
+        (row, name) for name, rows in reading.formulas.items() if name in frame for row in rows
+    ]
+    earlier = None if against is None else against.frame
+    return screen_frame(frame, checks, trusted, earlier, progress, unreadable, formulas)
+
+
+def screen_frame(
+    frame: pd.DataFrame,
+    checks: Checks,
+    trusted: Trusted = (),
+    earlier: pd.DataFrame | None = None,
+    progress: Progress | None = None,
+    unreadable: Unreadable | None = None,
+    formulas: Trusted = (),
+    passed_over: Collection[Hashable] = (),
+) -> Cells:
+    whole, first_new = _checked(frame, earlier is None), 0
+    noted: list[Finding] = []
+    if earlier is None:
+        layout = Layout.of(whole, checks, unreadable or {})
+        rules = rules_of(layout, checks)
+    else:
+        before, first_new = Layout.of(_checked(earlier, True), checks, {}), len(earlier)
+        rules = rules_of(before, checks)
+        unreadable = {
+            name: {first_new + at: text for at, text in cells.items()}
+            for name, cells in (unreadable or {}).items()
+        }
+        whole = _checked(comparing.stacked(earlier, frame), True)
+        layout, noted = comparing.in_other_units(before.continued(whole, unreadable))
+        noted += [*comparing.changed_columns(earlier, frame), *comparing.new_levels(layout)]
+    vouched, computed = (_cell_set(frame, c, first_new, passed_over) for c in (trusted, formulas))
+    inquiry = Inquiry(layout, rules, vouched, computed, noted, progress or _quiet)
+    return Cells(frame.copy(deep=False), inquiry)
+
+
+def _quiet(_share: float) -> None:
+    """Reports no progress."""
+
+
+def _names(given: Any, option: str) -> tuple[Any, ...] | None:
+    if given is None or given is False:
+        return None if given is None else ()
+    if given is True:
+        raise InputError(f"Name the {option}, or leave it out to have it found.")
+    return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
+
+
+def _checked(frame: pd.DataFrame, on_its_own: bool) -> pd.DataFrame:
     if not frame.columns.is_unique:
         name = frame.columns[frame.columns.duplicated()][0]
         raise InputError(f"Two columns are named {quoted(name)}; rename or remove one.")
-    if len(frame) < _FEWEST_ROWS:
-        raise InputError(f"Screening needs at least {_FEWEST_ROWS} rows; there are {len(frame)}.")
-    frame = frame.copy(deep=False)
-    for at, (name, column) in enumerate(frame.items()):
-        if column.dtype.kind == "O":
-            numbers = as_variable(column, f"The column {quoted(name)}")
-            if numbers.dtype.kind == "f":
-                frame.isetitem(at, numbers)
+    fewest = _FEWEST_ROWS if on_its_own else 1
+    if len(frame) < fewest or not frame.shape[1]:
+        raise InputError(
+            f"Screening needs at least {fewest} rows and a column; the table has {len(frame)} "
+            f"and {frame.shape[1]}."
+        )
     rows, columns = len(frame), sum(dtype.kind in "fiu" for dtype in frame.dtypes)
-    if rows * columns > MAX_MODEL_CELLS or estimated_seconds(rows, columns) > LONGEST_SECONDS:
+    width = min(columns, MOST_VARIABLES)
+    seconds = estimated_seconds(rows, width) * columns / max(width, 1)
+    if rows * columns > MAX_MODEL_CELLS or seconds > LONGEST_SECONDS:
         raise InputError(
             f"A table of {rows:,} rows and {columns:,} numeric columns is too large to screen at "
             "once; screen groups of related columns."
         )
     return frame
+
+
+def _cell_set(
+    frame: pd.DataFrame, cells: Trusted, first_new: int, passed_over: Collection[Hashable]
+) -> CellSet:
+    """A cell may be named by its column or, for a term such as log(x), by x."""
+    rows_by_column: dict[Hashable, list[Hashable]] = {}
+    try:
+        for row, column in cells:
+            rows_by_column.setdefault(column, []).append(row)
+    except (TypeError, ValueError):
+        raise InputError("Give the trusted cells as a list of (row, column) pairs.") from None
+    found: CellSet = {}
+    for column, rows in rows_by_column.items():
+        terms = {column, *(Term(str(column), key).name for key in TRANSFORMS)}
+        if not terms & {*frame.columns, *passed_over}:
+            raise InputError(f"There is no column {quoted(column)} to trust a cell of.")
+        for name in terms & set(frame.columns):
+            found[name] = np.append(np.zeros(first_new, bool), frame.index.isin(rows))
+    return found

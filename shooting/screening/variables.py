@@ -1,21 +1,18 @@
 """A table's columns as the model sees them: measured variables, and factors."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from shooting.data.terms import TRANSFORMS
 from shooting.kernels import Floats, Integers
-from shooting.limits import MAX_LEVELS
 
 _FUNCTIONS = [name for name, transform in TRANSFORMS.items() if transform.function is not None]
-# A text column with more levels than this share of the rows names them; it does not group them.
-_MOST_LEVELS_PER_ROW = 1 / 3
 # A computed column may have been rounded, but to no more than this share of its spread.
 _EXACT = 1e-4
-_PROBED_ROWS = 200
+_PROBED_ROWS = 30  # Of each column
 
 
 @dataclass(frozen=True)
@@ -26,9 +23,11 @@ class Link:
     transform: str = "none"
     offset: float = 0.0
     slope: float = 1.0
+    then: str = "none"
+    """A further transform, for a model's term of such a column."""
 
     def __call__(self, values: Floats) -> Floats:
-        return self.offset + self.slope * _apply(self.transform, values)
+        return _apply(self.then, self.offset + self.slope * _apply(self.transform, values))
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,19 +43,21 @@ class Variables:
     factors: dict[Hashable, pd.Index]
 
     @classmethod
-    def of(cls, table: pd.DataFrame) -> "Variables":
+    def of_model(cls, table: pd.DataFrame) -> "Variables":
+        """Every column with more than two numbers is measured, whatever it is called."""
         measured, factors = {}, {}
         for name, column in table.items():
-            if column.dtype.kind in "mMc":
-                continue
             if column.dtype.kind in "fiu" and _has_three_values(numbers := _numbers(column)):
                 measured[name] = numbers
-                continue
-            levels = pd.Index(column.dropna().unique().tolist())
-            if 1 < len(levels) <= min(MAX_LEVELS, max(2, _MOST_LEVELS_PER_ROW * len(table))):
-                factors[name] = levels
+            else:
+                factors[name] = pd.Index(column.dropna().unique().tolist())
+        return cls.of(measured, factors, table.columns)
 
-        sources = {name: _source(name, values, table.columns) for name, values in measured.items()}
+    @classmethod
+    def of(
+        cls, measured: dict[Hashable, Floats], factors: dict[Hashable, pd.Index], columns: pd.Index
+    ) -> "Variables":
+        sources = {name: _source(name, values, columns) for name, values in measured.items()}
         values = {name: _undo(sources[name][1], measured[name]) for name in measured}
         computed = _computed_columns(measured, values)
         carriers = [name for name in measured if name not in computed]
@@ -69,11 +70,31 @@ class Variables:
         unique = [n if names.count(n) == 1 else c for n, c in zip(names, carriers, strict=True)]
         return cls(tuple(unique), tuple(carriers), links, factors)
 
+    def link_of_term(self, term: Hashable) -> Link | None:
+        """The way to a column, or to a term such as `log(price)` of one."""
+        if term in self.links:
+            return self.links[term]
+        for key in _FUNCTIONS:
+            transform = TRANSFORMS[key]
+            inner = str(term).removeprefix(transform.prefix).removesuffix(transform.suffix)
+            if term == transform.prefix + inner + transform.suffix and inner in self.links:
+                return replace(self.links[inner], then=key)
+        return None
+
+    def of_column(self, carrier: Hashable, value: object) -> float:
+        """The variable's value for one of its carrier; NaN for None."""
+        return float(_undo(self.links[carrier].transform, np.array(value, float)))
+
     def values(self, table: pd.DataFrame) -> Floats:
         """Rows × variables, with NaN for a missing or infinite cell."""
-        values = np.empty((len(table), len(self.carriers)), order="F")
+        return self.from_numbers(
+            {name: _numbers(table[name]) for name in self.carriers}, len(table)
+        )
+
+    def from_numbers(self, columns: dict[Hashable, Floats], rows: int) -> Floats:
+        values = np.empty((rows, len(self.carriers)), order="F")
         for j, name in enumerate(self.carriers):
-            values[:, j] = _undo(self.links[name].transform, _numbers(table[name]))
+            values[:, j] = _undo(self.links[name].transform, columns[name])
         return values
 
     def levels(self, table: pd.DataFrame) -> Integers:
@@ -129,8 +150,10 @@ def _computed_columns(
     computed: dict[Hashable, tuple[Hashable, str, float, float]] = {}
     if len(names) < 2:
         return computed
-    probes = np.array([values[:_PROBED_ROWS] for values in columns.values()])
-    origins = np.array([values[:_PROBED_ROWS] for values in sources.values()])
+    known = (np.flatnonzero(~np.isnan(values)) for values in columns.values())
+    rows = np.unique(np.concatenate([at[:: 1 + len(at) // _PROBED_ROWS] for at in known]))
+    probes = np.array([values[rows] for values in columns.values()])
+    origins = np.array([values[rows] for values in sources.values()])
     targets = _unit_rows(probes)
     for transform in ("none", *_FUNCTIONS):
         correlations = np.abs(_unit_rows(_apply(transform, origins)) @ targets.T)

@@ -9,8 +9,8 @@ from scipy.special import logsumexp
 
 from shooting.kernels.screening.conditionals import complete
 from shooting.kernels.screening.search import Components, Influence
-from shooting.screening.model.density import Density, Rows, t_log_constants
-from shooting.screening.model.errors import log_size_prior
+from shooting.screening.rows.density import Density, Rows, t_log_constants
+from shooting.screening.rows.errors import log_size_prior
 
 P, DF, WEIGHTS = 5, 6.0, np.array([0.5, 0.3, 0.2])
 RNG = np.random.default_rng(0)
@@ -31,7 +31,8 @@ def density(means=MEANS, scatters=SCATTERS, influence=None):
 def rows(z, unknown=None, learned_as=-1):
     z = np.atleast_2d(z)
     unknown = np.zeros(z.shape, bool) if unknown is None else np.atleast_2d(unknown)
-    return Rows(z, unknown, np.empty((len(z), 0)), np.zeros(z.shape), np.full(len(z), learned_as))
+    levels = np.empty((len(z), 0)), np.zeros(z.shape), np.ones(z.shape)
+    return Rows(z, unknown, *levels, np.full(len(z), learned_as))
 
 
 def log_f(z, kept):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import shooting
-from shooting.screening.model.table_model import TableModel
+from shooting.screening.rows.table_model import TableModel
 from shooting.studies import Design
 from tests.screening.people import flagged, people
 

@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from shooting.errors import InputError
+from shooting.screening.cells import Cells
 
 LOSSES = ("biweight", "skipped-huber", "lqq")
 DEFAULT_SEED = 0
@@ -30,6 +31,7 @@ class Options:
     penalty: float | None = None
     subsamples: int | None = None
     trusted: Collection[tuple[Hashable, Hashable]] | None = None
+    cells: Cells | None = None
     shrink: bool = False
     seed: int = DEFAULT_SEED
 

@@ -1,1 +1,1 @@
-"""What is said about the verdicts: causes, witnesses and cautions."""
+"""The questions to put to a table's owner, each with its cells and its reason."""

@@ -56,9 +56,9 @@ def test_a_table_that_comes_back_as_a_workbook_says_so():
 
 def test_one_action_covers_every_cell_of_a_column_with_that_value():
     table = planted_table()
-    table.loc[[7, 50], "b"] = 77.0
+    table.loc[[7, 50], "b"] = 76.5
     app = show(start(table), "review")
-    while "“b” is 77" not in text(app):
+    while "“b” is 76.5" not in text(app):
         press(app, "Next")
     app.main.checkbox[0].check()
     assert made(press(app, "Mark missing")) == tuple(Decision(r, "b", "missing") for r in (7, 50))

@@ -101,6 +101,10 @@ class NumericColumn:
             values = self._with_bounds(values, self.qualified.below, "below")
             values = self._with_bounds(values, self.qualified.above, "above")
         if count := int(unreadable.sum()):
+            texts = self.cells.text.filter(unreadable).to_pylist()
+            self.reading.unreadable[self.name] = dict(
+                zip(self.rows[unreadable].tolist(), texts, strict=True)
+            )
             verdict = "is not a number and counts" if count == 1 else "are not numbers and count"
             self._warn(
                 f"In {quoted(self.name)}, {self._cells(unreadable)} {verdict} as missing; "

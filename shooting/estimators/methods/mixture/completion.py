@@ -9,7 +9,7 @@ import pandas as pd
 from shooting.estimators.inputs.design import Design
 from shooting.estimators.inputs.products import marginal_slopes
 from shooting.kernels import Booleans, Floats
-from shooting.screening.judgement import Judgement
+from shooting.screening.rows.judgement import Judgement
 from shooting.screening.variables import Link
 
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(5)

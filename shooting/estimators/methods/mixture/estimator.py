@@ -22,16 +22,16 @@ from shooting.estimators.methods.mixture.line import clustered_covariance, fit_l
 from shooting.estimators.methods.mixture.shrinkage import shrink
 from shooting.estimators.results.estimate import FLAG_BELOW, Estimate, Repaired
 from shooting.kernels import Booleans, Floats
-from shooting.screening.cells import Cells
-from shooting.screening.judgement import Judgement
+from shooting.screening.rows.judgement import Judgement
+from shooting.screening.terms import judged_terms
 from shooting.screening.variables import Link
 from shooting.wording import counted, rows_named
 
 
 def fit_cell_mixture(design: Design, options: Options) -> Estimate:
     table = screened_table(design)
-    judgement = Judgement.of(table, options.trusted or (), passed_over=design.given)
-    cells, response = Cells(table, judgement), table.columns[-1]
+    cells, judgement = judged_terms(table, options.cells, options.trusted or (), design.given)
+    response = table.columns[-1]
     main = design.main_effects
     links, chances = term_links(main, judgement), np.zeros(main.columns.shape)
     for t, link in links.items():

@@ -1,0 +1,114 @@
+"""The other units that a value may have been given in."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+
+from shooting.data.column_roles import words
+from shooting.kernels import Floats
+
+# Each pair of units, the line from the first to the second, and words that name such a quantity.
+_UNITS = (
+    (
+        "inches",
+        "centimetres",
+        2.54,
+        0.0,
+        "height ht length width span depth waist girth cm in inch",
+    ),
+    ("kilograms", "pounds", 2.20462, 0.0, "weight wt mass gewicht poids peso kg lb lbs pounds"),
+    ("miles", "kilometres", 1.609344, 0.0, "distance dist speed wind km kmh mi mile miles mph"),
+    ("metres", "feet", 3.28084, 0.0, "elevation elev altitude alt depth height ft feet m"),
+    ("hours", "minutes", 60.0, 0.0, "duration time minutes min hours hrs seconds sec"),
+    ("°C", "°F", 1.8, 32.0, "temp temperature tmax tmin tavg tobs dewp dewpt airt c f celsius"),
+)
+_MONEY = {
+    "price",
+    "cost",
+    "salary",
+    "wage",
+    "wages",
+    "income",
+    "pay",
+    "revenue",
+    "sales",
+    "spend",
+    "amount",
+    "rent",
+    "fee",
+    "profit",
+    "tax",
+    "usd",
+    "eur",
+    "gbp",
+    "dollars",
+    "euros",
+    "value",
+} - {"value"}
+# Where its name does not say what a column measures, only a very close fit names a unit.
+_UNNAMED = 0.005
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """A true value x was written as factor × x + offset."""
+
+    factor: float
+    offset: float
+    share: float
+    """Of the errors of its kind."""
+    units: str = ""
+
+    def undo(self, written: Floats) -> Floats:
+        return (written - self.offset) / self.factor
+
+    @property
+    def text(self) -> str:
+        ratio = max(self.factor, 1 / self.factor)
+        size = f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.3g}"
+        factor = f"{size} times too {'large' if self.factor > 1 else 'small'}"
+        if not self.units:
+            return factor
+        return f"in {self.units}" if self.offset else f"{factor}, as if in {self.units}"
+
+
+def powers_of_ten(shares: dict[int, float]) -> list[Conversion]:
+    """`shares` by the number of places that the decimal point moved, either way."""
+    return [
+        Conversion(10.0 ** (sign * places), 0.0, share / 2)
+        for places, share in shares.items()
+        for sign in (1, -1)
+    ]
+
+
+def other_units(name: Hashable) -> list[Conversion]:
+    """Those that the column's name allows."""
+    parts, found = set(words(name)), []
+    if parts & _MONEY:
+        return []
+    fitting = [
+        bool(parts & set(unit[-1].split())) or unit[-1][:4] in str(name).lower() for unit in _UNITS
+    ]
+    for (first, second, factor, offset, _), fits in zip(_UNITS, fitting, strict=True):
+        if fits or not any(fitting):
+            share = 0.5 / sum(fitting) if fits else _UNNAMED
+            found += [
+                Conversion(factor, offset, share, f"{second} instead of {first}"),
+                Conversion(1 / factor, -offset / factor, share, f"{first} instead of {second}"),
+            ]
+    return found
+
+
+def of_runs(name: Hashable) -> list[Conversion]:
+    """For a batch, which is as often in thousands as in tenths."""
+    return [*powers_of_ten({1: 0.3, 2: 0.3, 3: 0.35, 6: 0.05}), *other_units(name)]
+
+
+def as_precise_as(values: Floats, step: float) -> Floats:
+    """A tenth of 33 bedrooms is 3. A value that rounding would change much stays as it is."""
+    values = np.array([float(f"{value:.6g}" if not step else f"{value:.12g}") for value in values])
+    if not step:
+        return values
+    rounded = values.round(round(-np.log10(step)))
+    return np.where(np.abs(values) >= 3 * step, rounded, values)

@@ -1,0 +1,196 @@
+"""One verdict for each number, from its row and from its series."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from shooting.kernels import Booleans, Floats, Integers
+from shooting.screening.measurements import Measurements
+from shooting.screening.prediction import Prediction
+from shooting.screening.rows.judgement import MOST_VARIABLES, SUSPECT_ABOVE, Judgement
+from shooting.screening.rows.margins import Margins
+from shooting.screening.rows.repeats import relative_ranks
+from shooting.screening.series.evidence import SeriesEvidence, odds_of
+from shooting.screening.series.tails import tails_by_side
+from shooting.screening.variables import Link
+from shooting.threads import Progress
+
+Z_95 = 1.96
+_GROUP_SIZE = 30
+# How far a series can overturn the odds that a row gives, and how far it can raise them.
+_MOST_OVERTURNED, _MOST_RAISED = 200.0, 3.0
+_LEARNED_ROWS = 1000
+# A row may give a cell of a series this many times the odds that its column's tails give.
+_TAILS_IN_RANGE = 10.0
+_IN_RANGE = 4.5  # Standard deviations
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """Arrays are rows × variables. Findings raise `probability` for the cells that they blame."""
+
+    measurements: Measurements
+    series: SeriesEvidence | None
+    groups: list[tuple[Integers, Judgement]]
+    """The models of the rows, each with its variables."""
+    probability: Floats
+
+    @classmethod
+    def of(
+        cls, found: Measurements, series: SeriesEvidence | None, wrong: Booleans, progress: Progress
+    ) -> "Evidence":
+        """The cells that are known to be `wrong` do not shape the model of the rows."""
+        hidden = wrong if series is None else wrong | (series.odds > 1)
+        values = np.where(hidden, np.nan, found.values) if hidden.any() else found.values
+        probability, groups = np.zeros(values.shape, order="F"), []
+        chosen = np.setdiff1d(np.arange(values.shape[1]), list(found.totals))
+        parts = (
+            _groups(values[found.layout.mixed_rows[:_LEARNED_ROWS]], chosen)
+            if len(chosen) > MOST_VARIABLES
+            else [chosen]
+        )
+        for at in filter(len, parts):
+            carriers = tuple(found.variables.carriers[j] for j in at)
+            names = tuple(found.variables.names[j] for j in at)
+            whole = len(at) == values.shape[1]
+            variables = (
+                found.variables
+                if whole
+                else replace(found.variables, names=names, carriers=carriers, links={})
+            )
+            repeats = tuple(found.repeats[j] for j in at)
+            judgement = Judgement.of(
+                variables, values if whole else values[:, at], found.codes, repeats
+            )
+            probability[:, at] = judgement.probability
+            groups.append((at, judgement))
+            progress(len(groups) / len(parts))
+        evidence = cls(found, series, groups, probability)
+        margins = {
+            j: each.model.encoding.margins[k]
+            for at, each in groups
+            for k, j in enumerate(at.tolist())
+        }
+        for j, margin in margins.items():
+            chance = probability[:, j]
+            odds = chance / (1 - chance + 1e-18) / found.by_digits(j)
+            if series is not None and not np.isnan(series.mean[:, j]).all():
+                odds = evidence._with_series(series, j, margin, odds)
+            chance[:] = odds / (1 + odds)
+        if series is not None:
+            odds = series.odds[:, list(found.totals)]
+            probability[:, list(found.totals)] = odds / (1 + odds)
+        return evidence
+
+    def by_tails(self, j: int, prediction: Prediction) -> Floats:
+        """The odds of being wrong that the sizes of the column's own residuals give."""
+        x = self.measurements.values[:, j]
+        z = prediction.deviation(np.where(x == self.measurements.repeats[j].spike, np.nan, x))
+        df, stretch = tails_by_side(z)
+        return odds_of(z / stretch, df)
+
+    def _with_series(self, series: SeriesEvidence, j: int, margin: Margins, odds: Floats) -> Floats:
+        """A series weighs the value that the row suggests against the one that stands there."""
+        x, covered, by_row = (
+            self.measurements.values[:, j],
+            ~np.isnan(series.mean[:, j]),
+            self.by_row(j),
+        )
+        odds = np.where(
+            covered, np.minimum(odds, _MOST_OVERTURNED) * (j not in series.across), odds
+        )
+        rows = np.flatnonzero(covered & (odds > 0.02))
+        if len(rows):
+            # Within the column's range, its long tails excuse a cell from its row as well.
+            inside = rows[np.abs(margin.to_z(x[rows])) < _IN_RANGE]
+            odds[inside] = np.minimum(
+                odds[inside], _TAILS_IN_RANGE * self.by_tails(j, by_row)[inside]
+            )
+            own, suggested = series.prediction()[rows, j], by_row[rows].quantile(0.0)
+            wider = np.hypot(1.0, by_row[rows].spread(suggested) / own.spread(suggested))
+            factor = replace(own, scale=own.scale * wider).density(suggested) / own.density(x[rows])
+            odds[rows] *= np.minimum(np.nan_to_num(factor, nan=1.0), _MOST_RAISED)
+        return odds + series.odds[:, j]
+
+    def group_of(self, j: int) -> tuple[Judgement, int] | None:
+        """The model of the rows that holds a variable, and its place there. A total is in none."""
+        return next(
+            ((judgement, list(at).index(j)) for at, judgement in self.groups if j in at), None
+        )
+
+    def by_row(self, j: int) -> Prediction:
+        if group := self.group_of(j):
+            return group[0].prediction(group[1])
+        found, rule = self.measurements, self.measurements.totals[j]
+        mean, variance = np.full(len(found.values), -rule.constant), np.zeros(len(found.values))
+        for part, sign in zip(found.sums[rule][1:], rule.signs[1:], strict=True):
+            doubted = np.isnan(found.values[:, part]) | (self.probability[:, part] > SUSPECT_ABOVE)
+            own = self.by_row(part)
+            mean += sign * np.where(doubted, expected := own.quantile(0.0), found.values[:, part])
+            variance += doubted * own.spread(expected) ** 2
+        width = 1e4 * float(np.nanmax(np.abs(found.values[:, j])))
+        scale = np.sqrt(variance + (found.repeats[j].resolution / 4) ** 2)
+        return Prediction.of(0.0, width, np.arcsinh(mean / width), scale / width, 6.0)
+
+    def from_series(self, j: int) -> Booleans:
+        """The rows in which a cell's series says more about it than its row."""
+        if self.series is None:
+            return np.zeros(len(self.probability), bool)
+        own, by_row = self.series.prediction()[:, j], self.by_row(j)
+        expected = own.quantile(0.0)
+        sharper = own.spread(expected) < by_row.spread(by_row.quantile(0.0))
+        speaks = sharper | (self.series.odds[:, j] > 1) | (j in self.series.across)
+        return speaks & ~np.isnan(expected)
+
+    def prediction(self, j: int) -> Prediction:
+        if j not in self._predictions:
+            found = self.by_row(j)
+            if self.series is not None:
+                found = self.series.prediction()[:, j].where(self.from_series(j), found)
+            self._predictions[j] = found
+        return self._predictions[j]
+
+    @cached_property
+    def _predictions(self) -> dict[int, Prediction]:
+        return {}
+
+    def bounds(self, j: int) -> tuple[float, float]:
+        """The lowest and the highest value that a variable can truly have."""
+        if group := self.group_of(j):
+            return group[0].bounds[0][group[1]], group[0].bounds[1][group[1]]
+        return (0.0 if np.nanmin(self.measurements.values[:, j]) >= 0 else -np.inf), np.inf
+
+    def quantile(self, deviations: float, link: Link) -> Floats:
+        """A column's true values, so many scales above what the evidence suggests."""
+        j, observed = link.variable, self.measurements.values[:, link.variable]
+        values = self.prediction(j).quantile(deviations).clip(*self.bounds(j))
+        values = link(np.where(observed == self.measurements.repeats[j].spike, observed, values))
+        right = observed[self.probability[:, j] <= SUSPECT_ABOVE]
+        return (
+            values.clip(0.0)
+            if link != Link(j) and np.fmin.reduce(link(right), initial=0) >= 0
+            else values
+        )
+
+    def deviation(self, j: int) -> Floats:
+        x = self.measurements.values[:, j]
+        return np.where(
+            x == self.measurements.repeats[j].spike, 0.0, self.prediction(j).deviation(x)
+        )
+
+
+def _groups(sample: Floats, chosen: Integers) -> list[Integers]:
+    """Groups of related variables: each grows by the one that is most like a member."""
+    ranks = np.nan_to_num(np.array([relative_ranks(sample[:, j]) for j in chosen]) - 0.5)
+    ranks /= np.linalg.norm(ranks, axis=1, keepdims=True) + 1e-9
+    likeness, free, groups = np.abs(ranks @ ranks.T), np.ones(len(chosen), bool), []
+    np.fill_diagonal(likeness, 0.0)
+    for size in map(len, np.array_split(chosen, -(-len(chosen) // _GROUP_SIZE))):
+        members, nearest = list[int](), likeness[:, free].max(axis=1)
+        while len(members) < size:
+            members.append(int(np.where(free, nearest, -1).argmax()))
+            free[members[-1]] = False
+            nearest = likeness[members].max(axis=0)
+        groups.append(np.sort(chosen[members]))
+    return groups

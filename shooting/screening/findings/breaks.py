@@ -1,0 +1,175 @@
+"""Broken rules. A rule names the row, and the other evidence chooses the cell where it can."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from shooting.kernels import Booleans, Floats, Integers
+from shooting.number_text import in_full
+from shooting.screening.evidence import Evidence
+from shooting.screening.findings import finding as kinds
+from shooting.screening.findings.finding import Finding, Line, lines_of
+from shooting.screening.findings.keys import contradicted_values
+from shooting.screening.rows.judgement import SUSPECT_ABOVE
+from shooting.screening.rules.rule import Fixed, Key, Order, Range, Rule, Sum
+from shooting.wording import named, quoted
+
+# A cell is blamed if it has this share of the evidence (after Fellegi and Holt 1976).
+_CHOSEN = 0.85
+# How much likelier a cell is to be wrong if one slip of the pen would explain it, and for each
+# further sum that it would mend.
+_ONE_SLIP, _OTHER_SUM = 20.0, 300.0
+_OFF = 3.0  # Scales
+
+
+class Breaks:
+    def __init__(self, evidence: Evidence) -> None:
+        self.evidence, self.found = evidence, evidence.measurements
+        self.layout = layout = self.found.layout
+        self.broken = {rule: rule.broken(layout) for rule in self.found.rules}
+        self._tolerance = {r: r.tolerance(layout) for r in self.broken if isinstance(r, Sum)}
+
+    def findings(self, rule: Rule, open_rows: Booleans) -> Iterator[Finding]:
+        """Those of a key come from `repeated_keys`."""
+        rows = np.flatnonzero(self.broken[rule] & open_rows)
+        if not len(rows) or isinstance(rule, Key):
+            return
+        if isinstance(rule, Fixed):
+            yield from contradicted_values(self.layout, rule, rows, self.broken)
+        elif isinstance(rule, Range):
+            values = self.layout.columns[rule.column].numbers[rows]
+            for _, alike in pd.Series(rows).groupby(values):
+                lines, reason = lines_of(alike, rule.column), self._breaking(alike.iloc[0], rule)
+                yield Finding(kinds.RANGE, lines, reason, rule.columns, size=3.0, rule=rule)
+        else:
+            each = self._sums(rule, rows) if isinstance(rule, Sum) else self._orders(rule, rows)
+            yield from self._joined(dict(zip(rows.tolist(), each, strict=True)))
+
+    def value_by_sum(self, row: int, name: Hashable) -> float | None:
+        """What a sum gives a cell that breaks it or is unreadable, if no other cell is suspect."""
+        for rule, variables in self.found.sums.items():
+            if name in rule.columns:
+                others = [j for j, n in zip(variables, rule.columns, strict=True) if n != name]
+                lacking = self.broken[rule][row] or np.isnan(self.layout.columns[name].numbers[row])
+                alone = (self.evidence.probability[row, others] <= SUSPECT_ABOVE).all()
+                if lacking and alone and not np.isnan(value := self._implied(rule, name, row)):
+                    return value
+        return None
+
+    def _implied(self, rule: Sum, name: Hashable, row: int) -> float:
+        """With the digits of the other cells."""
+        value = float(rule.implied(self.layout, name, np.array([row]))[0])
+        step = min(self.layout.columns[other].step for other in rule.columns)
+        return round(value, round(-np.log10(step))) + 0.0 if step else float(f"{value:.12g}")
+
+    def _breaking(self, row: int, rule: Rule) -> str:
+        cells = " and ".join(f"{quoted(n)} is {self.layout.cell(row, n)}" for n in rule.columns)
+        return f"{cells}, which breaks the rule {quoted(rule.text)}."
+
+    def _joined(self, findings: dict[int, Finding]) -> Iterator[Finding]:
+        """Breaks at successive times of one unit are one question."""
+        panel = self.layout.panel
+        places = np.flatnonzero(np.isin(panel.order, list(findings)) & bool(panel.time))
+        rows = panel.order[places]
+        apart = (np.diff(places) > 1) | (np.diff(panel.units[rows]) != 0)
+        for together in filter(len, np.split(rows, 1 + np.flatnonzero(apart))):
+            first, *more = (findings.pop(row) for row in together.tolist())
+            lines = tuple(line for each in (first, *more) for line in each.lines)
+            again = f" It is broken in {len(together):,} successive rows." * bool(more)
+            yield replace(first, lines=lines, reason=first.reason + again)
+        yield from findings.values()
+
+    def _sums(self, rule: Sum, rows: Integers) -> Iterator[Finding]:
+        weights = np.array([self._weight(rule, name, rows) for name in rule.columns])
+        excesses, chances = rule.excess(self.layout)[rows], (weights / weights.sum(axis=0)).T
+        for row, excess, shares in zip(rows.tolist(), excesses, chances, strict=True):
+            size = in_full(float(f"{abs(excess):.6g}"))
+            kind, reason = kinds.SUM, f"The rule {quoted(rule.text)} is off by {size}."
+            if lines := self._swap(rule, row, excess):
+                kind = kinds.SWAP
+                reason += f" It holds if {named([line.column for line in lines])} change places."
+            elif shares.max() >= _CHOSEN:
+                name = rule.columns[shares.argmax()]
+                lines = (Line(row, name, self._implied(rule, name, row)),)
+                reason += f" The other evidence points to {quoted(name)}."
+            else:
+                lines = self._unchosen(row, rule, shares)
+                doubted = [rule.columns[at] for at in np.argsort(-shares) if shares[at] > 0.05]
+                reason += f" It may be {named(doubted or rule.columns).replace(' and “', ' or “')}."
+            yield Finding(kind, lines, reason, rule.columns, rule=rule)
+
+    def _swap(self, rule: Sum, row: int, excess: float) -> tuple[Line, ...]:
+        """The two cells whose exchange mends a sum, if there are such."""
+        columns, signs = [self.layout.columns[name] for name in rule.columns], np.array(rule.signs)
+        x, tolerance = np.array([c.numbers[row] for c in columns]), self._tolerance[rule][row]
+        mended = np.abs(excess - (signs[:, None] - signs) * (x[:, None] - x)) <= tolerance
+        # A tiny discrepancy is mended by chance.
+        if mended.sum() != 2 or abs(excess) < 8 * max(tolerance, columns[0].step):
+            return ()
+        a, b = np.argwhere(mended)[0]
+        return Line(row, rule.columns[a], float(x[b])), Line(row, rule.columns[b], float(x[a]))
+
+    def _weight(self, rule: Sum, name: Hashable, rows: Integers) -> Floats:
+        """How much better the value that the sum implies fits than the one that stands there."""
+        x, implied = self.layout.columns[name].numbers[rows], rule.implied(self.layout, name, rows)
+        weight = _ONE_SLIP ** np.array(list(map(_is_one_slip, x, implied)))
+        if name in self.found.variables.carriers:
+            j, series = self.found.variables.links[name].variable, self.evidence.series
+            # A total's row says no more than the sum does.
+            own = self.evidence.prediction(j)[rows] if j not in self.found.totals else None
+            if own is None and series is not None:
+                own = series.prediction()[rows, j]
+            if own is not None:
+                weight *= np.nan_to_num(own.density(implied) / own.density(x), nan=1).clip(
+                    1e-30, 1e30
+                )
+            weight[(implied < 0) & (self.evidence.bounds(j)[0] >= 0)] *= 1e-6
+        for other, tolerance in self._tolerance.items():
+            if other != rule and name in other.columns:
+                miss = np.abs(other.implied(self.layout, name, rows) - implied)
+                weight[miss <= 2 * tolerance[rows]] *= _OTHER_SUM
+                weight[miss > 2 * tolerance[rows]] /= _ONE_SLIP
+        return weight
+
+    def _orders(self, rule: Order, rows: Integers) -> Iterator[Finding]:
+        odds, far = np.ones((len(rows), 2)), np.zeros((len(rows), 2), bool)
+        for side, name in enumerate(rule.columns):
+            if (j := self.found.variable(name)) is not None:
+                chance, z = self.evidence.probability[rows, j], self.evidence.deviation(j)[rows]
+                odds[:, side] = chance / (1 - chance + 1e-9) + 1e-3
+                far[:, side] = (-z if side else z) > _OFF
+        for row, own, is_far in zip(rows.tolist(), odds, far, strict=True):
+            kind, shares = kinds.ORDER, own / own.sum()
+            lines: tuple[Line, ...] = Line(row, rule.low), Line(row, rule.high)
+            if (own > 1).all():
+                low, high = (self.layout.written(row, name) for name in rule.columns)
+                if self._fits(row, rule.low, high) and self._fits(row, rule.high, low):
+                    kind, lines = kinds.SWAP, (Line(row, rule.low, high), Line(row, rule.high, low))
+            elif shares.max() >= _CHOSEN and is_far[shares.argmax()]:
+                lines = (lines[shares.argmax()],)
+            else:
+                lines = self._unchosen(row, rule, shares)
+            yield Finding(kind, lines, self._breaking(row, rule), rule.columns, rule=rule)
+
+    def _fits(self, row: int, name: Hashable, value: object) -> bool:
+        prediction = self.evidence.prediction(self.found.variables.links[name].variable)[row]
+        return bool(abs(prediction.deviation(np.array(value, float))) < _OFF)
+
+    def _unchosen(self, row: int, rule: Rule, shares: Floats) -> tuple[Line, ...]:
+        """The line for the whole row. Its cells share the blame, and none is a suspect."""
+        for name, share in zip(rule.columns, shares, strict=True):
+            if (j := self.found.variable(name)) is not None:
+                self.evidence.probability[row, j] = min(share, SUSPECT_ABOVE)
+        return (Line(row),)
+
+
+def _is_one_slip(written: float, meant: float) -> bool:
+    """A digit changed, added, dropped or swapped with the next, or the decimal point moved."""
+    a, b = (f"{abs(value):.10g}" for value in (written, meant))
+    if a.replace(".", "").strip("0") == b.replace(".", "").strip("0"):
+        return True
+    while a[:1] and a[:1] == b[:1]:
+        a, b = a[1:], b[1:]
+    return a[1:] in (b, b[1:]) or a == b[1:] or a == b[1:2] + b[:1] + b[2:]

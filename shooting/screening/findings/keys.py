@@ -1,0 +1,74 @@
+"""Rows that share a key, and values that the other rows of their group contradict."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from shooting.kernels import Booleans, Integers
+from shooting.screening.evidence import Evidence
+from shooting.screening.findings.finding import FIXED, KEY, Finding, Line, lines_of
+from shooting.screening.findings.times import meant_time
+from shooting.screening.layout.layout import Layout
+from shooting.screening.rules.rule import Fixed, Key, Rule
+from shooting.wording import named, quoted
+
+_WORSE = 3.0  # Times as far from the series as the other row
+
+
+def repeated_keys(evidence: Evidence, rule: Key, broken: Booleans) -> Iterator[Finding]:
+    layout, rows = evidence.measurements.layout, np.flatnonzero(broken)
+    for _, together in pd.Series(rows).groupby(rule.groups(layout)[rows]) if len(rows) else ():
+        own = together.tolist()
+        key = " and ".join(f"{quoted(name)} {layout.cell(own[0], name)}" for name in rule.columns)
+        reason = f"There is more than one row with {key}: {layout.rows(own)}."
+        timed = len(own) == 2 and {*layout.panel.time} & {*rule.columns}
+        if timed and (line := _at_another_time(evidence, own)):
+            others = tuple(row for row in own if row != line.row)
+            reason += f" Only {layout.rows(list(others))} fits that time."
+            yield Finding(KEY, (line,), reason, rule.columns, others, rule=rule)
+        elif len(own) > 1:
+            yield Finding(KEY, lines_of(own), reason, rule.columns, rule=rule)
+
+
+def _at_another_time(evidence: Evidence, rows: list[int]) -> Line | None:
+    """The time of the row that fits its series much worse, if a slip in the year explains it."""
+    found, series = evidence.measurements, evidence.series
+    if series is None:
+        return None
+    z = np.abs(series.prediction()[rows].deviation(found.values[rows]))
+    off = np.nan_to_num(pd.DataFrame(z).mean(axis=1).to_numpy())
+    worse, time = rows[off.argmax()], found.layout.columns[found.layout.panel.time[0]]
+    meant = (
+        meant_time(found.layout, time, worse) if off.max() > _WORSE * max(off.min(), 1) else None
+    )
+    return None if meant is None else Line(worse, time.name, meant)
+
+
+def contradicted_values(
+    layout: Layout, rule: Fixed, rows: Integers, broken: Mapping[Rule, Booleans]
+) -> Iterator[Finding]:
+    column, groups = layout.columns[rule.column], rule.groups(layout)
+    usual, agreeing, size = rule.usual(layout)
+    siblings = [each for each in broken if isinstance(each, Fixed) and each.owners == rule.owners]
+    # The owner is borne out by its other rules, or by the row's place in its series.
+    sure = len(siblings) > 1 or (rule.owners == layout.panel.unit and bool(layout.panel.time))
+    members = pd.Series(np.arange(len(groups))).groupby(groups).indices
+    for _, together in pd.Series(rows).groupby([groups[rows], column.codes[rows]]):
+        row, peers = together.iloc[0], members[groups[together.iloc[0]]]
+        peers = peers[(column.codes[peers] >= 0) & (column.codes[peers] != column.codes[row])]
+        other = int(peers[np.argmax(column.codes[peers] == usual[row])])
+        owner = ", ".join(f"{quoted(name)} {layout.cell(row, name)}" for name in rule.owners)
+        reason = (
+            f"{quoted(rule.column)} is {layout.cell(row, rule.column)}, but "
+            f"{layout.cell(other, rule.column)} in {agreeing[row]:,} of the {size[row]:,} rows "
+            f"with {owner}."
+        )
+        alone = sum(broken[each][row] for each in siblings) == 1
+        if sure and alone and 2 * agreeing[row] > size[row]:
+            right = column.levels[[usual[row]]].tolist()[0]
+            lines = lines_of(together, rule.column, right)
+        else:
+            lines = lines_of(together)
+            reason += f" Either that or {named(rule.owners)} is wrong."
+        yield Finding(FIXED, lines, reason, rule.columns, (other,), rule=rule)

@@ -1,0 +1,169 @@
+"""Successive cells of a column that are wrong in the same way."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from shooting.kernels import Booleans, Floats, Integers
+from shooting.number_text import in_full
+from shooting.screening import conversions
+from shooting.screening.conversions import Conversion
+from shooting.screening.evidence import Evidence
+from shooting.screening.findings.finding import RUN, SHIFT, STUCK, Finding, Line
+from shooting.screening.findings.suspects import WHOLE_ROW
+from shooting.screening.measurements import Measurements
+from shooting.screening.rows.judgement import SUSPECT_ABOVE
+from shooting.screening.series.evidence import Run
+from shooting.screening.series.stretches import NAMED_FROM
+from shooting.wording import counted, named, quoted
+
+_RATE, _STRAY_RATE = 1e-5, 0.005
+_BETTER = 2.0
+_FEWEST, _REACH = 3, 200
+_DOUBTED, _FAR = 0.2, 2.5
+_ANY_FACTOR = [Conversion(factor, 0.0, 0.005) for factor in np.geomspace(1 / 30, 30, 46)]
+
+
+def of_series(found: Measurements, runs: Sequence[Run]) -> Iterator[Finding]:
+    """Columns that go wrong in the same rows are one question."""
+    alike: dict[tuple[str, bytes], list[Finding]] = {}
+    for run in runs:
+        each = _of_stretch(found, run)
+        alike.setdefault((each.kind, run.rows.tobytes()), []).append(each)
+    for first, *more in alike.values():
+        names = [each.lines[0].column for each in more]
+        reason = f"{first.reason} So it is with {named(names)}." if more else first.reason
+        lines = tuple(line for each in (first, *more) for line in each.lines)
+        yield replace(first, lines=lines, reason=reason)
+
+
+def _of_stretch(found: Measurements, run: Run) -> Finding:
+    stretch, layout = run.stretch, found.layout
+    name, rows = found.variables.carriers[run.variables[0]], run.rows.tolist()
+    if stretch.stuck:
+        value = layout.cell(rows[0], name)
+        reason = (
+            f"{quoted(name)} stays at {value} for {counted(len(rows) + 1, 'successive value')}"
+            f"{_whose(found, rows)}, while it changes before and after."
+        )
+        lines = _lines(found, run.rows, run.variables, None)
+        return Finding(STUCK, lines, reason, others=(run.before,) if run.before is not None else ())
+    chance = stretch.odds / (1 + stretch.odds)
+    return _run(found, run.rows, run.variables, stretch.conversion, chance, stretch.size)
+
+
+def batches(evidence: Evidence, free: Booleans) -> Iterator[Finding]:
+    """Neighbours, in time or else in the file, that one conversion would put right."""
+    found, panel = evidence.measurements, evidence.measurements.layout.panel
+    order = panel.order if panel.time else np.arange(len(free))
+    apart = np.append(True, np.diff(panel.units[order]) != 0) if panel.time else order == 0
+    # A row that is wrong in many cells is no part of one column's batch.
+    free = free & ((evidence.probability > SUSPECT_ABOVE).sum(axis=1, keepdims=True) < WHOLE_ROW)
+    for j in np.flatnonzero((evidence.probability > _DOUBTED).any(axis=0)).tolist():
+        x = found.values[order, j]
+        known = ~np.isnan(x) & (x != 0) & (x != found.repeats[j].spike) & free[order, j]
+        rows, units = order[known], apart.cumsum()[known]
+        doubted, z = evidence.probability[rows, j] > _DOUBTED, evidence.deviation(j)[rows]
+        far = np.sign(z) * (doubted | (np.abs(z) > _FAR))
+        pairs = (far[1:] * far[:-1] > 0) & (doubted[1:] | doubted[:-1]) & (np.diff(units) == 0)
+        # Where neighbours are alike anyway, several of them count as one.
+        usual = np.where(far == 0, z, 0.0)
+        alike = float(np.clip(usual[1:] @ usual[:-1] / (usual @ usual + 1e-9), 0.0, 0.9))
+        done = 0
+        for seed in np.flatnonzero(pairs).tolist():
+            if seed >= done:
+                near = np.arange(max(seed - _REACH, done), min(seed + _REACH, len(rows)))
+                near = near[units[near] == units[seed]]
+                if batch := _batch(
+                    evidence, j, rows[near], seed - near[0], (1 - alike) / (1 + alike)
+                ):
+                    done = near[0] + batch[0]
+                    yield batch[1]
+
+
+def _batch(
+    evidence: Evidence, j: int, rows: Integers, seed: int, weight: float
+) -> tuple[int, Finding] | None:
+    """The best stretch around the seed and the row after it, and where it stops."""
+    found = evidence.measurements
+    x, prediction = found.values[rows, j], evidence.prediction(j)[rows]
+    tried = [*conversions.of_runs(found.variables.names[j]), *_ANY_FACTOR]
+    alone = prediction.density(x) * found.by_digits(j)[
+        rows
+    ] + _STRAY_RATE * prediction.error_density(x)
+    gains = np.log([prediction.density(each.undo(x)) / each.factor / alone for each in tried])
+    # A cell that is better as it stands is not swept along by its neighbours.
+    gains = np.where(gains < -_BETTER, -1e6, gains)
+    sums = weight * np.column_stack([np.zeros(len(tried)), gains.cumsum(axis=1)])
+    starts, stops = (
+        sums[:, : seed + 1].argmin(axis=1),
+        seed + 2 + sums[:, seed + 2 :].argmax(axis=1),
+    )
+    each = np.arange(len(tried))
+    log_odds = sums[each, stops] - sums[each, starts] + np.log([_RATE * c.share for c in tried])
+    best, total = int(log_odds.argmax()), np.logaddexp.reduce(log_odds)
+    at = slice(starts[best], stops[best])
+    deviations = prediction.deviation(x)[at]
+    if (
+        total < 0
+        or not _FEWEST <= len(deviations) < len(rows)
+        or np.median(np.abs(deviations)) < _FAR
+    ):
+        return None
+    named = tried[best] not in _ANY_FACTOR and log_odds[best] > np.log(NAMED_FROM) + total
+    # Without a known factor, it may as well be a group of its own.
+    chance = min(1 / (1 + np.exp(-total)), 0.99 if named else 0.8)
+    variables, size = np.full(len(deviations), j), float(np.abs(deviations).max())
+    return stops[best], _run(
+        found, rows[at], variables, tried[best] if named else None, chance, size
+    )
+
+
+def _run(
+    found: Measurements,
+    rows: Integers,
+    variables: Integers,
+    conversion: Conversion | None,
+    chance: float,
+    size: float,
+) -> Finding:
+    name, x = found.variables.carriers[variables[0]], found.values[rows, variables]
+    subject = (
+        f"{counted(len(rows), 'successive value')} of {quoted(name)}{_whose(found, rows.tolist())}"
+    )
+    if conversion is None:
+        span = " to ".join(
+            dict.fromkeys(in_full(float(f"{end:.6g}")) for end in (x.min(), x.max()))
+        )
+        reason = f"{subject} stand apart at {span}, unlike those around them."
+        return Finding(
+            SHIFT,
+            _lines(found, rows, variables, None),
+            reason,
+            probability=chance,
+            size=1 + np.log10(size),
+        )
+    right = conversions.as_precise_as(conversion.undo(x), found.steps[variables[0]])
+    lines = _lines(found, rows, variables, right)
+    return Finding(
+        RUN, lines, f"{subject} are {conversion.text}.", probability=chance, size=1 + np.log10(size)
+    )
+
+
+def _lines(
+    found: Measurements, rows: Integers, variables: Integers, right: Floats | None
+) -> tuple[Line, ...]:
+    names, links = found.variables.carriers, found.variables.links
+    return tuple(
+        Line(int(row), names[j], None if right is None else float(links[names[j]](right[at])))
+        for at, (row, j) in enumerate(zip(rows, variables, strict=True))
+    )
+
+
+def _whose(found: Measurements, rows: Sequence[int]) -> str:
+    layout = found.layout
+    if not layout.panel.time or rows[0] == rows[-1]:
+        return ""
+    unit = f"{layout.unit_of(rows[0])}, " * bool(layout.panel.unit)
+    return f" ({unit}{layout.time_of(rows[0])} to {layout.time_of(rows[-1])})"

@@ -1,0 +1,99 @@
+"""Dates far from all others, and periods that fall between those of the other units."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from shooting.data.column_roles import DATE, TIME
+from shooting.kernels import Booleans, Floats, Integers
+from shooting.number_text import in_full
+from shooting.screening.findings import finding as kinds
+from shooting.screening.findings.finding import Finding, lines_of
+from shooting.screening.layout.columns import Column
+from shooting.screening.layout.layout import Layout
+from shooting.wording import quoted
+
+# A time is astray beyond a gap of so many usual ones. The gap must also be as long as the others'
+# range or, where they come at regular steps, this share of it.
+_GAPS_AWAY, _RANGE_AWAY = 10.0, 0.1
+# Periods are shared if they hold so many rows, and then one with a tenth of that is rare.
+_SHARED_PERIOD = 8
+_MOST_ASTRAY = 0.02
+
+
+def stray_times(layout: Layout) -> Iterator[Finding]:
+    for column in layout.with_role(DATE, TIME):
+        if not (column.is_date or column.is_numeric) or len(column.levels) < 4:
+            continue
+        times, counts = np.unique(column.numbers[~np.isnan(column.numbers)], return_counts=True)
+        in_series = column.name in layout.panel.time[:1]
+        astray = _far(times, counts, in_series)
+        if (column.name,) == layout.panel.time:
+            astray |= _between_periods(times, counts)
+        for time in times[astray]:
+            rows, (first, last) = np.flatnonzero(column.numbers == time), times[~astray][[0, -1]]
+            ends = (in_full(column.value(end)).replace(",", "") for end in (first, last))
+            why = "The other rows run from {} to {}".format(*ends)
+            why = "No other unit has that time" if first < time < last else why
+            reason = f"{quoted(column.name)} is {layout.cell(rows[0], column.name)}. {why}."
+            meant = meant_time(layout, column, rows[0]) if len(rows) == 1 else None
+            yield Finding(kinds.TIME, lines_of(rows, column.name, meant), reason)
+
+
+def _far(times: Floats, counts: Integers, in_series: bool) -> Booleans:
+    before, few = counts.cumsum() - counts, max(_MOST_ASTRAY * counts.sum(), 1)
+    inner = times[(before + counts > few) & (counts.sum() - before > few)]
+    if len(inner) < 3:
+        return np.zeros(len(times), bool)
+    gaps, (usual, long) = np.diff(times), np.quantile(np.diff(inner), [0.5, 0.95])
+    share = _RANGE_AWAY if in_series and long <= 4 * usual else 1.0
+    wide = gaps > max(_GAPS_AWAY * long, share * np.ptp(inner))
+    low = times[:-1][wide & (times[1:] <= inner[0])].max(initial=-np.inf)
+    high = times[1:][wide & (times[:-1] >= inner[-1])].min(initial=np.inf)
+    return (times <= low) | (times >= high)
+
+
+def _between_periods(times: Floats, counts: Integers) -> Booleans:
+    """The rare times that are off the step of the shared ones, and next to none of them."""
+    typical = np.median(np.repeat(counts, counts))
+    rare, none = counts <= max(typical / 10, 1), np.zeros(len(times), bool)
+    few = counts[rare].sum() <= max(_MOST_ASTRAY * counts.sum(), 1)
+    if typical < _SHARED_PERIOD or not few or (~rare).sum() < 3:
+        return none
+    step = np.median(gaps := np.diff(times[~rare]))
+    if np.isclose(gaps, step, rtol=0.1).mean() <= 0.8:
+        return none
+    # One unit may well go on for longer than the others.
+    steps = np.isclose(np.diff(times), step, rtol=0.1)
+    return rare & ~np.append(steps, False) & ~np.append(False, steps)
+
+
+def meant_time(layout: Layout, column: Column, row: int) -> object:
+    """The one time that the row's unit lacks, and that a slip in the year would turn into this."""
+    panel, times = layout.panel, column.numbers
+    mine = panel.units == panel.units[row]
+    own = np.unique(times[mine & (times != times[row]) & ~np.isnan(times)])
+    if (column.name,) != panel.time or len(own) < 2:
+        return None
+    step, fitting = np.median(np.diff(own)), []
+    for time in _in_other_years(column, row):
+        # It lies a step from one of the unit's times: in a gap, or where other units have rows.
+        next_to_one = np.isclose(np.abs(own - time).min(), step, rtol=0.2)
+        if next_to_one and (time in times[~mine] if panel.unit else own[0] < time < own[-1]):
+            fitting.append(time)
+    return column.value(fitting[0]) if len(fitting) == 1 else None
+
+
+def _in_other_years(column: Column, row: int) -> Iterator[float]:
+    """The time with one digit of its year changed, or two swapped."""
+    written = column.value(column.numbers[row])
+    year = f"{written.year:04}" if isinstance(written, pd.Timestamp) else f"{written:.0f}"
+    swapped = {year[:at] + year[at + 1] + year[at] + year[at + 2 :] for at in range(len(year) - 1)}
+    changed = {f"{year[:at]}{new}{year[at + 1 :]}" for at in range(len(year)) for new in range(10)}
+    for other in (swapped | changed) - {year} if year.isdigit() else ():
+        if isinstance(written, pd.Timestamp):
+            days = [np.datetime64(f"{each}-{written:%m}-01").astype(int) for each in (other, year)]
+            yield column.numbers[row] + days[0] - days[1]
+        else:
+            yield float(other)

@@ -1,0 +1,1 @@
+"""What the columns are, whose each row is, and when it was taken."""

@@ -1,0 +1,180 @@
+"""The ways in which a table might give the time."""
+
+import calendar
+import re
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from shooting.data.column_roles import CATEGORY, DATE, IDENTIFIER, MEASUREMENT, date_part, words
+from shooting.errors import InputError
+from shooting.kernels import Floats
+from shooting.screening.layout.columns import Column
+from shooting.wording import named
+
+_TIME_WORD = re.compile(
+    r"(time|date|year|month|week|day|hour|minute|second|visit|wave|period|age|session|round"
+    r"|occasion|instance|quarter|season|cycle|step|zeit|temps|tiempo)s?|t|yr|wk"
+    r"|(age|time|study|visit|obs)(days?|months?|mos|years?|yrs|weeks?|point|num|stamp)"
+)
+_DAYS_IN = {"week": 7.0, "day of the year": 1.0, "day": 1.0, "time of day": 1.0}
+_DAYS_IN |= {"hour": 1 / 24, "minute": 1 / 1440}
+_MONTHS = {name.lower(): at for at, name in enumerate(calendar.month_abbr) if name}
+_OF_DAY = re.compile(r"(\d\d?):(\d\d)(?::(\d\d))?")
+_MOST_CLOCKS = 6
+_FEWEST_IN_NAMES = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Clock:
+    names: tuple[Hashable, ...]
+    times: Floats
+    certainty: int
+    """2 for a date, 1 if its name speaks of time, and 0 if only its values might."""
+    in_days: bool = False
+
+
+def clocks(columns: Mapping[Hashable, Column]) -> list[Clock]:
+    """The likeliest first."""
+    found = sorted(_candidates(columns), key=lambda clock: -clock.certainty)
+    return [clock for clock in found if _varies(clock.times)][:_MOST_CLOCKS]
+
+
+def clock_of(chosen: Sequence[Column]) -> Clock:
+    """The clock that the user names: one column, or the parts of a date."""
+    names = tuple(column.name for column in chosen)
+    if len(chosen) > 1:
+        times = _from_parts(_parts(chosen)) if len(_parts(chosen)) == len(chosen) else None
+    elif chosen[0].is_date or chosen[0].is_numeric:
+        times = chosen[0].numbers
+    else:
+        times = _natural_ranks(chosen[0])
+    if times is None:
+        raise InputError(
+            f"{named(names)} cannot give the time; choose one column of dates, numbers or numbered "
+            "labels, or the parts of a date."
+        )
+    return Clock(names, times, 2, len(chosen) > 1 or chosen[0].is_date)
+
+
+def times_in_names(names: Sequence[Hashable]) -> list[dict[Hashable, float]]:
+    """Groups of columns such as "2019", "2020", … or "week 1", "week 2", …, with their times."""
+    groups: dict[str, dict[Hashable, float]] = {}
+    for name in names:
+        numbers, stem = re.findall(r"\d+", str(name)), re.sub(r"\d+", "#", str(name))
+        if numbers and re.fullmatch(r"(19|20)\d\d", numbers[0]):
+            parts = [int(number) for number in numbers[1:3] if len(number) <= 2]
+            time = int(numbers[0]) + sum(
+                n / size for n, size in zip(parts, (12, 372), strict=False)
+            )
+            groups.setdefault(stem, {})[name] = time
+        elif len(numbers) == 1 and _speaks_of_time(name):
+            groups.setdefault(stem, {})[name] = float(numbers[0])
+    return [group for group in groups.values() if len(set(group.values())) >= _FEWEST_IN_NAMES]
+
+
+def _candidates(columns: Mapping[Hashable, Column]) -> Iterator[Clock]:
+    parts = _parts(list(columns.values()))
+    of_day = {part: parts[part] for part in ("hour", "minute", "time of day") if part in parts}
+    for column in columns.values():
+        if column.is_date:
+            yield Clock((column.name,), column.numbers, 2, True)
+            if of_day and not np.nansum(column.numbers % 1):
+                yield _composite({"date": column} | of_day)
+    parts.pop("date", None)
+    if len(parts) > 1:
+        yield _composite(parts)
+    periods = {name for group in times_in_names(list(columns)) for name in group}
+    for column in (column for name, column in columns.items() if name not in periods):
+        spoken = _speaks_of_time(column.name)
+        if column.is_numeric and (spoken or column.role == DATE):
+            yield Clock((column.name,), column.numbers, 1 + (column.role == DATE))
+        elif column.is_numeric and column.role in (MEASUREMENT, IDENTIFIER):
+            if _is_regular(column):
+                yield Clock((column.name,), column.numbers, 0)
+        elif column.role in (CATEGORY, IDENTIFIER, DATE) and not column.is_date:
+            ranks = _natural_ranks(column) if spoken or column.role == DATE else None
+            if ranks is not None:
+                yield Clock((column.name,), ranks, 1)
+
+
+def _speaks_of_time(name: Hashable) -> bool:
+    return any(map(_TIME_WORD.fullmatch, words(name)))
+
+
+def _varies(times: Floats) -> bool:
+    return bool(((times > np.fmin.reduce(times)) & (times < np.fmax.reduce(times))).any())
+
+
+def _is_regular(column: Column) -> bool:
+    """Evenly spaced whole numbers, each about as common as the next, as periods are."""
+    if column.step != 1 or len(column.levels) < 3:
+        return False
+    gaps, counts = np.diff(column.levels.to_numpy(float)), np.bincount(column.codes + 1)[1:]
+    return bool((gaps == np.median(gaps)).mean() > 0.8 and counts.max() <= 2 * np.median(counts))
+
+
+def _parts(columns: Sequence[Column]) -> dict[str, Column]:
+    parts: dict[str, Column] = {}
+    for column in columns:
+        part = None
+        if column.is_date:
+            part = "date"
+        elif column.is_numeric and column.role == DATE:
+            part = date_part(column.name, column.numbers[~np.isnan(column.numbers)])
+        elif not column.is_numeric and _speaks_of_time(column.name) and len(column.levels):
+            if all(_OF_DAY.fullmatch(str(level)) for level in column.levels):
+                part = "time of day"
+            elif all(str(level)[:3].lower() in _MONTHS for level in column.levels):
+                part = "month"
+        if part not in (None, "weekday"):
+            parts.setdefault(str(part), column)
+    # The finest division of the year makes the coarser ones needless.
+    if "month" in parts:
+        parts = {p: c for p, c in parts.items() if p not in ("quarter", "day of the year")}
+    if "day" in parts and "month" in parts:
+        parts.pop("week", None)
+    return parts
+
+
+def _composite(parts: Mapping[str, Column]) -> Clock:
+    return Clock(tuple(column.name for column in parts.values()), _from_parts(parts), 2, True)
+
+
+def _from_parts(parts: Mapping[str, Column]) -> Floats:
+    """In days. A table without a year is taken to lie in a leap year."""
+    values = {part: _part_numbers(column) for part, column in parts.items()}
+    days = sum(values[part] * size for part, size in _DAYS_IN.items() if part in values)
+    if "date" in values:
+        return values["date"] + days
+    months = 12 * (values.get("year", 2000.0) - 1970) + values.get("month", 1.0) - 1
+    months = np.asarray(months + 3 * (values.get("quarter", 1.0) - 1))
+    known = np.abs(months) < 1e6
+    starts = np.where(known, months, 0).astype("i8").astype("M8[M]").astype("M8[D]").astype(float)
+    return np.where(known, starts, np.nan) + days
+
+
+def _part_numbers(column: Column) -> Floats:
+    if column.is_numeric or column.is_date:
+        return column.numbers
+    numbers = []
+    for level in map(str, column.levels):
+        if found := _OF_DAY.fullmatch(level):
+            hour, minute, second = (int(part or 0) for part in found.groups())
+            numbers.append((hour + minute / 60 + second / 3600) / 24)
+        else:
+            numbers.append(_MONTHS[level[:3].lower()])
+    return np.append(numbers, np.nan)[column.codes]
+
+
+def _natural_ranks(column: Column) -> Floats | None:
+    """The order of labels such as "V1", …, "V10" or "2019 Q3", which differ only in numbers."""
+    labels = [str(level) for level in column.levels]
+    if len({re.sub(r"\d+", "#", label) for label in labels}) != 1:
+        return None
+    numbers = [tuple(map(int, re.findall(r"\d+", label))) for label in labels]
+    # In 3/2019 the year comes last, but counts first.
+    keys = [(max(each, default=0) * (max(each, default=0) > 1500), *each) for each in numbers]
+    ranks = np.argsort(sorted(range(len(keys)), key=keys.__getitem__))
+    return np.append(ranks.astype(float), np.nan)[column.codes]

@@ -1,0 +1,119 @@
+"""A table's numbers, and what is known of them before any is judged."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from shooting.data.column_roles import CATEGORY, DATE, MEASUREMENT, TIME, UNIT
+from shooting.kernels import Booleans, Floats, Integers
+from shooting.screening.layout.columns import decimal_step
+from shooting.screening.layout.layout import Layout
+from shooting.screening.rows.repeats import Repeats
+from shooting.screening.rules.rule import Rule, Sum
+from shooting.screening.series.evidence import SeriesEvidence
+from shooting.screening.variables import Variables
+
+# With more units than this, their series speak for them, and the model of rows leaves them out.
+_MOST_UNITS = 30
+_OFF_THE_GRID = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    layout: Layout
+    rules: Sequence[Rule]
+    variables: Variables
+    values: Floats
+    """Rows × variables."""
+    codes: Integers
+    """Rows × factors."""
+    repeats: tuple[Repeats, ...]
+
+    @classmethod
+    def of(cls, layout: Layout, rules: Sequence[Rule]) -> "Measurements":
+        bearings, panel = layout.bearings, layout.panel
+        measured = {
+            column.name: column.numbers
+            for column in layout.with_role(MEASUREMENT)
+            if column not in bearings
+            and np.fmin.reduce(column.numbers) < np.fmax.reduce(column.numbers)
+        }
+        units = panel.units.max() + 1
+        most = units / 2 if panel.time and units > _MOST_UNITS else len(layout.table) / 2
+        factors = [c for c in layout.with_role(CATEGORY, UNIT, DATE, TIME) if not c.is_date]
+        factors = [c for c in factors if 1 < len(c.levels) <= max(most, 2)]
+        variables = Variables.of(
+            measured, {c.name: c.levels for c in factors}, layout.table.columns
+        )
+        values = variables.from_numbers(measured, len(layout.table))
+        codes = np.array([column.codes for column in factors], np.int64).reshape(-1, len(values)).T
+        return cls(layout, rules, variables, values, codes, Repeats.of_table(values))
+
+    def variable(self, name: Hashable) -> int | None:
+        link = self.variables.links.get(name)
+        return None if link is None else link.variable
+
+    @cached_property
+    def sums(self) -> dict[Sum, list[int]]:
+        """The sums of variables, each with its variables in the order of its columns."""
+        links, sums = self.variables.links, (rule for rule in self.rules if isinstance(rule, Sum))
+        return {
+            rule: [links[name].variable for name in rule.columns]
+            for rule in sums
+            if all(name in self.variables.carriers for name in rule.columns)
+        }
+
+    @cached_property
+    def totals(self) -> dict[int, Sum]:
+        """The variables that a sum gives in nearly every row. They vouch for none of its parts."""
+        found: dict[int, Sum] = {}
+        for rule, (total, *parts) in self.sums.items():
+            given = np.count_nonzero(~np.isnan(rule.excess(self.layout)))
+            circular = any(total in self.sums[found[part]] for part in parts if part in found)
+            if (
+                rule.has_total
+                and not circular
+                and given >= 0.95 * (~np.isnan(self.values[:, total])).sum()
+            ):
+                found.setdefault(total, rule)
+        return found
+
+    @cached_property
+    def steps(self) -> list[float]:
+        """The last decimal place that each variable uses; 0 if it is not rounded."""
+        return [decimal_step(column) for column in self.values.T]
+
+    def by_digits(self, j: int) -> Floats:
+        """How likely a right value is to have each cell's digits, such as 0.7 among counts."""
+        steps = self.values[:, j] / (self.steps[j] or np.nan)
+        return np.where(
+            np.abs(steps - steps.round()) > 1e-3 + 1e-6 * np.abs(steps), _OFF_THE_GRID, 1.0
+        )
+
+    @cached_property
+    def coded(self) -> Booleans:
+        """The cells that hold a code, be it suspect or not."""
+        codes = ([code.value for code in repeats.codes] for repeats in self.repeats)
+        columns = [np.isin(x, own) for x, own in zip(self.values.T, codes, strict=True)]
+        return np.array(columns, bool).reshape(self.values.shape[::-1]).T
+
+    def cells(self, by_column: Mapping[Hashable, Booleans]) -> Booleans:
+        """Rows of some columns, as rows × variables."""
+        cells = np.zeros(self.values.shape, bool, order="F")
+        for name, rows in by_column.items():
+            if (j := self.variable(name)) is not None:
+                cells[:, j] |= rows
+        return cells
+
+    def series(self, out_of_place: Booleans) -> SeriesEvidence | None:
+        keys = {*self.layout.panel.unit, *self.layout.panel.time}
+        factors = [
+            c
+            for c, name in zip(self.codes.T, self.variables.factors, strict=True)
+            if name not in keys
+        ]
+        values = np.where(self.coded, np.nan, self.values) if self.coded.any() else self.values
+        given = self.variables, values, self.repeats, out_of_place, factors
+        return SeriesEvidence.of(self.layout, *given, list(self.sums.values()))

@@ -1,0 +1,127 @@
+"""The density of a row's true values: an average of mixtures of multivariate t."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from shooting.kernels import Booleans, Floats, Integers
+from shooting.kernels.screening.search import Components, Influence, Posterior, judge_rows
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Rows on the z scale, with 0 in an `unknown` cell."""
+
+    z: Floats
+    unknown: Booleans
+    dummies: Floats
+    # What the row's levels add to its mean, and how much the doubt about that widens it.
+    shift: Floats
+    spread: Floats
+    # The row's place among those that the model was learned from, or −1.
+    learned_as: Integers
+
+    @classmethod
+    def of(
+        cls,
+        z: Floats,
+        dummies: Floats,
+        shift: Floats,
+        spread: Floats,
+        learned_as: Integers | None = None,
+    ) -> "Rows":
+        learned_as = np.full(len(z), -1) if learned_as is None else learned_as
+        return cls(np.nan_to_num(z), np.isnan(z), dummies, shift, spread, learned_as)
+
+    @property
+    def centred(self) -> Floats:
+        return (self.z - self.shift) / self.spread
+
+    def __getitem__(self, rows: object) -> "Rows":
+        return Rows(*(array[rows] for array in vars(self).values()))
+
+
+@dataclass(frozen=True, eq=False)
+class Density:
+    """All mixtures as one. The first component is the mixture of size one."""
+
+    components: Components
+    # log(weight × |Λ|^½) of each component
+    log_weights: Floats
+    # log P(level | component), components × levels
+    log_levels: Floats
+    influence: Influence
+
+    def without_rows(self) -> "Density":
+        """For judging new rows only, which takes much less memory."""
+        emptied = (array[:, :0].copy() for array in self.influence)
+        return replace(self, influence=Influence(*emptied))
+
+    def row_log_weights(self, rows: Rows) -> Floats:
+        """Rows × components."""
+        return self.log_weights + rows.dummies @ self.log_levels.T
+
+    def posterior(
+        self, rows: Rows, log_odds: Floats, log_size_prior: Floats, far: Booleans
+    ) -> Posterior:
+        """The search starts from no wrong cell, and again from the cells that are `far`."""
+        shape = rows.z.shape
+        found = Posterior(np.zeros(shape), np.zeros(shape, bool), np.empty(shape), np.empty(shape))
+        log_odds = log_odds + np.log(rows.spread)
+        arrays = rows.centred, rows.unknown, log_odds, far, self.row_log_weights(rows)
+        mixture = Components(*_for_kernel(*self.components))
+        influence = Influence(*_for_kernel(*self.influence))
+        given = _for_kernel(*arrays, rows.learned_as, log_size_prior)
+        judge_rows(*[*given, mixture, influence, found])
+        found.mean[:] = found.mean * rows.spread + rows.shift
+        found.variance[:] *= rows.spread**2
+        return found
+
+    def conditional(self, rows: Rows) -> tuple[Floats, Floats]:
+        """The mean and variance of each cell given the row's other cells that are known."""
+        shape = rows.z.shape
+        never, none = np.full(shape, -np.inf), np.zeros(shape, bool)
+        found = self.posterior(rows, never, np.zeros(shape[1] + 1), none)
+        return found.mean, found.variance
+
+    def variance_of_sum(self, unknown: Booleans, spreads: Floats) -> Floats:
+        """Var(Σ_j u_j) per row, where unknown cell j adds u_j with this signed standard deviation.
+
+        Their correlations, given the known cells, are those of the single component.
+        """
+        variance, sizes = (spreads**2).sum(axis=1), unknown.sum(axis=1)
+        for size in np.unique(sizes[(spreads != 0).sum(axis=1) > 1]):
+            rows = np.flatnonzero(sizes == size)
+            for part in np.array_split(rows, 1 + len(rows) * size**2 // 1_000_000):
+                cells = np.nonzero(unknown[part])[1].reshape(-1, size)
+                precision = self.components.precisions[0][cells[:, :, None], cells[:, None]]
+                covariance = np.linalg.inv(precision)
+                loadings = spreads[part[:, None], cells] / np.sqrt(covariance.diagonal(0, 1, 2))
+                variance[part] = np.einsum("ij,ijk,ik->i", loadings, covariance, loadings)
+        return variance
+
+
+def _for_kernel(*arguments: Any) -> list[Any]:
+    """Any other layout, or an unpickled read-only array, would be compiled for anew."""
+    return [a if np.isscalar(a) else np.require(a, requirements=["C", "W"]) for a in arguments]
+
+
+@cache
+def t_log_constants(df: float, most_dimensions: int) -> Floats:
+    """The log density of a standard t at its centre, in 0, 1, 2, … dimensions."""
+    return np.array(
+        [
+            math.lgamma((df + d) / 2) - math.lgamma(df / 2) - d / 2 * math.log(df * math.pi)
+            for d in range(most_dimensions + 1)
+        ]
+    )
+
+
+def t_density(x: Floats, mean: Floats | float, variance: Floats | float, df: float) -> Floats:
+    """The univariate t density with this mean and variance."""
+    square = variance * (df - 2) / df
+    kernel = (1 + (x - mean) ** 2 / (df * square)) ** (-(df + 1) / 2)
+    return math.exp(t_log_constants(df, 1)[1]) * kernel / np.sqrt(square)

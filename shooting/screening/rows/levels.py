@@ -1,0 +1,138 @@
+"""Factors: each level shifts the variables by a shrunken effect, however many levels there are."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from shooting.kernels import Booleans, Floats, Integers
+
+# Rows of prior weight at an effect of 0. All variables share one, so that their relations survive.
+_PRIOR_ROWS = (0.02, 0.5, 3.0, 15.0)
+# A factor must gain this much held-out log-likelihood.
+_LEAST_GAIN = 3.0
+_FEWEST_ROWS, _ENOUGH_LEVELS = 3, 5
+_OUTLYING = 4.0  # Standard deviations
+# A component of the mixture can specialize in the levels of so many factors of so many levels.
+_MOST_FACTORS, _MOST_LEVELS = 8, 30
+
+
+@dataclass(frozen=True, eq=False)
+class Effects:
+    """Levels × variables. The last line is for a level that is missing or new."""
+
+    factor: int
+    shifts: Floats
+    doubts: Floats
+    """The variance of each shift, relative to that of a row about its level."""
+    left: Floats
+    """The share of each variable's variance that the factor leaves."""
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    effects: tuple[Effects, ...]
+
+    @classmethod
+    def fit(cls, z: Floats, codes: Integers) -> tuple["Levels", Floats, Floats]:
+        """Take the factors in turn, the strongest first. `codes` is rows × factors, −1 missing.
+
+        Also returns each row's shift and spread as its levels' other rows give them.
+        """
+        shifts, doubts = np.zeros(()), np.zeros(())
+        known, effects = ~np.isnan(z), list[Effects]()
+        tried = [_best_prior(z, known, column) for column in codes.T]
+        for f in sorted(range(len(tried)), key=lambda f: -round(tried[f][0], 6)):
+            gain, prior = tried[f]
+            if effects and gain > _LEAST_GAIN:
+                gain, prior = _best_prior(z - shifts, known, codes[:, f])
+            if gain > _LEAST_GAIN:
+                found, own_shifts, own_doubts = _effects(z - shifts, known, codes[:, f], prior, f)
+                effects.append(found)
+                shifts, doubts = shifts + own_shifts, doubts + own_doubts
+        spreads = np.broadcast_to(np.sqrt(1 + doubts), z.shape)
+        return cls(tuple(effects)), np.broadcast_to(shifts, z.shape), spreads
+
+    def of_new_rows(self, codes: Integers, p: int) -> tuple[Floats, Floats]:
+        shifts, doubts = np.zeros((2, len(codes), p))
+        for each in self.effects:
+            shifts += each.shifts[codes[:, each.factor]]
+            doubts += each.doubts[codes[:, each.factor]]
+        return shifts, np.sqrt(1 + doubts)
+
+    @property
+    def _few(self) -> list[Effects]:
+        return [each for each in self.effects if len(each.shifts) <= _MOST_LEVELS][:_MOST_FACTORS]
+
+    @property
+    def factor_of_dummies(self) -> Integers:
+        return np.repeat(np.arange(len(self._few)), [len(each.shifts) for each in self._few])
+
+    def dummies(self, codes: Integers) -> Floats:
+        blocks = (np.eye(len(each.shifts))[codes[:, each.factor]] for each in self._few)
+        return np.column_stack([np.empty((len(codes), 0)), *blocks])
+
+
+def of_rare_levels(codes: Integers) -> Booleans:
+    """The rows of a rare level, where too few others show how large an effect can be."""
+    rows = np.zeros(len(codes), bool)
+    for column in codes.T:
+        counts = np.bincount(column + 1)
+        if np.count_nonzero(counts[1:] >= _FEWEST_ROWS) < _ENOUGH_LEVELS:
+            rows |= (column >= 0) & (counts[column + 1] < _FEWEST_ROWS)
+    return rows
+
+
+def _sums(values: np.ndarray, codes: Integers) -> Floats:
+    """Levels × variables, with the missing cells as the last level."""
+    size = codes.max(initial=0) + 2
+    places = codes % size
+    return np.array([np.bincount(places, column, size) for column in values.T]).reshape(-1, size).T
+
+
+def _others(values: np.ndarray, codes: Integers) -> Floats:
+    """For each row, the sum over the other rows of its level."""
+    return _sums(values, codes)[codes] - values
+
+
+def _best_prior(z: Floats, known: Booleans, codes: Integers) -> tuple[float, float]:
+    """The prior under which rows are best predicted by their level's others, and its gain."""
+    z = np.where(known, z, 0.0).clip(-_OUTLYING, _OUTLYING)
+    z -= known * (z.sum(axis=0) / known.sum(axis=0).clip(1))
+    sums, counts = _others(z, codes), _others(known * 1.0, codes)
+    if not ((sums * z).sum(axis=0) > 0).any():
+        return 0.0, np.inf
+    ridge = 1e-3 * len(z) * np.eye(z.shape[1])
+    sizes = []
+    for prior in np.inf, *_PRIOR_ROWS:
+        residuals = z - known * sums / (counts + prior)
+        sizes.append(np.linalg.slogdet(residuals.T @ residuals + ridge)[1])
+    return len(z) / 2 * (sizes[0] - min(sizes[1:])), _PRIOR_ROWS[int(np.argmin(sizes[1:]))]
+
+
+def _effects(
+    z: Floats, known: Booleans, codes: Integers, prior: float, factor: int
+) -> tuple[Effects, Floats, Floats]:
+    """The effects, and each row's shift and doubt without itself."""
+    grouped, counts = pd.DataFrame(z).groupby(codes), _sums(known * 1.0, codes)
+    middle = grouped.transform("median").to_numpy()
+    if (pairs := counts[codes] == 2).any():
+        # Of two rows that disagree, the more ordinary one speaks for the level.
+        ends = (grouped.transform(end).to_numpy() for end in ("min", "max"))
+        middle = np.where(pairs, np.clip(0.0, *ends), middle)
+    misses = np.where(counts[codes] > 1, np.abs(z - middle), np.nan)
+    within = pd.DataFrame(misses).quantile(0.8).fillna(1.0).to_numpy().clip(0.01) / 1.28
+    counted = known & ~(
+        np.abs(z - middle * (counts[codes] > 1))
+        > _OUTLYING * np.where(counts[codes] > 1, within, 1.0)
+    )
+    z = np.where(counted, z, 0.0)
+    shifts = _sums(z, codes) / (_sums(counted * 1.0, codes) + prior)
+    others = _others(counted * 1.0, codes)
+    own = _others(z, codes) / (others + prior)
+    total = (z**2).sum(axis=0) + 1e-9
+    left = (((z - shifts[codes]) ** 2 * counted).sum(axis=0) / total).clip(1e-4, 1 - 1e-6)
+    # The ratio of the variance within levels to that between them
+    ratio = left / (1 - left)
+    doubts = 1 / (_sums(counted * 1.0, codes) + ratio)
+    return Effects(factor, shifts, doubts, left), own, 1 / (others + ratio)

@@ -1,0 +1,1 @@
+"""Rules that a table keeps: found or stated, and never evaluated as code."""

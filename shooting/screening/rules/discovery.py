@@ -1,0 +1,221 @@
+"""The rules that a table keeps in nearly all of its rows."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from shooting.data.checks import Checks
+from shooting.data.column_roles import (
+    CATEGORY,
+    DATE,
+    DATE_PARTS,
+    FREE_TEXT,
+    IDENTIFIER,
+    MEASUREMENT,
+    TIME,
+    UNIT,
+    date_part,
+    is_named_as_identifier,
+    words,
+)
+from shooting.kernels import Integers
+from shooting.screening.layout.columns import Column, combined
+from shooting.screening.layout.layout import Layout
+from shooting.screening.rules.parsing import parse_rule
+from shooting.screening.rules.rule import Fixed, Key, Order, Range, Rule, Sum
+from shooting.screening.rules.sums import find_sums
+
+_LEARNED_ROWS = 2000
+# The share of rows that may break an order or a fixed value, which errors alone would explain.
+_MOST_BROKEN = 0.01
+_FEWEST_ROWS = 20
+_PAIRS = (
+    *(("min", "max"), ("minimum", "maximum"), ("low", "high"), ("lower", "upper"), ("lo", "hi")),
+    *(("start", "end"), ("start", "stop"), ("begin", "end"), ("first", "last"), ("from", "to")),
+)
+_MOST_OWNERS = 40
+# At a limit, differences just above 0 are at least this share of the next ones, and this many
+# times as common as those just below.
+_EDGE, _SHARPNESS = 0.6, 40
+
+
+def rules_of(layout: Layout, checks: Checks) -> list[Rule]:
+    """The stated rules, then those that are found."""
+    rules = {(rule := parse_rule(text, layout.columns)).text: rule for text in checks.rules}
+    if checks.find_rules:
+        for rule in _found(layout):
+            if rule.text not in checks.dropped_rules:
+                rules.setdefault(rule.text, rule)
+    return list(rules.values())
+
+
+def _found(layout: Layout) -> Iterator[Rule]:
+    rows = layout.mixed_rows[:_LEARNED_ROWS]
+    measured = layout.with_role(MEASUREMENT)
+    yield from _keys(layout)
+    yield from _ranges(layout)
+    sums = find_sums(layout, measured, rows) if len(measured) > 2 else []
+    yield from sums
+    dates = [column for column in layout.columns.values() if column.is_date]
+    for columns in measured, dates:
+        yield from _orders(layout, columns, rows, sums)
+    yield from _fixed_values(layout)
+
+
+def _keys(layout: Layout) -> Iterator[Key]:
+    if layout.panel.is_key:
+        yield Key((*layout.panel.unit, *layout.panel.time))
+    for column in layout.with_role(IDENTIFIER):
+        if column.is_numeric or is_named_as_identifier(column.name):
+            known = int((column.codes >= 0).sum())
+            if known - len(column.levels) <= max(2 * _MOST_BROKEN * known, known >= _FEWEST_ROWS):
+                yield Key((column.name,))
+
+
+def _ranges(layout: Layout) -> Iterator[Range]:
+    for column in layout.bearings:
+        yield Range(column.name, 0.0, 360.0)
+    for column in layout.with_role(DATE, TIME):
+        known = column.numbers[~np.isnan(column.numbers)]
+        part = date_part(column.name, known) if column.is_numeric else None
+        # "Day 35" and "week 60" may count from the start of a study.
+        if part and (part in ("year", "month") or len(layout.with_role(DATE, TIME)) > 1):
+            low, high = DATE_PARTS[part][1:]
+            if np.count_nonzero((known < low) | (known > high)) <= _MOST_BROKEN * len(known) + 1:
+                yield Range(column.name, float(low), float(high))
+
+
+def _orders(
+    layout: Layout, columns: Sequence[Column], rows: Integers, sums: Sequence[Sum]
+) -> Iterator[Order]:
+    """One column below another, where chance would often have it above."""
+    if len(columns) < 2:
+        return
+    values = np.column_stack([column.numbers[rows[:500]] for column in columns])
+    others = np.roll(values, len(values) // 2, axis=0)
+    below = set()
+    for a, low in enumerate(columns):
+        known = (~np.isnan(values[:, [a]] + values)).sum(axis=0)
+        above, by_chance = ((values[:, [a]] > each).sum(axis=0) for each in (values, others))
+        for b in np.flatnonzero((above <= 0.05 * known + 1) & (by_chance > 2 * above + 2)).tolist():
+            high = columns[b]
+            in_a_sum = any({low.name, high.name} <= set(rule.columns) for rule in sums)
+            if a != b and not in_a_sum:
+                below.add((a, b))
+    ends = {pair for pair in below if _are_named_as_ends(*(columns[at] for at in pair))}
+    # What lies between a minimum and its maximum is bound by both.
+    for a, b in list(ends):
+        inside = [c for c in range(len(columns)) if (a, c) in below and (c, b) in below]
+        ends |= {
+            pair
+            for c in inside
+            if _words_shared(columns[a], columns[c])
+            for pair in ((a, c), (c, b))
+        }
+    found = {
+        (a, b)
+        for a, b in below
+        if _is_a_limit(columns[a], columns[b], (a, b) in ends or columns[a].is_date)
+    }
+    for a, b in sorted(found):
+        # With a ≤ c ≤ b there is no need for a ≤ b, unless c is missing.
+        between = [c for c in range(len(columns)) if (a, c) in found and (c, b) in found]
+        if all(np.isnan(columns[c].numbers).any() for c in between):
+            yield Order(columns[a].name, columns[b].name)
+
+
+def _is_a_limit(low: Column, high: Column, named: bool) -> bool:
+    """Whether the differences end abruptly at 0, and do not just fade out near it."""
+    known = ~np.isnan(low.numbers + high.numbers)
+    a, b = low.numbers[known], high.numbers[known]
+    broken = int((a > b).sum())
+    if np.count_nonzero(a < b) < max(_FEWEST_ROWS, len(a) / 10):
+        return False
+    if named:
+        return broken <= max(3 * _MOST_BROKEN * len(a), 1)
+    gaps = b - a
+    if np.quantile(a, 0.01) >= 0:
+        # Amounts are compared by their ratio, and small counts are equal by chance.
+        large = b > 10 * max(low.step, high.step)
+        gaps = gaps[large] / (np.abs(a) + b)[large]
+    if len(positive := gaps[gaps > 0]) < _FEWEST_ROWS:
+        return False
+    reach = np.quantile(positive, 0.1)
+    near, next_ = (
+        ((gaps >= 0) & (gaps <= reach)).sum(),
+        ((gaps > reach) & (gaps <= 2 * reach)).sum(),
+    )
+    just_below = np.count_nonzero((gaps < 0) & (gaps >= -reach))
+    abrupt = near >= max(_EDGE * next_, _FEWEST_ROWS) and just_below <= near / _SHARPNESS
+    return bool(abrupt and broken <= max(_MOST_BROKEN * len(a) / 2, 1))
+
+
+def _words_shared(low: Column, other: Column) -> bool:
+    """As "tmin" and "tobs" do, or "Low" and "Close", which have no stem."""
+    stem = " ".join(words(low.name))
+    for first, _ in _PAIRS:
+        stem = stem.replace(first, "")
+    return stem.strip() in " ".join(words(other.name))
+
+
+def _are_named_as_ends(low: Column, high: Column) -> bool:
+    first, second = (" ".join(words(column.name)) for column in (low, high))
+    return any(a in first and first.replace(a, b) == second for a, b in _PAIRS)
+
+
+def _fixed_values(layout: Layout) -> Iterator[Fixed]:
+    """For each column, the unit and the coarsest other column that fix it."""
+    panel, rows = layout.panel, layout.mixed_rows
+    labels = layout.with_role(CATEGORY, UNIT, TIME, DATE, IDENTIFIER)
+    repeated = [c for c in labels if 1 < len(c.levels) <= np.count_nonzero(c.codes >= 0) / 3]
+    largest = sorted(repeated, key=lambda column: -len(column.levels))[:_MOST_OWNERS]
+    owners = [[column] for column in reversed(largest)]
+    if len(panel.unit) > 1:
+        owners.append([layout.columns[name] for name in panel.unit])
+    columns = [column for column in layout.columns.values() if column.role != FREE_TEXT]
+    cells = [c.numbers if c.is_numeric else np.where(c.codes < 0, np.nan, c.codes) for c in columns]
+    owned = set()
+    for parts in owners:
+        names, groups = tuple(part.name for part in parts), combined(*(p.codes for p in parts))
+        is_unit = names == panel.unit
+        first, second = _pairs(groups, rows)
+        for column, x in zip(columns, cells, strict=True):
+            if column.name in names or (column.name in owned and not is_unit):
+                continue
+            known = ~np.isnan(x[first] + x[second])
+            differing = np.count_nonzero((x[first] != x[second]) & known)
+            if differing > 0.1 * known.sum() + 2 or known.sum() < _FEWEST_ROWS:
+                continue
+            rule = Fixed(column.name, names)
+            if _is_fixed(rule, layout, is_unit or is_named_as_identifier(names[0])):
+                owned.add(column.name)
+                yield rule
+
+
+def _pairs(groups: Integers, rows: Integers) -> tuple[Integers, Integers]:
+    """Some pairs of rows of the same group."""
+    rows = rows[: 20 * _LEARNED_ROWS]
+    rows = rows[np.argsort(groups[rows], kind="stable")]
+    same = np.flatnonzero((np.diff(groups[rows]) == 0) & (groups[rows[1:]] >= 0))
+    same = same[:: 1 + len(same) // 300]
+    return rows[same], rows[same + 1]
+
+
+def _is_fixed(rule: Fixed, layout: Layout, by_unit: bool) -> bool:
+    """A value that is merely usual for its group is no rule: it differs in many rows, or alike."""
+    codes, (usual, _agreeing, size) = layout.columns[rule.column].codes, rule.usual(layout)
+    counted = size > 1
+    differing = counted & (codes != usual)
+    telling = counted.sum() - np.bincount(codes[counted]).max()
+    if (
+        telling < _FEWEST_ROWS
+        or differing.sum() > (0.1 if by_unit else 2 * _MOST_BROKEN) * telling + 1
+    ):
+        return False
+    if by_unit:
+        return bool(differing.sum() <= 3 * _MOST_BROKEN * counted.sum() + 2)
+    pairs = combined(rule.groups(layout)[differing], codes[differing])
+    return bool(
+        differing.sum() <= _MOST_BROKEN / 2 * counted.sum() + 1
+        and np.bincount(pairs).max(initial=0) <= 2
+    )

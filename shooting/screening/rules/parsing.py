@@ -1,0 +1,127 @@
+"""A rule from its text. Names and numbers are matched, and nothing is evaluated."""
+
+import re
+from collections.abc import Hashable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from shooting.data.terms import unknown_column
+from shooting.errors import InputError
+from shooting.screening.layout.columns import Column
+from shooting.screening.rules.rule import Fixed, Key, Order, Range, Rule, Sum
+from shooting.wording import quoted
+
+_FORMS = (
+    "“total = a + b”, “low <= high”, “0 <= score <= 100”, “region is fixed by state” or "
+    "“one row per state, year”"
+)
+_SIGNS = {"≤": "<=", "≥": ">=", "==": "=", "−": "-"}
+_SYMBOL = r"<=|>=|==|[<>=≤≥+,−-]|is fixed by\b|one row per\b"
+_DATE = r"\d{4}-\d\d-\d\d"
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_LONGEST = 20_000
+
+
+class _Token(NamedTuple):
+    kind: str  # "name", "number", or the symbol itself
+    value: object = None
+
+
+def parse_rule(text: str, columns: Mapping[Hashable, Column]) -> Rule:
+    if not isinstance(text, str) or len(text) > _LONGEST:
+        raise InputError(f"A rule is a short text such as {_FORMS}.")
+    tokens = _tokens(text, columns)
+    shape = " ".join(token.kind for token in tokens)
+    names = tuple(token.value for token in tokens if token.kind == "name")
+    if len(set(names)) < len(names):
+        raise InputError(f"The rule {quoted(text)} names a column twice; name each once.")
+    if re.fullmatch(r"one row per name( , name)*", shape):
+        return Key(names)
+    if re.fullmatch(r"name is fixed by name( , name)*", shape):
+        return Fixed(names[0], names[1:], stated=True)
+    for name in names:
+        if not (columns[name].is_numeric or columns[name].is_date):
+            raise InputError(f"The rule {quoted(text)} needs numbers or dates in {quoted(name)}.")
+    side = r"(- )?(name|number)( [-+] (name|number))*"
+    if names and re.fullmatch(f"{side} = {side}", shape):
+        return _sum(tokens)
+    limit = r"(- )?number"
+    if re.fullmatch(r"name [<>]=? name", shape):
+        low, high = names if "<" in shape else names[::-1]
+        return Order(low, high, "=" not in shape)
+    one_way = not ("<" in shape and ">" in shape)
+    if (
+        re.fullmatch(f"({limit} [<>]=? )?name( [<>]=? {limit})?", shape)
+        and len(tokens) > 1
+        and one_way
+    ):
+        return _range(tokens, columns[names[0]])
+    raise InputError(f"{quoted(text)} is no rule; write one like {_FORMS}.")
+
+
+def _tokens(text: str, columns: Mapping[Hashable, Column]) -> list[_Token]:
+    by_text = {str(name): name for name in columns}
+    longest_first = "|".join(map(re.escape, sorted(filter(None, by_text), key=len, reverse=True)))
+    pattern = re.compile(
+        rf"\s*(?:`(?P<quoted>(?:[^`]|``)+)`|(?P<name>{longest_first or '(?!)'})(?![\w.])"
+        rf"|(?P<date>{_DATE})|(?P<number>{_NUMBER})(?![\w.])|(?P<symbol>{_SYMBOL}))"
+    )
+    tokens, at, text = [], 0, text.strip()
+    while at < len(text):
+        found = pattern.match(text, at)
+        if found is None:
+            word = re.split(_SYMBOL, text[at:])[0].strip()
+            if not re.fullmatch(r"[\w. ]+", word):
+                raise InputError(f"{quoted(text)} is no rule; write one like {_FORMS}.")
+            raise unknown_column(word, list(by_text))
+        kind, part, at = found.lastgroup, found[found.lastgroup or 0], found.end()
+        if kind in ("quoted", "name"):
+            part = part.replace("``", "`") if kind == "quoted" else part
+            if part not in by_text:
+                raise unknown_column(part, list(by_text))
+            tokens.append(_Token("name", by_text[part]))
+        elif kind == "symbol":
+            tokens.append(_Token(_SIGNS.get(part, part)))
+        else:
+            tokens.append(_Token("number", float(part) if kind == "number" else _days(part)))
+    return tokens
+
+
+def _days(text: str) -> float:
+    try:
+        return float(np.datetime64(text, "D").astype(int))
+    except ValueError:
+        raise InputError(f"{quoted(text)} is not a date; write one like 2021-03-27.") from None
+
+
+def _sum(tokens: list[_Token]) -> Sum:
+    sides: list[dict[Hashable, int]] = [{}, {}]
+    constants, side, sign = [0.0, 0.0], 0, 1
+    for token in tokens:
+        if token.kind == "name":
+            sides[side][token.value] = sign
+        elif token.kind == "number":
+            constants[side] += sign * float(str(token.value))
+        side += token.kind == "="
+        sign = -1 if token.kind == "-" else 1
+    # The side with the total, or with only a number, is taken away from the other.
+    first = int(len(sides[1]) < len(sides[0]))
+    terms = {name: -sign for name, sign in sides[first].items()} | sides[1 - first]
+    has_total = list(sides[first].values()) == [1]
+    return Sum(
+        tuple(terms), tuple(terms.values()), constants[first] - constants[1 - first], has_total
+    )
+
+
+def _range(tokens: list[_Token], column: Column) -> Range:
+    at = [token.kind for token in tokens].index("name")
+    limits, strict = [-np.inf, np.inf], [False, False]
+    for side, part in enumerate((tokens[:at], tokens[at + 1 :])):
+        if part:
+            kinds = [token.kind for token in part]
+            symbol = kinds[0 if side else -1]
+            end = side if "<" in symbol else 1 - side
+            value = float(str(part[kinds.index("number")].value))
+            limits[end], strict[end] = -value if "-" in kinds else value, "=" not in symbol
+    return Range(column.name, limits[0], limits[1], (strict[0], strict[1]), column.is_date)

@@ -1,0 +1,1 @@
+"""The evidence of a unit's other rows and of its neighbours in time."""

@@ -1,0 +1,176 @@
+"""Each cell judged by its unit's other rows and its neighbours in time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+
+import numpy as np
+
+from shooting.kernels import Booleans, Floats, Integers
+from shooting.screening import conversions
+from shooting.screening.layout.clocks import times_in_names
+from shooting.screening.layout.layout import Layout
+from shooting.screening.prediction import Prediction, error_sizes, standard_t
+from shooting.screening.rows.repeats import Repeats
+from shooting.screening.series import shocks
+from shooting.screening.series.series import Series
+from shooting.screening.series.smoothing import Smoother
+from shooting.screening.series.stretches import Stretch, runs, stuck_values
+from shooting.screening.series.tails import tails_by_side
+from shooting.screening.variables import Variables
+from shooting.threads import in_threads
+
+Cells = tuple[Integers, Integers]
+_ERROR_RATE = 0.002
+# A series is evidence if it leaves no more than this share of its column's spread.
+_LEAST_GAIN = 0.8
+# A unit whose values are tied in more of its steps is fixed, or changes in rare steps.
+_MOST_TIES = 0.8
+_FEWEST_VALUES = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A stretch, with its cells in order of time."""
+
+    stretch: Stretch
+    rows: Integers
+    variables: Integers
+    before: int | None
+    """The row of the value just before it."""
+
+
+@dataclass(eq=False)
+class SeriesEvidence:
+    """Arrays are rows × variables; `mean` is NaN where a series says nothing."""
+
+    width: Floats
+    mean: Floats
+    calm_scale: Floats
+    """The scale if the period, the season and the row are as usual."""
+    scale: Floats
+    df: Floats
+    odds: Floats
+    runs: list[Run] = field(default_factory=list, kw_only=True)
+    across: list[int] = field(default_factory=list, kw_only=True)
+    """The variables whose series run along the rows, so that a row says nothing more."""
+
+    @classmethod
+    def of(
+        cls,
+        layout: Layout,
+        variables: Variables,
+        values: Floats,
+        repeats: Sequence[Repeats],
+        out_of_place: Booleans,
+        factors: Sequence[Integers],
+        sums: Sequence[Sequence[int]],
+    ) -> "SeriesEvidence | None":
+        """`values` are without codes. Rows `out_of_place` are predicted, and predict nothing."""
+        panel, (n, p) = layout.panel, values.shape
+        places = {name: j for j, name in enumerate(variables.carriers)}
+        wide = [{places[n]: t for n, t in group.items()} for group in times_in_names(list(places))]
+        across = [j for group in wide for j in group]
+        down = [j for j in range(p) if j not in across] if panel.unit or panel.time else []
+        if not (wide or down):
+            return None
+        arrays = [np.full((n, p), value, order="F") for value in (1.0, np.nan, 1.0, 1.0, 5.0, 0.0)]
+        found = cls(*arrays, across=across)
+        order, groups = panel.order, [*shocks.seasons(panel), *factors]
+        times = None if panel.clock is None else panel.clock.times[order]
+        units, periods = panel.units[order], panel.periods[order]
+
+        def judge(columns: dict[int, float]) -> list[tuple[list[Run], Cells]]:
+            j = next(iter(columns))
+            if j in across:
+                series = Series.along_rows(values, columns)
+            else:
+                series = Series.of(values, order, j, units, times, periods)
+                series = (
+                    series if np.isnan(repeats[j].spike) else series[series.x != repeats[j].spike]
+                )
+            name, among = ("", []) if j in across else (variables.names[j], groups)
+            parts = series.by_quantity([layout.columns[part].codes for part in panel.unit])
+            return [
+                (found._judge(s, name, out_of_place, among), (s.rows, s.variables)) for s in parts
+            ]
+
+        judged = [*chain(*in_threads(judge, [*({j: 0.0} for j in down), *wide], n > 20_000))]
+        found.runs += chain(*(stretches for stretches, _ in judged))
+        found._weigh(values, [*sums, across], [cells for _, cells in judged])
+        return found
+
+    def prediction(self, calm: bool = False) -> Prediction:
+        return Prediction.of(
+            0.0, self.width, self.mean, self.calm_scale if calm else self.scale, self.df
+        )
+
+    def _judge(
+        self, series: Series, name: object, out_of_place: Booleans, groups: Sequence[Integers]
+    ) -> list[Run]:
+        x, follows = series.x, series.follows
+        if (
+            len(x) < _FEWEST_VALUES
+            or (np.diff(x) == 0)[follows[1:]].sum() >= _MOST_TIES * follows.sum()
+        ):
+            return []
+        hidden, timed = out_of_place[series.rows], series.times is not None
+        stretches = stuck_values(series) if timed else []
+        for stretch in stretches:
+            hidden[stretch.start : stretch.stop] = True
+        width = series.width
+        smoother = Smoother(series, width, series.resolution)
+        found = smoother.robustly(hidden)
+        spread = np.diff(np.quantile(x[series.learned], [0.1, 0.9]))[0] / 2.56
+        left = found.scale * np.hypot(x, width)
+        if series.is_part or np.median(left[series.learned]) < _LEAST_GAIN * spread:
+            if timed:
+                jumps = runs(found, width, conversions.of_runs(name))
+                jumps = [each for each in jumps if not hidden[each.start : each.stop].all()]
+                for stretch in jumps:
+                    hidden[stretch.start : stretch.stop] = True
+                stretches, found = stretches + jumps, smoother.robustly(hidden, found)
+            self._record(series, found.y, found.mean, found.scale, groups)
+        return [
+            Run(
+                each,
+                series.rows[each.start : each.stop],
+                series.variables[each.start : each.stop],
+                int(series.rows[each.start - 1]) if follows[each.start] else None,
+            )
+            for each in stretches
+        ]
+
+    def _record(
+        self, series: Series, y: Floats, mean: Floats, scale: Floats, groups: Sequence[Integers]
+    ) -> None:
+        z, wider = (y - mean) / scale, np.ones(len(y))
+        if series.times is not None:
+            wider = shocks.widening(z, series.periods, 2)
+            wider[shocks.rescaled(series, mean, wider > 1)] = 1.0
+        for each in groups:
+            wider = np.maximum(wider, shocks.widening(z, each[series.rows], 3))
+        cells = series.rows, series.variables
+        self.width[cells], self.calm_scale[cells] = series.width, scale
+        self.scale[cells] = scale * wider
+        enough = series.sizes > (2 if series.times is None else 1)
+        self.mean[cells] = np.where(enough, mean, np.nan)
+
+    def _weigh(
+        self, values: Floats, unrelated: Sequence[Sequence[int]], quantities: Sequence[Cells]
+    ) -> None:
+        z = self.prediction().deviation(values)
+        rows, wider = shocks.widening_by_row(z, unrelated)
+        self.scale[rows] *= wider
+        z[rows] /= wider
+        for cells in quantities:
+            if not np.isnan(own := z[cells]).all():
+                df, stretch = tails_by_side(own)
+                self.df[cells], self.odds[cells] = df, odds_of(own / stretch, df)
+                self.scale[cells] *= stretch
+                self.calm_scale[cells] *= stretch
+
+
+def odds_of(z: Floats, df: Floats) -> Floats:
+    """The odds that a value with this residual is wrong; 0 for NaN."""
+    return np.nan_to_num(_ERROR_RATE * error_sizes(z) / standard_t(z, df))

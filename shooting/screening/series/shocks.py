@@ -1,0 +1,84 @@
+"""Unusual is not wrong: a residual counts less where its period, season or row is unusual too."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from shooting.kernels import Booleans, Floats, Integers
+from shooting.screening.layout.columns import combined
+from shooting.screening.layout.panel import Panel
+from shooting.screening.series.series import Series
+
+# The residuals of a group are as large as this quantile says, which is 1 in a calm one.
+_QUANTILE, _CALM = 0.7, 1.5
+# Other cells widen a cell's scale by at most this factor, or errors would vouch for each other.
+_MOST_WIDENING = 3.5
+# No shock moves a whole period by this factor; another unit does.
+_LARGEST_SHOCK = 8.0
+_FAR = 2.5
+_LEARNED_ROWS = 5000
+_CYCLES = (4, 7, 12, 24)
+
+
+def seasons(panel: Panel) -> Iterator[Integers]:
+    """For each cycle that the time may have, each row's unit and phase."""
+    if panel.clock is None:
+        return
+    times = np.nan_to_num(panel.clock.times)
+    if panel.clock.in_days:
+        days = np.floor(times).astype(np.int64)
+        dates = days.astype("M8[D]")
+        months = dates.astype("M8[M]")
+        of_year = months.astype(np.int64) % 12 * 31 + (dates - months).astype(np.int64)
+        phases = [(times % 1 * 24).round().astype(np.int64), days % 7, of_year]
+    else:
+        phases = [panel.periods % cycle for cycle in _CYCLES if panel.periods.max() >= 4 * cycle]
+    yield from (combined(panel.units, phase) for phase in phases if np.ptp(phase))
+
+
+def widening(z: Floats, groups: Integers, fewest: int) -> Floats:
+    """For each residual, how much larger than usual those of its group are."""
+    size, known = np.abs(z), groups >= 0
+    members = np.bincount(groups + 1)
+    shaken = np.bincount(groups + 1, size > _CALM) >= (1 - _QUANTILE) * members
+    chosen = np.flatnonzero(known & (shaken & (members >= fewest))[groups + 1])
+    chosen = chosen[np.lexsort((size[chosen], groups[chosen]))]
+    firsts = np.flatnonzero(np.diff(groups[chosen], prepend=-1))
+    counts = np.diff(np.append(firsts, len(chosen)))
+    typical = size[chosen[firsts + (_QUANTILE * (counts - 1)).astype(int)]]
+    found = np.ones(len(z))
+    found[chosen] = np.repeat(np.maximum(typical / _CALM, 1.0), counts)
+    return found
+
+
+def rescaled(series: Series, expected: Floats, shaken: Booleans) -> Integers:
+    """Of the values in `shaken` periods, those whose whole period is off by a large factor."""
+    at = np.flatnonzero(shaken)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = np.abs(series.x[at] / (series.width[at] * np.sinh(expected[at])))
+        far = np.bincount(series.periods[at], np.abs(np.log(ratios)) > np.log(_LARGEST_SHOCK))
+    return at[(far >= 0.9 * np.bincount(series.periods[at]))[series.periods[at]]]
+
+
+def widening_by_row(z: Floats, unrelated: Sequence[Sequence[int]]) -> tuple[Integers, Floats]:
+    """The rows with far residuals, and for their cells what columns that move with them explain.
+
+    The columns in each of `unrelated` are no witnesses to each other.
+    """
+    reach = _CALM * _MOST_WIDENING
+    sample = np.nan_to_num(z[:: 1 + len(z) // _LEARNED_ROWS]).clip(-_FAR, _FAR)
+    sizes = np.linalg.norm(sample, axis=0) + 1e-9
+    correlations = sample.T @ sample / np.outer(sizes, sizes)
+    # A chance correlation is no reason.
+    correlations[np.abs(correlations) < 3 / np.sqrt(len(sample))] = 0.0
+    np.fill_diagonal(correlations, 0.0)
+    for together in unrelated:
+        correlations[np.ix_(together, together)] = 0.0
+    far: Booleans = np.abs(z) > _FAR
+    rows = np.flatnonzero(far.sum(axis=1) > 1)
+    near = np.nan_to_num(z[rows])
+    found = np.ones(near.shape)
+    for j in range(z.shape[1]):
+        followed = np.sign(near[:, [j]]) * near.clip(-reach, reach) * correlations[j]
+        found[:, j] = np.maximum(followed.max(axis=1, initial=0.0) / _CALM, 1.0)
+    return rows, found

@@ -1,0 +1,78 @@
+"""The priors, margins and held-out estimates, against the mathematics."""
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+from scipy.special import comb
+
+from shooting.screening.rows import errors
+from shooting.screening.rows.density import t_density
+from shooting.screening.rows.levels import Levels
+from shooting.screening.rows.margins import Margins
+from shooting.screening.rows.mixtures import Mixtures
+from shooting.screening.rows.sampling import MOST_ROWS, learning_rows
+
+
+def test_the_density_of_strays_integrates_to_one():
+    assert integrate.quad(errors.stray_density, -np.inf, np.inf)[0] == pytest.approx(1)
+
+
+def test_the_number_of_wrong_cells_is_beta_binomial():
+    sizes, prior = np.arange(9), stats.betabinom(8, 3, 3 / errors.RATE - 3)
+    of_one_set = prior.logpmf(sizes) - np.log(comb(8, sizes))
+    of_one_set -= of_one_set[0]
+    np.testing.assert_allclose(
+        errors.log_size_prior(8), of_one_set - sizes * of_one_set[1], atol=1e-9
+    )
+
+
+def test_the_t_density_has_the_stated_variance():
+    x, t = np.linspace(-9, 9, 7), stats.t(6, 1.0, np.sqrt(4 * 4 / 6))
+    assert t.var() == pytest.approx(4)
+    np.testing.assert_allclose(t_density(x, 1.0, 4.0, 6), t.pdf(x))
+
+
+@pytest.mark.parametrize("curve", [lambda z: 50 + 3 * z, np.exp, lambda z: np.exp(2 * z)])
+def test_a_margin_recovers_the_normal_scores_in_spite_of_strays(curve):
+    z = stats.norm.ppf((np.arange(300) + 0.5) / 300)
+    margins = Margins.fit(np.append(curve(z), [-999, 1e6])[:, None])[0]
+    np.testing.assert_allclose(margins.to_z(curve(z))[5:-5], z[5:-5], atol=0.15)
+    np.testing.assert_allclose(margins.from_z(margins.to_z(curve(z))), curve(z))
+    slopes = (margins.to_z(curve(z) * (1 + 1e-6)) - margins.to_z(curve(z))) / (curve(z) * 1e-6)
+    np.testing.assert_allclose(margins.jacobian(curve(z)), slopes, rtol=1e-4)
+
+
+def test_a_row_is_shifted_by_the_mean_of_the_others_in_its_level():
+    z = np.array([-1.1, -1.0, -0.9, -1.2, 0.8, 1.0, 1.2, 1.1])[:, None]
+    levels, shifts, _ = Levels.fit(z, np.arange(8)[:, None] // 4)
+    sums = np.repeat([-4.2, 4.1], 4)
+    np.testing.assert_allclose(shifts[:, 0], (sums - z[:, 0]) / 3, rtol=0.01)
+    np.testing.assert_allclose(levels.effects[0].shifts[:2, 0], [-1.05, 1.025], rtol=0.01)
+
+
+def test_a_factor_without_an_effect_shifts_nothing():
+    rng = np.random.default_rng(0)
+    assert not Levels.fit(rng.normal(size=(3000, 5)), rng.integers(100, size=(3000, 25)))[0].effects
+
+
+def test_em_finds_two_groups_and_a_normal_sample_needs_only_one():
+    z = np.random.default_rng(0).normal(size=(600, 2))
+    for shift, components in (0.0, 1), (6.0, 31):
+        moved, none = z + shift * (np.arange(600) < 200)[:, None], np.zeros(z.shape, bool)
+        mixtures = Mixtures(moved, none, none + 1e-6, np.empty((600, 0)), np.empty(0, int))
+        for _ in range(12):
+            mixtures.step(none)
+        mixtures.drop_if_needless()
+        assert len(mixtures.means) == components
+    np.testing.assert_allclose(np.sort(mixtures.means[1:3], axis=0), [[0, 0], [6, 6]], atol=0.2)
+
+
+def test_the_learning_rows_represent_the_table_whatever_its_order_or_units():
+    rng = np.random.default_rng(0)
+    values, codes = rng.normal(size=(30_000, 3)), (np.arange(30_000) < 25)[:, None] * 1
+    spikes, order = np.full(3, np.nan), rng.permutation(30_000)
+    rows = learning_rows(values, codes, spikes)
+    assert len(rows) == MOST_ROWS
+    assert codes[rows].sum() >= 12
+    assert stats.kstest(values[rows].sum(axis=1) / np.sqrt(3), "norm").pvalue > 0.01
+    assert set(order[learning_rows(np.exp(values[order, ::-1]), codes[order], spikes)]) == set(rows)
