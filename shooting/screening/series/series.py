@@ -64,7 +64,7 @@ class Series:
         return cls.of(values, rows, columns[periods], rows, in_order, periods)
 
     def by_quantity(self, labels: Sequence[Integers]) -> list["Series"]:
-        """Split a long table by the label, if any, that tells apart values of very different size."""
+        """Split a long table by the label, if any, that parts values of very different size."""
         best, least = None, _QUANTITIES_LEAVE
         for codes in (each[self.rows] for each in labels if len(self.x)):
             counts = np.bincount(codes + 1)
