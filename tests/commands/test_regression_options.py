@@ -81,6 +81,12 @@ def test_predictions_equal_statsmodels_and_name_the_doubtful_rows(frame):
     assert widths[6] > 1.1 * widths[2]
 
 
+def test_suspect_new_cells_are_named_whichever_method_predicts():
+    Path("new.csv").write_text("g,b,a\neast,15,15\nnorth,28,12\n")
+    run("data.csv", *MODEL, "-m", "ls", "--predict", "new.csv")
+    assert pd.read_csv("predictions.csv")["suspect"].notna().tolist() == [False, True]
+
+
 def test_one_new_row_is_read_as_the_table_was(frame):
     frame = frame.assign(g=["07", "x"] * 120, day=pd.date_range("2024-01-01", periods=240))
     frame.to_csv("data.csv", index=False)

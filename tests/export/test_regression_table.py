@@ -3,7 +3,6 @@
 import io
 import shutil
 import subprocess
-from dataclasses import replace
 
 import docx
 import numpy as np
@@ -13,6 +12,7 @@ import statsmodels.formula.api as smf
 from markdown_it import MarkdownIt
 
 from shooting.data.decisions import Decision
+from shooting.errors import InputError
 from shooting.export.regression.content import regression_table
 from tests.export.analyses import analyse, render
 from tests.planted import planted_table
@@ -117,9 +117,11 @@ def test_the_latex_compiles(awkward, tmp_path):
     assert done.returncode == 0, done.stdout
 
 
-def test_a_table_that_cannot_be_screened_still_gets_its_table_and_report(tmp_path):
-    (tmp_path / "few.csv").write_text("x,y\n0,1\n0,2\n1,2\n1,1\n1,2\n")
-    analysis = analyse(tmp_path / "few.csv", "y", "x", ["ls"])
-    analysis = replace(analysis, failures={"cell-mixture": "It was refused."})
+def test_a_table_that_cannot_be_screened_still_gets_its_table_and_report(path, monkeypatch):
+    def refuse(_):
+        raise InputError("The table is too large to screen.")
+
+    analysis = analyse(path, "y", "a,b", ["ls"])
+    monkeypatch.setattr(type(analysis), "screening", property(refuse))
     assert "could not be screened" in regression_table(analysis).statement
     assert "This table cannot be screened" in render("report", analysis).decode()
