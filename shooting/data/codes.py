@@ -40,7 +40,7 @@ def looks_like_code(value: float) -> bool:
 @np.errstate(over="ignore", invalid="ignore")
 def find_codes(values: np.ndarray, counts: np.ndarray) -> list[Code]:
     """`values` are a column's distinct ones in rising order, and `counts` their frequencies."""
-    total = counts.sum()
+    total = int(counts.sum())
     # Codes at one end hide those at the other, so the upper end is looked at twice.
     top = len(values) - _last(_at_the_low_end(-values[::-1], counts[::-1], -1, total))
     low = _at_the_low_end(values[:top], counts[:top], 1, total)
@@ -78,46 +78,32 @@ def _at_the_low_end(
     codes: dict[int, Code] = {}
     # Codes come in runs, such as −1, −2 and −3, so the gap may lie a few values further in.
     for inner in range(1, min(_OUTERMOST, len(values) - 2) + 1):
-        rest, gap = values[inner:], values[inner] - values[inner - 1]
-        # Without the far end, where one wrong cell would stretch the range.
-        extent, many = rest[int(0.95 * (len(rest) - 1) + 0.5)] - rest[0], len(rest) > _NEIGHBOURS
-        steps = np.diff(rest[: _NEIGHBOURS + 1])
-        wide = gap >= _WIDE_GAP * np.median(steps)
-        if not (wide or (many and sign > 0 and values[inner - 1] < 0 <= rest[0])):
+        outer, rest = sign * values[:inner] + 0.0, values[inner:]
+        gap, steps = rest[0] - values[inner - 1], np.diff(rest[: _NEIGHBOURS + 1])
+        many, wide_gap = len(rest) > _NEIGHBOURS, _WIDE_GAP * np.median(steps)
+        wrong_sign = many and sign > 0 and outer[-1] < 0 <= rest[0]
+        if gap < wide_gap and not (wrong_sign and outer[-1] == -1 and counts[inner - 1] > 2):
             continue
+        # Without the far end, where one wrong cell would stretch the range.
+        ranges = gap / (rest[int(0.95 * (len(rest) - 1) + 0.5)] - rest[0])
         # Doses of 1, 10, 100 and 1,000 have gaps that grow tenfold.
-        very_far = gap > _RANGES_AWAY * extent and (many or gap > 20 * steps.max())
-        wrong_sign = sign > 0 and values[inner - 1] < 0 <= rest[0] and many
-        close = _WIDE_GAP * (values[inner - 1] - values[0]) < gap
-        minority = counts[:inner].sum() < total / 2
-        usual = [looks_like_code(sign * value) for value in values[:inner]]
-        for at in range(inner):
-            value, count = float(sign * values[at]) + 0.0, int(counts[at])
+        very_far = ranges > _RANGES_AWAY and (many or gap > 20 * steps.max())
+        minority, usual = counts[:inner].sum() < total / 2, list(map(looks_like_code, outer))
+        for at, (value, count) in enumerate(zip(outer.tolist(), counts.tolist(), strict=False)):
             # A value with an ordinary neighbour is part of the column's tail.
-            alone = all(usual[at:]) and (at == 0 or usual[at - 1] or _is_parted(values, at, steps))
-            if alone and (len(rest) > 2 or very_far):
-                plain = very_far or (value != 0 and (wrong_sign or gap > _LEAST_GAP * extent))
-                enough = count >= (
-                    3 if not plain else 1 if abs(value) > 90 and (very_far or wrong_sign) else 2
-                )
+            parted = at == 0 or usual[at - 1] or values[at] - values[at - 1] >= wide_gap
+            if parted and all(usual[at:]) and (len(rest) > 2 or very_far):
+                plain = very_far or (value != 0 and (wrong_sign or ranges > _LEAST_GAP))
+                fewest = 1 if abs(value) > 90 and (very_far or wrong_sign) else 3 - plain
             else:
-                far = (very_far or (many and gap > extent and close)) and (minority or inner == 1)
-                plain = very_far or (wrong_sign and gap > _LEAST_GAP * extent)
+                plain = very_far or (wrong_sign and ranges > _LEAST_GAP)
+                far = plain or (many and ranges > 1 and inner == 1)
                 # A batch in another unit repeats values too, but not only those.
-                repeated = all(n > 1 or u for n, u in zip(counts[:inner], usual, strict=True))
-                enough = (
-                    (far or plain)
-                    and value.is_integer()
-                    and count >= (2 if plain and repeated else 3)
-                )
-            if enough and at not in codes:
-                share = float(count / total)
-                suspect = (share <= RARE_SHARE and gap > _LEAST_GAP * extent) or (
-                    plain and minority
-                )
-                codes[at] = Code(value, count, share, sign * rest[0], bool(suspect), bool(plain))
+                repeated = all(n > 1 or known for n, known in zip(counts, usual, strict=False))
+                fewest = 3 - (plain and repeated) if far and value.is_integer() else total + 1
+            if count >= fewest and (minority or inner == 1):
+                rare = count <= RARE_SHARE * total and ranges > _LEAST_GAP
+                verdict = bool(rare or (plain and minority)), bool(plain)
+                if at not in codes or verdict >= (codes[at].suspect, codes[at].plain):
+                    codes[at] = Code(value, count, count / total, sign * rest[0], *verdict)
     return codes
-
-
-def _is_parted(values: np.ndarray, at: int, steps: np.ndarray) -> bool:
-    return bool(values[at] - values[at - 1] >= _WIDE_GAP * np.median(steps))

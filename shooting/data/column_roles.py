@@ -38,8 +38,14 @@ _NUMBERING = {
 }
 _WHO_OR_WHERE = {
     *("code", "subject", "participant", "patient", "enumerator", "interviewer", "respondent"),
-    *("site", "station", "plot", "batch", "device", "firm", "county", "state", "district"),
+    *("site", "station", "plot", "batch", "device", "nr", "firm", "county", "state", "district"),
 }
+# These are also counted or measured ("years of school"), but then their numbers are small.
+_NUMBERED_THINGS = set(
+    "school course class family household hospital clinic centre center region city country team "
+    "store company person animal tree cluster block group litter municipality".split()
+)
+_LARGEST_COUNT = 30
 _DATE_WORDS = {"date", "datetime", "timestamp", "datum", "fecha"}
 _BEARING = re.compile(r"(wind)?dir(ection)?|w?d(ir|eg)|wd|bearing|azimuth|heading|aspect")
 _EARLIEST_DAY = 10_000
@@ -121,6 +127,9 @@ def _role_of_whole_numbers(name: Hashable, values: np.ndarray) -> tuple[str, str
             return IDENTIFIER, "it counts the rows"
         if set(parts[-1:]) & _NUMBERING and len(distinct) >= len(values) - 1:
             return IDENTIFIER, "its name says that its numbers are names"
+    repeated = len(distinct) < len(values) / 3 and np.median(values) > _LARGEST_COUNT
+    if repeated and len(parts) == 1 and parts[0] in _NUMBERED_THINGS:
+        return CATEGORY, "its name says that its numbers are names"
     low, high = np.quantile(values, [1 - MOST, MOST])
     # Like postcodes: long, with the same first digits, repeated, and not rounded.
     alike = low >= 10_000 and high - low < low / 50 and (distinct % 10 != 0).mean() > 0.5

@@ -161,7 +161,9 @@ class Cells:
             if link == Link(link.variable):
                 return found
             observed = link(self._inquiry.measurements.values[:, link.variable])
-            return np.copysign(found, observed - self._evidence.quantile(0.0, link))
+            return np.copysign(
+                found, np.where(observed < self._evidence.quantile(0.0, link), -1, 1)
+            )
 
         return self._frame(signed)
 

@@ -47,7 +47,7 @@ _MONEY = {
     "value",
 } - {"value"}
 # Where its name does not say what a column measures, only a very close fit names a unit.
-_UNNAMED = 0.005
+_UNNAMED = 0.003
 
 
 @dataclass(frozen=True)
@@ -93,9 +93,14 @@ def other_units(name: Hashable) -> list[Conversion]:
     for (first, second, factor, offset, _), fits in zip(_UNITS, fitting, strict=True):
         if fits or not any(fitting):
             share = 0.5 / sum(fitting) if fits else _UNNAMED
+            # Without a name to go by, the factor is all that can be said.
+            there, back = (
+                f"{a} instead of {b}" * (fits or bool(offset))
+                for a, b in ((second, first), (first, second))
+            )
             found += [
-                Conversion(factor, offset, share, f"{second} instead of {first}"),
-                Conversion(1 / factor, -offset / factor, share, f"{first} instead of {second}"),
+                Conversion(factor, offset, share, there),
+                Conversion(1 / factor, -offset / factor, share, back),
             ]
     return found
 

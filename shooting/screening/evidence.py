@@ -75,7 +75,9 @@ class Evidence:
         for j, margin in margins.items():
             chance = probability[:, j]
             odds = chance / (1 - chance + 1e-18) / found.by_digits(j)
-            if series is not None and not np.isnan(series.mean[:, j]).all():
+            if series is not None and (
+                found.layout.panel.time or not np.isnan(series.mean[:, j]).all()
+            ):
                 odds = evidence._with_series(series, j, margin, odds)
             chance[:] = odds / (1 + odds)
         if series is not None:
@@ -100,7 +102,7 @@ class Evidence:
         odds = np.where(
             covered, np.minimum(odds, _MOST_OVERTURNED) * (j not in series.across), odds
         )
-        rows = np.flatnonzero(covered & (odds > 0.02))
+        rows = np.flatnonzero(odds > 0.02)
         if len(rows):
             # Within the column's range, its long tails excuse a cell from its row as well.
             inside = rows[np.abs(margin.to_z(x[rows])) < _IN_RANGE]

@@ -11,7 +11,7 @@ from shooting.screening.evidence import Evidence
 from shooting.screening.findings import causes, copies, keys, labels, runs, times
 from shooting.screening.findings import finding as kinds
 from shooting.screening.findings.breaks import Breaks
-from shooting.screening.findings.finding import Finding, Line
+from shooting.screening.findings.finding import Finding, Line, as_few
 from shooting.screening.findings.ledger import CellSet, Ledger
 from shooting.screening.findings.misplaced import misplaced_rows
 from shooting.screening.findings.suspects import Cell, Suspects
@@ -61,7 +61,10 @@ class Inquiry:
         ledger.add(labels.codes(found))
         for key, rows in repeated.items():
             findings = keys.repeated_keys(self.evidence, key, rows & ledger.open_rows(key.columns))
-            ledger.add(findings, whole_rows=bool({*key.columns} & {*layout.panel.time}))
+            ledger.add(
+                as_few(findings, "repeated keys"),
+                whole_rows=bool({*key.columns} & {*layout.panel.time}),
+            )
         self.breaks = Breaks(self.evidence)
         for rule in rules:
             ledger.add(self.breaks.findings(rule, ledger.open_rows(rule.columns) & ~copied))

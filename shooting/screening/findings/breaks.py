@@ -10,7 +10,7 @@ from shooting.kernels import Booleans, Floats, Integers
 from shooting.number_text import in_full
 from shooting.screening.evidence import Evidence
 from shooting.screening.findings import finding as kinds
-from shooting.screening.findings.finding import Finding, Line, lines_of
+from shooting.screening.findings.finding import MOST_QUESTIONS, Finding, Line, lines_of
 from shooting.screening.findings.keys import contradicted_values
 from shooting.screening.rows.judgement import SUSPECT_ABOVE
 from shooting.screening.rules.rule import Fixed, Key, Order, Range, Rule, Sum
@@ -21,6 +21,7 @@ _CHOSEN = 0.85
 # How much likelier a cell is to be wrong if one slip of the pen would explain it, and for each
 # further sum that it would mend.
 _ONE_SLIP, _OTHER_SUM = 20.0, 300.0
+_OFTEN = 0.08
 _OFF = 3.0  # Scales
 
 
@@ -44,6 +45,24 @@ class Breaks:
                 lines, reason = lines_of(alike, rule.column), self._breaking(alike.iloc[0], rule)
                 yield Finding(kinds.RANGE, lines, reason, rule.columns, size=3.0, rule=rule)
         else:
+            if isinstance(rule, Sum) and len(rows) > max(_OFTEN * len(open_rows), MOST_QUESTIONS):
+                # A part may be lacking, so only cells that are suspect anyway are asked about.
+                variables = self.found.sums.get(rule, [])
+                suspect = (self.evidence.probability[np.ix_(rows, variables)] > SUSPECT_ABOVE).any(
+                    axis=1
+                )
+                reason = (
+                    f"The rule {quoted(rule.text)} holds in most rows, but not in {len(rows):,}."
+                )
+                yield Finding(
+                    kinds.SUM,
+                    lines_of(rows[~suspect]),
+                    reason,
+                    rule.columns,
+                    probability=0.6,
+                    rule=rule,
+                )
+                rows = rows[suspect]
             each = self._sums(rule, rows) if isinstance(rule, Sum) else self._orders(rule, rows)
             yield from self._joined(dict(zip(rows.tolist(), each, strict=True)))
 

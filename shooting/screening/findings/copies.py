@@ -7,7 +7,7 @@ import pandas as pd
 
 from shooting.data.column_roles import IDENTIFIER
 from shooting.kernels import Booleans, Floats, Integers
-from shooting.screening.findings.finding import COPY, Finding, lines_of
+from shooting.screening.findings.finding import COPY, MOST_QUESTIONS, Finding, lines_of
 from shooting.screening.layout.columns import Column, row_hashes
 from shooting.screening.layout.layout import Layout
 from shooting.screening.measurements import Measurements
@@ -17,9 +17,9 @@ from shooting.screening.series.evidence import SeriesEvidence
 # Equal rows are copies if chance would explain at most this share of them.
 _BY_CHANCE = 0.25
 # A row's values must be this unlikely together, beyond what the number of rows allows.
-_SURPRISE = 4.0
-# More separate copies than this are one question.
-_MOST_QUESTIONS = 10
+_SURPRISE = 2.0
+# More rows than this that are all alike are a usual combination.
+_MOST_ALIKE = 3
 _FEWEST_VALUES = 3
 _OFF = 4.0  # Scales
 
@@ -41,13 +41,15 @@ def copied_rows(layout: Layout, rules: Sequence[Rule]) -> Iterator[Finding]:
     blocks = np.split(
         copies, 1 + np.flatnonzero((np.diff(copies) != 1) | (np.diff(originals[copies]) != 1))
     )
-    for block in filter(len, blocks if len(blocks) <= _MOST_QUESTIONS else [copies]):
+    for block in filter(len, blocks if len(blocks) <= MOST_QUESTIONS else [copies]):
         first = np.unique(originals[block]).tolist()
         but = ", but for the identifier" * bool((whole[block] != originals[block]).any())
         verb = "repeats" if len(block) == 1 else "repeat"
         reason = f"R{layout.rows(block.tolist())[1:]} {verb} {layout.rows(first)}{but}."
         lines = lines_of([*first, *block])
-        yield Finding(COPY, lines, reason, (columns[0].name,), tuple(first))
+        yield Finding(
+            COPY, lines, reason, (columns[0].name,), tuple(first), 0.9 + 0.1 * keyed[block[0]]
+        )
 
 
 def _first_equal(hashes: np.ndarray) -> Integers:
@@ -67,7 +69,8 @@ def _surprise(columns: Sequence[Column], originals: Integers) -> Floats:
 def _beyond_chance(columns: Sequence[Column], originals: Integers, renumbered: bool) -> np.ndarray:
     """Rows that differ in one column only show how often rows are equal by chance."""
     rows, hashes = len(originals), row_hashes(columns)
-    surprising = _surprise(columns, originals) > np.log(rows) + _SURPRISE
+    surprising = _surprise(columns, originals) > 2 * np.log(rows) + _SURPRISE
+    surprising &= np.bincount(originals, minlength=rows)[originals] <= _MOST_ALIKE
     distinct = surprising & (originals == np.arange(rows))
     near, odds = np.zeros((2, len(columns)))
     for at, column in enumerate(columns):
@@ -75,9 +78,10 @@ def _beyond_chance(columns: Sequence[Column], originals: Integers, renumbered: b
         counts = np.bincount(column.codes + 1)
         same = np.clip((counts * (counts - 1.0)).sum() / rows**2, 1 / rows, 0.9)
         near[at], odds[at] = (alike * (alike - 1) / 2).sum(), (1 - same) / same
-    # A row with a number of its own gets the benefit of the doubt.
-    expected = 4 * (near / odds).max() if renumbered else near.sum() / odds.sum()
-    return surprising & (expected <= _BY_CHANCE * np.count_nonzero(surprising & ~distinct))
+    # Several equal rows, or one with a number of its own, get the benefit of the doubt.
+    equal = np.count_nonzero(surprising & ~distinct)
+    expected = 4 * (near / odds).max() if renumbered or equal > 2 else near.sum() / odds.sum()
+    return surprising & (expected <= _BY_CHANCE * equal)
 
 
 def stale_rows(found: Measurements, series: SeriesEvidence, taken: Booleans) -> Iterator[Finding]:

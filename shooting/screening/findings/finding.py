@@ -1,7 +1,7 @@
 """A finding: one question about a table, with the cells that it concerns."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from shooting.screening.rules.rule import Rule
@@ -26,6 +26,9 @@ KEY = "repeated key"
 # Against an earlier table
 COLUMN_MISSING, COLUMN_NEW = "missing column", "new column"
 LEVEL_NEW, COLUMN_UNIT = "new level", "column in another unit"
+
+# More findings of one kind than this, in one column or by one rule, show a habit of the table.
+MOST_QUESTIONS = 10
 
 
 class Line(NamedTuple):
@@ -53,6 +56,17 @@ class Finding:
     @property
     def rows(self) -> list[int]:
         return list(dict.fromkeys(line.row for line in self.lines if line.row is not None))
+
+
+def as_few(findings: Iterable[Finding], more: str) -> list[Finding]:
+    """The findings, or one for all if they are too many. `more` names what they are."""
+    found = list(findings)
+    if len(found) <= MOST_QUESTIONS:
+        return found
+    lines = tuple(line for each in found for line in each.lines)
+    others = tuple(row for each in found for row in each.others)
+    reason = f"{found[0].reason} There are {len(found) - 1:,} more {more}."
+    return [replace(found[0], lines=lines, others=others, reason=reason)]
 
 
 def lines_of(

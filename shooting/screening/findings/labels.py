@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 
 from shooting.data.codes import Code
+from shooting.kernels import Floats
 from shooting.number_text import in_full, percent
 from shooting.screening.findings import finding as kinds
-from shooting.screening.findings.finding import Finding, Line, lines_of
+from shooting.screening.findings.finding import Finding, as_few, lines_of
 from shooting.screening.layout.columns import Column
 from shooting.screening.layout.layout import Layout
 from shooting.screening.measurements import Measurements
 from shooting.wording import counted, quoted
 
 _LOOKALIKES = str.maketrans("OoIl|,", "00111.", " '`´")
-# With more different texts than this, a column has one question for all of them.
-_MOST_TEXTS = 10
+_APART = 0.1
 
 
 def text_among_numbers(layout: Layout) -> Iterator[Finding]:
@@ -25,18 +25,15 @@ def text_among_numbers(layout: Layout) -> Iterator[Finding]:
         for row, text in column.unreadable.items():
             by_text.setdefault(text, []).append(row)
         what = "date" if column.is_date else "number"
-        if len(by_text) > _MOST_TEXTS:
-            cells = sorted(column.unreadable.items())
-            lines = tuple(Line(row, column.name, _meant(text, column)) for row, text in cells)
-            reason = (
-                f"{counted(len(cells), 'cell')} of {quoted(column.name)}, such as "
-                f"{quoted(cells[0][1])}, are no {what}s and count as missing."
+        found = (
+            Finding(
+                kinds.TEXT,
+                lines_of(rows, column.name, _meant(text, column)),
+                f"{quoted(text)} in {quoted(column.name)} is no {what}, and counts as missing.",
             )
-            yield Finding(kinds.TEXT, lines, reason)
-            continue
-        for text, rows in by_text.items():
-            reason = f"{quoted(text)} in {quoted(column.name)} is no {what}, and counts as missing."
-            yield Finding(kinds.TEXT, lines_of(rows, column.name, _meant(text, column)), reason)
+            for text, rows in by_text.items()
+        )
+        yield from as_few(found, "such texts")
 
 
 def _meant(text: str, column: Column) -> float | None:
@@ -50,7 +47,7 @@ def _meant(text: str, column: Column) -> float | None:
 
 def misspelt_levels(layout: Layout) -> Iterator[Finding]:
     for column in layout.columns.values():
-        written = layout.table[column.name]
+        written, found = layout.table[column.name], []
         for wrong, right in column.misspelt.items():
             rows, usual = np.flatnonzero(written == wrong), int((written == right).sum())
             spaced = " (mind the spaces)" * (quoted(wrong) == quoted(right))
@@ -58,17 +55,28 @@ def misspelt_levels(layout: Layout) -> Iterator[Finding]:
                 f"{quoted(column.name)} is {quoted(wrong)} in {counted(len(rows), 'row')}, and "
                 f"{quoted(right)} in {usual:,}{spaced}."
             )
-            yield Finding(kinds.SPELLING, lines_of(rows, column.name, right), reason)
+            found.append(Finding(kinds.SPELLING, lines_of(rows, column.name, right), reason))
+        yield from as_few(found, "levels with two spellings")
 
 
 def codes(found: Measurements) -> Iterator[Finding]:
     for j, (name, repeats) in enumerate(zip(found.variables.carriers, found.repeats, strict=True)):
         for code in repeats.codes:
+            if not (code.suspect or _may_be_missing(code, found.values[:, j])):
+                continue
             lines = lines_of(np.flatnonzero(found.values[:, j] == code.value), name)
             reason = code_question(found.variables.names[j], code)
             certain = code.plain or np.isnan(code.nearest)
             chance = (1.0 if certain else 0.8) if code.suspect else 0.5
             yield Finding(kinds.CODE, lines, reason, probability=chance)
+
+
+def _may_be_missing(code: Code, x: Floats) -> bool:
+    """Most of a column, or a zero that its smallest amounts come close to, is "none"."""
+    others = np.abs(x[x != code.value] - code.value)
+    return code.share <= 0.5 and (
+        code.value != 0 or np.nanmin(others) > _APART * np.nanmedian(others)
+    )
 
 
 def code_question(column: object, code: Code) -> str:

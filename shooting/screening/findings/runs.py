@@ -20,6 +20,7 @@ from shooting.wording import counted, named, quoted
 
 _RATE, _STRAY_RATE = 1e-5, 0.005
 _BETTER = 2.0
+_SORTED = 0.6  # The correlation of successive residuals from which the order explains them
 _FEWEST, _REACH = 3, 200
 _DOUBTED, _FAR = 0.2, 2.5
 _ANY_FACTOR = [Conversion(factor, 0.0, 0.005) for factor in np.geomspace(1 / 30, 30, 46)]
@@ -70,7 +71,7 @@ def batches(evidence: Evidence, free: Booleans) -> Iterator[Finding]:
         # Where neighbours are alike anyway, several of them count as one.
         usual = np.where(far == 0, z, 0.0)
         alike = float(np.clip(usual[1:] @ usual[:-1] / (usual @ usual + 1e-9), 0.0, 0.9))
-        done = 0
+        done = 0 if alike < _SORTED else len(rows)
         for seed in np.flatnonzero(pairs).tolist():
             if seed >= done:
                 near = np.arange(max(seed - _REACH, done), min(seed + _REACH, len(rows)))
@@ -112,6 +113,8 @@ def _batch(
     ):
         return None
     named = tried[best] not in _ANY_FACTOR and log_odds[best] > np.log(NAMED_FROM) + total
+    if not named and np.median(evidence.probability[rows[at], j]) < _DOUBTED:
+        return None
     # Without a known factor, it may as well be a group of its own.
     chance = min(1 / (1 + np.exp(-total)), 0.99 if named else 0.8)
     variables, size = np.full(len(deviations), j), float(np.abs(deviations).max())

@@ -77,7 +77,9 @@ class Suspects:
             rows = rows[free[rows, j]]
             x = self.evidence.measurements.values[rows, j]
             values, counts = np.unique(x, return_counts=True)
-            codes = [value for value in values[counts > 1] if is_lone_code(value)]
+            codes = [
+                v for v, count in zip(values, counts, strict=True) if count > 2 - is_lone_code(v)
+            ]
             for code in codes:
                 yield self._of_code([(row, j) for row in rows[x == code].tolist()])
             for row in rows[~np.isin(x, codes)].tolist():
@@ -139,7 +141,7 @@ class Suspects:
         name = found.variables.carriers[j]
         reason = (
             f"{quoted(name)} is {found.layout.cell(row, name)} in {counted(len(cells), 'row')} "
-            "where that does not fit. It may stand for a missing value there."
+            "where that does not fit. It may stand for a missing value, or be a name or a limit."
         )
         return self._finding(CODE, cells, reason, [None] * len(cells))
 

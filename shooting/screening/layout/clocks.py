@@ -15,7 +15,7 @@ from shooting.wording import named
 
 _TIME_WORD = re.compile(
     r"(time|date|year|month|week|day|hour|minute|second|visit|wave|period|age|session|round"
-    r"|occasion|instance|quarter|season|cycle|step|zeit|temps|tiempo)s?|t|yr|wk"
+    r"|occasion|instance|quarter|season|cycle|zeit|temps|tiempo)s?|t|yr|wk"
     r"|(age|time|study|visit|obs)(days?|months?|mos|years?|yrs|weeks?|point|num|stamp)"
 )
 _DAYS_IN = {"week": 7.0, "day of the year": 1.0, "day": 1.0, "time of day": 1.0}
@@ -38,7 +38,7 @@ class Clock:
 def clocks(columns: Mapping[Hashable, Column]) -> list[Clock]:
     """The likeliest first."""
     found = sorted(_candidates(columns), key=lambda clock: -clock.certainty)
-    return [clock for clock in found if _varies(clock.times)][:_MOST_CLOCKS]
+    return [clock for clock in found if _varies(clock)][:_MOST_CLOCKS]
 
 
 def clock_of(chosen: Sequence[Column]) -> Clock:
@@ -83,6 +83,8 @@ def _candidates(columns: Mapping[Hashable, Column]) -> Iterator[Clock]:
             if of_day and not np.nansum(column.numbers % 1):
                 yield _composite({"date": column} | of_day)
     parts.pop("date", None)
+    if "day" not in parts and "day of the year" not in parts:
+        parts = {part: column for part, column in parts.items() if part not in of_day}
     if len(parts) > 1:
         yield _composite(parts)
     periods = {name for group in times_in_names(list(columns)) for name in group}
@@ -103,8 +105,12 @@ def _speaks_of_time(name: Hashable) -> bool:
     return any(map(_TIME_WORD.fullmatch, words(name)))
 
 
-def _varies(times: Floats) -> bool:
-    return bool(((times > np.fmin.reduce(times)) & (times < np.fmax.reduce(times))).any())
+def _varies(clock: Clock) -> bool:
+    """Two years are two periods, but two values of anything else are a category."""
+    low, high = np.fmin.reduce(clock.times), np.fmax.reduce(clock.times)
+    return bool(
+        low < high if clock.certainty == 2 else ((clock.times > low) & (clock.times < high)).any()
+    )
 
 
 def _is_regular(column: Column) -> bool:

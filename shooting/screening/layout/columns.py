@@ -10,15 +10,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from shooting.data.column_roles import DATE, MEASUREMENT, MOST, role_of
+from shooting.data.column_roles import DATE, MEASUREMENT, MOST, is_named_as_identifier, role_of
 from shooting.data.reading.values import missing
 from shooting.data.reading.values.dates import formats_like
 from shooting.errors import InputError
 from shooting.kernels import Floats, Integers
 from shooting.wording import quoted
 
-_EPOCH = pd.Timestamp(0)
-_DAY = pd.Timedelta(days=1)
+_EPOCH, _DAY, _SECONDS = np.datetime64(0, "us"), np.timedelta64(1, "D"), 86_400
 # A larger number is as wrong as this one, whose square can still be computed.
 LARGEST = 1e100
 _FEW_VALUES = 10
@@ -71,7 +70,7 @@ class Column:
     def numbers(self) -> Floats:
         """Dates in days, and NaN for a cell that is missing, infinite or text."""
         if self.is_date:
-            return ((self.cells.dt.tz_localize(None) - _EPOCH) / _DAY).to_numpy(float)
+            return (self.cells.dt.tz_localize(None).to_numpy("M8[us]") - _EPOCH) / _DAY
         if self.cells.dtype.kind not in "fiub":
             return np.full(len(self.cells), np.nan)
         values = self.cells.to_numpy(float, na_value=np.nan)
@@ -106,7 +105,7 @@ class Column:
     def value(self, number: float) -> object:
         """The cell that one of `numbers` stands for."""
         if self.is_date:
-            return (_EPOCH + number * _DAY).round("s")
+            return pd.Timestamp(np.datetime64(round(number * _SECONDS), "s"))
         return float(f"{number:.12g}")
 
 
@@ -152,7 +151,7 @@ def _parsed(cells: pd.Series, role: str | None, unreadable: dict[int, str]) -> p
     if not len(levels):
         return text
     counts, parsed = np.bincount(codes[codes >= 0]), None
-    if role in (None, MEASUREMENT):
+    if role == MEASUREMENT or (role is None and not is_named_as_identifier(cells.name)):
         parsed = _as_numbers(levels, counts, role == MEASUREMENT)
     if parsed is None and (role or role_of(text)[0]) == DATE:
         parsed = _as_dates(levels, counts)
@@ -171,18 +170,23 @@ def _as_numbers(levels: pd.Index, counts: Integers, wanted: bool) -> pd.Index | 
     if not wanted and (levels[read].str.fullmatch(_PADDED).mean() > 1 - MOST):
         return None
     # "3+" beside 0, 1 and 2 is a category; "4O.2" beside measurements is a slip.
-    varied = read.sum() > _FEW_VALUES and counts[read].sum() > counts.sum() / 2
+    varied = (
+        read.sum() > _FEW_VALUES
+        and counts[read].sum() > (MOST if (~read).sum() > 2 else 0.5) * counts.sum()
+    )
     slip = counts[~read].sum() == 1 < read.sum() and levels[~read].str.contains(r"\d").all()
     return numbers if wanted or varied or slip or read.all() else None
 
 
 def _as_dates(levels: pd.Index, counts: Integers) -> pd.Index | None:
     """Of readings that fit equally many cells, the one that keeps the dates closest together."""
-    readings: list[tuple[int, pd.Timedelta, int, pd.Index]] = []
+    readings: list[tuple[int, int, int, pd.Index]] = []
     for form in dict.fromkeys(f for text in levels[:3] for f in formats_like(text)) or ["mixed"]:
         with warnings.catch_warnings(action="ignore"):
             dates = pd.to_datetime(levels, format=form, errors="coerce", utc=True).tz_localize(None)
         read = counts[dates.notna()].sum()
         if read > MOST * counts.sum():
-            readings.append((-read, dates.max() - dates.min(), len(readings), dates))
+            readings.append(
+                (-read, dates.max().toordinal() - dates.min().toordinal(), len(readings), dates)
+            )
     return min(readings)[-1] if readings else None

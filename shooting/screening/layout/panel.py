@@ -1,22 +1,28 @@
 """The unit and the time: the key under which successive rows are most alike."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from shooting.data.checks import Checks
-from shooting.data.column_roles import CATEGORY, IDENTIFIER, MEASUREMENT, is_named_as_identifier
+from shooting.data.column_roles import (
+    CATEGORY,
+    DATE,
+    IDENTIFIER,
+    MEASUREMENT,
+    is_named_as_identifier,
+)
 from shooting.kernels import Floats, Integers
 from shooting.screening.layout.clocks import Clock, clock_of, clocks
-from shooting.screening.layout.columns import Column, combined, dense, row_hashes
+from shooting.screening.layout.columns import Column, combined, dense
+from shooting.screening.layout.likeness import Likeness
 
 # A key may repeat in this share of the rows, and in a fifth of what chance would give.
 _MOST_REPEATS, _OF_CHANCE = 0.05, 0.2
 _FEWEST_BY_CHANCE = 5.0
-_MOST_CANDIDATES, _MOST_PARTS, _MOST_PROBES = 12, 4, 8
-_PROBED_PAIRS = 5000
+_MOST_CANDIDATES, _MOST_PARTS, _FEWEST_UNITS = 12, 4, 4
 # How much more alike successive rows are than any two, on the log scale of their ranks' distance:
 # enough to show a unit that only its name suggests, a time that nothing else suggests, and a
 # column of quantities.
@@ -62,52 +68,126 @@ class Panel:
             return False
         sizes = np.bincount(self.units[self.order])
         counts = np.bincount(self.periods[self.order])
-        gaps = np.diff(np.unique(self.clock.times[self.order]))
+        gaps = np.diff(np.unique(self.clock.times[self.order].round(7)))
         if not len(gaps):
             return False
-        # Times that are spread over a grid meet on it, too.
-        on_grid = np.quantile(gaps, 0.1) / (gaps.clip(max=np.quantile(gaps, 0.9)).sum())
-        same_time = max((counts * (counts - 1.0)).sum() / len(self.order) ** 2, on_grid)
+        same_time = (counts * (counts - 1.0)).sum() / len(self.order) ** 2
+        if not self.unit or self.clock.in_days:
+            # Times that are spread over a grid meet on it, too.
+            step, long = np.quantile(gaps, [0.02, 0.9])
+            same_time = max(same_time, step / gaps.clip(max=long).sum())
         by_chance = (sizes * (1 - np.exp(-(sizes - 1) * same_time / 2))).sum()
         return by_chance >= _FEWEST_BY_CHANCE and self.repeats <= _OF_CHANCE * by_chance
 
 
 def find_panel(columns: Mapping[Hashable, Column], checks: Checks) -> Panel:
-    rows = len(next(iter(columns.values())).cells)
-    nobody = Panel((), np.zeros(rows, np.int64))
+    nobody = Panel((), np.zeros(len(next(iter(columns.values())).cells), np.int64))
     given = None if checks.unit is None else _panel([columns[name] for name in checks.unit], nobody)
-    free = {name: column for name, column in columns.items() if name not in (checks.unit or ())}
-    if checks.time:
-        timers = [clock_of([columns[name] for name in checks.time])]
-    else:
-        overridden = dict(checks.roles)
-        timers = [] if checks.time == () else clocks(free)
-        timers = [
-            t for t in timers if not any(overridden.get(n, "date") != "date" for n in t.names)
-        ]
-    if given is not None and checks.time:
-        return Panel(given.unit, given.units, timers[0])
+    # A role that the user gave is kept; a date may still serve as the time.
+    roles = dict(checks.roles)
+    free = {
+        n: c
+        for n, c in columns.items()
+        if roles.get(n, DATE) == DATE and n not in (checks.unit or ())
+    }
+    timers = [clock_of([columns[name] for name in checks.time])] if checks.time else []
+    timers = clocks(free) if checks.time is None else timers
+    candidates = (
+        [] if given else _unit_candidates([c for n, c in columns.items() if n not in roles])
+    )
+    found = None
+    if candidates or (timers and not checks.time):
+        search = _Search(columns, given, candidates, nobody)
+        found = search.with_time(timers) or search.without_time()
+    found = found or given or nobody
+    return replace(found, clock=timers[0]) if checks.time else found
 
-    candidates = _unit_candidates([c for c in columns.values() if c.name not in dict(checks.roles)])
-    if not (timers or candidates):
-        return given or nobody
-    likeness = _Likeness([column for column in columns.values() if column.role == MEASUREMENT])
-    best, highest, margin = None, -np.inf, 0.0
-    for clock in timers:
-        others = [column for column in candidates if column.name not in clock.names]
-        tried = [Panel(given.unit, given.units, clock)] if given else _keys(others, clock, nobody)
-        for panel in tried:
-            if panel.repeats <= max(_MOST_REPEATS * rows, 1):
-                gain = likeness.gain(panel)
-                # A later candidate must be clearly better, as the likelier ones come first.
-                if gain > highest + margin and _is_shown(panel, gain, columns, likeness, given):
-                    best, highest = panel, gain
-                    # A time that is a key by itself needs no unit, unless series are interleaved.
-                    margin = _CLEAR_GAIN if panel.is_key and not panel.unit else 0.02
-    if best is not None:
+
+class _Search:
+    def __init__(
+        self,
+        columns: Mapping[Hashable, Column],
+        given: Panel | None,
+        candidates: Sequence[Column],
+        nobody: Panel,
+    ) -> None:
+        self.columns, self.given, self.candidates, self.nobody = columns, given, candidates, nobody
+        self.likeness = Likeness(list(columns.values()))
+
+    def with_time(self, timers: Sequence[Clock]) -> Panel | None:
+        best, highest, margin = None, -np.inf, 0.0
+        for clock in timers:
+            # However many rows were copied, they hide no key.
+            once = replace(clock, times=np.where(self.likeness.copied, np.nan, clock.times))
+            others = [column for column in self.candidates if column.name not in clock.names]
+            tried = (
+                [replace(self.given, clock=once)]
+                if self.given
+                else _keys(others, once, self.nobody)
+            )
+            for panel in tried:
+                if panel.repeats <= max(_MOST_REPEATS * len(panel.order), 1):
+                    gain = self._gain(panel).mean()
+                    # A later candidate must be clearly better, as the likelier ones come first.
+                    if gain > highest + margin and self._is_shown(panel):
+                        copies = self.likeness.copied.any()
+                        best, highest = replace(panel, clock=clock) if copies else panel, gain
+                        # A time that is a key alone needs no unit, unless series are interleaved.
+                        margin = _CLEAR_GAIN if panel.is_key and not panel.unit else 0.02
         return best
-    timeless = given or _unit_without_time(candidates, likeness, nobody)
-    return Panel(timeless.unit, timeless.units, timers[0]) if checks.time else timeless
+
+    def without_time(self) -> Panel | None:
+        """An identifier that repeats, or labels that tell apart the quantities of a long table."""
+        labels = [c for c in self.candidates if c.role != MEASUREMENT and len(c.levels) > 2]
+        parts: list[Column] = []
+        highest = 0.0
+        while len(parts) < _MOST_PARTS and (rest := [c for c in labels if c not in parts]):
+            gains = [self._gain(_panel([*parts, column], self.nobody)).mean() for column in rest]
+            best = rest[int(np.argmax(np.round(gains, 6)))]
+            named = (
+                not parts and is_named_as_identifier(best.name) and len(best.levels) > _FEWEST_UNITS
+            )
+            if max(gains) < highest + (_SOME_GAIN if named else _CLEAR_GAIN):
+                break
+            parts, highest = [*parts, best], max(gains)
+        return _panel(parts, self.nobody) if parts else None
+
+    def _gain(self, panel: Panel, in_time: bool = True) -> Floats:
+        """For each measurement, between a unit's successive rows or between any of them."""
+        timed = in_time and panel.clock is not None
+        order = panel.order if timed else self.likeness.mixed(panel.units)
+        # A column that was sorted, and then numbered, shows nothing.
+        numbered = timed and not panel.unit and not (panel.clock and panel.clock.certainty)
+        return self.likeness.gains(order, panel.units, (*panel.unit, *panel.time), numbered)
+
+    def _is_shown(self, panel: Panel) -> bool:
+        """Whether the table bears out this unit and time, beyond their being unique together."""
+        assert panel.clock is not None
+        certainty, rows, units = panel.clock.certainty, len(panel.order), panel.units.max() + 1
+        if rows < (~self.likeness.copied).sum() / 2 or rows < 1.5 * units:
+            return False
+        # Without its copies, any table is keyed by all of its columns.
+        outside = {probe.name for probe in self.likeness.probes} - {*panel.unit, *panel.time}
+        if self.likeness.copied.mean() > _MOST_REPEATS and not outside:
+            return False
+        gaps = np.diff(np.unique(panel.clock.times[panel.order]))
+        regular = panel.is_key and (
+            panel.unit or np.isclose(gaps, np.median(gaps), 0.05).mean() > 0.5
+        )
+        if (certainty and regular) or (certainty == 2 and (self.given or not panel.unit)):
+            return True
+        gain = self._gain(panel)
+        # A reaction time is unique within its subject too, but puts nothing in order.
+        orders = np.median(gain - self._gain(panel, in_time=False))
+        if not panel.unit:
+            # A race's time follows its distance too, but less closely than a series does.
+            return bool(orders > _CLEAR_GAIN if regular else certainty and orders > 2 * _CLEAR_GAIN)
+        if not certainty:
+            return bool(regular and orders > _SOME_GAIN)
+        labelled = all(self.columns[name].role != MEASUREMENT for name in panel.unit)
+        named = certainty == 2 or self.given or any(map(is_named_as_identifier, panel.unit))
+        alike = gain.mean() > (_SOME_GAIN if named else _CLEAR_GAIN)
+        return bool(labelled and alike and (certainty == 2 or orders > _SOME_GAIN / 2))
 
 
 def _ranks(clock: Clock) -> Integers:
@@ -133,7 +213,7 @@ def _unit_candidates(columns: Sequence[Column]) -> list[Column]:
         column
         for column in columns
         if (
-            column.role in (CATEGORY, IDENTIFIER)
+            column.role in (CATEGORY, DATE, IDENTIFIER)
             or (column.role == MEASUREMENT and column.step == 1)
         )
         and 1 < len(column.levels) <= (column.codes >= 0).sum() / 1.5
@@ -163,85 +243,3 @@ def _keys(candidates: Sequence[Column], clock: Clock, nobody: Panel) -> Iterator
         more = ([*parts, column] for column in labels if column not in parts)
         tried = [(each, _panel(each, nobody, clock)) for each in more]
         yield from (panel for _, panel in tried)
-
-
-def _is_shown(
-    panel: Panel,
-    gain: float,
-    columns: Mapping[Hashable, Column],
-    likeness: "_Likeness",
-    given: Panel | None,
-) -> bool:
-    """Whether the table bears out this unit and time, beyond their being unique together."""
-    assert panel.clock is not None
-    certainty, rows = panel.clock.certainty, len(panel.order)
-    if rows < len(panel.units) / 2 or rows < 1.5 * (panel.units.max() + 1):
-        return False
-    if not certainty:
-        return panel.is_key and gain - likeness.gain(panel, in_time=False) > (
-            _SOME_GAIN if panel.unit else _CLEAR_GAIN
-        )
-    if not panel.unit:
-        return panel.is_key or certainty == 2
-    if given is not None or panel.is_key:
-        return True
-    labelled = all(columns[name].role != MEASUREMENT for name in panel.unit)
-    named = certainty == 2 or any(map(is_named_as_identifier, panel.unit))
-    # A reaction time is unique within its subject too, but puts nothing in order.
-    orders = certainty == 2 or gain - likeness.gain(panel, in_time=False) > _SOME_GAIN / 2
-    return labelled and orders and gain > (_SOME_GAIN if named else _CLEAR_GAIN)
-
-
-def _unit_without_time(candidates: Sequence[Column], likeness: "_Likeness", nobody: Panel) -> Panel:
-    """An identifier that repeats, or labels that tell apart the quantities of a long table."""
-    labels = [column for column in candidates if column.role != MEASUREMENT]
-    parts: list[Column] = []
-    highest = 0.0
-    while len(parts) < _MOST_PARTS and (rest := [c for c in labels if c not in parts]):
-        gains = [likeness.gain(_panel([*parts, column], nobody), in_time=False) for column in rest]
-        best = rest[int(np.argmax(np.round(gains, 6)))]
-        named = not parts and is_named_as_identifier(best.name) and len(best.levels) > _MOST_PARTS
-        if max(gains) < highest + (_SOME_GAIN if named else _CLEAR_GAIN):
-            break
-        parts, highest = [*parts, best], max(gains)
-    return _panel(parts, nobody)
-
-
-class _Likeness:
-    """How near each other the ranks of the measurements lie in pairs of rows."""
-
-    def __init__(self, measured: Sequence[Column]) -> None:
-        fullest = sorted(measured, key=lambda c: (np.isnan(c.numbers).sum(), str(c.name)))
-        self.columns = fullest[:_MOST_PROBES]
-
-    @cached_property
-    def _sorted(self) -> list[Floats]:
-        ordered = (np.sort(column.numbers) for column in self.columns)
-        return [v[~np.isnan(v)][:: 1 + len(v) // _PROBED_PAIRS] for v in ordered]
-
-    def gain(self, panel: Panel, in_time: bool = True) -> float:
-        """Between a unit's successive rows or, if not `in_time`, between any of its rows."""
-        order = panel.order if in_time else self._mixed(panel)
-        pairs = np.flatnonzero(np.diff(panel.units[order]) == 0)
-        share = min(2 * len(pairs) / len(panel.units), 1.0)
-        pairs = pairs[:: 1 + len(pairs) // _PROBED_PAIRS]
-        gains, counted = [], not panel.unit and not (panel.clock and panel.clock.certainty)
-        for column, ordered in zip(self.columns, self._sorted, strict=True):
-            a, b = column.numbers[order[pairs]], column.numbers[order[pairs + 1]]
-            known = ~np.isnan(a + b)
-            # A column that was sorted, and then numbered, shows nothing.
-            sorted_by = counted and len(set(np.sign(b - a)[known]) - {0.0}) < 2
-            if column.name in (*panel.unit, *panel.time) or known.sum() < 3 or sorted_by:
-                gains.append(0.0)
-                continue
-            ranks = np.searchsorted(ordered, ordered)
-            any_two = 2 * ranks @ (2 * np.arange(len(ranks)) - len(ranks) + 1.0) / len(ranks) ** 2
-            near = np.abs(np.searchsorted(ordered, a[known]) - np.searchsorted(ordered, b[known]))
-            gains.append(np.log(any_two / (near.mean() + 0.02 * any_two + 1e-9) + 1e-9))
-        return share * float(np.mean(gains)) if gains else 0.0
-
-    def _mixed(self, panel: Panel) -> Integers:
-        """Each unit's rows in an order that their values decide, but that looks random."""
-        rows = np.flatnonzero(panel.units >= 0)
-        draws = row_hashes(self.columns)[rows] / 2.0**64 if self.columns else 0.0
-        return rows[np.argsort(panel.units[rows] + draws)]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 
 from shooting.data.checks import Checks
 from shooting.data.column_roles import (
@@ -19,7 +20,7 @@ from shooting.data.column_roles import (
     words,
 )
 from shooting.kernels import Integers
-from shooting.screening.layout.columns import Column, combined
+from shooting.screening.layout.columns import Column, combined, row_hashes
 from shooting.screening.layout.layout import Layout
 from shooting.screening.rules.parsing import parse_rule
 from shooting.screening.rules.rule import Fixed, Key, Order, Range, Rule, Sum
@@ -67,7 +68,8 @@ def _keys(layout: Layout) -> Iterator[Key]:
         yield Key((*layout.panel.unit, *layout.panel.time))
     for column in layout.with_role(IDENTIFIER):
         if column.is_numeric or is_named_as_identifier(column.name):
-            known = int((column.codes >= 0).sum())
+            once = ~pd.Index(row_hashes(list(layout.columns.values()))).duplicated()
+            known = int((column.codes[once] >= 0).sum())
             if known - len(column.levels) <= max(2 * _MOST_BROKEN * known, known >= _FEWEST_ROWS):
                 yield Key((column.name,))
 
@@ -133,6 +135,8 @@ def _is_a_limit(low: Column, high: Column, named: bool) -> bool:
         return False
     if named:
         return broken <= max(3 * _MOST_BROKEN * len(a), 1)
+    if min(len(low.levels), len(high.levels)) <= 10:
+        return False
     gaps = b - a
     if np.quantile(a, 0.01) >= 0:
         # Amounts are compared by their ratio, and small counts are equal by chance.

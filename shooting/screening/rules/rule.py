@@ -13,8 +13,12 @@ from shooting.screening.layout.layout import Layout
 
 _PLAIN_NAME = re.compile(r"[^\W\d][\w.]*")
 _FLOAT_ERROR = 1e-9
+# Numbers that were rounded to six or four significant digits leave these relative errors. A table
+# was rounded so if more than this share of its rows need it.
+_RELATIVE_ERRORS, _ROUNDED_SHARE = (5e-6, 2e-4), 0.02
 # A found rule speaks for a group if so many of its rows, and such a share of them, agree.
 _FEWEST_AGREEING, _AGREEING_SHARE = 3, 2 / 3
+_USUAL_CHANGES = 5
 
 
 def spelled(name: Hashable) -> str:
@@ -51,15 +55,16 @@ class Sum:
     def tolerance(self, layout: Layout) -> Floats:
         """What rounding can add up to, unless the table shows that its sums are exact."""
         columns = [layout.columns[name] for name in self.columns]
-        sizes, excess = (
-            sum(np.abs(column.numbers) for column in columns),
-            np.abs(self.excess(layout)),
-        )
-        exact = _FLOAT_ERROR * sizes
-        # Single precision, or six significant digits, leave a relative error.
-        rounded = sum(column.step for column in columns) / 2 + 5e-6 * sizes
-        off = np.count_nonzero((excess > exact) & (excess <= rounded))
-        return np.asarray(rounded if off > 0.02 * np.count_nonzero(excess <= rounded) else exact)
+        sizes = sum(np.abs(column.numbers) for column in columns)
+        excess, rounding = np.abs(self.excess(layout)), sum(column.step for column in columns) / 2
+        found = np.asarray(_FLOAT_ERROR * sizes)
+        for relative in _RELATIVE_ERRORS:
+            wider = rounding + relative * sizes
+            if ((excess > found) & (excess <= wider)).sum() > _ROUNDED_SHARE * (
+                excess <= wider
+            ).sum():
+                found = np.asarray(wider)
+        return found
 
     def broken(self, layout: Layout) -> Booleans:
         return np.abs(self.excess(layout)) > self.tolerance(layout)
@@ -172,8 +177,9 @@ class Fixed:
         pairs = combined(groups, layout.columns[self.column].codes) + 1
         whole = np.bincount(pairs, outside) == np.bincount(pairs)
         lasting = (whole & (np.bincount(pairs) > 1))[pairs] & outside
-        # One last row is a change too, if the table has others.
-        return outside if len(np.unique(groups[lasting])) > 1 else lasting
+        # Where changes are usual, one last row is a change too, and so is one that is taken back.
+        changes = len(np.unique(groups[lasting]))
+        return lasting if changes < 2 else outside if changes < _USUAL_CHANGES else differs
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,8 @@ def find_sums(layout: Layout, columns: Sequence[Column], rows: np.ndarray) -> li
                 rule = _as_rule(
                     [c for c, s in zip(part, signs, strict=True) if s], signs[signs != 0]
                 )
-                if frozenset(rule.columns) not in found and _holds(rule, layout):
+                plain = len(rule.columns) <= 4 or min(rule.signs[1:]) > 0
+                if plain and frozenset(rule.columns) not in found and _holds(rule, layout):
                     found[frozenset(rule.columns)] = rule
     return list(found.values())
 

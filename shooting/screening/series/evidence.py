@@ -153,8 +153,8 @@ class SeriesEvidence:
         cells = series.rows, series.variables
         self.width[cells], self.calm_scale[cells] = series.width, scale
         self.scale[cells] = scale * wider
-        enough = series.sizes > (2 if series.times is None else 1)
-        self.mean[cells] = np.where(enough, mean, np.nan)
+        # Of two values that disagree, either may be wrong.
+        self.mean[cells] = np.where(series.sizes > 2, mean, np.nan)
 
     def _weigh(
         self, values: Floats, unrelated: Sequence[Sequence[int]], quantities: Sequence[Cells]

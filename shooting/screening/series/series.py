@@ -123,9 +123,11 @@ class Series:
         smallest = self.per_unit(np.where(self.follows & (steps > 0), steps, np.inf), np.minimum)
         tied = self.per_unit((self.follows & (steps == 0)) * 1.0) >= np.maximum(self.sizes / 10, 2)
         step = max(decimal_step(self.x), 1e-9 * float(np.abs(self.x[self.learned]).mean()), 1e-300)
-        # A unit that stands still but for one error says nothing of its resolution.
+        # A unit that stands still but for a few changes says nothing of its resolution.
+        changes = steps[self.follows & (steps > 0)][:: 1 + len(steps) // _LEARNED_VALUES]
+        coarse = max(step, np.median(changes) / 20 if len(changes) else 0.0)
         moves = self.per_unit((self.follows & (steps > 0)) * 1.0) > 2
-        return np.where(tied & moves, smallest, step)
+        return np.where(tied, np.where(moves, smallest, coarse), step)
 
     @cached_property
     def width(self) -> Floats:

@@ -18,6 +18,7 @@ _PRIOR_SPELLS = 6.0
 _AROUND, _CREEPING = 12, 0.1
 # The chance that a run starts at a given place: in a known unit, and shifted by any amount.
 _CONVERTED, _SHIFTED = 1e-3, 2e-5
+_SHORT = 8  # A longer shift by no known factor is ever more likely a real spell.
 _JUMP = 3.5  # Scales
 _ENDS_TRIED = 8
 # A run that lasts to the end is taken for a real change, unless its factor is at least this.
@@ -86,7 +87,9 @@ def runs(found: Smoothing, width: Floats, conversions: Sequence[Conversion]) -> 
         return []
     lengths, as_they_are = stops - starts, ends.likelihood(starts, stops, None)
     closed = ends.known[0, starts] & ends.known[1, stops - 1]
-    weights = [_SHIFTED * closed * ends.shifted(starts, stops)]
+    weights = [
+        _SHIFTED * closed * ends.shifted(starts, stops) / np.maximum(lengths / _SHORT, 1) ** 2
+    ]
     for each in conversions:
         allowed = closed | (max(each.factor, 1 / each.factor) >= _LASTING)
         weights.append(_CONVERTED * each.share * allowed * ends.likelihood(starts, stops, each))
