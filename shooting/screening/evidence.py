@@ -12,15 +12,17 @@ from shooting.screening.rows.judgement import MOST_VARIABLES, SUSPECT_ABOVE, Jud
 from shooting.screening.rows.margins import Margins
 from shooting.screening.rows.repeats import relative_ranks
 from shooting.screening.series.evidence import SeriesEvidence, odds_of
-from shooting.screening.series.tails import tails_by_side
+from shooting.screening.series.tails import Tails
 from shooting.screening.variables import Link
-from shooting.threads import Progress
+from shooting.threads import Progress, in_threads
 
 Z_95 = 1.96
 _GROUP_SIZE = 30
 # How far a series can overturn the odds that a row gives, and how far it can raise them.
 _MOST_OVERTURNED, _MOST_RAISED = 200.0, 3.0
-_LEARNED_ROWS = 1000
+_LEARNED_ROWS, _TAIL_ROWS, _THREADS_FROM = 1000, 50_000, 100_000
+# Beside sharp series, rows are only a second opinion, which a small mixture gives.
+_FEW_COMPONENTS = 2
 # A row may give a cell of a series this many times the odds that its column's tails give.
 _TAILS_IN_RANGE = 10.0
 _IN_RANGE = 4.5  # Standard deviations
@@ -45,75 +47,61 @@ class Evidence:
         values = np.where(hidden, np.nan, found.values) if hidden.any() else found.values
         probability, groups = np.zeros(values.shape, order="F"), []
         chosen = np.setdiff1d(np.arange(values.shape[1]), list(found.totals))
-        parts = (
-            _groups(values[found.layout.mixed_rows[:_LEARNED_ROWS]], chosen)
-            if len(chosen) > MOST_VARIABLES
-            else [chosen]
-        )
-        for at in filter(len, parts):
-            carriers = tuple(found.variables.carriers[j] for j in at)
-            names = tuple(found.variables.names[j] for j in at)
-            whole = len(at) == values.shape[1]
-            variables = (
-                found.variables
-                if whole
-                else replace(found.variables, names=names, carriers=carriers, links={})
+        parts = [chosen] * bool(len(chosen))
+        if len(chosen) > MOST_VARIABLES:
+            parts = _groups(values[found.layout.mixed_rows[:_LEARNED_ROWS]], chosen)
+        for at in parts:
+            whole, repeats = len(at) == values.shape[1], tuple(found.repeats[j] for j in at)
+            variables, own = (
+                (found.variables, values) if whole else (found.variables[at], values[:, at])
             )
-            repeats = tuple(found.repeats[j] for j in at)
-            judgement = Judgement.of(
-                variables, values if whole else values[:, at], found.codes, repeats
+            components = (
+                _FEW_COMPONENTS if series is not None and series.is_sharp(values, at) else None
             )
+            judgement = Judgement.of(variables, own, found.codes, repeats, components=components)
             probability[:, at] = judgement.probability
             groups.append((at, judgement))
             progress(len(groups) / len(parts))
         evidence = cls(found, series, groups, probability)
-        margins = {
-            j: each.model.encoding.margins[k]
-            for at, each in groups
-            for k, j in enumerate(at.tolist())
-        }
-        for j, margin in margins.items():
-            chance = probability[:, j]
-            odds = chance / (1 - chance + 1e-18) / found.by_digits(j)
-            if series is not None and (
-                found.layout.panel.time or not np.isnan(series.mean[:, j]).all()
-            ):
-                odds = evidence._with_series(series, j, margin, odds)
-            chance[:] = odds / (1 + odds)
-        if series is not None:
-            odds = series.odds[:, list(found.totals)]
-            probability[:, list(found.totals)] = odds / (1 + odds)
+        list(in_threads(evidence._combine, range(values.shape[1]), values.size > _THREADS_FROM))
         return evidence
 
-    def by_tails(self, j: int, prediction: Prediction) -> Floats:
-        """The odds of being wrong that the sizes of the column's own residuals give."""
-        x = self.measurements.values[:, j]
-        z = prediction.deviation(np.where(x == self.measurements.repeats[j].spike, np.nan, x))
-        df, stretch = tails_by_side(z)
-        return odds_of(z / stretch, df)
+    def _combine(self, j: int) -> None:
+        series, chance = self.series, self.probability[:, j]
+        odds = chance / (1 - chance + 1e-18) / self.measurements.by_digits(j)
+        if series is not None:
+            timed = self.measurements.layout.panel.time
+            if (group := self.group_of(j)) and (timed or not np.isnan(series.mean[:, j]).all()):
+                odds = self._weighed(series, j, group[0].model.encoding.margins[group[1]], odds)
+            odds += series.odds[:, j]
+        chance[:] = odds / (1 + odds)
 
-    def _with_series(self, series: SeriesEvidence, j: int, margin: Margins, odds: Floats) -> Floats:
+    def by_tails(self, j: int, prediction: Prediction, rows: Integers) -> Floats:
+        """The odds of these cells being wrong that the sizes of the column's residuals give."""
+        x, spike = self.measurements.values[:, j], self.measurements.repeats[j].spike
+        sample = (
+            self.measurements.layout.mixed_rows[:_TAIL_ROWS] if len(x) > _TAIL_ROWS else slice(None)
+        )
+        tails = Tails.fit(prediction[sample].deviation(x[sample])[x[sample] != spike])
+        z = prediction[rows].deviation(x[rows]) / tails.stretch
+        return odds_of(z, tails.df(z))
+
+    def _weighed(self, series: SeriesEvidence, j: int, margin: Margins, odds: Floats) -> Floats:
         """A series weighs the value that the row suggests against the one that stands there."""
-        x, covered, by_row = (
-            self.measurements.values[:, j],
-            ~np.isnan(series.mean[:, j]),
-            self.by_row(j),
-        )
-        odds = np.where(
-            covered, np.minimum(odds, _MOST_OVERTURNED) * (j not in series.across), odds
-        )
-        rows = np.flatnonzero(odds > 0.02)
-        if len(rows):
+        covered, most = ~np.isnan(series.mean[:, j]), _MOST_OVERTURNED * (j not in series.across)
+        odds = np.where(covered, np.minimum(odds, most), odds)
+        if len(rows := np.flatnonzero(odds > 0.02)):
+            x, by_row = self.measurements.values[rows, j], self.by_row(j)
             # Within the column's range, its long tails excuse a cell from its row as well.
-            inside = rows[np.abs(margin.to_z(x[rows])) < _IN_RANGE]
-            odds[inside] = np.minimum(
-                odds[inside], _TAILS_IN_RANGE * self.by_tails(j, by_row)[inside]
+            limit = _TAILS_IN_RANGE * self.by_tails(j, by_row, rows)
+            odds[rows] = np.where(
+                np.abs(margin.to_z(x)) < _IN_RANGE, np.minimum(odds[rows], limit), odds[rows]
             )
             own, suggested = series.prediction()[rows, j], by_row[rows].quantile(0.0)
             wider = np.hypot(1.0, by_row[rows].spread(suggested) / own.spread(suggested))
-            factor = replace(own, scale=own.scale * wider).density(suggested) / own.density(x[rows])
+            factor = replace(own, scale=own.scale * wider).density(suggested) / own.density(x)
             odds[rows] *= np.minimum(np.nan_to_num(factor, nan=1.0), _MOST_RAISED)
-        return odds + series.odds[:, j]
+        return odds
 
     def group_of(self, j: int) -> tuple[Judgement, int] | None:
         """The model of the rows that holds a variable, and its place there. A total is in none."""
@@ -137,24 +125,24 @@ class Evidence:
 
     def from_series(self, j: int) -> Booleans:
         """The rows in which a cell's series says more about it than its row."""
-        if self.series is None:
-            return np.zeros(len(self.probability), bool)
-        own, by_row = self.series.prediction()[:, j], self.by_row(j)
-        expected = own.quantile(0.0)
-        sharper = own.spread(expected) < by_row.spread(by_row.quantile(0.0))
-        speaks = sharper | (self.series.odds[:, j] > 1) | (j in self.series.across)
-        return speaks & ~np.isnan(expected)
+        return self._sharper(j)[1]
 
     def prediction(self, j: int) -> Prediction:
+        return self._sharper(j)[0]
+
+    def _sharper(self, j: int) -> tuple[Prediction, Booleans]:
         if j not in self._predictions:
-            found = self.by_row(j)
+            found, speaks = self.by_row(j), np.zeros(len(self.probability), bool)
             if self.series is not None:
-                found = self.series.prediction()[:, j].where(self.from_series(j), found)
-            self._predictions[j] = found
+                own, x = self.series.prediction()[:, j], self.measurements.values[:, j]
+                speaks = (own.spread(x) < found.spread(x)) | (self.series.odds[:, j] > 1)
+                speaks = (speaks | (j in self.series.across)) & ~np.isnan(own.mean)
+                found = own.where(speaks, found)
+            self._predictions[j] = found, speaks
         return self._predictions[j]
 
     @cached_property
-    def _predictions(self) -> dict[int, Prediction]:
+    def _predictions(self) -> dict[int, tuple[Prediction, Booleans]]:
         return {}
 
     def bounds(self, j: int) -> tuple[float, float]:
@@ -175,11 +163,9 @@ class Evidence:
             else values
         )
 
-    def deviation(self, j: int) -> Floats:
-        x = self.measurements.values[:, j]
-        return np.where(
-            x == self.measurements.repeats[j].spike, 0.0, self.prediction(j).deviation(x)
-        )
+    def deviation(self, j: int, rows: Integers | slice = slice(None)) -> Floats:
+        x, spike = self.measurements.values[rows, j], self.measurements.repeats[j].spike
+        return np.where(x == spike, 0.0, self.prediction(j)[rows].deviation(x))
 
 
 def _groups(sample: Floats, chosen: Integers) -> list[Integers]:

@@ -85,9 +85,9 @@ class Measurements:
         """The last decimal place that each variable uses; 0 if it is not rounded."""
         return [decimal_step(column) for column in self.values.T]
 
-    def by_digits(self, j: int) -> Floats:
+    def by_digits(self, j: int, rows: Integers | slice = slice(None)) -> Floats:
         """How likely a right value is to have each cell's digits, such as 0.7 among counts."""
-        steps = self.values[:, j] / (self.steps[j] or np.nan)
+        steps = self.values[rows, j] / (self.steps[j] or np.nan)
         return np.where(
             np.abs(steps - steps.round()) > 1e-3 + 1e-6 * np.abs(steps), _OFF_THE_GRID, 1.0
         )

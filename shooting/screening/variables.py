@@ -70,6 +70,11 @@ class Variables:
         unique = [n if names.count(n) == 1 else c for n, c in zip(names, carriers, strict=True)]
         return cls(tuple(unique), tuple(carriers), links, factors)
 
+    def __getitem__(self, chosen: Integers) -> "Variables":
+        """Some of the variables, for a model of their own. No column leads to them."""
+        names, carriers = (tuple(each[j] for j in chosen) for each in (self.names, self.carriers))
+        return Variables(names, carriers, {}, self.factors)
+
     def link_of_term(self, term: Hashable) -> Link | None:
         """The way to a column, or to a term such as `log(price)` of one."""
         if term in self.links:

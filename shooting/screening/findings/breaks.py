@@ -156,7 +156,7 @@ class Breaks:
         odds, far = np.ones((len(rows), 2)), np.zeros((len(rows), 2), bool)
         for side, name in enumerate(rule.columns):
             if (j := self.found.variable(name)) is not None:
-                chance, z = self.evidence.probability[rows, j], self.evidence.deviation(j)[rows]
+                chance, z = self.evidence.probability[rows, j], self.evidence.deviation(j, rows)
                 odds[:, side] = chance / (1 - chance + 1e-9) + 1e-3
                 far[:, side] = (-z if side else z) > _OFF
         for row, own, is_far in zip(rows.tolist(), odds, far, strict=True):

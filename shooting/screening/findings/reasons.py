@@ -1,9 +1,11 @@
 """Why a number is suspect, as a sentence."""
 
+import math
 from collections.abc import Hashable
 
 import numpy as np
 
+from shooting.kernels import Integers
 from shooting.number_text import in_full
 from shooting.screening.evidence import Z_95, Evidence
 from shooting.screening.findings.causes import DECIMAL, TRANSPOSED, Cause
@@ -15,14 +17,20 @@ from shooting.wording import named, quoted
 _RIVAL = 0.2
 
 
+def spans(evidence: Evidence, rows: Integers, j: int) -> list[str]:
+    """The range that holds 95% of right values, for each of these cells."""
+    found, name = evidence.measurements, evidence.measurements.variables.carriers[j]
+    ends = evidence.prediction(j)[rows].quantile(np.array([[-Z_95], [Z_95]]))
+    low, high = np.sort(
+        found.variables.links[name](ends.clip(*evidence.bounds(j))), axis=0
+    ).tolist()
+    return [_span(a, b, found.layout.columns[name].step) for a, b in zip(low, high, strict=True)]
+
+
 def of_suspect(
-    evidence: Evidence, row: int, j: int, witnesses: tuple[Hashable, ...], cause: Cause
+    evidence: Evidence, row: int, j: int, span: str, witnesses: tuple[Hashable, ...], cause: Cause
 ) -> str:
-    found = evidence.measurements
-    layout, name = found.layout, found.variables.carriers[j]
-    ends = evidence.prediction(j)[row].quantile(np.array([-Z_95, Z_95])).clip(*evidence.bounds(j))
-    low, high = np.sort(found.variables.links[name](ends))
-    span = _span(low, high, layout.columns[name].step)
+    layout, name = evidence.measurements.layout, evidence.measurements.variables.carriers[j]
     whose = f" of {layout.unit_of(row)}" * bool(layout.panel.unit)
     if not witnesses:
         source = "the other rows suggest"
@@ -39,18 +47,20 @@ def of_suspect(
 
 def rivals(evidence: Evidence, row: int) -> tuple[Hashable, ...]:
     """The columns whose cell is in doubt, but no suspect; the likeliest first."""
-    chances, names = evidence.probability[row], evidence.measurements.variables.carriers
-    doubted = np.flatnonzero((chances > _RIVAL) & (chances <= SUSPECT_ABOVE))
-    return tuple(names[j] for j in sorted(doubted, key=lambda j: -chances[j]))
+    chances = zip(
+        evidence.probability[row].tolist(), evidence.measurements.variables.carriers, strict=True
+    )
+    doubted = [(-chance, name) for chance, name in chances if _RIVAL < chance <= SUSPECT_ABOVE]
+    return tuple(name for _, name in sorted(doubted, key=lambda each: each[0]))
 
 
 def _span(low: float, high: float, step: float) -> str:
     """With the digits that tell the ends apart, and none that the column lacks."""
-    if not np.isfinite(high - low):
+    if not math.isfinite(high - low):
         return "another value"
     place = max((high - low) / 10, step, 1e-12 * abs(high), 1e-300)
-    decimals = -int(np.floor(np.log10(place) + 1e-9))
-    return " to ".join(dict.fromkeys(in_full(round(float(x), decimals) + 0.0) for x in (low, high)))
+    decimals = -math.floor(math.log10(place) + 1e-9)
+    return " to ".join(dict.fromkeys(in_full(round(x, decimals) + 0.0) for x in (low, high)))
 
 
 def _slip(cause: Cause) -> str:

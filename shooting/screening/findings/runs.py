@@ -21,7 +21,7 @@ from shooting.wording import counted, named, quoted
 _RATE, _STRAY_RATE = 1e-5, 0.005
 _BETTER = 2.0
 _SORTED = 0.6  # The correlation of successive residuals from which the order explains them
-_FEWEST, _REACH = 3, 200
+_FEWEST, _REACH, _LEARNED_ROWS = 3, 200, 10_000
 _DOUBTED, _FAR = 0.2, 2.5
 _ANY_FACTOR = [Conversion(factor, 0.0, 0.005) for factor in np.geomspace(1 / 30, 30, 46)]
 
@@ -65,11 +65,14 @@ def batches(evidence: Evidence, free: Booleans) -> Iterator[Finding]:
         x = found.values[order, j]
         known = ~np.isnan(x) & (x != 0) & (x != found.repeats[j].spike) & free[order, j]
         rows, units = order[known], apart.cumsum()[known]
-        doubted, z = evidence.probability[rows, j] > _DOUBTED, evidence.deviation(j)[rows]
-        far = np.sign(z) * (doubted | (np.abs(z) > _FAR))
+        doubted = evidence.probability[rows, j] > _DOUBTED
+        near = np.flatnonzero(doubted | np.roll(doubted, 1) | np.roll(doubted, -1))
+        far, z = np.zeros(len(rows)), evidence.deviation(j, rows[near])
+        far[near] = np.sign(z) * (doubted[near] | (np.abs(z) > _FAR))
         pairs = (far[1:] * far[:-1] > 0) & (doubted[1:] | doubted[:-1]) & (np.diff(units) == 0)
         # Where neighbours are alike anyway, several of them count as one.
-        usual = np.where(far == 0, z, 0.0)
+        usual = evidence.deviation(j, rows[:_LEARNED_ROWS]) * (far[:_LEARNED_ROWS] == 0)
+        usual = usual.clip(-_FAR, _FAR)
         alike = float(np.clip(usual[1:] @ usual[:-1] / (usual @ usual + 1e-9), 0.0, 0.9))
         done = 0 if alike < _SORTED else len(rows)
         for seed in np.flatnonzero(pairs).tolist():
@@ -90,9 +93,9 @@ def _batch(
     found = evidence.measurements
     x, prediction = found.values[rows, j], evidence.prediction(j)[rows]
     tried = [*conversions.of_runs(found.variables.names[j]), *_ANY_FACTOR]
-    alone = prediction.density(x) * found.by_digits(j)[
-        rows
-    ] + _STRAY_RATE * prediction.error_density(x)
+    alone = prediction.density(x) * found.by_digits(
+        j, rows
+    ) + _STRAY_RATE * prediction.error_density(x)
     gains = np.log([prediction.density(each.undo(x)) / each.factor / alone for each in tried])
     # A cell that is better as it stands is not swept along by its neighbours.
     gains = np.where(gains < -_BETTER, -1e6, gains)

@@ -54,13 +54,17 @@ class Suspects:
 
     @cached_property
     def _deviations(self) -> dict[Cell, float]:
-        return self._by_cell(lambda rows, j: self.evidence.deviation(j)[rows].tolist())
+        return self._by_cell(lambda rows, j: self.evidence.deviation(j, rows).tolist())
 
     @cached_property
     def _sizes(self) -> dict[Cell, float]:
         """A far cell matters less in a column with long tails."""
         by_tails, prediction = self.evidence.by_tails, self.evidence.prediction
-        return self._by_cell(lambda rows, j: np.log10(by_tails(j, prediction(j))[rows] + 1e-9))
+        return self._by_cell(lambda rows, j: np.log10(by_tails(j, prediction(j), rows) + 1e-9))
+
+    @cached_property
+    def _spans(self) -> dict[Cell, str]:
+        return self._by_cell(lambda rows, j: reasons.spans(self.evidence, rows, j))
 
     def suggestion(self, cell: Cell) -> float | None:
         """In the units of the cell's column."""
@@ -162,7 +166,8 @@ class Suspects:
         return self._finding(ROW, cells, reason)
 
     def _reason(self, cell: Cell) -> str:
-        return reasons.of_suspect(self.evidence, *cell, self.witnesses[cell], self.causes[cell])
+        known = self._spans[cell], self.witnesses[cell], self.causes[cell]
+        return reasons.of_suspect(self.evidence, *cell, *known)
 
     def _finding(
         self, kind: str, cells: list[Cell], reason: str, values: Iterable[float | None] = ()

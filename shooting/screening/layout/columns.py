@@ -163,7 +163,7 @@ def _parsed(cells: pd.Series, role: str | None, unreadable: dict[int, str]) -> p
 
 
 def _as_numbers(levels: pd.Index, counts: Integers, wanted: bool) -> pd.Index | None:
-    if not wanted and pd.to_numeric(levels[:100], errors="coerce").isna().all():
+    if pd.to_numeric(levels if wanted else levels[:100], errors="coerce").isna().all():
         return None
     numbers = pd.to_numeric(levels, errors="coerce").astype(float)
     read = numbers.notna()

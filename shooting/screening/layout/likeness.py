@@ -24,10 +24,14 @@ class Likeness:
         """The rows that equal an earlier one."""
         return pd.Index(row_hashes(self.columns)).duplicated()
 
+    @cached_property
+    def _draws(self) -> Floats:
+        return row_hashes(self.columns) / 2.0**64
+
     def mixed(self, units: Integers) -> Integers:
         """The distinct rows by unit, in an order that their cells decide but that looks random."""
         rows = np.flatnonzero((units >= 0) & ~self.copied)
-        return rows[np.argsort(units[rows] + row_hashes(self.columns)[rows] / 2.0**64)]
+        return rows[np.argsort(units[rows] + self._draws[rows])]
 
     def gains(
         self, order: Integers, units: Integers, keys: Sequence[Hashable], unless_sorted: bool
@@ -53,8 +57,9 @@ class Likeness:
         """Each probe's sorted values, and the mean distance of two ranks among them."""
         found = []
         for column in self.probes:
-            ordered = np.sort(column.numbers[~np.isnan(column.numbers)])
-            ordered = ordered[:: 1 + len(ordered) // _MOST_PAIRS]
+            # Thinning by the hash keeps the order of the rows out of it.
+            thinned = column.numbers[self._draws < 4 * _MOST_PAIRS / len(self._draws)]
+            ordered = np.sort(thinned[~np.isnan(thinned)])
             ranks, n = np.searchsorted(ordered, ordered), max(len(ordered), 1)
             found.append((ordered, float(2 * ranks @ (2 * np.arange(len(ranks)) - n + 1.0) / n**2)))
         return found

@@ -174,20 +174,21 @@ class _Search:
         regular = panel.is_key and (
             panel.unit or np.isclose(gaps, np.median(gaps), 0.05).mean() > 0.5
         )
-        if (certainty and regular) or (certainty == 2 and (self.given or not panel.unit)):
+        if certainty and regular:
             return True
         gain = self._gain(panel)
         # A reaction time is unique within its subject too, but puts nothing in order.
         orders = np.median(gain - self._gain(panel, in_time=False))
         if not panel.unit:
             # A race's time follows its distance too, but less closely than a series does.
-            return bool(orders > _CLEAR_GAIN if regular else certainty and orders > 2 * _CLEAR_GAIN)
+            needed = _SOME_GAIN if certainty == 2 else _CLEAR_GAIN * (1 if regular else 2)
+            return bool((regular or certainty) and orders > needed)
         if not certainty:
             return bool(regular and orders > _SOME_GAIN)
         labelled = all(self.columns[name].role != MEASUREMENT for name in panel.unit)
-        named = certainty == 2 or self.given or any(map(is_named_as_identifier, panel.unit))
-        alike = gain.mean() > (_SOME_GAIN if named else _CLEAR_GAIN)
-        return bool(labelled and alike and (certainty == 2 or orders > _SOME_GAIN / 2))
+        named = self.given or any(map(is_named_as_identifier, panel.unit))
+        alike = gain.mean() > (_SOME_GAIN if named or certainty == 2 else _CLEAR_GAIN)
+        return bool(labelled and alike and (orders > _SOME_GAIN / 2 or (named and certainty == 2)))
 
 
 def _ranks(clock: Clock) -> Integers:

@@ -32,14 +32,14 @@ def misspellings(column: Column) -> dict[int, int]:
             meant[level] = first
 
     rare_levels = np.count_nonzero(counts <= 2) > max(_RARE_LEVELS * len(counts), 3)
+    most = counts.max(initial=0) / _SWAPPED
+    rare = {key: level for key, level in usual.items() if counts[level] <= most}
     near = defaultdict(list)
-    for key, level in usual.items():
+    for key, level in usual.items() if rare else ():
         if counts[level] >= _SWAPPED and len(texts[level]) >= _SHORTEST:
             for shorter in _one_short(key):
                 near[shorter].append(level)
-    for key, level in usual.items():
-        if counts[level] * _SWAPPED > counts.max():
-            continue
+    for key, level in rare.items():
         rivals = {other for shorter in _one_short(key) for other in near.get(shorter, ())}
         fitting = [
             other

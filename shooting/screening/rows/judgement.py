@@ -60,8 +60,12 @@ class Judgement:
         codes: Integers,
         repeats: tuple[Repeats, ...],
         search: bool = True,
+        components: int | None = None,
     ) -> "Judgement":
-        """Without the `search` for wrong cells, it only describes the missing ones."""
+        """Without the `search` for wrong cells, it only describes the missing ones.
+
+        `components` limits the size of its mixtures.
+        """
         sample = learning_rows(values, codes, spikes_of(repeats))
         learned_as = np.full(len(values), -1)
         learned_as[sample] = np.arange(len(sample))
@@ -78,7 +82,9 @@ class Judgement:
             return Rows.of(z, dummies, shift[at], spread[at], learned_as[at])
 
         try:
-            model = TableModel.learn(values[sample], rows(sample), encoding, levels, search)
+            model = TableModel.learn(
+                values[sample], rows(sample), encoding, levels, search, components
+            )
         except np.linalg.LinAlgError:
             raise _failure("its arithmetic broke down") from None
         found = _posterior(values.shape, lambda at: model.judge(values[at], rows(at), search))

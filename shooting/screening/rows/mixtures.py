@@ -41,12 +41,12 @@ class Mixtures:
         noise: Floats,
         dummies: Floats,
         factor: Integers,
-        most: int = 16,
+        most: int | None = None,
     ) -> None:
         rows, p = z.shape
         self.z, self.noise, self.dummies, self.factor = z, noise, dummies, factor
         fewest = max(_ROWS_PER_COMPONENT, _ROWS_PER_VARIABLE * p)
-        sizes = [k for k in _SIZES if k == 1 or (p and k <= most and rows >= k * fewest)]
+        sizes = [k for k in _SIZES if k == 1 or (p and k <= (most or k) and rows >= k * fewest)]
         self.first = np.cumsum([0, *sizes[:-1]])
         self.mixture = np.repeat(np.arange(len(sizes)), sizes)
         self.prior_rows = p * np.where(self.mixture, _COMPONENT_PRIOR, _SINGLE_PRIOR)

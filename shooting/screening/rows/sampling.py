@@ -23,7 +23,7 @@ def learning_rows(values: Floats, codes: Integers, spikes: Floats) -> Integers:
         return np.arange(rows)
     height = np.zeros(rows)
     for ranks in in_threads(relative_ranks, values.T):
-        height += np.sqrt(np.nan_to_num(ranks, nan=1.0))
+        height += np.sqrt(np.fmin(ranks, 1.0))
     height = (height / max(p, 1)).round(12)
     order = np.argsort(height, kind="stable")
     # Equal rows would all fall in one slice, so each repeat is moved on.

@@ -36,7 +36,13 @@ class TableModel:
 
     @classmethod
     def learn(
-        cls, values: Floats, rows: Rows, encoding: Encoding, levels: Levels, search: bool
+        cls,
+        values: Floats,
+        rows: Rows,
+        encoding: Encoding,
+        levels: Levels,
+        search: bool,
+        components: int | None,
     ) -> "TableModel":
         """Alternate between fitting the density without the cells apart, and finding them anew.
 
@@ -54,7 +60,7 @@ class TableModel:
         for _ in range(_STEPS_PER_ROUND):
             single.step(apart | unknown)
         apart |= uncommon & single.worst_cells(_OFF_THE_PLANE)
-        mixtures = Mixtures(centred, apart | unknown, *given)
+        mixtures = Mixtures(centred, apart | unknown, *given, most=components)
         for _ in range(_FIRST_STEPS):
             mixtures.step(apart | unknown)
         mixtures.drop_if_needless()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import chain
 
 import numpy as np
+import pandas as pd
 
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening import conversions
@@ -16,7 +17,7 @@ from shooting.screening.series import shocks
 from shooting.screening.series.series import Series
 from shooting.screening.series.smoothing import Smoother
 from shooting.screening.series.stretches import Stretch, runs, stuck_values
-from shooting.screening.series.tails import tails_by_side
+from shooting.screening.series.tails import Tails
 from shooting.screening.variables import Variables
 from shooting.threads import in_threads
 
@@ -24,9 +25,11 @@ Cells = tuple[Integers, Integers]
 _ERROR_RATE = 0.002
 # A series is evidence if it leaves no more than this share of its column's spread.
 _LEAST_GAIN = 0.8
+_SHARP = 0.05  # Of the range between the deciles
 # A unit whose values are tied in more of its steps is fixed, or changes in rare steps.
 _MOST_TIES = 0.8
 _FEWEST_VALUES = 12
+_THREADS_FROM = 20_000  # Rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +98,7 @@ class SeriesEvidence:
                 (found._judge(s, name, out_of_place, among), (s.rows, s.variables)) for s in parts
             ]
 
-        judged = [*chain(*in_threads(judge, [*({j: 0.0} for j in down), *wide], n > 20_000))]
+        judged = [*chain(*in_threads(judge, [*({j: 0.0} for j in down), *wide], n > _THREADS_FROM))]
         found.runs += chain(*(stretches for stretches, _ in judged))
         found._weigh(values, [*sums, across], [cells for _, cells in judged])
         return found
@@ -104,6 +107,13 @@ class SeriesEvidence:
         return Prediction.of(
             0.0, self.width, self.mean, self.calm_scale if calm else self.scale, self.df
         )
+
+    def is_sharp(self, values: Floats, variables: Integers) -> bool:
+        """Whether the series of all these variables leave little of their spread."""
+        cells = np.ix_(np.arange(0, len(values), 1 + len(values) // 2000), variables)
+        x, found = pd.DataFrame(values[cells]), self.prediction()[cells]
+        left = np.where(np.isnan(found.mean), np.inf, found.spread(values[cells]))
+        return bool((np.median(left, axis=0) < _SHARP * (x.quantile(0.9) - x.quantile(0.1))).all())
 
     def _judge(
         self, series: Series, name: object, out_of_place: Booleans, groups: Sequence[Integers]
@@ -118,19 +128,18 @@ class SeriesEvidence:
         stretches = stuck_values(series) if timed else []
         for stretch in stretches:
             hidden[stretch.start : stretch.stop] = True
-        width = series.width
-        smoother = Smoother(series, width, series.resolution)
-        found = smoother.robustly(hidden)
-        spread = np.diff(np.quantile(x[series.learned], [0.1, 0.9]))[0] / 2.56
-        left = found.scale * np.hypot(x, width)
-        if series.is_part or np.median(left[series.learned]) < _LEAST_GAIN * spread:
-            if timed:
-                jumps = runs(found, width, conversions.of_runs(name))
-                jumps = [each for each in jumps if not hidden[each.start : each.stop].all()]
-                for stretch in jumps:
-                    hidden[stretch.start : stretch.stop] = True
-                stretches, found = stretches + jumps, smoother.robustly(hidden, found)
-            self._record(series, found.y, found.mean, found.scale, groups)
+        smoother, learned = Smoother(series, hidden), series.learned
+        smoother.set_aside(hidden, at_ends=False)
+        spread = np.diff(np.quantile(x[learned], [0.1, 0.9]))[0] / 2.56  # Between normal deciles
+        left = np.median(smoother.scale[learned] * np.hypot(x[learned], series.width[learned]))
+        if series.is_part or left < _LEAST_GAIN * spread:
+            for run in runs(smoother, conversions.of_runs(name)) if timed else ():
+                if not hidden[run.start : run.stop].all():
+                    hidden[run.start : run.stop] = True
+                    stretches.append(run)
+            smoother.set_aside(hidden, at_ends=True)
+            mean, scale = smoother.prediction()
+            self._record(series, smoother.y, mean, scale, groups)
         return [
             Run(
                 each,
@@ -163,12 +172,16 @@ class SeriesEvidence:
         rows, wider = shocks.widening_by_row(z, unrelated)
         self.scale[rows] *= wider
         z[rows] /= wider
-        for cells in quantities:
+
+        def weigh(cells: Cells) -> None:
             if not np.isnan(own := z[cells]).all():
-                df, stretch = tails_by_side(own)
+                tails = Tails.fit(own)
+                df, stretch = tails.df(own), tails.stretch
                 self.df[cells], self.odds[cells] = df, odds_of(own / stretch, df)
                 self.scale[cells] *= stretch
                 self.calm_scale[cells] *= stretch
+
+        list(in_threads(weigh, quantities, len(z) > _THREADS_FROM))
 
 
 def odds_of(z: Floats, df: Floats) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from shooting.screening.layout.columns import decimal_step, dense
 from shooting.screening.prediction import standard_t
 
 _LEARNED_VALUES, _STRETCH = 3000, 250
+_PRIOR_WEIGHTS = (0.3, 1.0, 3.0, 10.0, 40.0)
 _LONGEST_GAP = 1000.0
 # A curve must gain this much log-likelihood per value over the logarithm, which suits errors best.
 _LOG_BONUS = 0.02
@@ -109,12 +111,8 @@ class Series:
     @cached_property
     def learned(self) -> Booleans:
         """Evenly spaced stretches, few enough to compare models on."""
-        stretch = min(int(np.median(np.diff(self.starts))), _STRETCH)
         place = np.arange(len(self.x)) - np.repeat(self.starts[:-1], np.diff(self.starts))
-        pieces = (place % max(stretch, _STRETCH) == 0).cumsum()
-        return pieces % (1 + len(self.x) // _LEARNED_VALUES) == 1 % (
-            1 + len(self.x) // _LEARNED_VALUES
-        )
+        return ((place % _STRETCH == 0).cumsum() - 1) % (1 + len(self.x) // _LEARNED_VALUES) == 0
 
     @cached_property
     def resolution(self) -> Floats:
@@ -144,6 +142,8 @@ class Series:
         # Units of a like size share one curve, and very different quantities do not.
         common = np.clip(typical, level / _LIKE_SIZE, level * _LIKE_SIZE)
         widths = logarithm, 2 * common, 1e4 * common
+        if one_sign.mean() < 0.5:
+            return widths[-1]
         part = self[self.learned]
         fits = [part._fit_of_steps(w[self.learned], self.resolution[self.learned]) for w in widths]
         return widths[int(np.argmax(np.add(fits, [_LOG_BONUS, 0, 0])))]
@@ -161,22 +161,27 @@ class Series:
             return 0.0
         steps = np.hypot(steps, resolution * slope / 2)
         logs = np.log(steps)
-        scale = shrunken(
-            self.per_unit(logs * counted) - logs, self.per_unit(counted * 1.0) - 1, logs, counted
-        )
-        density = standard_t(steps / (1.5 * np.exp(scale)), 3.0) * slope / np.exp(scale)
-        return float(np.log(density[counted]).mean())
+        sums, counts = self.per_unit(logs * counted) - logs, self.per_unit(counted * 1.0) - 1
+        scale = ScalePrior.fit(sums, counts, logs, counted).scales(sums, counts)
+        return float(np.log(standard_t(steps / (1.5 * scale), 3.0) * slope / scale)[counted].mean())
 
 
-def shrunken(sums: Floats, counts: Floats, logs: Floats, counted: Booleans) -> Floats:
-    """Means of log sizes, drawn towards the column's mean as far as that predicts `logs` best."""
-    every = slice(None, None, 1 + len(logs) // _LEARNED_VALUES)
-    chosen = counted[every]
-    if not chosen.any():
-        return np.zeros(len(logs))
-    s, n, target = (part[every][chosen] for part in (sums, counts, logs))
-    centre = np.median(target)
-    priors = np.array([0.3, 1.0, 3.0, 10.0, 40.0])[:, None]
-    misses = np.abs((s + priors * centre) / (n + priors) - target).mean(axis=1)
-    prior = priors[misses.argmin(), 0]
-    return (sums + prior * centre) / (counts.clip(0) + prior)
+class ScalePrior(NamedTuple):
+    """The column's typical log size, and for how many residuals it counts beside a value's own."""
+
+    centre: float
+    weight: float
+
+    @classmethod
+    def fit(cls, sums: Floats, counts: Floats, logs: Floats, counted: Booleans) -> "ScalePrior":
+        """The weight under which the others' `sums` predict the `logs` best."""
+        every = slice(None, None, 1 + len(logs) // _LEARNED_VALUES)
+        s, n, target = (part[every][counted[every]] for part in (sums, counts, logs))
+        if not len(target):
+            return cls(0.0, 1.0)
+        centre, weights = float(np.median(target)), np.array(_PRIOR_WEIGHTS)[:, None]
+        misses = np.abs((s + weights * centre) / (n + weights) - target).mean(axis=1)
+        return cls(centre, _PRIOR_WEIGHTS[misses.argmin()])
+
+    def scales(self, sums: Floats, counts: Floats) -> Floats:
+        return np.exp((sums + self.weight * self.centre) / (counts.clip(0) + self.weight))

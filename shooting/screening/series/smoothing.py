@@ -1,12 +1,10 @@
 """A series' values as the rest of their unit predicts them."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from shooting.kernels import Booleans, Floats
+from shooting.kernels import Booleans, Floats, Integers
 from shooting.kernels.screening.smoother import Smoothed, Trend, nearby_sums, smooth
-from shooting.screening.series.series import Series, shrunken
+from shooting.screening.series.series import ScalePrior, Series
 
 # From noise about a level, through a random walk, to a smooth curve; 1 marks a free first slope.
 _TRENDS = (
@@ -15,126 +13,130 @@ _TRENDS = (
     *(Trend(0.2, 0.5, 0.3, 1.0), Trend(0.02, 0.1, 1.0, 1.0)),
 )
 _DECAY = 0.93  # Of a residual's weight in the local scale, per place
-_SET_ASIDE_FROM = 5.0  # Scales
+_SET_ASIDE_FROM, _SIDES = 5.0, 3.0  # Scales
 _ROUNDS = 4
 # At the end of a series only one side speaks, and a lasting change looks like an error.
 _AT_AN_END = 1.5
 _UNKNOWN = 1e5
 
 
-@dataclass(frozen=True, eq=False)
-class Smoothing:
-    """`y` is asinh(x / width), and `scale` that of its prediction `mean`."""
-
-    series: Series
-    y: Floats
-    smoothed: Smoothed
-    local: Floats
-    """The scale to which the variances of `smoothed` are relative."""
-    rounding: Floats
-    hidden: Booleans
-
-    @property
-    def mean(self) -> Floats:
-        return self.smoothed.mean
-
-    @property
-    def scale(self) -> Floats:
-        """Where the level changes, the value may side with either neighbour, or lie between."""
-        found, square = self.smoothed, self.local**2
-        change = np.maximum(found.gap**2 - 4 * found.gap_variance * square, 0.0) / 12
-        ends = np.where(found.gap_variance > _UNKNOWN, _AT_AN_END**2, 1.0)
-        return np.sqrt(found.variance * square * ends + change + self.rounding**2)
-
-    def one_sided_scale(self, side: int) -> Floats:
-        return np.hypot(np.sqrt(self.smoothed.one_sided_variance[side]) * self.local, self.rounding)
-
-
 class Smoother:
-    """Chooses the trend that predicts a series best, and smooths with its outliers set aside."""
+    """Smooths y = asinh(x / width) with the trend that predicts it best.
 
-    def __init__(self, series: Series, width: Floats, resolution: Floats) -> None:
-        self.series = series
-        self.y = np.arcsinh(series.x / width)
-        self.rounding = resolution / np.hypot(series.x, width) / 2
-        self.trend = _TRENDS[0]
-        if series.times is not None:
-            learned = series.learned
-            part = self if learned.all() else self._part(learned)
-            self.trend = part._best_trend()
+    The variances of `smoothed` are relative to the `local` scale, and `scale` is that of the
+    prediction. The `hidden` values are predicted, but predict nothing.
+    """
 
-    def robustly(self, hidden: Booleans, earlier: Smoothing | None = None) -> Smoothing:
-        """Of outliers that are neighbours, each round sets aside only the worst.
+    def __init__(self, series: Series, hidden: Booleans) -> None:
+        self.series, self.hidden, n = series, hidden.copy(), len(series.x)
+        self.y = np.arcsinh(series.x / series.width)
+        self.rounding = series.resolution / np.hypot(series.x, series.width) / 2
+        self.trend = _TRENDS[0] if series.times is None else self._best_trend()
+        self.smoothed = Smoothed(*np.empty((4, n)), *np.empty((2, 2, n)))
+        self.local, self.scale = np.full(n, np.inf), np.empty(n)
+        self._pass(np.ones(n, bool))
 
-        A unit's first and last value stay in at first, as they may be all that shows a run.
+    def set_aside(self, wrong: Booleans, at_ends: bool) -> None:
+        """Hide the `wrong` values and the outliers; of neighbours only the worst in each round.
+
+        A unit's first and last value may be all that shows a run, so they go only `at_ends`.
         """
-        if earlier is None:
-            found = self._pass(self.trend, hidden, None)
-        elif (hidden & ~earlier.hidden).any():
-            found = self._pass(self.trend, hidden, earlier.local)
-        else:
-            found = earlier
+        series, follows = self.series, np.append(self.series.follows, False)
         for round_ in range(_ROUNDS):
-            size = np.abs(self.y - found.mean) / found.scale
+            size = np.abs(self.y - self.smoothed.mean) / self.scale
             far = size > _SET_ASIDE_FROM
-            new = far & ~found.hidden
-            if self.series.times is not None:
+            new = far & ~self.hidden
+            if series.times is not None:
                 rivals = np.pad(np.where(new, size, 0.0), 1)
-                follows = np.append(self.series.follows, False)
-                new &= (follows[:-1] & follows[1:]) | (earlier is not None)
+                new &= (follows[:-1] & follows[1:]) | at_ends
                 new &= (size >= rivals[:-2] * follows[:-1]) & (size > rivals[2:] * follows[1:])
-            aside = hidden | new | (found.hidden & far)
-            if (round_ or earlier is not None) and np.array_equal(aside, found.hidden):
-                break
-            found = self._pass(self.trend, aside, found.local)
-        return found
+            aside = wrong | new | (self.hidden & far)
+            changed = series.per_unit(aside != self.hidden, np.logical_or) != 0
+            # The first pass had no scale to tell a jump by.
+            changed |= not (round_ or at_ends)
+            if not changed.any():
+                return
+            self.hidden = aside
+            self._pass(changed)
 
-    def _part(self, chosen: Booleans) -> "Smoother":
-        part = object.__new__(Smoother)
-        part.series, part.y = self.series[chosen], self.y[chosen]
-        part.rounding = self.rounding[chosen]
-        return part
+    def prediction(self) -> tuple[Floats, Floats]:
+        """The mean and the scale. At a change of level, a value's own side predicts it."""
+        mean, scale, found = self.smoothed.mean.copy(), self.scale.copy(), self.smoothed
+        at = np.flatnonzero(scale**2 > 2 * (found.variance * self.local**2 + self.rounding**2))
+        for side in (0, 1) if self.series.times is not None else ():
+            own = self.one_sided_scale(side, at)
+            sides = (own < scale[at]) & (
+                np.abs(self.y[at] - found.one_sided[side, at]) < _SIDES * own
+            )
+            mean[at[sides]], scale[at[sides]] = found.one_sided[side, at[sides]], own[sides]
+        return mean, scale
+
+    def one_sided_scale(self, side: int, at: Integers | slice = slice(None)) -> Floats:
+        variance = self.smoothed.one_sided_variance[side, at]
+        return np.sqrt(variance * self.local[at] ** 2 + self.rounding[at] ** 2)
 
     def _best_trend(self) -> Trend:
-        inner = self.series.follows & np.append(self.series.follows[1:], False)
-        counted = inner if inner.any() else self.series.follows
-        none, steps = np.zeros(len(self.y), bool), np.diff(self.y, prepend=0.0)
-        typical = np.exp(np.log(np.hypot(steps, self.rounding))[self.series.follows].mean())
-        tried = []
+        learned = self.series.learned
+        series, y, rounding = self.series[learned], self.y[learned], self.rounding[learned]
+        inner = series.follows & np.append(series.follows[1:], False)
+        counted, tried = inner if inner.any() else series.follows, []
+        typical = np.exp(np.log(np.hypot(np.diff(y, prepend=0), rounding))[series.follows].mean())
         for trend in _TRENDS:
-            found = self._smooth(trend._replace(first_slope=trend.first_slope * 100), none, None)
-            misses = np.hypot(self.y - found.mean, self.rounding)[counted]
+            free = trend._replace(first_slope=trend.first_slope * 100)
+            found = _smooth(series, y, np.zeros(len(y), bool), np.full(len(y), np.inf), free)
+            misses = np.hypot(y - found.mean, rounding)[counted]
             # The first slope is about as large as a typical step, in units of the local scale.
             local = np.exp(np.log(misses / np.sqrt(found.variance[counted])).mean())
             first = trend.first_slope * min(float(typical / local) ** 2, _UNKNOWN / 100)
             tried.append((np.log(misses + 0.2 * local).mean(), trend._replace(first_slope=first)))
         return min(tried)[1]
 
-    def _smooth(self, trend: Trend, hidden: Booleans, local: Floats | None) -> Smoothed:
-        series, n = self.series, len(self.y)
-        out = Smoothed(*np.empty((4, n)), *np.empty((2, 2, n)))
-        if series.times is not None:
-            scale = np.full(n, np.inf) if local is None else np.maximum(local, self.rounding)
-            smooth(self.y, series.times, series.starts, hidden, scale, trend, out)
-            return out
-        others = series.per_unit(~hidden * 1.0) - ~hidden
-        mean = (series.per_unit(self.y * ~hidden) - self.y * ~hidden) / others.clip(1)
-        variance = np.where(others > 1, 1 + 1 / others.clip(1), 1e7)
-        middle = series.unit_median(self.y) if local is None else mean
-        return Smoothed(middle, variance, np.zeros(n), np.zeros(n), *out[4:])
-
-    def _pass(self, trend: Trend, hidden: Booleans, local: Floats | None) -> Smoothing:
-        """Smooth, and then take the local scale from the nearby residuals."""
-        series, smoothed = self.series, self._smooth(trend, hidden, local)
-        counted = ~hidden & (smoothed.variance < _UNKNOWN)
-        sizes = np.hypot(self.y - smoothed.mean, self.rounding) / np.sqrt(smoothed.variance)
+    def _pass(self, chosen: Booleans) -> None:
+        """Smooth the chosen units, and then take their local scale from the nearby residuals."""
+        whole = bool(chosen.all())
+        series, at = (
+            (self.series, slice(None)) if whole else (self.series[chosen], np.flatnonzero(chosen))
+        )
+        y, hidden, rounding, local = (
+            a[at] for a in (self.y, self.hidden, self.rounding, self.local)
+        )
+        found = _smooth(series, y, hidden, np.maximum(local, rounding), self.trend)
+        counted = ~hidden & (found.variance < _UNKNOWN)
+        sizes = np.sqrt(((y - found.mean) ** 2 + rounding**2) / found.variance)
         # A mean of logarithms resists outliers, and the offset keeps tiny residuals from ruling it.
-        logs = np.log(1.9 * sizes if local is None else 0.9 * sizes + 0.45 * local)
+        logs = np.log(1.9 * sizes if np.isinf(local[0]) else 0.9 * sizes + 0.45 * local)
         if series.times is None:
             sums = series.per_unit(logs * counted) - logs * counted
             counts = series.per_unit(counted * 1.0) - counted
         else:
             sums, counts = np.empty((2, len(logs)))
             nearby_sums(logs, counted.astype(float), series.starts, _DECAY, sums, counts)
-        local = np.exp(shrunken(sums, counts, logs, counted))
-        return Smoothing(series, self.y, smoothed, local, self.rounding, hidden)
+        if whole:
+            self.smoothed, self._prior = found, ScalePrior.fit(sums, counts, logs, counted)
+        for kept, part in () if whole else zip(self.smoothed, found, strict=True):
+            kept[..., at] = part
+        self.local[at] = local = self._prior.scales(sums, counts)
+        # Where the level changes, a value may side with either neighbour, or lie between.
+        change = np.maximum(found.gap**2 - 4 * found.gap_variance * local**2, 0.0) / 12
+        variance = found.variance * local**2 + rounding**2
+        # An extrapolation is no better than that for the next value further in.
+        ends = np.flatnonzero(found.gap_variance > _UNKNOWN)
+        side = (found.one_sided_variance[0, ends] > _UNKNOWN).astype(int)
+        inner = (ends + 2 * side - 1).clip(0, len(y) - 1)
+        usable = (found.one_sided_variance[side, inner] < _UNKNOWN) & ~hidden[inner]
+        miss = np.where(usable, y[inner] - found.one_sided[side, inner], 0.0)
+        variance[ends] = np.maximum(variance[ends] * _AT_AN_END**2, miss**2)
+        self.scale[at] = np.sqrt(variance + change)
+
+
+def _smooth(series: Series, y: Floats, hidden: Booleans, local: Floats, trend: Trend) -> Smoothed:
+    out = Smoothed(*np.zeros((4, len(y))), *np.empty((2, 2, len(y))))
+    if series.times is not None:
+        smooth(y, series.times, series.starts, hidden, local, trend, out)
+        return out
+    others = series.per_unit(~hidden * 1.0) - ~hidden
+    mean = (series.per_unit(y * ~hidden) - y * ~hidden) / others.clip(1)
+    return out._replace(
+        mean=series.unit_median(y) if np.isinf(local[0]) else mean,
+        variance=np.where(others > 1, 1 + 1 / others.clip(1), 100 * _UNKNOWN),
+    )

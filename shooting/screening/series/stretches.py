@@ -9,8 +9,8 @@ from shooting.kernels import Floats, Integers
 from shooting.screening.conversions import Conversion
 from shooting.screening.prediction import error_sizes, standard_t
 from shooting.screening.series.series import Series
-from shooting.screening.series.smoothing import Smoothing
-from shooting.screening.series.tails import fit_tails
+from shooting.screening.series.smoothing import Smoother
+from shooting.screening.series.tails import Tails
 
 # A value is stuck if chance would give fewer than this many such stretches in the whole column.
 _STUCK_BELOW, _FEWEST_STUCK = 1e-3, 4
@@ -78,10 +78,10 @@ def stuck_values(series: Series) -> list[Stretch]:
     return [Stretch(a, b, stuck=True) for a, b in zip(starts[chosen], stops[chosen], strict=True)]
 
 
-def runs(found: Smoothing, width: Floats, conversions: Sequence[Conversion]) -> list[Stretch]:
+def runs(found: Smoother, conversions: Sequence[Conversion]) -> list[Stretch]:
     """Stretches that start with a jump, end with the jump back, and stay away in between."""
     series = found.series
-    ends = _Ends(found, width)
+    ends = _Ends(found)
     starts, stops = ends.candidates()
     if not len(starts):
         return []
@@ -115,13 +115,14 @@ def runs(found: Smoothing, width: Floats, conversions: Sequence[Conversion]) -> 
 class _Ends:
     """Each value as the first of a run (side 0) and as the last (side 1)."""
 
-    def __init__(self, found: Smoothing, width: Floats) -> None:
-        self.found, self.width, self.series = found, width, found.series
+    def __init__(self, found: Smoother) -> None:
+        self.found, self.width, self.series = found, found.series.width, found.series
         self.expected = found.smoothed.one_sided
         self.known = found.smoothed.one_sided_variance < 1e5
         self.scales = np.array([found.one_sided_scale(side) for side in (0, 1)])
         self.jumps = (found.y - self.expected) / self.scales
-        self.df, stretch = fit_tails(self.jumps[0, self.known[0] & ~found.hidden])
+        down, up, stretch = Tails.fit(self.jumps[0, self.known[0] & ~found.hidden])
+        self.df = min(down, up)
         self.scales *= stretch
         self.jumps /= stretch
 

@@ -1,5 +1,7 @@
 """How long the tails of a column's residuals are."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from shooting.kernels import Floats
@@ -13,6 +15,7 @@ _EDGES = np.append(0.0, np.geomspace(0.8, 1e4, 60))
 _SIZES = np.append(0.4, np.sqrt(_EDGES[1:-1] * _EDGES[2:]))
 # A short series is taken to have about this many degrees of freedom.
 _USUAL_DF = 5.0
+_MOST_RESIDUALS = 50_000
 
 
 def _log_densities() -> Floats:
@@ -26,28 +29,28 @@ _PENALTIES = (
 )[..., 0]
 
 
-def tails_by_side(z: Floats) -> tuple[Floats, float]:
-    """Each residual's degrees of freedom, which are those of its side, and the common scale."""
-    known = z[:: 1 + len(z) // 50_000]
-    known = known[~np.isnan(known)]
-    both = [_fits(known[side]) for side in (known < 0, known >= 0)]
-    pooled = both[0] + both[1]
-    stretch = pooled.max(axis=(0, 2)).argmax()
-    usual = pooled[:, stretch].max(axis=1).argmax()
-    # The sides differ only as far as their own residuals show.
-    distance = 4 * np.log(_DFS.ravel() / _DFS.flat[usual]) ** 2
-    down, up = (_DFS.flat[(fits[:, stretch].max(axis=1) - distance).argmax()] for fits in both)
-    return np.where(z < 0, down, up), float(_STRETCHES.flat[stretch])
+class Tails(NamedTuple):
+    """The t distribution of residuals, with degrees of freedom for each side."""
+
+    down: float
+    up: float
+    stretch: float
+
+    @classmethod
+    def fit(cls, z: Floats) -> "Tails":
+        z = z[:: 1 + len(z) // _MOST_RESIDUALS]
+        both = _fits(z[z < 0]), _fits(z[z >= 0])
+        df, stretch, _ = np.unravel_index((both[0] + both[1]).argmax(), both[0].shape)
+        # The sides differ only as far as their own residuals show.
+        distance = 4 * np.log(_DFS.ravel() / _DFS.flat[df]) ** 2
+        down, up = (_DFS.flat[(fits[:, stretch].max(axis=1) - distance).argmax()] for fits in both)
+        return cls(float(down), float(up), float(_STRETCHES.flat[stretch]))
+
+    def df(self, z: Floats) -> Floats:
+        return np.where(z < 0, self.down, self.up)
 
 
 def _fits(z: Floats) -> Floats:
     """The log posterior of each df, stretch and share of errors, with half of the prior."""
     counts = np.histogram(np.abs(z).clip(max=_EDGES[-1]), _EDGES)[0]
     return _LOG_DENSITIES @ counts - _PENALTIES / 2
-
-
-def fit_tails(z: Floats) -> tuple[float, float]:
-    """The degrees of freedom and the scale of the t distribution that fits best."""
-    fits = _fits(z[:: 1 + len(z) // 50_000]) - _PENALTIES / 2
-    df, stretch, _ = np.unravel_index(fits.argmax(), fits.shape)
-    return float(_DFS.flat[df]), float(_STRETCHES.flat[stretch])

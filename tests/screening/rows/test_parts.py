@@ -6,7 +6,7 @@ from scipy import integrate, stats
 from scipy.special import comb
 
 from shooting.screening.rows import errors
-from shooting.screening.rows.density import t_density
+from shooting.screening.rows.density import Rows, t_density
 from shooting.screening.rows.levels import Levels
 from shooting.screening.rows.margins import Margins
 from shooting.screening.rows.mixtures import Mixtures
@@ -76,3 +76,24 @@ def test_the_learning_rows_represent_the_table_whatever_its_order_or_units():
     assert codes[rows].sum() >= 12
     assert stats.kstest(values[rows].sum(axis=1) / np.sqrt(3), "norm").pvalue > 0.01
     assert set(order[learning_rows(np.exp(values[order, ::-1]), codes[order], spikes)]) == set(rows)
+
+
+@pytest.mark.parametrize("row", [0, 1])
+def test_a_row_is_judged_as_by_a_refit_without_it(row):
+    """Row 0 is an outlier and row 1 ordinary; with 25 rows each weighs on the fit."""
+    rng = np.random.default_rng(0)
+    z = rng.multivariate_normal(np.zeros(3), 0.6 + 0.4 * np.eye(3), 25)
+    z[0] = [2.0, -1.0, 1.5]
+
+    def conditional(learned, learned_as):
+        none = np.zeros(learned.shape, bool)
+        mixtures = Mixtures(learned, none, none + 1e-6, none[:, :0] * 1.0, np.empty(0, int))
+        for _ in range(30):
+            mixtures.step(none)
+        mixtures._calibrate = lambda: (8.0, 1.0)
+        rows = Rows.of(z[[row]], np.empty((1, 0)), np.zeros((1, 3)), np.ones((1, 3)), learned_as)
+        return np.ravel(mixtures.density().conditional(rows))
+
+    refit = conditional(np.delete(z, row, axis=0), None)
+    held_out, in_sample = conditional(z, np.array([row])), conditional(z, None)
+    assert np.linalg.norm(held_out - refit) < 0.35 * np.linalg.norm(in_sample - refit)
