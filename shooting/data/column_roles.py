@@ -41,14 +41,21 @@ _WHO_OR_WHERE = {
     *("site", "station", "plot", "batch", "device", "nr", "firm", "county", "state", "district"),
 }
 # These are also counted or measured ("years of school"), but then their numbers are small.
-_NUMBERED_THINGS = set(
-    "school course class family household hospital clinic centre center region city country team "
-    "store company person animal tree cluster block group litter municipality".split()
-)
+_NUMBERED_THINGS = {
+    *("school", "course", "class", "family", "household", "hospital", "clinic", "centre", "center"),
+    *("region", "city", "country", "team", "store", "company", "person", "animal", "tree"),
+    *("cluster", "block", "group", "litter", "municipality"),
+}
 _LARGEST_COUNT = 30
 _DATE_WORDS = {"date", "datetime", "timestamp", "datum", "fecha"}
 _BEARING = re.compile(r"(wind)?dir(ection)?|w?d(ir|eg)|wd|bearing|azimuth|heading|aspect")
-_EARLIEST_DAY = 10_000
+_NAMED, _LIKE_NAMES = (
+    "its name says that its numbers are names",
+    "its long numbers repeat like names",
+)
+COUNTS_ROWS = "it counts the rows"
+NUMBERS_AS_NAMES = (_NAMED, _LIKE_NAMES, COUNTS_ROWS)
+EARLIEST_DAY = 10_000
 # A few cells may be wrong, and must not decide what their column is.
 MOST = 0.9
 _FEWEST_OF_A_COUNTER = 10
@@ -117,22 +124,22 @@ def _role_of_whole_numbers(name: Hashable, values: np.ndarray) -> tuple[str, str
     parts, distinct = words(name), np.unique(values)
     role = IDENTIFIER if len(distinct) > len(values) / 2 else CATEGORY
     # A spreadsheet's day numbers, 20240131 or Unix time, under a name that says so.
-    if _DATE_WORDS & set(parts) and np.median(values) >= _EARLIEST_DAY:
+    if _DATE_WORDS & set(parts) and np.median(values) >= EARLIEST_DAY:
         return DATE, "it holds dates as numbers"
     if is_named_as_identifier(name):
-        return role, "its name says that its numbers are names"
+        return role, _NAMED
     if len(distinct) > MOST * len(values):
         steps = np.diff(distinct)
         if len(distinct) >= _FEWEST_OF_A_COUNTER and (steps == 1).mean() > MOST:
-            return IDENTIFIER, "it counts the rows"
+            return IDENTIFIER, COUNTS_ROWS
         if set(parts[-1:]) & _NUMBERING and len(distinct) >= len(values) - 1:
-            return IDENTIFIER, "its name says that its numbers are names"
+            return IDENTIFIER, _NAMED
     repeated = len(distinct) < len(values) / 3 and np.median(values) > _LARGEST_COUNT
     if repeated and len(parts) == 1 and parts[0] in _NUMBERED_THINGS:
-        return CATEGORY, "its name says that its numbers are names"
+        return CATEGORY, _NAMED
     low, high = np.quantile(values, [1 - MOST, MOST])
     # Like postcodes: long, with the same first digits, repeated, and not rounded.
     alike = low >= 10_000 and high - low < low / 50 and (distinct % 10 != 0).mean() > 0.5
     if alike and len(distinct) < len(values) / 5:
-        return CATEGORY, "its long numbers repeat like names"
+        return CATEGORY, _LIKE_NAMES
     return MEASUREMENT, "it holds numbers"

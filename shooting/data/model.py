@@ -199,7 +199,9 @@ def guess_spec(
     others = frame if response_term is None else frame.drop(columns=response_term.column)
     if label is None:
         label = roles.guess_label(others)
-    terms = tuple(Term(name) for name in others if name != label and name not in unsuitable)
+    names = [name for name in others if name != label and name not in unsuitable]
+    explained = None if response_term is None or predictors else response_term.column
+    terms = tuple(map(Term, roles.few_enough(frame, names, explained)))
     # Weeks 1, 2, 3, … look like an identifier, but may be all there is.
     terms = terms or tuple(Term(name) for name in others.select_dtypes("number").columns[:1])
     guessed = response is None and response_term is not None

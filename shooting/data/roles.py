@@ -1,24 +1,25 @@
 """Guesses at the part that each column plays in a model."""
 
-import re
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype, is_numeric_dtype
 
+from shooting.data.column_roles import (
+    CATEGORY,
+    COUNTS_ROWS,
+    DATE,
+    EARLIEST_DAY,
+    NUMBERS_AS_NAMES,
+    is_named_as_identifier,
+    role_of,
+    words,
+)
 from shooting.data.reading.names import ROW_NAMES
-from shooting.data.reading.values.dates import holds_dates
 from shooting.errors import InputError
 
-_IDENTIFIER_WORDS = {"id", "uuid", "zip", "zipcode", "postcode", "phone", "isbn", "ssn", "rownames"}
-# These name measurements too ("price index", "number of rooms"), so the values must agree.
-_COUNTER_WORDS = {
-    *("index", "no", "nr", "num", "number", "obs", "observation", "row", "case", "key", "code"),
-    *("subject", "participant", "patient", "sample", "record", "serial", "unnamed", "column"),
-}
 _DESIGN_WORDS = {"x", "t", "time", "dose", "day", "month", "year", "age", "hour", "hours", "days"}
-_DATE_WORDS = {"date", "datetime", "timestamp", "datum", "fecha"}
 _RESPONSE_WORDS = (
     *("y", "response", "target", "outcome", "price", "sales", "revenue", "salary", "wage"),
     *("cost", "charges", "yield", "score"),
@@ -30,7 +31,9 @@ _CALENDAR_WORDS = {
 _INDEX_WORDS = {"index", "idx", "row", "obs", "seq"}
 _A_DATE, _AN_IDENTIFIER = "a date", "an identifier"
 _MOST_IDENTIFYING = 4
-_EARLIEST_DAY = 10_000
+# A guessed model that would have fewer complete rows per coefficient, or more coefficients, is cut
+# down to one that keeps half of the rows and has at most so many.
+_ROWS_PER_TERM, _MOST_TERMS, _FEW_TERMS = 2, 60, 15
 _MOST_DEFAULT_LEVELS = 20
 _FEWEST_ROWS_PER_LEVEL = 4
 _FEWEST_ROWS_OF_A_COUNTER = 10
@@ -57,7 +60,7 @@ def column_kind(column: pd.Series) -> str:
 
 def unsuitable_predictors(frame: pd.DataFrame) -> dict[str, str]:
     """The columns that are no predictors unless the user asks for them, each with the reason."""
-    reasons = {name: _why_unsuitable(frame[name], at == 0) for at, name in enumerate(frame)}
+    reasons = {name: _why_unsuitable(frame[name]) for name in frame}
     return {name: reason for name, reason in reasons.items() if reason}
 
 
@@ -78,9 +81,27 @@ def guess_response(frame: pd.DataFrame, unsuitable: Mapping[str, str]) -> str | 
     if not candidates:
         return None
     for word in _RESPONSE_WORDS:
-        if telling := [name for name in candidates if word in _words(name)]:
+        if telling := [name for name in candidates if word in words(name)]:
             return min(telling, key=len)
     return next((name for name in candidates[::-1] if frame[name].nunique() > 10), candidates[-1])
+
+
+def few_enough(frame: pd.DataFrame, names: list[str], response: str | None) -> list[str]:
+    """All of these predictors if every method can fit them, and else the fullest ones."""
+    sizes = {name: frame[name].nunique() - 1 if is_text(frame[name]) else 1 for name in names}
+    complete = frame[[] if response is None else [response]].notna().all(axis="columns")
+    rows, terms = int(complete.sum()), sum(sizes.values())
+    left = int((complete & frame[names].notna().all(axis="columns")).sum())
+    fits = terms <= _MOST_TERMS and left >= max(min(_ROWS_PER_TERM * (terms + 1), rows), terms + 2)
+    if response is None or fits:
+        return names
+    chosen: list[str] = []
+    for name in sorted(names, key=lambda name: (frame[name].isna().sum(), sizes[name])):
+        with_it, terms = complete & frame[name].notna(), sum(sizes[n] for n in [*chosen, name])
+        enough = with_it.sum() >= max(rows / 2, _ROWS_PER_TERM * (terms + 1))
+        if not chosen or (enough and terms <= _FEW_TERMS):
+            chosen, complete = [*chosen, name], with_it
+    return [name for name in names if name in chosen]
 
 
 def guess_label(frame: pd.DataFrame) -> str | None:
@@ -89,9 +110,9 @@ def guess_label(frame: pd.DataFrame) -> str | None:
     best = max(distinct, key=distinct.__getitem__, default=None)
     if best is not None and distinct[best] > len(frame) / 2:
         return best
-    for position, name in enumerate(frame):
+    for name in frame:
         column = frame[name]
-        names_rows = _is_date(column) or _is_identifier(column, position == 0)
+        names_rows = _is_date(column) or _is_identifier(column)
         if names_rows and column.nunique() > len(frame) / 2:
             return name
     return None
@@ -111,21 +132,21 @@ def _places_rows(column: pd.Series) -> bool:
     values = column.dropna().to_numpy(float)
     if (values != np.round(values)).any():
         return False
-    words = _words(str(column.name))
-    if words and "per" not in words and {words[0], words[-1]} & _CALENDAR_WORDS:
-        return not set(words) & set(_RESPONSE_WORDS)
-    if set(words) & set(_RESPONSE_WORDS):
+    parts = words(column.name)
+    if parts and "per" not in parts and {parts[0], parts[-1]} & _CALENDAR_WORDS:
+        return not set(parts) & set(_RESPONSE_WORDS)
+    if set(parts) & set(_RESPONSE_WORDS):
         return False
     counts = len(values) >= _FEWEST_ROWS_OF_A_COUNTER and bool((np.diff(values) == 1).all())
-    return counts or (bool(words) and set(words) <= _INDEX_WORDS)
+    return counts or (bool(parts) and set(parts) <= _INDEX_WORDS)
 
 
-def _why_unsuitable(column: pd.Series, first: bool) -> str | None:
+def _why_unsuitable(column: pd.Series) -> str | None:
     if column.count() < len(column) / 2:
         return "mostly missing"
     if _is_date(column):
         return _A_DATE
-    if _is_identifier(column, first):
+    if _is_identifier(column):
         return _AN_IDENTIFIER
     if not is_text(column):
         return "constant" if column.min() == column.max() else None
@@ -136,37 +157,20 @@ def _why_unsuitable(column: pd.Series, first: bool) -> str | None:
 
 
 def _is_date(column: pd.Series) -> bool:
+    """A whole date; a year or a month may well be a predictor."""
+    role, _ = role_of(column)
+    return role == DATE and not (is_numeric_dtype(column) and column.max() < EARLIEST_DAY)
+
+
+def _is_identifier(column: pd.Series) -> bool:
+    role, reason = role_of(column)
     if is_text(column):
-        return holds_dates(column)
-    if column_kind(column) != "number":
-        return is_datetime64_any_dtype(column)
-    # A spreadsheet's day numbers, 20240131 or Unix time, under a name that says so.
-    return bool(_DATE_WORDS & set(_words(str(column.name)))) and column.min() >= _EARLIEST_DAY
-
-
-def _is_identifier(column: pd.Series, first: bool) -> bool:
-    if column.name == ROW_NAMES:
-        return True
-    words = _words(str(column.name))
-    if is_text(column):
-        return bool(_IDENTIFIER_WORDS & set(words)) and column.nunique() > len(column) / 2
-    if column_kind(column) != "number":
-        return False
-    suggestive = bool(words) and words[-1] in _COUNTER_WORDS
-    if not (first or suggestive or _IDENTIFIER_WORDS & set(words)):
-        return False
-    values = column.dropna().to_numpy(float)
-    if not len(values) or (values != np.round(values)).any():
-        return False
-    if _IDENTIFIER_WORDS & set(words):
-        return True
-    if suggestive and (first or len(words) == 1) and column.is_unique:
-        return True
-    counts_rows = values[0] in (0, 1) and bool((np.diff(values) == 1).all())
-    is_a_design_variable = bool(_DESIGN_WORDS & set(words))
-    return counts_rows and len(values) >= _FEWEST_ROWS_OF_A_COUNTER and not is_a_design_variable
-
-
-def _words(name: str) -> list[str]:
-    """The lower-case words of `customer_id`, `Customer ID` or `CustomerID`."""
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+        return column.name == ROW_NAMES or (
+            role != CATEGORY and is_named_as_identifier(column.name)
+        )
+    # Doses or days may run 1, 2, 3, … too.
+    by_design = reason == COUNTS_ROWS and set(words(column.name)) & {
+        *_DESIGN_WORDS,
+        *_RESPONSE_WORDS,
+    }
+    return column.name == ROW_NAMES or (reason in NUMBERS_AS_NAMES and not by_design)

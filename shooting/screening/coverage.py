@@ -11,7 +11,6 @@ from shooting.screening.layout.columns import Column
 from shooting.screening.rows.density import t_density
 from shooting.screening.rows.judgement import SUSPECT_ABOVE
 from shooting.screening.rules.rule import Range, Sum
-from shooting.screening.series.evidence import odds_of
 from shooting.wording import listed, quoted
 
 _TRIED_CELLS = 100
@@ -109,7 +108,7 @@ def _odds(evidence: Evidence, j: int, rows: Integers, moved: Floats) -> Floats:
     odds = np.zeros(moved.shape)
     if evidence.series is not None:
         own = evidence.series.prediction()[rows, j]
-        odds += odds_of(own.deviation(moved), own.df)
+        odds += evidence.series.odds_of(own, moved)
     if group := evidence.group_of(j):
         judgement, at = group
         model = judgement.model

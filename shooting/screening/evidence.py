@@ -7,11 +7,11 @@ import numpy as np
 
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.measurements import Measurements
-from shooting.screening.prediction import Prediction
+from shooting.screening.prediction import Prediction, error_sizes, standard_t
 from shooting.screening.rows.judgement import MOST_VARIABLES, SUSPECT_ABOVE, Judgement
 from shooting.screening.rows.margins import Margins
 from shooting.screening.rows.repeats import relative_ranks
-from shooting.screening.series.evidence import SeriesEvidence, odds_of
+from shooting.screening.series.evidence import SeriesEvidence, error_rate
 from shooting.screening.series.tails import Tails
 from shooting.screening.variables import Link
 from shooting.threads import Progress, in_threads
@@ -84,7 +84,9 @@ class Evidence:
         )
         tails = Tails.fit(prediction[sample].deviation(x[sample])[x[sample] != spike])
         z = prediction[rows].deviation(x[rows]) / tails.stretch
-        return odds_of(z, tails.df(z))
+        return np.nan_to_num(
+            error_rate(self.probability.size) * error_sizes(z) / standard_t(z, tails.df(z))
+        )
 
     def _weighed(self, series: SeriesEvidence, j: int, margin: Margins, odds: Floats) -> Floats:
         """A series weighs the value that the row suggests against the one that stands there."""

@@ -22,9 +22,9 @@ class Prediction:
     df: Floats
 
     @classmethod
-    def of(cls, *parts: Floats | float) -> "Prediction":
+    def of(cls, *parts: Floats | float, shape: tuple[int, ...] = ()) -> "Prediction":
         """Parts that are the same in every row take no memory."""
-        shape = np.broadcast_shapes(*map(np.shape, parts))
+        shape = np.broadcast_shapes(shape, *map(np.shape, parts))
         return cls(*(np.broadcast_to(part, shape) for part in parts))
 
     def __getitem__(self, cells: object) -> "Prediction":

@@ -6,7 +6,7 @@ import pandas as pd
 NAMES = [
     a + b
     for a in ("Alder", "Birch", "Cedar", "Maple", "Hazel")
-    for b in "wood field gate stone brook hurst".split()
+    for b in ["wood", "field", "gate", "stone", "brook", "hurst"]
 ]
 
 

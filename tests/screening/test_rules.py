@@ -111,7 +111,7 @@ def test_an_identifier_that_two_rows_share():
         ("190 >= height", "height > 190"),
         ("-1 < children < 4", "children >= 4"),
         ("span >= height", "span < height"),
-        ("waist < `arm span`", "waist >= span"),
+        ("`arm span` < height", "span >= height"),
         ("arm span = height + 2 - children", "span != height + 2 - children"),
         ("height + children = 170", "height + children != 170"),
     ],

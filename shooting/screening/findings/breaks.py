@@ -48,7 +48,7 @@ class Breaks:
             if isinstance(rule, Sum) and len(rows) > max(_OFTEN * len(open_rows), MOST_QUESTIONS):
                 # A part may be lacking, so only cells that are suspect anyway are asked about.
                 variables = self.found.sums.get(rule, [])
-                suspect = (self.evidence.probability[np.ix_(rows, variables)] > SUSPECT_ABOVE).any(
+                suspect = (self.evidence.probability[rows][:, variables] > SUSPECT_ABOVE).any(
                     axis=1
                 )
                 reason = (

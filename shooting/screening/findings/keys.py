@@ -52,7 +52,8 @@ def contradicted_values(
     usual, agreeing, size = rule.usual(layout)
     siblings = [each for each in broken if isinstance(each, Fixed) and each.owners == rule.owners]
     # The owner is borne out by its other rules, or by the row's place in its series.
-    sure = len(siblings) > 1 or (rule.owners == layout.panel.unit and bool(layout.panel.time))
+    keyed = bool(layout.panel.time) and rule.owners in (layout.panel.unit, layout.panel.time)
+    sure = len(siblings) > 1 or keyed
     members = pd.Series(np.arange(len(groups))).groupby(groups).indices
     for _, together in pd.Series(rows).groupby([groups[rows], column.codes[rows]]):
         row, peers = together.iloc[0], members[groups[together.iloc[0]]]

@@ -166,8 +166,8 @@ class Suspects:
         return self._finding(ROW, cells, reason)
 
     def _reason(self, cell: Cell) -> str:
-        known = self._spans[cell], self.witnesses[cell], self.causes[cell]
-        return reasons.of_suspect(self.evidence, *cell, *known)
+        (row, j), seen = cell, self.witnesses[cell]
+        return reasons.of_suspect(self.evidence, row, j, self._spans[cell], seen, self.causes[cell])
 
     def _finding(
         self, kind: str, cells: list[Cell], reason: str, values: Iterable[float | None] = ()

@@ -214,7 +214,7 @@ def _unit_candidates(columns: Sequence[Column]) -> list[Column]:
         column
         for column in columns
         if (
-            column.role in (CATEGORY, DATE, IDENTIFIER)
+            column.role in (CATEGORY, IDENTIFIER)
             or (column.role == MEASUREMENT and column.step == 1)
         )
         and 1 < len(column.levels) <= (column.codes >= 0).sum() / 1.5

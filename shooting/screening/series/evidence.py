@@ -22,9 +22,13 @@ from shooting.screening.variables import Variables
 from shooting.threads import in_threads
 
 Cells = tuple[Integers, Integers]
-_ERROR_RATE = 0.002
+# The share of wrong values: a small one, and a few more in a table of any size, up to a limit.
+_ERROR_RATE, _FEW_ERRORS, _HIGHEST_RATE = 0.0015, 10, 0.02
+# Of the errors, those that move the decimal point by so many places.
+_DECIMAL_SLIPS = {1: 0.2, 2: 0.03, 3: 0.03}
 # A series is evidence if it leaves no more than this share of its column's spread.
 _LEAST_GAIN = 0.8
+_FAR = 3.0  # Scales
 _SHARP = 0.05  # Of the range between the deciles
 # A unit whose values are tied in more of its steps is fixed, or changes in rare steps.
 _MOST_TIES = 0.8
@@ -54,6 +58,7 @@ class SeriesEvidence:
     scale: Floats
     df: Floats
     odds: Floats
+    rate: float = field(kw_only=True)
     runs: list[Run] = field(default_factory=list, kw_only=True)
     across: list[int] = field(default_factory=list, kw_only=True)
     """The variables whose series run along the rows, so that a row says nothing more."""
@@ -78,7 +83,7 @@ class SeriesEvidence:
         if not (wide or down):
             return None
         arrays = [np.full((n, p), value, order="F") for value in (1.0, np.nan, 1.0, 1.0, 5.0, 0.0)]
-        found = cls(*arrays, across=across)
+        found = cls(*arrays, across=across, rate=error_rate(values.size))
         order, groups = panel.order, [*shocks.seasons(panel), *factors]
         times = None if panel.clock is None else panel.clock.times[order]
         units, periods = panel.units[order], panel.periods[order]
@@ -108,6 +113,17 @@ class SeriesEvidence:
             0.0, self.width, self.mean, self.calm_scale if calm else self.scale, self.df
         )
 
+    def odds_of(self, prediction: Prediction, x: Floats) -> Floats:
+        """The odds that these values are wrong; 0 where there is no prediction."""
+        z = prediction.deviation(x)
+        errors, far = error_sizes(z), np.abs(z) > _FAR
+        own, written = Prediction.of(*vars(prediction).values(), shape=x.shape)[far], x[far]
+        for slip in conversions.powers_of_ten(_DECIMAL_SLIPS):
+            errors[far] += (
+                slip.share * own.density(slip.undo(written)) / slip.factor * own.spread(written)
+            )
+        return np.nan_to_num(self.rate * errors / standard_t(z, prediction.df))
+
     def is_sharp(self, values: Floats, variables: Integers) -> bool:
         """Whether the series of all these variables leave little of their spread."""
         cells = np.ix_(np.arange(0, len(values), 1 + len(values) // 2000), variables)
@@ -133,7 +149,7 @@ class SeriesEvidence:
         spread = np.diff(np.quantile(x[learned], [0.1, 0.9]))[0] / 2.56  # Between normal deciles
         left = np.median(smoother.scale[learned] * np.hypot(x[learned], series.width[learned]))
         if series.is_part or left < _LEAST_GAIN * spread:
-            for run in runs(smoother, conversions.of_runs(name)) if timed else ():
+            for run in runs(smoother, conversions.of_runs(name), self.rate) if timed else ():
                 if not hidden[run.start : run.stop].all():
                     hidden[run.start : run.stop] = True
                     stretches.append(run)
@@ -176,14 +192,13 @@ class SeriesEvidence:
         def weigh(cells: Cells) -> None:
             if not np.isnan(own := z[cells]).all():
                 tails = Tails.fit(own)
-                df, stretch = tails.df(own), tails.stretch
-                self.df[cells], self.odds[cells] = df, odds_of(own / stretch, df)
-                self.scale[cells] *= stretch
-                self.calm_scale[cells] *= stretch
+                self.df[cells] = tails.df(own)
+                self.scale[cells] *= tails.stretch
+                self.calm_scale[cells] *= tails.stretch
+                self.odds[cells] = self.odds_of(self.prediction()[cells], values[cells])
 
         list(in_threads(weigh, quantities, len(z) > _THREADS_FROM))
 
 
-def odds_of(z: Floats, df: Floats) -> Floats:
-    """The odds that a value with this residual is wrong; 0 for NaN."""
-    return np.nan_to_num(_ERROR_RATE * error_sizes(z) / standard_t(z, df))
+def error_rate(cells: int) -> float:
+    return min(_ERROR_RATE + _FEW_ERRORS / cells, _HIGHEST_RATE)

@@ -97,9 +97,7 @@ class Smoother:
         series, at = (
             (self.series, slice(None)) if whole else (self.series[chosen], np.flatnonzero(chosen))
         )
-        y, hidden, rounding, local = (
-            a[at] for a in (self.y, self.hidden, self.rounding, self.local)
-        )
+        y, hidden, rounding, local = self.y[at], self.hidden[at], self.rounding[at], self.local[at]
         found = _smooth(series, y, hidden, np.maximum(local, rounding), self.trend)
         counted = ~hidden & (found.variance < _UNKNOWN)
         sizes = np.sqrt(((y - found.mean) ** 2 + rounding**2) / found.variance)

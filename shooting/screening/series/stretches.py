@@ -13,11 +13,11 @@ from shooting.screening.series.smoothing import Smoother
 from shooting.screening.series.tails import Tails
 
 # A value is stuck if chance would give fewer than this many such stretches in the whole column.
-_STUCK_BELOW, _FEWEST_STUCK = 1e-3, 4
+_STUCK_BELOW, _FEWEST_STUCK = 0.01, 4
 _PRIOR_SPELLS = 6.0
 _AROUND, _CREEPING = 12, 0.1
-# The chance that a run starts at a given place: in a known unit, and shifted by any amount.
-_CONVERTED, _SHIFTED = 1e-3, 2e-5
+# Runs for each single error: in a known unit, and shifted or scaled by any amount.
+_CONVERTED, _SHIFTED = 0.5, 0.03
 _SHORT = 8  # A longer shift by no known factor is ever more likely a real spell.
 _JUMP = 3.5  # Scales
 _ENDS_TRIED = 8
@@ -46,10 +46,10 @@ def stuck_values(series: Series) -> list[Stretch]:
     starts, stops = np.flatnonzero(edges > 0), np.flatnonzero(edges < 0)
     if not (stops - starts >= _FEWEST_STUCK - 1).any():
         return []
-    # Zero, and a value that the column rests on again and again, such as a limit, are no fault.
+    # A value that the column rests on again and again is no fault, nor is an amount of 0.
     long = stops - starts >= _FEWEST_STUCK - 1
     values, spells = np.unique(x[starts[long]], return_counts=True)
-    free = ~np.isin(x[starts], [0.0, *values[spells > 2]])
+    free = ~np.isin(x[starts], values[spells > 2]) & ((x[starts] != 0) | (x.min() < 0))
     starts, stops = starts[free], stops[free]
     lengths = stops - starts
     ties, steps = np.append(0, tied.cumsum()), np.append(0, series.follows.cumsum())
@@ -78,7 +78,7 @@ def stuck_values(series: Series) -> list[Stretch]:
     return [Stretch(a, b, stuck=True) for a, b in zip(starts[chosen], stops[chosen], strict=True)]
 
 
-def runs(found: Smoother, conversions: Sequence[Conversion]) -> list[Stretch]:
+def runs(found: Smoother, conversions: Sequence[Conversion], rate: float) -> list[Stretch]:
     """Stretches that start with a jump, end with the jump back, and stay away in between."""
     series = found.series
     ends = _Ends(found)
@@ -93,7 +93,7 @@ def runs(found: Smoother, conversions: Sequence[Conversion]) -> list[Stretch]:
     for each in conversions:
         allowed = closed | (max(each.factor, 1 / each.factor) >= _LASTING)
         weights.append(_CONVERTED * each.share * allowed * ends.likelihood(starts, stops, each))
-    odds = np.array(weights) / as_they_are / (lengths * np.log(1 + series.sizes[starts]))
+    odds = rate * np.array(weights) / as_they_are / (lengths * np.log(1 + series.sizes[starts]))
     total, taken, stretches = odds.sum(axis=0), np.zeros(len(series.x) + 1, bool), []
     likely = np.flatnonzero(total > 1)
     # The shortest of those that return come first, so that what lies beside a run is none itself.
@@ -154,11 +154,18 @@ class _Ends:
         return product + 1e-300
 
     def shifted(self, starts: Integers, stops: Integers) -> Floats:
-        """The likelihood under a shift of any size."""
-        a, b = self.scales[0, starts], self.scales[1, stops - 1]
-        up, down = self.jumps[0, starts], self.jumps[1, stops - 1]
-        both = np.hypot(a, b)
-        return error_sizes(up) * standard_t((up * a - down * b) / both, self.df) * b / both
+        """The likelihood under a shift, or a factor, of any size."""
+        ends = np.array([[0], [1]]), np.array([starts, stops - 1])
+        scales, jumps, width = self.scales[ends], self.jumps[ends], self.width[ends[1]]
+        expected = width * np.sinh(self.expected[ends])
+        with np.errstate(all="ignore"):
+            relative = scales * np.hypot(expected, width) / np.abs(expected)
+            as_factor = np.log(self.series.x[ends[1]] / expected), relative
+            likelihood = np.zeros(len(starts))
+            for (up, down), (a, b) in (jumps * scales, scales), as_factor:
+                matching = standard_t((up - down) / np.hypot(a, b), self.df) * b / np.hypot(a, b)
+                likelihood = np.fmax(likelihood, error_sizes(up / a) * matching)
+        return likelihood
 
     def widened(self, start: int, stop: int) -> tuple[int, int]:
         """Take in neighbours that were set aside as outliers on the same side."""
