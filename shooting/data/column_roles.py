@@ -85,6 +85,9 @@ def role_of(column: pd.Series) -> tuple[str, str]:
         return DATE, f"it is the {part} of a date"
     if not ((values > values.min(initial=np.inf)) & (values < values.max(initial=-np.inf))).any():
         return CATEGORY, "it has at most two values"
+    # A spreadsheet's day numbers, 20240131 or Unix time, under a name that says so.
+    if _DATE_WORDS & set(words(column.name)) and np.median(values) >= EARLIEST_DAY:
+        return DATE, "it holds dates as numbers"
     if any((part != np.floor(part)).any() for part in (values[:100], values)):
         return MEASUREMENT, "it holds numbers"
     return _role_of_whole_numbers(column.name, values)
@@ -123,16 +126,14 @@ def _role_of_text(known: pd.Series) -> tuple[str, str]:
 def _role_of_whole_numbers(name: Hashable, values: np.ndarray) -> tuple[str, str]:
     parts, distinct = words(name), np.unique(values)
     role = IDENTIFIER if len(distinct) > len(values) / 2 else CATEGORY
-    # A spreadsheet's day numbers, 20240131 or Unix time, under a name that says so.
-    if _DATE_WORDS & set(parts) and np.median(values) >= EARLIEST_DAY:
-        return DATE, "it holds dates as numbers"
     if is_named_as_identifier(name):
         return role, _NAMED
     if len(distinct) > MOST * len(values):
         steps = np.diff(distinct)
         if len(distinct) >= _FEWEST_OF_A_COUNTER and (steps == 1).mean() > MOST:
             return IDENTIFIER, COUNTS_ROWS
-        if set(parts[-1:]) & _NUMBERING and len(distinct) >= len(values) - 1:
+        numbered = set(parts[-1:]) & _NUMBERING and parts[1:][-1:] != ["index"]
+        if numbered and len(distinct) >= len(values) - 1:
             return IDENTIFIER, _NAMED
     repeated = len(distinct) < len(values) / 3 and np.median(values) > _LARGEST_COUNT
     if repeated and len(parts) == 1 and parts[0] in _NUMBERED_THINGS:
