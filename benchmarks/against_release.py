@@ -1,4 +1,4 @@
-"""Cell mixture's running time beside that of the first release, on the same data in one run.
+"""Screening's time and memory beside those of an earlier release, on the same data in one run.
 
 Run from a clone's root: python -m benchmarks.against_release [--first-launch]
 """
@@ -15,45 +15,54 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.real.tables import PUBLISHED, tables
-from shooting.studies import Design, contaminate
+from benchmarks.real.whole import TUNED, as_read, tables
 
-RELEASE = "f6c8f85"
+RELEASE = "6d9b083"
 ROOT = Path(__file__).parents[1]
 _TIMER = """
-import pickle, sys, time, shooting
-shooting.fit(*shooting.load_dataset("auto"), "cell-mixture")
-for group in pickle.load(open(sys.argv[1], "rb")):
-    started = time.perf_counter()
-    for table in group:
-        shooting.fit(table.iloc[:, :-1], table.iloc[:, -1], "cell-mixture")
-    print(time.perf_counter() - started)
+import pickle, resource, sys, time, shooting
+def listed(table):
+    cells = shooting.screen(table)
+    return cells.findings() if hasattr(cells, "findings") else cells.suspects()
+warm_up, group = pickle.load(open(sys.argv[1], "rb"))
+listed(warm_up)
+idle, started = resource.getrusage(0).ru_maxrss, time.perf_counter()
+for table in group:
+    listed(table)
+print(time.perf_counter() - started, (resource.getrusage(0).ru_maxrss - idle) / 1024)
 """
 
 
-def large_table(grouped: bool) -> pd.DataFrame:
-    """Subgroups are the slow case: the table then needs all its mixtures."""
-    sample = Design(n=300_000).draw(0)
-    sample = contaminate(sample, "dense", 0.01 if grouped else 0.05)
-    table = sample.X.assign(y=sample.y)
-    if grouped:
-        rng = np.random.default_rng(0)
-        table += rng.normal(0, 2, (6, table.shape[1]))[rng.integers(6, size=len(table))]
-    return table
+def panel(rows: int, years: int = 50) -> pd.DataFrame:
+    """Firms with six measurements that drift, and a moved decimal point in one of 1,000."""
+    rng, firms = np.random.default_rng(0), rows // years
+    sizes = rng.normal(0, 0.6, (firms, 1, 6)) + rng.normal(4, 0.3, (firms, 1, 1))
+    steps = rng.normal(0, 0.03, (firms, years, 6)) + rng.normal(0, 0.02, (firms, years, 1))
+    values = np.exp(sizes + steps.cumsum(axis=1)).reshape(-1, 6).round(2)
+    values[rng.random(values.shape) < 0.001] *= 10
+    keys = {
+        "firm": [f"F{at // years}" for at in range(rows)],
+        "year": 1970 + np.arange(rows) % years,
+    }
+    return pd.DataFrame(values, columns=list("abcdef")).assign(**keys)
 
 
-def fitting_seconds(folder: Path, data: Path) -> list[float]:
-    printed = subprocess.check_output([sys.executable, "-c", _TIMER, data], cwd=folder, text=True)
-    return list(map(float, printed.split()))
+def cost(folder: Path, data: Path) -> list[float]:
+    """The seconds and megabytes of the quickest of three runs."""
+    command, variables = [sys.executable, "-c", _TIMER, data], os.environ | {"PYTHONPATH": "."}
+    runs = (
+        subprocess.check_output(command, cwd=folder, env=variables, text=True) for _ in range(3)
+    )
+    return min(list(map(float, printed.split())) for printed in runs)
 
 
-def first_launch_seconds(folder: Path) -> list[float]:
+def first_launch_seconds(folder: Path) -> float:
     """All default methods on Cars93 with nothing compiled yet."""
     command = [sys.executable, "-m", "shooting", "fit", "cars93"]
     with tempfile.TemporaryDirectory() as cache:
         started, variables = time.perf_counter(), os.environ | {"NUMBA_CACHE_DIR": cache}
         subprocess.run(command, cwd=folder, env=variables, check=True, capture_output=True)
-        return [time.perf_counter() - started]
+        return time.perf_counter() - started
 
 
 def main() -> None:
@@ -66,19 +75,16 @@ def main() -> None:
         subprocess.run(["tar", "-x", "-C", release], input=archive, check=True)
         folders = {"release": release, "now": ROOT}
         if first_launch:
-            cases = ["very first `shooting fit`"]
-            seconds = {name: first_launch_seconds(folder) for name, folder in folders.items()}
-        else:
-            groups = {
-                "24 real tables": [table for _, table in tables(PUBLISHED)],
-                "300,000 × 15, normal": [large_table(grouped=False)],
-                "300,000 × 15, six subgroups": [large_table(grouped=True)],
-            }
-            cases = list(groups)
-            data.write_bytes(pickle.dumps(list(groups.values())))
-            seconds = {name: fitting_seconds(folder, data) for name, folder in folders.items()}
-    table = pd.DataFrame(seconds, cases)
-    print(table.assign(ratio=table["now"] / table["release"]).round(2).to_string())
+            print({name: first_launch_seconds(folder) for name, folder in folders.items()})
+            return
+        groups = {"17 whole tables": [as_read(table) for _, table, _ in tables(TUNED)]}
+        groups |= {f"panel of {rows:,} × 8": [panel(rows)] for rows in (50_000, 500_000)}
+        lines = {}
+        for case, group in groups.items():
+            data.write_bytes(pickle.dumps((panel(5000), group)))
+            lines[case] = [figure for folder in folders.values() for figure in cost(folder, data)]
+    table = pd.DataFrame(lines, ["release s", "release MB", "now s", "now MB"]).T
+    print(table.assign(ratio=table["now s"] / table["release s"]).round(2).to_string())
 
 
 if __name__ == "__main__":

@@ -65,6 +65,8 @@ class Inquiry:
                 as_few(findings, "repeated keys"),
                 whole_rows=bool({*key.columns} & {*layout.panel.time}),
             )
+        disagreeing = times.contradicted_parts(layout)
+        ledger.add(each for each in disagreeing if not ledger.rows[each.rows].any())
         self.breaks = Breaks(self.evidence)
         for rule in rules:
             ledger.add(self.breaks.findings(rule, ledger.open_rows(rule.columns) & ~copied))

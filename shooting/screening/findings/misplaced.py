@@ -14,7 +14,7 @@ from shooting.screening.series.evidence import SeriesEvidence
 # The log odds against two rows having changed places, and against one standing in another's.
 _SWAPPED, _MOVED = 7.0, 25.0
 _OFF, _FITS = 3.0, 2.5  # Scales
-_MOST_ROWS = 300
+_MOST_ROWS, _LEARNED_ROWS = 300, 2000
 _ANY_ERROR = 0.002
 
 
@@ -31,10 +31,11 @@ def misplaced_rows(
         z = prediction[:, j].deviation(found.values[:, j])
         far, known = far + (np.abs(z) > _OFF), known + ~np.isnan(z)
     off = np.flatnonzero((far >= np.maximum(known / 4, 1)) & ~taken & (panel.periods >= 0))
+    weight = _independent_share(found, series, covered)
     events: dict[object, dict[int, int]] = {}
     for period, rows in pd.Series(off).groupby(panel.periods[off]):
         if 1 < len(rows) <= _MOST_ROWS:
-            homes = _homes(found, series, rows.to_numpy(), covered)
+            homes = _homes(found, series, rows.to_numpy(), covered, weight)
             for row, home in homes.items():
                 # Two units that changed places for some periods are one event.
                 pair = frozenset(panel.units[[row, home]].tolist())
@@ -43,8 +44,18 @@ def misplaced_rows(
         yield _finding(found, homes, covered)
 
 
+def _independent_share(found: Measurements, series: SeriesEvidence, covered: Integers) -> float:
+    """Columns that move together count as fewer witnesses than they are."""
+    cells = np.ix_(found.layout.mixed_rows[:_LEARNED_ROWS], covered)
+    z = np.nan_to_num(series.prediction(calm=True)[cells].deviation(found.values[cells])).clip(
+        -_FITS, _FITS
+    )
+    z /= np.linalg.norm(z, axis=0) + 1e-9
+    return min(len(covered) / float(((z.T @ z) ** 2).sum() + 1e-9), 1.0)
+
+
 def _homes(
-    found: Measurements, series: SeriesEvidence, rows: Integers, covered: Integers
+    found: Measurements, series: SeriesEvidence, rows: Integers, covered: Integers, weight: float
 ) -> dict[int, int]:
     """For rows that are misplaced, the row in which their numbers belong."""
     cells = np.ix_(rows, covered)
@@ -52,7 +63,7 @@ def _homes(
     z = places.deviation(x)  # Row × place × variable
     density = (standard_t(z, places.df) + _ANY_ERROR * error_sizes(z)) / places.spread(x)
     own = np.arange(len(rows))
-    gains = np.nansum(np.log(density / density[own, own][:, None]), axis=2)
+    gains = weight * np.nansum(np.log(density / density[own, own][:, None]), axis=2)
     gains[(np.abs(z) < _FITS).sum(axis=2) <= (~np.isnan(z)).sum(axis=2) / 2] = -np.inf
     gains[own, own] = -np.inf
     best = gains.argmax(axis=1)

@@ -1,11 +1,12 @@
-"""Dates far from all others, and periods that fall between those of the other units."""
+"""Dates far from all others, periods between those of other units, and parts that disagree."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
-from shooting.data.column_roles import DATE, TIME
+from shooting.data.column_roles import DATE, TIME, date_part
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.number_text import in_full
 from shooting.screening.findings import finding as kinds
@@ -20,6 +21,7 @@ _GAPS_AWAY, _RANGE_AWAY = 10.0, 0.1
 # Periods are shared if they hold so many rows, and then one with a tenth of that is rare.
 _SHARED_PERIOD = 8
 _MOST_ASTRAY = 0.02
+_ZONES = pd.to_timedelta([0, -14, 14], "h")
 
 
 def stray_times(layout: Layout) -> Iterator[Finding]:
@@ -39,6 +41,23 @@ def stray_times(layout: Layout) -> Iterator[Finding]:
             reason = f"{quoted(column.name)} is {layout.cell(rows[0], column.name)}. {why}."
             meant = meant_time(layout, column, rows[0]) if len(rows) == 1 else None
             yield Finding(kinds.TIME, lines_of(rows, column.name, meant), reason)
+
+
+def contradicted_parts(layout: Layout) -> Iterator[Finding]:
+    """A year, month or day that a column of dates gives otherwise, as it seldom does."""
+    columns = layout.with_role(DATE, TIME)
+    for dates, column in product(filter(lambda c: c.is_date, columns), columns):
+        part = date_part(column.name, column.numbers[~np.isnan(column.numbers)])
+        if column.is_numeric and part in ("year", "month", "day"):
+            # A time of day may be in another zone than the parts.
+            zones = _ZONES if np.any(dates.numbers % 1 > 0) else _ZONES[:1]
+            given = [getattr((dates.cells + zone).dt, str(part)).to_numpy(float) for zone in zones]
+            gaps = np.abs(column.numbers - given).min(axis=0)
+            rows = np.flatnonzero(gaps > 0).tolist()
+            for row in rows if len(rows) <= _MOST_ASTRAY * (gaps == 0).sum() else ():
+                names = column.name, dates.name
+                cells = " and ".join(f"{quoted(n)} is {layout.cell(row, n)}" for n in names)
+                yield Finding(kinds.TIME, lines_of([row]), f"{cells}, which disagree.", names)
 
 
 def _far(times: Floats, counts: Integers, in_series: bool) -> Booleans:

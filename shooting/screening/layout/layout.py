@@ -39,8 +39,12 @@ class Layout:
         checks = _checked(checks, table.columns)
         roles = dict(checks.roles)
         columns = {
-            name: _mended(Column.of(cells, roles.get(name), unreadable.get(name)))
+            name: Column.of(cells, roles.get(name), unreadable.get(name))
             for name, cells in table.items()
+        }
+        labels = [c for c in columns.values() if c.role == CATEGORY and not c.is_numeric]
+        columns |= {
+            c.name: _mended(c, [other for other in labels if other is not c]) for c in labels
         }
         panel = find_panel(columns, checks)
         for names, role, given in (panel.unit, UNIT, checks.unit), (panel.time, TIME, checks.time):
@@ -128,8 +132,8 @@ def _checked(checks: Checks, names: pd.Index) -> Checks:
     return checks
 
 
-def _mended(column: Column) -> Column:
-    if column.role != CATEGORY or column.is_numeric or not (meant := misspellings(column)):
+def _mended(column: Column, others: list[Column]) -> Column:
+    if not (meant := misspellings(column, others)):
         return column
     right = {column.levels[wrong]: column.levels[at] for wrong, at in meant.items()}
     return replace(column, cells=column.cells.astype("str").replace(right), misspelt=right)

@@ -27,6 +27,7 @@ _MOST_CANDIDATES, _MOST_PARTS, _FEWEST_UNITS = 12, 4, 4
 # enough to show a unit that only its name suggests, a time that nothing else suggests, and a
 # column of quantities.
 _SOME_GAIN, _CLEAR_GAIN = 0.15, 0.8
+_NAMED_BONUS = 0.015
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +128,9 @@ class _Search:
             )
             for panel in tried:
                 if panel.repeats <= max(_MOST_REPEATS * len(panel.order), 1):
-                    gain = self._gain(panel).mean()
+                    # Of two units that do alike, the one with longer series is the likelier.
+                    gain = self._gain(panel).mean() * (1 - panel.units.max() / len(panel.order))
+                    gain += _NAMED_BONUS * any(map(is_named_as_identifier, panel.unit))
                     # A later candidate must be clearly better, as the likelier ones come first.
                     if gain > highest + margin and self._is_shown(panel):
                         copies = self.likeness.copied.any()

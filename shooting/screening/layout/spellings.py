@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import takewhile
 
 import numpy as np
@@ -13,12 +14,34 @@ from shooting.screening.layout.columns import Column
 _SWAPPED, _DROPPED, _CHANGED = 2, 5, 8
 # Where more of the levels are rare, as among names, a rare one is no surprise.
 _RARE_LEVELS = 0.25
-_SHORTEST, _MOST_LEVELS = 5, 50_000
+_SHORTEST, _MOST_LEVELS, _MOST_CHECKED = 5, 50_000, 200
 _NUMBERING = re.compile(r".*\d.*|[IVX]+|.{0,2}|[A-Z]{3}")
 
 
-def misspellings(column: Column) -> dict[int, int]:
-    """For each misspelt level, the one that was meant."""
+def misspellings(column: Column, others: Sequence[Column]) -> dict[int, int]:
+    """For each misspelt level, the one that was meant. `others` are the other categories."""
+    meant = _alike(column)
+    checked = meant if len(meant) <= _MOST_CHECKED else {}
+    apart = {level for level, right in checked.items() if _told_apart(column, level, right, others)}
+    return {level: right for level, right in meant.items() if level not in apart}
+
+
+def _told_apart(column: Column, level: int, right: int, others: Sequence[Column]) -> bool:
+    """Georgetown is not George Town if each always has a country of its own."""
+    rows, usual = np.flatnonzero(column.codes == level), np.flatnonzero(column.codes == right)
+    for other in others:
+        fixed = np.unique(other.codes[usual])
+        telling = len(usual) >= _DROPPED and len(fixed) == 1 and fixed[0] >= 0
+        if (
+            telling
+            and (other.codes == fixed[0]).mean() < 0.5
+            and not np.isin(other.codes[rows], [fixed[0], -1]).any()
+        ):
+            return True
+    return False
+
+
+def _alike(column: Column) -> dict[int, int]:
     if len(column.levels) > _MOST_LEVELS or not all(isinstance(t, str) for t in column.levels):
         return {}
     texts, counts = list(column.levels), np.bincount(column.codes + 1)[1:]

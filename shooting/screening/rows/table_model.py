@@ -101,9 +101,7 @@ class TableModel:
         common = self.encoding.common(values)
         prior = _Prior.of(self.rates, rows, self.encoding.code_odds(values), ~common)
         found = prior.search(self.density, rows, ~rows.unknown & search)
-        wrong = self.confirmation.share_wrong(
-            self.density, rows, found, prior.odds, prior.code_share
-        )
+        wrong = self.confirmation.share_wrong(rows, found, prior.code_share)
         found.probability[:] *= wrong[:, None]
         found.probability[common] *= _COMMON_WRONG
         return found

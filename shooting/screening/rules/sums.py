@@ -98,13 +98,13 @@ def _as_rule(columns: list[Column], signs: Floats) -> Sum:
 
 
 def _holds(rule: Sum, layout: Layout) -> bool:
-    """In most rows, and each column matters: without it, the sum would break clearly more often."""
+    """In most rows, and each part matters: without it, the sum would break clearly more often."""
     excess, tolerance = rule.excess(layout), rule.tolerance(layout)
     known = ~np.isnan(excess)
     holding, breaking = np.abs(excess) <= tolerance, np.count_nonzero(np.abs(excess) > tolerance)
     if holding.sum() < max(_HOLDING * known.sum(), _FEWEST_ROWS):
         return False
-    for name in rule.columns:
+    for name in rule.columns[1:]:
         x = layout.columns[name].numbers
         # Beyond its median, a column that is nearly constant adds nothing.
         moved = np.abs(x - np.median(x[holding][:5000])) > tolerance

@@ -41,6 +41,25 @@ def test_a_rare_level_that_may_be_real_is_left_alone(common, rare):
     assert shooting.screen(with_levels(common, "Spain", rare=rare)).findings().empty
 
 
+def test_like_names_that_another_column_tells_apart_are_two_places():
+    table = with_levels("Basseterre", "Madrid", "Lisbon", rare="Basse-Terre")
+    countries = {"Basseterre": "St Kitts", "Basse-Terre": "Guadeloupe", "Madrid": "Spain"}
+    assert shooting.screen(table.assign(country=table["place"].map(countries))).findings().empty
+
+
+def test_a_year_that_its_date_contradicts():
+    table = people().assign(date=pd.date_range("2001-01-01", periods=300, freq="W"))
+    table["year"] = table["date"].dt.year.mask(table.index == 9, 2003)
+    assert questions(shooting.screen(table)) == [("wrong date or time", {(9, None): None})]
+
+
+def test_a_local_month_does_not_contradict_a_time_in_utc():
+    local = pd.date_range("2013-01-20", periods=600, freq="h")
+    table = pd.DataFrame({"month": local.month, "utc": local + pd.Timedelta(hours=5)})
+    table["level"] = np.random.default_rng(0).normal(size=600).cumsum().round(2)
+    assert shooting.screen(table).findings().empty
+
+
 def test_cars93_has_a_chrylser():
     lines = (
         shooting.screen(bundled_table("cars93").frame)
