@@ -3,7 +3,7 @@
 import streamlit as st
 
 from shooting.dashboard import shell, widgets
-from shooting.dashboard.views import coefficient_views, regression_views
+from shooting.dashboard.views import coefficient_views, model_hints, regression_views
 
 found = shell.analysis()
 views = {
@@ -16,6 +16,7 @@ views = {
 if any(fit.path is not None for fit in found.fits.values()):
     views["Penalty path"] = coefficient_views.penalty_paths
 
+model_hints.offer_clusters(found)
 headline = st.container()
 controls = st.container(horizontal=True, vertical_alignment="bottom", gap="medium")
 with controls:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import reduce
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -89,6 +90,12 @@ def coefficient_sentence(fits: Sequence[Fit]) -> str:
         f"from {number(widest.min(), 3)} ({widest.idxmin()}) to {number(widest.max(), 3)} "
         f"({widest.idxmax()})."
     )
+
+
+def slope_cautions(fits: Sequence[Fit]) -> list[str]:
+    """The warnings that must stand wherever the slopes and their errors do."""
+    own = ((*fit._design.collinearity, *fit._estimate.error_warnings) for fit in fits)
+    return list(dict.fromkeys(chain.from_iterable(own)))
 
 
 def goodness_sentence(fits: Sequence[Fit]) -> str:

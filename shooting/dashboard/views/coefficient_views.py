@@ -31,6 +31,7 @@ def slopes(found: Results, headline: DeltaGenerator, controls: DeltaGenerator) -
             "Bootstrap intervals", help=HELP["bootstrap"], **widgets.bound("coef_bootstrap")
         )
     standardized = units == "Standardized"
+    widgets.caution(coefficients.slope_cautions(fits))
     with st.container():
         resampled = intervals.bootstrapped(fits) if resample else {}
     figure = found.memo(

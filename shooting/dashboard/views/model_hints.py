@@ -1,11 +1,15 @@
 """What a reader of the results should know about the model, each with the click that settles it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import streamlit as st
 
+from shooting.analysis.clustering import ClusterOffer, cluster_offer
 from shooting.dashboard import state
+from shooting.dashboard.results import Results
 from shooting.dashboard.text import plain
+from shooting.data.checks import Checks
 from shooting.data.describing import guess_sentence
 from shooting.data.frames import is_factor
 from shooting.data.model import ModelSpec
@@ -13,6 +17,7 @@ from shooting.data.references import LoneReference, lone_reference
 from shooting.data.terms import Term
 from shooting.errors import InputError
 from shooting.estimators.results.estimate import Advice
+from shooting.screening.layout.layout import Layout
 from shooting.wording import quoted
 
 
@@ -37,6 +42,23 @@ def show(spec: ModelSpec, advice: Sequence[Advice] = ()) -> None:
             st.caption(f":orange[:material/warning:] {plain(lone.problem)}.", width="content")
             label = f"Compare with {quoted(lone.commonest)}"
             _button(label, spec.with_reference(term, lone.commonest))
+
+
+def offer_clusters(found: Results) -> None:
+    """Where standard errors are shown, if the table has a unit and they ignore it."""
+
+    def find() -> ClusterOffer | None:
+        frame = found.table.frame
+        return cluster_offer(frame, Layout.of(frame, Checks(), {}).panel.unit)
+
+    spec = found.source.spec
+    offer = None if spec.cluster else found.memo("cluster offer", find)
+    if offer is None:
+        st.empty()  # Keeps the position of what follows.
+        return
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.caption(f":orange[:material/lightbulb:] {plain(offer.reason)}", width="content")
+        _button(f"Cluster by {quoted(offer.column)}", replace(spec, cluster=offer.column))
 
 
 def _lone_references(spec: ModelSpec) -> dict[Term, LoneReference]:

@@ -31,6 +31,8 @@ class Design:
     # The standardized coefficients, if every complete row lies exactly on one plane.
     exact_params: Floats | None
     warnings: tuple[str, ...]
+    # The one of these, if any, that names near-collinear terms.
+    collinearity: tuple[str, ...] = ()
     clusters: pd.Series | None = None
     # With interactions, the same rows with just the terms that these are made of.
     parts: "Design | None" = None

@@ -55,7 +55,7 @@ def prepare(X: Any, y: Any, keep_missing: bool = False, cluster: Any = None) -> 
         raise InputError(f"Every predictor is constant ({named(names)}); choose one that varies.")
     warnings += [f"“{_subject(terms[j])}” is constant and was dropped." for j in rank.constant]
     warnings += [_collinear(terms, j, partners) for j, partners in rank.collinear.items()]
-    warnings += _nearly_collinear(terms, rank.nearly_collinear)
+    collinearity = _nearly_collinear(terms, rank.nearly_collinear)
     if not rank.keep.all() or without_main_effect(frame):
         terms = list(compress(terms, rank.keep))
         used = [part.predictor for term in terms for part in term.parts or (term,)]
@@ -75,7 +75,8 @@ def prepare(X: Any, y: Any, keep_missing: bool = False, cluster: Any = None) -> 
         response_spread=response_spread.item(),
         given=given,
         exact_params=rank.exact_params,
-        warnings=tuple(warnings),
+        warnings=(*warnings, *collinearity),
+        collinearity=tuple(collinearity),
         clusters=clusters,
     )
     if without_main_effect(frame) or any(term.parts for term in terms):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from shooting.analysis.coefficients import slope_cautions
 from shooting.estimators.results.result import Fit
 from shooting.export.analysis import Analysis
 from shooting.export.regression.statement import references, statement
@@ -98,7 +99,7 @@ def _notes(fits: Sequence[Fit], intervals: bool) -> list[str]:
         notes += [f"{what}{by}.", _STARS_NOTE]
     if resampled := [f.label for f in tested if f.interval_kind == "cluster bootstrap"]:
         notes.append(f"For {listed(resampled, 9)} they come from a bootstrap over the clusters.")
-    notes += dict.fromkeys(warning for fit in tested for warning in fit._estimate.error_warnings)
+    notes += slope_cautions(fits)
     if untested := [fit.label for fit in fits if fit not in tested]:
         notes.append(f"No standard errors for {listed(untested, 9)}.")
     if robust := [fit.label for fit in fits if fit.traits.robust]:
