@@ -193,7 +193,7 @@ def classroom(browser: Browser) -> None:
             for visitor, tab in enumerate(tabs):
                 finding = tab.main.locator("h5").first
                 expect(finding).to_contain_text("first: it is", timeout=PATIENCE_MS)
-                own = f"visitor {visitor} turn {turn} row {visitor} first: it is {1000 + visitor:,}"
+                own = f"visitor {visitor} turn {turn} row {visitor} first: it is {1000 + visitor}"
                 errors += own not in finding.inner_text() or bool(tab.settle().problems())
             errors += server.log().count("Traceback")
             measured = f"{errors} errors, {megabytes(server):.0f} MB"

@@ -3,15 +3,20 @@
 import streamlit as st
 
 from shooting.analysis import findings
+from shooting.analysis.explanations import count_sentence
 from shooting.analysis.verdicts import with_both_weights
 from shooting.dashboard import shell, widgets
 from shooting.dashboard.glossary import HELP
 from shooting.dashboard.views import map_controls, maps, sweep_orders, tables
 from shooting.dashboard.views.sweep_orders import ORDERS
 
-found = shell.analysis(maps.preview)
+found = shell.analysis(maps.preview, needs_response=False)
 if not found.verdicts:
-    st.info("Least squares trusts every cell; add a robust method in the sidebar to see a map.")
+    st.info(
+        "Least squares trusts every cell; add a robust method in the sidebar to see a map."
+        if found.fits
+        else "The map shows measurements, and this table has none. Review has its other findings."
+    )
     st.stop()
 
 
@@ -41,6 +46,11 @@ def controls_and_map() -> None:
         widgets.lead(sentence)
     widgets.caution(sweep_orders.map_caveats(shown))
     maps.paged_map(found, shown, view, frequency)
+    if not found.fits:
+        count = count_sentence(found.screening, found.queue)
+        st.caption(f"The map shows measurements only, so see Review too. {count}")
+        tables.checked(found.screening.checked)
+        return
 
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         widgets.heading("Rows by class", HELP["whole"])

@@ -1,11 +1,11 @@
-"""Which table, how was it read, and which model?"""
+"""Which table, how was it read, how is it checked, and which model?"""
 
 from functools import partial
 
 import streamlit as st
 
 from shooting.dashboard import shell, state, widgets
-from shooting.dashboard.data import preview, upload_forms, uploads
+from shooting.dashboard.data import checks_editor, preview, upload_forms, uploads
 from shooting.dashboard.data.model_builder import ModelBuilder
 from shooting.dashboard.review import files
 from shooting.dashboard.text import plain
@@ -45,7 +45,11 @@ if dataset:
     st.caption(plain(f"Origin: {dataset.origin}"))
 elif upload:
     upload_forms.review(upload)
+upload_forms.earlier_files(source)
 preview.rows(source.table)
+
+widgets.heading("Checks")
+checks = st.container()
 
 widgets.heading("Model")
 ModelBuilder(source.table, source.spec, state.use_spec).show(dataset.preset if dataset else None)
@@ -61,3 +65,7 @@ with st.container(horizontal=True):
 
 widgets.heading("Columns")
 preview.columns(source.table, source.spec)
+
+# Last, as it waits for the screening.
+with checks:
+    checks_editor.show(source)

@@ -9,12 +9,13 @@ from shooting.dashboard.views import editing, row_views, suspects, sweep_orders,
 
 found = shell.analysis(needs_response=False)
 model, verdicts = found.model, found.verdicts
-data = found.memo("variables", lambda: model.variables)
+data, choices = row_views.profiled(found), editing.cell_choices(found.source)
 
 # The order comes from the original data, so that mending a row does not lose one's place.
 with widgets.scratch():
     original = found.original
 to_review = found.memo("review", lambda: observation.rows_to_review(original.verdicts))
+to_review = to_review.union(suspects.rows_in_question(original), sort=False)
 to_review = to_review[to_review.isin(data.index)]
 
 
@@ -24,22 +25,31 @@ def chosen_row() -> None:
     row, column = state.selection().row, state.selection().column
     if row is None or row not in data.index:
         row = int(to_review[0] if len(to_review) else data.index[0])
-    if column is None or column not in data.columns:
-        column = observation.suspect_column(verdicts, row) or str(data.columns[0])
+    findings = suspects.of_row(found, row)
+    if column not in choices:
+        # Review names the table's column, where the model may have a term of it.
+        asked = column or (findings[0].columns[0] if findings else None)
+        term = next((name for name, own in choices.items() if own == asked), None)
+        column = term or observation.suspect_column(verdicts, row) or str(data.columns[0])
+    assert column is not None
+    suspect = suspects.suspect_at(found, row, choices[column])
 
     label = model.labels[row]
-    widgets.lead(observation.row_sentence(verdicts, row, label) if found.fits else label)
+    widgets.lead(
+        observation.row_sentence(verdicts, row, label) if found.fits or verdicts else label
+    )
     editing.row_picker(row, found.memo("row names", lambda: editing.row_names(found)), to_review)
     row_views.profile(found, row, column)
     blaming = [v for v in verdicts if v.cellwise and v.row_counts.get(row, 0)]
     misfit = observation.misfit_sentence(list(found.fits.values()), row)
-    widgets.caution([*filter(None, [misfit]), *sweep_orders.caveats(blaming)])
-    suspect = suspects.suspect_at(found, row, column)
+    others = [item.reason for item in findings if not suspect or item.reason != suspect.reason]
+    widgets.caution([*others, *filter(None, [misfit]), *sweep_orders.caveats(blaming)])
     editing.decision_form(found.source, row, column, suspect)
     with st.container():
         if suspect is not None:
             suspects.explain(found, suspect)
-        tables.other_columns(found.source, row)
+        if found.fits:
+            tables.other_columns(found.source, row)
     if not found.fits:
         return
     if original is not found:

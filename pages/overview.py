@@ -17,7 +17,7 @@ if not found.fits:
     suspects.overview(found)
     st.stop()
 
-widgets.lead(found.memo("lead", lambda: findings.lead_sentence(verdicts, model.labels)))
+widgets.lead(found.memo("lead", lambda: found.lead_sentence))
 with st.container(horizontal=True, vertical_alignment="center", key="scope"):
     st.caption(plain(f"{source.table.name}: {scope_sentence(model)}"), width="content")
     with st.popover("Data and model", icon=":material/table:", type="tertiary"):
@@ -28,11 +28,12 @@ with st.container(horizontal=True, vertical_alignment="center", key="scope"):
     st.page_link("pages/review.py", label="Review the suspects", icon=":material/checklist:")
     widgets.notes(found.notes)
 if not verdicts:
+    suspects.whole_table(found)
     st.stop()
 
 shown = headline_verdicts(verdicts)
 rows, columns = found.memo("worst", lambda: maps.worst_part(shown))
-cells = found.memo("cells", lambda: findings.cells_to_check(verdicts))
+cells = found.memo("cells", lambda: found.cells_to_check(50))
 widgets.caution(sweep_orders.map_caveats(shown))
 maps.show(found, shown, rows, columns, to_check=cells)
 with st.container(horizontal=True, vertical_alignment="center"):
@@ -43,9 +44,11 @@ with st.container(horizontal=True, vertical_alignment="center"):
     )
     st.page_link("pages/cell_map.py", label="Whole map", icon=":material/grid_on:")
 
+suspects.whole_table(found)
+
 lead = leading(verdicts)
 if lead is not None and len(cells):
-    widgets.heading("Cells to check first", HELP["cell"])
+    widgets.heading("Flagged cells of the model", HELP["cell"])
     st.markdown(plain(findings.ranking_sentence(lead, len(cells))))
     tables.cells_to_check(cells, model.labels)
 

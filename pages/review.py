@@ -2,11 +2,12 @@
 
 import streamlit as st
 
+from shooting.analysis.coverage import coverage_sentence
 from shooting.dashboard import results, shell, sidebar, widgets
 from shooting.dashboard.review import files, page, position
 from shooting.dashboard.text import plain
 from shooting.dashboard.views import model_hints
-from shooting.data.describing import unchecked_sentence
+from shooting.data.describing import earlier_sentence
 
 shell.ensure()
 source = results.loaded_source()
@@ -18,6 +19,6 @@ sidebar.downloads(source.table, files.latest(source), with_fits=False)
 files.report()
 page.queue()
 files.show(source)
-if unchecked := unchecked_sentence(source.table, source.spec):
-    st.caption(plain(unchecked))
-model_hints.show(source.spec, position.review().advice)
+scope = [earlier_sentence(source.earlier), coverage_sentence(position.review().coverage)]
+st.caption(plain(" ".join(filter(None, scope))))
+model_hints.show(source.spec)

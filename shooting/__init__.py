@@ -1,5 +1,6 @@
 """Cellwise outlier diagnostics in regression."""
 
+from shooting.analysis.screener import load_cells
 from shooting.data.bundled import load_dataset
 from shooting.data.loading import load_model
 from shooting.data.reading.reader import read_table
@@ -15,6 +16,7 @@ __all__ = [
     "InputError",
     "fit",
     "impute",
+    "load_cells",
     "load_dataset",
     "load_model",
     "read_table",

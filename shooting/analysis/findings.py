@@ -91,8 +91,8 @@ def kept_cells(rowwise: Verdict, cellwise: Verdict) -> int:
     return int((weights >= cellwise.threshold).sum().sum())
 
 
-def lead_sentence(verdicts: Sequence[Verdict], labels: pd.Series) -> str:
-    """How much is flagged, and which cell to check first."""
+def lead_sentence(verdicts: Sequence[Verdict], labels: pd.Series, whole: str | None = None) -> str:
+    """How much is flagged, and what to check first, if need be in the `whole` table."""
     lead = leading(verdicts) or rowwise_reference(verdicts)
     if lead is None:
         return "Least squares trusts every cell; add a robust method to look for outliers."
@@ -103,13 +103,16 @@ def lead_sentence(verdicts: Sequence[Verdict], labels: pd.Series) -> str:
             "only a cellwise method can say which cells are at fault."
         )
     if rows == 0:
-        return f"{lead.fit.label} flags no cell in these {counted(lead.fit.n, 'row')}."
+        found = f"{lead.fit.label} flags no cell in these {counted(lead.fit.n, 'row')}."
+        return f"{found} {whole}" if whole else found
     cells = counted(int(lead.row_counts.sum()), "cell")
     found = f"{lead.fit.label} flags {cells} in {rows:,} of {counted(lead.fit.n, 'row')}."
     if lead.fit.collapsed:
         return f"{found} Its scale collapsed, so these flags cannot be trusted."
     if not lead.has_probabilities:
         return f"{found} It finds outlying rows, but may blame the wrong cell in them."
+    if whole:
+        return f"{found} {whole}"
     first = cells_to_check([lead], most=1).iloc[0]
     chance = first["probability"]
     doubt = f" It is only {likelihood(chance)} wrong." if chance < SURE else ""
@@ -156,7 +159,7 @@ def ranking_sentence(lead: Verdict, listed_cells: int) -> str:
             "fault may lie in another cell or in the response."
         )
     return (
-        f"{which} cells that {lead.fit.label} flags, surest first. A flag means that the value "
+        f"{which} cells that {lead.fit.label} flags, in order. A flag means that the value "
         "does not fit its row: it can be unusual and still true."
     )
 
@@ -178,7 +181,7 @@ def rivals_caveat(verdict: Verdict) -> str | None:
     if torn == 0:
         return None
     return (
-        f"{verdict.fit.label} is torn between two cells in {counted(torn, 'row')}: "
+        f"{verdict.label} is torn between two cells in {counted(torn, 'row')}: "
         "a cell marked “?” may be the wrong one."
     )
 

@@ -104,15 +104,17 @@ def row_sentence(verdicts: Sequence[Verdict], row: Hashable, label: str) -> str:
         return _blamed_cells_sentence(lead, row, label)
     if lead is not None and (rivals := lead.rivals.loc[row]).any():
         either = " or ".join(map(quoted, rivals.index[rivals]))
-        return f"In {label}, {either} may be wrong, but {lead.fit.label} cannot tell which."
+        return f"In {label}, {either} may be wrong, but {lead.label} cannot tell which."
     if not against:
+        if not isinstance(used[0].judge, Fit):
+            return f"No number of {label} is suspect."
         return f"No method flags anything in {label}."
-    methods = listed([verdict.fit.label for verdict in against])
+    methods = listed([verdict.label for verdict in against])
     distrust = f"{methods} {'distrusts' if len(against) == 1 else 'distrust'} {label}"
     if lead is not None and lead.has_probabilities:
-        return f"{distrust}, but {lead.fit.label} finds no cell that is probably wrong."
+        return f"{distrust}, but {lead.label} finds no cell that is probably wrong."
     if lead is not None and lead in against:
-        return f"{distrust}. {lead.fit.label} blames {blames(lead, [row])[0]}, perhaps wrongly."
+        return f"{distrust}. {lead.label} blames {blames(lead, [row])[0]}, perhaps wrongly."
     return f"{distrust}, without naming a cell."
 
 
@@ -120,11 +122,11 @@ def _blamed_cells_sentence(lead: Verdict, row: Hashable, label: str) -> str:
     chances = (1 - lead.weights.loc[row]).dropna().sort_values(ascending=False, kind="stable")
     flagged = chances.index[lead.flagged.loc[row, chances.index]]
     if len(flagged) > 1:
-        return f"In {label}, {lead.fit.label} flags {len(flagged)} cells: {named(list(flagged))}."
+        return f"In {label}, {lead.label} flags {len(flagged)} cells: {named(list(flagged))}."
     column = flagged[0]
     sentence = (
         f"In {label}, {quoted(column)} is {number(lead.observed.at[row, column])} where about "
-        f"{number(lead.expected.at[row, column], 3)} is expected; {lead.fit.label} finds it "
+        f"{number(lead.expected.at[row, column], 3)} is expected; {lead.label} finds it "
         f"{likelihood(chances.iloc[0])} wrong."
     )
     if (rival := rival_of(lead, row, column)) is not None:

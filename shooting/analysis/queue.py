@@ -1,110 +1,128 @@
-"""The review queue: what there is to decide, in an order that holds while the user works."""
+"""The review queue: few questions, in an order that holds while the user works."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, replace
-from typing import Any
+from collections.abc import Hashable, Sequence
+from functools import cache
 
-from shooting.analysis.suspects import Question, Screening
-from shooting.data.decisions import CORRECT, MISSING, Decision
-from shooting.screening.findings.causes import CODE
+import numpy as np
+import pandas as pd
 
-Places = dict[tuple[int, str | None], Decision]
-"""The decisions in force, by their place."""
+from shooting.analysis.items import Item, Places, items_of
+from shooting.analysis.suspects import Screening
+from shooting.kernels import Floats
+from shooting.screening.cells import inquiry_of
+from shooting.screening.findings import finding as kinds
 
+SUSPECTS = (kinds.VALUE, kinds.SHIFT, kinds.ROW)
+"""The kinds that only say that a number is unlikely, which it may be and still be true."""
+REST = "other suspects"
 
-@dataclass(frozen=True)
-class Item:
-    """One suspect cell or, with a `question`, all the cells of a column that hold a code."""
-
-    row: int
-    column: str
-    observed: Any
-    expected: float = math.nan
-    lower: float = math.nan
-    upper: float = math.nan
-    probability: float = math.nan
-    cause: str | None = None
-    suggestion: float = math.nan
-    witnesses: tuple[str, ...] = ()
-    testimony: tuple[Any, ...] = ()
-    """What the witnesses held when the cell was judged."""
-    instead: str | None = None
-    shift: float = math.nan
-    slope: str | None = None
-    slope_before: float = math.nan
-    slope_after: float = math.nan
-    question: Question | None = None
-
-    @property
-    def rows(self) -> tuple[int, ...]:
-        return (self.row,) if self.question is None else self.question.rows
-
-    @property
-    def key(self) -> tuple[object, ...]:
-        return (self.row, self.column) if self.question is None else (self.column, self.observed)
-
-    def suggested(self, row: int, note: str = "") -> Decision | None:
-        """What accepting the suggestion decides, if there is one."""
-        if self.cause == CODE:
-            return Decision(row, self.column, MISSING, note=note)
-        if math.isnan(self.suggestion):
-            return None
-        return Decision(row, self.column, CORRECT, self.suggestion, note)
-
-    def decision(self, row: int, made: Places) -> Decision | None:
-        return made.get((row, None)) or made.get((row, self.column))
-
-    def open_rows(self, made: Places) -> list[int]:
-        return [row for row in self.rows if self.decision(row, made) is None]
-
-    def is_decided(self, made: Places) -> bool:
-        return all(self.decision(row, made) for row in self.rows)
-
-
-def by_place(decisions: Iterable[Decision]) -> Places:
-    """A value that a link has planted is still to be decided."""
-    return {decision.place: decision for decision in decisions if not decision.what_if}
-
-
-def cell_items(screening: Screening) -> list[Item]:
-    """An item for each suspect cell."""
-    suspects, frame = screening.suspects, screening.table.frame
-    lines = suspects[[field.name for field in fields(Item) if field.name in suspects]]
-    words = {name: lines[name].astype(object) for name in ("cause", "slope", "instead")}
-    lines = lines.assign(**{name: text.where(text.notna(), None) for name, text in words.items()})
-    return [
-        Item(**line, testimony=tuple(frame.at[line["row"], name] for name in line["witnesses"]))
-        for line in lines.to_dict("records")
-    ]
+_MOST_QUESTIONS = 50
+_TOGETHER_FROM = 5
+# A value stands alone beyond a gap of this share of the range of all the others.
+_ALONE_FROM = 0.4
 
 
 def queue_of(screening: Screening) -> tuple[Item, ...]:
-    """The questions first, as one answer settles many cells; then the other suspects."""
-    cells = {item.key: item for item in cell_items(screening)}
-    questions = []
-    for question in screening.questions:
-        for row in question.rows:
-            cells.pop((row, question.column), None)
-        item = Item(question.rows[0], question.column, question.value, cause=CODE)
-        if screening.influence is not None:
-            shift = screening.influence.without(question.rows).dropna(axis="columns")
-            item = replace(item, **shift.iloc[0].to_dict())
-        questions.append(replace(item, question=question))
-    return (*questions, *cells.values())
+    """A value that stands alone beyond its whole column comes first, and is never grouped.
+
+    Its column's long tails would otherwise bury it among the suspects of wide tables.
+    """
+    layout = inquiry_of(screening.cells).layout
+
+    @cache
+    def values(column: str) -> Floats:
+        numbers = layout.columns[column].numbers
+        return np.sort(numbers[~np.isnan(numbers)])
+
+    def is_alone(item: Item) -> bool:
+        if len(item.rows) > 1 or not item.blamed or item.kind not in (*SUSPECTS, kinds.RANGE):
+            return item.kind == kinds.COLUMN_UNIT
+        numbers = (float(pd.to_numeric(cell.observed, errors="coerce")) for cell in item.cells)
+        return max(map(_gap, numbers, map(values, item.columns))) >= _ALONE_FROM
+
+    alone: list[Item] = []
+    others: list[Item] = []
+    for item in items_of(screening):
+        (alone if is_alone(item) else others).append(item)
+    return (*alone, *_grouped(others, _MOST_QUESTIONS - len(alone)))
+
+
+def _gap(value: float, column: Floats) -> float:
+    """On a logarithmic scale among positive values, where a dropped digit is far off too."""
+    if len(column) < 3 or value not in (column[0], column[-1]):
+        return 0.0
+    others = column[1:] if value == column[0] else column[:-1]
+    if value > 0 and others[0] >= 0 and others[-1] > 0:
+        value, others = math.log(value), np.log(others[others > 0])
+    low, high = others[0], others[-1]
+    return float(max(low - value, value - high) / (high - low)) if high > low else 0.0
+
+
+def _grouped(items: Sequence[Item], most: int) -> list[Item]:
+    """Many like suspects are one question. In a long queue any like findings are, and the
+    suspects for which there is still no room make up the last."""
+    alike: dict[Hashable, list[Item]] = {}
+    for item in items:
+        alike.setdefault(_likeness(item), []).append(item)
+
+    def asked(crowded: bool) -> list[Item]:
+        questions = []
+        for own in alike.values():
+            many = own[0].kind in SUSPECTS and len(own) >= _TOGETHER_FROM
+            questions += [together(own)] if crowded or many else own
+        return sorted(questions, key=lambda question: question.number)
+
+    if len(queue := asked(False)) <= most or len(queue := asked(True)) <= most:
+        return queue
+    suspects = [item for item in queue if item.kind in SUSPECTS]
+    rest = suspects[max(most - 1 - (len(queue) - len(suspects)), 0) :]
+    left_over = {item.number for item in rest}
+    last = [together([part for item in rest for part in item.findings], REST)] if rest else []
+    return [*(item for item in queue if item.number not in left_over), *last]
+
+
+def _likeness(item: Item) -> Hashable:
+    first = item.cells[0]
+    if item.kind == kinds.CODE:
+        return item.kind, str(first.observed).removesuffix(".0")
+    if not item.blamed:
+        return item.kind, item.rule
+    has_suggestion = all(cell.action for cell in item.cells)
+    return item.kind in SUSPECTS or item.kind, first.column, has_suggestion
+
+
+def together(parts: Sequence[Item], kind: str | None = None) -> Item:
+    if len(parts) == 1:
+        return parts[0]
+    return Item(
+        kind or parts[0].kind,
+        tuple(cell for part in parts for cell in part.cells),
+        number=parts[0].number,
+        blamed=all(part.blamed for part in parts),
+        probability=max(part.probability for part in parts),
+        shift=float(np.fmax.reduce([part.shift for part in parts])),
+        parts=tuple(parts),
+    )
+
+
+def opened(queue: Sequence[Item], group: Item) -> tuple[Item, ...]:
+    """With a question for each finding of the group."""
+    return tuple(part for item in queue for part in (item.parts if item is group else [item]))
 
 
 def renewed(queue: Sequence[Item], fresh: Sequence[Item], made: Places) -> tuple[Item, ...]:
-    """The queue after a refit: in the old order without what was cleared, then what is new."""
-    latest = {item.key: item for item in fresh}
+    """The queue after a new check: in the old order without what was cleared, then what is new."""
+    latest = {part.key: part for item in fresh for part in item.findings}
     kept = []
     for item in queue:
-        now = latest.pop(item.key, None)
-        if item.is_decided(made):
-            kept.append(item)
-        elif now is not None:
-            kept.append(now)
-    return (*kept, *(item for item in latest.values() if not item.is_decided(made)))
+        now = [(old, latest.pop(old.key, None)) for old in item.findings]
+        parts = [old if old.is_decided(made) else new for old, new in now]
+        kept.append((item.kind, list(filter(None, parts))))
+    for item in fresh:
+        new = [part for part in item.findings if part.key in latest and not part.is_decided(made)]
+        kept.append((item.kind, new))
+    return tuple(together(parts, kind) for kind, parts in kept if parts)
 
 
 def by_shift(queue: Sequence[Item]) -> tuple[Item, ...]:
@@ -115,3 +133,14 @@ def next_open(queue: Sequence[Item], after: int, made: Places) -> int | None:
     """The position of the next undecided item, going round to the start."""
     positions = (*range(after + 1, len(queue)), *range(min(after + 1, len(queue))))
     return next((at for at in positions if not queue[at].is_decided(made)), None)
+
+
+def in_queue_order(
+    cells: pd.DataFrame, queue: Sequence[Item], screening: Screening
+) -> pd.DataFrame:
+    """Lines with a `row` and a model's term as `column`; those that it lacks come last."""
+    columns = {term.name: term.column for term in screening.model.spec.terms}
+    places = dict.fromkeys(cell[:2] for item in queue for cell in item.cells)
+    ranks = {place: at for at, place in enumerate(places)}
+    own = zip(cells["row"], cells["column"].map(columns), strict=True)
+    return cells.iloc[np.argsort([ranks.get(place, len(ranks)) for place in own], kind="stable")]

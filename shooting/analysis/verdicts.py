@@ -1,4 +1,4 @@
-"""What a fit says about each cell, in one form for every method."""
+"""What a fit or a screening says about each cell, in one form for every method."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -10,6 +10,7 @@ import pandas as pd
 from shooting.data.robust_stats import robust_spread
 from shooting.estimators.results.result import FLAG_BELOW, Fit
 from shooting.kernels import Booleans, Floats
+from shooting.screening.cells import Cells
 
 SURE = 0.9
 """From this probability on, a cell is blamed without a word of doubt."""
@@ -33,15 +34,33 @@ class Verdict:
     """A cell is flagged if its weight is below `threshold`; `omega` picks ω_ij over w_ij.
 
     Frames are the fit's rows × the predictors, and the response where the method judges it.
+    The verdict of a screening has the table's rows × its measurements, and no `fit`.
     """
 
-    fit: Fit
+    judge: Fit | Cells
     threshold: float = FLAG_BELOW
     omega: bool = False
 
     @property
+    def fit(self) -> Fit:
+        assert isinstance(self.judge, Fit)
+        return self.judge
+
+    @property
+    def cells(self) -> Cells | None:
+        return self.judge.cells if isinstance(self.judge, Fit) else self.judge
+
+    @property
+    def label(self) -> str:
+        return self.judge.label if isinstance(self.judge, Fit) else "Screening"
+
+    @property
+    def response(self) -> str:
+        return str(self.judge.y.name) if isinstance(self.judge, Fit) else ""
+
+    @property
     def cellwise(self) -> bool:
-        return self.fit.traits.cellwise
+        return self.has_probabilities or self.fit.traits.cellwise
 
     @property
     def has_probabilities(self) -> bool:
@@ -49,16 +68,18 @@ class Verdict:
 
         Such a verdict also has a range and a signed deviation for each cell.
         """
-        return self.fit.cells is not None
+        return self.cells is not None
 
     @cached_property
     def has_two_weights(self) -> bool:
+        if self.has_probabilities:
+            return False
         return self.cellwise and not self.fit.robustness_weights.equals(self.fit.cell_weights)
 
     @property
     def title(self) -> str:
         if not self.has_two_weights:
-            return self.fit.label
+            return self.label
         return f"{self.fit.label} ({'ω' if self.omega else 'w'})"
 
     @cached_property
@@ -79,7 +100,7 @@ class Verdict:
     @cached_property
     def row_classes(self) -> pd.Series:
         """Section 5 of the paper: "whole" if every predictor is flagged, "cellwise" if some are."""
-        if self.omega or not self.has_two_weights:
+        if isinstance(self.judge, Fit) and (self.omega or not self.has_two_weights):
             classes = self.fit.row_classes(self.threshold)
         else:
             some = np.where(self.row_counts > 0, "cellwise", "clean")
@@ -115,12 +136,20 @@ class Verdict:
     @cached_property
     def suspects(self) -> pd.DataFrame:
         """The causes and witnesses of a verdict with probabilities, by row and column."""
-        assert self.fit.cells is not None
-        return self.fit.cells.suspects().set_index(["row", "column"])
+        assert self.cells is not None
+        return self.cells.suspects().set_index(["row", "column"])
+
+    @cached_property
+    def _measured(self) -> pd.Index:
+        """Any other column would look trusted on a map."""
+        assert self.cells is not None
+        return self.cells.expected.columns[self.cells.expected.notna().any()]
 
     def _of_cells(self, name: str) -> pd.DataFrame:
+        if isinstance(self.judge, Cells):
+            return getattr(self.judge, name)[self._measured]
         if self.has_probabilities:
-            return getattr(self.fit.cells, name)
+            return getattr(self.cells, name)
         X = self.fit.X
         return pd.DataFrame(np.broadcast_to(np.nan, X.shape), X.index, X.columns, copy=False)
 

@@ -59,12 +59,16 @@ class DataOptions:
     reading: ReadOptions
 
     def project(
-        self, source: str, decisions: str | None = None, guess_response: bool = True
+        self,
+        source: str,
+        decisions: str | None = None,
+        guess_response: bool = True,
+        against: str | None = None,
     ) -> Project:
         """Read a table, a project file, a bundled data set or, for "-", standard input."""
         data = sys.stdin.buffer if source == "-" else source
         parts = self.response, self.predictors, self.label
-        return open_project(data, self.reading, *parts, decisions, guess_response)
+        return open_project(data, self.reading, *parts, decisions, guess_response, against)
 
     def open(self, source: str) -> tuple[Table, Model]:
         """The table and its model, after any decisions of a project."""

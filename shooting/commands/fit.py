@@ -1,6 +1,7 @@
 """`shooting fit`: the dashboard's numbers and exports, without the dashboard."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +9,7 @@ import click
 
 from shooting.commands.data_options import DataOptions, data_options, decisions_option
 from shooting.commands.output_options import OutputOptions, output_options
-from shooting.commands.progress import progress_bar
+from shooting.commands.progress import progress_bar, screen_with_progress
 from shooting.commands.terminal import describe, printable
 from shooting.data.new_rows import read_new_rows
 from shooting.data.project import Choices
@@ -182,7 +183,9 @@ def _check_applicable(names: Sequence[str], tuning: dict[str, Any], imputing: bo
 
 def _fit_all(analysis: Analysis, choices: Choices) -> tuple[dict[str, Fit], dict[str, str]]:
     model, names, imputing = analysis.model, choices.methods, choices.impute
-    tuning = {**choices.tuning, "trusted": analysis.trusted or None}
+    with suppress(InputError):  # A table that cannot be screened may still be fitted.
+        screen_with_progress(analysis.screener)
+    tuning = {**choices.tuning, **analysis.verdict_options}
     outcomes: dict[str, Fit | InputError] = {}
     with progress_bar(len(names), "Fitting") as bar:
         for name in names:

@@ -1,19 +1,25 @@
-"""`shooting screen`: the suspect cells of a table, without a regression."""
+"""`shooting screen`: the findings in a whole table, without a regression."""
+
+from dataclasses import replace
 
 import click
 
 from shooting.commands.data_options import DataOptions, data_options, decisions_option
 from shooting.commands.output_options import OutputOptions, output_options
+from shooting.commands.progress import screen_with_progress
 from shooting.commands.terminal import describe_screening
+from shooting.data.checks import Checks
 from shooting.export import DOWNLOADS, Analysis
 from shooting.export.json_text import screening_json
 
+_HAS_FINDINGS = 3
 _EXAMPLES = """\b
 Examples:
   shooting screen cars.csv
+  shooting screen panel.csv --unit country --time year --rule "total = a + b"
   shooting screen cars.csv --export review
-  shooting screen cars.csv --decisions review.xlsx --export corrected --export decisions
-  shooting screen analysis.shooting --format json
+  shooting screen cars.csv --decisions review.xlsx --export corrected --export project
+  shooting screen april.csv --against analysis.shooting --strict --format json
 """
 
 
@@ -21,18 +27,90 @@ Examples:
 @click.argument("data")
 @data_options
 @decisions_option
+@click.option(
+    "--unit",
+    multiple=True,
+    metavar="COLUMN",
+    help='What says whose row it is; may be repeated, and "" means none [default: found].',
+)
+@click.option(
+    "--time",
+    multiple=True,
+    metavar="COLUMN",
+    help='What orders a unit\'s rows; repeat it for the parts of a date, and "" means none '
+    "[default: found].",
+)
+@click.option(
+    "--rule",
+    "rules",
+    multiple=True,
+    metavar="TEXT",
+    help='A further rule, such as "0 <= score <= 100"; may be repeated. "" switches off all '
+    "rules but those given here.",
+)
+@click.option(
+    "--drop-rule",
+    "dropped",
+    multiple=True,
+    metavar="TEXT",
+    help="Switch off a rule, written as it is listed; may be repeated.",
+)
+@click.option(
+    "--against",
+    metavar="FILE",
+    help="An earlier project or table with the same columns, whose rows serve as evidence; "
+    '"" sets aside those that a project holds.',
+)
+@click.option(
+    "--strict/--no-strict", help=f"Exit with {_HAS_FINDINGS} if there is an undecided finding."
+)
 @output_options([download for download in DOWNLOADS if not download.needs_fits])
 def screen(
-    data: str, data_options: DataOptions, decisions: str | None, output_options: OutputOptions
+    data: str,
+    data_options: DataOptions,
+    decisions: str | None,
+    unit: tuple[str, ...],
+    time: tuple[str, ...],
+    rules: tuple[str, ...],
+    dropped: tuple[str, ...],
+    against: str | None,
+    strict: bool,
+    output_options: OutputOptions,
 ) -> None:
-    """List the cells that the rest of their row contradicts, with causes and suggestions.
+    """List what looks wrong in a table, with reasons and suggestions, and say what was checked.
 
     DATA is a table, a project file, "-" or a bundled data set, as for `shooting fit`. No response
-    is needed or guessed: all suitable columns are checked, or those that --predictors names.
+    is needed or guessed: all columns are checked, or those that --predictors names.
     """
-    project = data_options.project(data, decisions, guess_response=False)
-    analysis = Analysis.of(project, path=data)
-    downloads = output_options.prepare(project.table, [data, decisions])
+    project = data_options.project(data, decisions, False, against or None)
+    checks = _overridden(project.checks, unit, time, rules, dropped)
+    project = replace(project, checks=checks, earlier=() if against == "" else project.earlier)
+    spec = project.spec
+    named = [*(term.column for term in spec.terms), *filter(None, [spec.label])]
+    analysis = Analysis.of(project, data, only=() if data_options.predictors is None else named)
+    downloads = output_options.prepare(project.table, [data, decisions, against or None])
+    screen_with_progress(analysis.screener)
     text = screening_json(analysis) if output_options.as_json else describe_screening(analysis)
     output_options.write(downloads, analysis)
     click.echo(text)
+    if strict and (analysis.queue or analysis.screening.notices):
+        raise SystemExit(_HAS_FINDINGS)
+
+
+def _overridden(
+    checks: Checks,
+    unit: tuple[str, ...],
+    time: tuple[str, ...],
+    rules: tuple[str, ...],
+    dropped: tuple[str, ...],
+) -> Checks:
+    saved = () if "" in rules else checks.rules
+    stated = dict.fromkeys(rule for rule in (*saved, *rules) if rule and rule not in dropped)
+    return replace(
+        checks,
+        unit=tuple(filter(None, unit)) if unit else checks.unit,
+        time=tuple(filter(None, time)) if time else checks.time,
+        rules=tuple(stated),
+        find_rules=checks.find_rules and "" not in rules,
+        dropped_rules=tuple(dict.fromkeys((*checks.dropped_rules, *dropped))),
+    )

@@ -7,18 +7,18 @@ import textwrap
 
 import pandas as pd
 
-from shooting.analysis import explanations, findings
+from shooting.analysis import coverage, explanations
 from shooting.analysis.coefficients import estimates
-from shooting.analysis.queue import cell_items
-from shooting.analysis.verdicts import Verdict, likelihood
-from shooting.data.describing import scope_sentence, unchecked_sentence
+from shooting.analysis.items import Item
+from shooting.analysis.verdicts import Verdict
+from shooting.data.model import Model
 from shooting.export import Analysis
-from shooting.number_text import in_full, number, p_value
+from shooting.number_text import number, p_value
 from shooting.wording import counted
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _MOST_CELLS_LISTED = 10
-_MOST_SUSPECTS_LISTED = 100
+_MOST_QUESTIONS_LISTED = 100
 
 
 def printable(text: str) -> str:
@@ -33,53 +33,64 @@ def describe(analysis: Analysis) -> str:
     parts = [
         f"{analysis.table.name}: {model.y.name} on {counted(predictors, 'predictor')}, "
         f"{counted(rows, 'row')}",
-        _wrapped(findings.lead_sentence(analysis.verdicts, model.labels)),
+        _wrapped(analysis.lead_sentence),
         _coefficients(analysis),
         _errors(analysis),
         _cells_to_check(analysis),
+        _beyond_the_model(analysis),
         _remarks(analysis, analysis.fit_warnings()),
     ]
     return printable("\n\n".join(filter(None, parts)))
 
 
 def describe_screening(analysis: Analysis) -> str:
-    """The suspects with their causes, suggestions and witnesses, and the warnings."""
-    screening = analysis.screening
-    # A code is one finding about its column, which the warnings put as a question.
-    asked = {(row, code.column) for code in screening.questions for row in code.rows}
-    single = [item for item in cell_items(screening) if item.key not in asked]
-    items, coded = single[:_MOST_SUSPECTS_LISTED], len(screening.suspects) - len(single)
-    lines = [
-        {
-            "row": item.row,
-            "label": analysis.model.labels[item.row],
-            "column": item.column,
-            "observed": in_full(item.observed),
-            "plausible": explanations.range_text(item),
-            "wrong": likelihood(item.probability),
-            "cause": item.cause or "",
-            "suggestion": explanations.suggestion_text(item),
-            "witnesses": ", ".join(item.witnesses),
-            "or instead": item.instead or "",
-        }
-        for item in items
-    ]
-    table = pd.DataFrame(lines)
-    if lines and analysis.model.spec.label is None:
-        del table["label"]
-    if lines and not table["or instead"].any():
-        del table["or instead"]
-    hidden = len(single) - len(lines)
+    """The questions with their reasons and suggestions, what was checked, and the warnings."""
+    screening, queue = analysis.screening, analysis.queue
+    rows, columns = analysis.table.frame.shape
+    listed = [[notice] for notice in screening.notices]
+    listed += [_question(item, analysis.model) for item in queue[:_MOST_QUESTIONS_LISTED]]
+    hidden = len(queue) - _MOST_QUESTIONS_LISTED
+    rules = [f"Rule: {rule}." for rule in coverage.rule_sentences(screening.cells).values()]
     parts = [
-        f"{analysis.table.name}: {scope_sentence(analysis.model)}",
-        _wrapped(explanations.summary_sentence(screening)),
-        table.to_string(index=False, max_colwidth=40).replace("−", "-") if lines else "",
-        f"{hidden:,} more are in --export suspects and in --format json." if hidden else "",
-        f"Not listed: {counted(coded, 'suspect')} with a code; see below." if coded else "",
-        _wrapped(unchecked_sentence(analysis.table, analysis.model.spec) or ""),
-        _remarks(analysis, screening.cells.warnings),
+        f"{analysis.table.name}: {counted(rows, 'row')}, {counted(columns, 'column')}. "
+        + coverage.layout_sentence(screening.cells),
+        _wrapped(analysis.lead_sentence),
+        *(_numbered(number, sentences) for number, sentences in enumerate(listed, 1)),
+        f"{hidden:,} more are in --export review and in --format json." if hidden > 0 else "",
+        _coverage(screening.checked),
+        "\n".join(_wrapped(rule, indent="  ") for rule in rules),
+        _remarks(analysis, screening.warnings),
     ]
-    return printable("\n\n".join(filter(None, parts)))
+    return printable("\n\n".join(filter(None, parts))).replace("−", "-")
+
+
+def _question(item: Item, model: Model) -> list[str]:
+    where = explanations.where(item, model.labels)
+    sentences = [f"{where}: {explanations.headline(item)}", explanations.why(item)]
+    has_suggestion = any(cell.action for cell in item.cells)
+    return sentences + [explanations.suggestion_sentence(item)] * has_suggestion
+
+
+def _numbered(number: int, sentences: list[str]) -> str:
+    starts = [f"{number}.".ljust(4), *["    "] * (len(sentences) - 1)]
+    lines = zip(starts, sentences, strict=True)
+    return "\n".join(_wrapped(start + sentence, indent="    ") for start, sentence in lines)
+
+
+def _coverage(checked: pd.DataFrame) -> str:
+    lines = [_wrapped(f"{coverage.coverage_sentence(checked)} {coverage.LIMIT_MEANING}")]
+    for column, role, limit, evidence in coverage.coverage_table(checked).itertuples(index=False):
+        passes = f"{limit} would pass. " if limit else ""
+        lines.append(_wrapped(f"  {column} ({role or 'left out'}): {passes}{evidence}", "    "))
+    return "\n".join(lines)
+
+
+def _beyond_the_model(analysis: Analysis) -> str:
+    if (screening := analysis.screening_if_any) is None:
+        return ""
+    count = explanations.count_sentence(screening, analysis.queue)
+    checked = coverage.coverage_sentence(screening.checked)
+    return _wrapped(f"{count} {checked} `shooting screen` says more.")
 
 
 def _remarks(analysis: Analysis, warnings: list[str]) -> str:
@@ -127,7 +138,7 @@ def _table(table: pd.DataFrame) -> str:
 
 
 def _cells_to_check(analysis: Analysis) -> str:
-    cells = findings.cells_to_check(analysis.verdicts, _MOST_CELLS_LISTED)
+    cells = analysis.cells_to_check(_MOST_CELLS_LISTED)
     if analysis.lead is None or cells.empty:
         return ""
     table = cells[["row", "column"]].assign(

@@ -11,10 +11,10 @@ from typing import Any
 import streamlit as st
 
 from shooting.analysis.verdicts import Verdict, headline_verdicts, leading, verdicts_of
-from shooting.dashboard import cache, widgets
+from shooting.dashboard import cache, screening, widgets
+from shooting.dashboard.screening import POLL_SECONDS
 from shooting.dashboard.settings import Settings
 from shooting.dashboard.state import Source
-from shooting.data.bundled import bundled_name
 from shooting.errors import InputError
 from shooting.estimators.fitting import fit
 from shooting.estimators.imputation import impute
@@ -25,7 +25,6 @@ from shooting.wording import listed
 Preview = Callable[[list[Verdict], Source], None]
 """Shows the verdicts that are ready while the slower methods are still at work."""
 
-_POLL_SECONDS = 0.25
 _PREVIEW_AFTER_SECONDS = 3
 _LARGE_CELLS = 100_000
 _FIRST_FIT_DONE = threading.Event()
@@ -38,10 +37,13 @@ def fit_all(
     """The fit of each method, or the sentence that says why there is none."""
     X, y = source.model.X, source.model.y
     clustered = {"cluster": source.model.clusters} if source.spec.cluster else {}
-    jobs = {
-        name: partial(fit, X, y, name, **clustered, **_options(source, chosen, name))
-        for name in chosen.methods
-    }
+    screener = screening.screener(source)
+
+    def job(name: str, options: dict[str, Any]) -> Fit:
+        verdicts = screener.fit_options(source.trusted) if _takes_verdicts(name) else {}
+        return fit(X, y, name, **clustered, **options, **verdicts)
+
+    jobs = {name: partial(job, name, chosen.options(name)) for name in chosen.methods}
     outcomes = _run(jobs, source, chosen, preview)
     start = leading(verdicts_of(o for o in outcomes.values() if isinstance(o, Fit)))
     if chosen.impute and start is None:
@@ -52,15 +54,15 @@ def fit_all(
     return outcomes
 
 
-def _options(source: Source, chosen: Settings, name: str) -> dict[str, Any]:
-    trusted = {"trusted": source.trusted} if source.trusted else {}
-    return chosen.options(name) | METHODS[TRAITS[name].base].select(trusted)
+def _takes_verdicts(name: str) -> bool:
+    return "cells" in METHODS[TRAITS[name].base].options
 
 
 def _key(source: Source, chosen: Settings, name: str) -> Hashable:
     # The fingerprint covers X and y, but a decision may also change the column of clusters.
     clusters = source.spec.cluster and (source.spec.cluster, source.decisions)
-    return source.fingerprint, clusters, name, *_options(source, chosen, name).items()
+    verdicts = _takes_verdicts(name) and source.screened
+    return source.fingerprint, clusters, verdicts, name, *chosen.options(name).items()
 
 
 def _run(
@@ -79,8 +81,8 @@ def _run(
     }
     # Numba compiles one kernel at a time, so a second thread would only hold up the first map.
     in_turn = not _FIRST_FIT_DONE.is_set()
-    shared = bundled_name(source.table) is not None
-    held.update(zip(new, cache.start_all(new, source.model.X.size, in_turn, shared), strict=True))
+    started = cache.start_all(new, source.table.frame.size, in_turn, source.is_public)
+    held.update(zip(new, started, strict=True))
     futures = {name: held[key] for name, key in keys.items()}
     _wait_with_progress(futures, source, preview)
     return {name: future.result() for name, future in futures.items()}
@@ -133,18 +135,21 @@ def _wait_with_progress(
     futures: dict[str, Future], source: Source, preview: Preview | None
 ) -> None:
     bar, picture = st.empty(), st.empty()
-    polls, previewed = 0, 0
-    while wait(futures.values(), _POLL_SECONDS).not_done:
+    polls, previewed, screener = 0, 0, screening.screener(source)
+    while wait(futures.values(), POLL_SECONDS).not_done:
         pending = [_label(name) for name, future in futures.items() if not future.done()]
         text = f"Fitting {listed(pending or ['the models'])} to {len(source.model.X):,} rows…"
+        share = 1 - len(pending) / len(futures)
+        if 0 < screener.share < 1 and not screener.is_done:
+            text, share = screening.checking(source), screener.share
         if not _FIRST_FIT_DONE.is_set():
             text += " On the very first launch the numerical kernels compile, which takes a while."
-        bar.progress(1 - len(pending) / len(futures), text)
+        bar.progress(share, text)
         if polls == 0 and not _FIRST_FIT_DONE.is_set():
             with picture:
                 widgets.load_chart_library()
         polls += 1
-        if preview and polls * _POLL_SECONDS > _PREVIEW_AFTER_SECONDS:
+        if preview and polls * POLL_SECONDS > _PREVIEW_AFTER_SECONDS:
             outcomes = [future.result() for future in futures.values() if future.done()]
             ready = headline_verdicts(verdicts_of(o for o in outcomes if isinstance(o, Fit)))
             if len(ready) > previewed and leading(ready):

@@ -1,21 +1,21 @@
 """The fits of the visitor's data under the visitor's settings."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import streamlit as st
 from cachetools import LRUCache
 
-from shooting.analysis.suspects import Screening
-from shooting.dashboard import fitting, settings, state, widgets
+from shooting.dashboard import fitting, screening, settings, state, widgets
 from shooting.dashboard.keeper import KEPT_SECONDS
 from shooting.dashboard.settings import Settings
 from shooting.dashboard.state import Source
 from shooting.dashboard.text import plain
+from shooting.errors import InputError
 from shooting.estimators.results.result import Fit
 from shooting.export import Analysis
-from shooting.export.analysis import SCREENING_METHOD
 
 Value = TypeVar("Value")
 
@@ -61,23 +61,13 @@ def loaded_source() -> Source:
     return source
 
 
-def are_at_hand(source: Source) -> bool:
-    """Whether another page has already shown the verdicts on these very data."""
+def without_fits(source: Source) -> Results:
+    """The verdicts on the cells, without waiting for any method."""
     results = st.session_state.get("_results")
-    return results is not None and results.source is source
-
-
-def screening(source: Source) -> Screening:
-    """The verdicts on the cells, without waiting for the other methods."""
-    if are_at_hand(source):
-        return st.session_state["_results"].screening
-    chosen = settings.current()
-    if source is state.source():
-        fitting.release_old_fits(source, chosen)
-    found = _fit_all(source, replace(chosen, methods=(SCREENING_METHOD,), impute=False))
-    with st.spinner("Checking the cells…"):
-        _ = found.screening.suspects
-    return found.screening
+    if results is None or results.source is not source:
+        results = _with_fits(source, settings.current(), {})
+    screening.cells(source)
+    return results
 
 
 def current(preview: fitting.Preview | None = None) -> Results:
@@ -94,6 +84,9 @@ def current(preview: fitting.Preview | None = None) -> Results:
             results = st.session_state["_results"] = None
             fitting.release_old_fits(source, chosen)
             results = st.session_state["_results"] = _fit_all(source, chosen, preview)
+        # A table that cannot be screened may still be fitted.
+        with suppress(InputError):
+            screening.cells(source)
     if results.failures:
         sentences = fitting.failure_sentences(results.failures)
         st.error("\n\n".join(map(plain, sentences)), icon=":material/error:")
@@ -104,13 +97,20 @@ def current(preview: fitting.Preview | None = None) -> Results:
 
 
 def _fit_all(source: Source, chosen: Settings, preview: fitting.Preview | None = None) -> Results:
-    outcomes = {} if source.spec.response is None else fitting.fit_all(source, chosen, preview)
+    if source.spec.response is not None:
+        return _with_fits(source, chosen, fitting.fit_all(source, chosen, preview))
+    screening.cells(source)
+    return _with_fits(source, chosen, {})
+
+
+def _with_fits(source: Source, chosen: Settings, outcomes: dict[str, Fit | str]) -> Results:
     return Results(
         project=source.project(settings.choices()),
         table=source.decided_table,
         model=source.model,
         fits={name: outcome for name, outcome in outcomes.items() if isinstance(outcome, Fit)},
         failures={name: outcome for name, outcome in outcomes.items() if isinstance(outcome, str)},
+        begun=screening.screener(source),
         source=source,
         settings=chosen,
     )

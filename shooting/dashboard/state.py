@@ -1,22 +1,24 @@
 """What one visitor has chosen: data, model, decisions and the selected cell."""
 
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import streamlit as st
 
-from shooting.analysis.queue import Item
+from shooting.analysis.items import Item
+from shooting.analysis.screener import validate
 from shooting.dashboard.cache import fingerprint
-from shooting.data.bundled import DATASETS, bundled_table
+from shooting.data.bundled import DATASETS, bundled_name, bundled_table
+from shooting.data.checks import Checks
 from shooting.data.decisions import Decisions, decided, in_force, trusted_cells
 from shooting.data.model import Model, ModelSpec, build_model, check_values, row_labels
-from shooting.data.project import Choices, Project
+from shooting.data.project import Choices, Earlier, Project
 from shooting.data.table import Table
 from shooting.errors import InputError
-from shooting.estimators.results.estimate import Advice
+from shooting.screening.layout.layout import Layout
 
 UPLOAD = "upload"
 DEFAULT_DATA = next(iter(DATASETS))
@@ -26,10 +28,21 @@ DATA_KEY = "data"
 _MOST_UNDO_STEPS = 500
 _BYTES_PER_VISIT = 20_000
 _BYTES_PER_ITEM = 1_000
+_BYTES_PER_CELL_ASKED = 150
+_BYTES_PER_CELL_LAID_OUT = 32
 _BYTES_PER_DECISION = 200
 # What a session derives from the data in use, and what it holds of uploads beside them.
-_DERIVED = ("_results", "_held_fits", "_applied")
+_DERIVED = ("_results", "_held_fits", "_screeners", "_applied")
 _OF_UPLOADS = ("_refused_upload", "_left_behind", "_new_rows")
+
+
+class Screened(NamedTuple):
+    """All that the verdicts depend on. The model is not among it."""
+
+    table: Table
+    decisions: Decisions
+    checks: Checks
+    earlier: tuple[Earlier, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +53,17 @@ class Source:
     spec: ModelSpec
     decisions: Decisions = ()
     _undecided: "Source | None" = None
+    checks: Checks = field(default_factory=Checks)
+    earlier: tuple[Earlier, ...] = ()
+
+    @property
+    def screened(self) -> Screened:
+        return Screened(self.table, self.decisions, self.checks, self.earlier)
+
+    @property
+    def is_public(self) -> bool:
+        """Whether other visitors may share its results."""
+        return bundled_name(self.table) is not None and not self.earlier
 
     @cached_property
     def decided_table(self) -> Table:
@@ -77,6 +101,9 @@ class Source:
             id(self.table): len(self.table.content) + frame,
             id(undecided): frame,
             id(self): frame + _BYTES_PER_DECISION * len(self.decisions),
+        } | {
+            id(table): len(table.content) + int(table.frame.memory_usage().sum())
+            for table, _ in self.earlier
         }
 
     @property
@@ -91,12 +118,12 @@ class Source:
     def with_decisions(self, decisions: Decisions) -> "Source":
         """Raises InputError if the model cannot take them."""
         undecided = self._undecided or self
-        new = Source(self.table, self.spec, in_force(decisions), undecided)
+        new = replace(self, decisions=in_force(decisions), _undecided=undecided)
         check_values(new.decided_table, self.spec)
         return new if decisions else undecided
 
     def project(self, choices: Choices) -> Project:
-        return Project(self.table, self.spec, self.decisions, choices)
+        return Project(self.table, self.spec, self.decisions, choices, self.checks, self.earlier)
 
 
 @dataclass(frozen=True)
@@ -105,16 +132,18 @@ class Selection:
     column: str | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Review:
-    """The queue of a model, as it was last `checked` under some decisions."""
+    """The queue, and what goes with it, from the last time that the table was `checked`."""
 
+    checked: Screened
     spec: ModelSpec
+    layout: Layout
+    coverage: pd.DataFrame
     identifying: list[str]
-    items: tuple[Item, ...] = ()
-    checked: Decisions = ()
-    warnings: tuple[str, ...] = ()
-    advice: tuple[Advice, ...] = ()
+    items: tuple[Item, ...]
+    notices: list[str]
+    warnings: list[str]
     current: tuple[object, ...] | None = None
     """The key of the item on screen."""
 
@@ -156,7 +185,11 @@ class Visit:
     def sizes(self) -> dict[int, int]:
         sizes = {id(self): _BYTES_PER_VISIT}
         for review in list(self.reviews.values()):
-            sizes[id(review.items)] = _BYTES_PER_ITEM * len(review.items)
+            sizes[id(review.layout)] = _BYTES_PER_CELL_LAID_OUT * review.layout.table.size
+            sizes[id(review.items)] = sum(
+                _BYTES_PER_ITEM * len(item.findings) + _BYTES_PER_CELL_ASKED * len(item.cells)
+                for item in review.items
+            )
         for source in list(self.sources.values()):
             sizes |= source.sizes()
         return sizes
@@ -213,9 +246,10 @@ def decisions() -> Decisions:
     return () if current is None else current.decisions
 
 
-def use_table(name: str, table: Table, spec: ModelSpec, decisions: Decisions = ()) -> None:
-    """Analyse a new table. Raises InputError, and changes nothing, if the model is not valid."""
-    new = _checked(table, spec, decisions)
+def use_table(name: str, new: Source) -> None:
+    """Analyse a new table. Raises InputError, and changes nothing, if a part of it is not valid."""
+    validate(new.table, new.checks, new.earlier)
+    new = _checked(new)
     forget(name)
     visit().put(name, new)
     use_data(name)
@@ -238,13 +272,20 @@ def use_spec(spec: ModelSpec) -> None:
     """Change the model of the data in use. Raises InputError, and changes nothing, if not valid."""
     current = source()
     if current is not None and (spec, spec.guessed) != (current.spec, current.spec.guessed):
-        visit().put(data_name(), _checked(current.table, spec, current.decisions))
+        visit().put(data_name(), _checked(replace(current, spec=spec)))
 
 
-def _checked(table: Table, spec: ModelSpec, decisions: Decisions) -> Source:
-    new = Source(table, spec)
-    if decisions:
-        new = Source(table, spec, in_force(decisions), new)
+def use_checks(checks: Checks) -> None:
+    """Raises InputError, and changes nothing, if they do not fit the table."""
+    if (current := source()) is not None and checks != current.checks:
+        validate(current.table, checks, current.earlier)
+        visit().put(data_name(), _checked(replace(current, checks=checks)))
+
+
+def _checked(source: Source) -> Source:
+    new = replace(source, decisions=(), _undecided=None)
+    if source.decisions:
+        new = replace(new, decisions=in_force(source.decisions), _undecided=new)
     _ = new.model
     return new
 
@@ -275,7 +316,7 @@ def undo() -> None:
 
 
 def selection() -> Selection:
-    """The selected cell of the data in use. Its column is a term of the model."""
+    """The selected cell of the data in use. Its column is one of the table or of the model."""
     return visit().selections.get(data_name(), Selection())
 
 

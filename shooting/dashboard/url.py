@@ -114,7 +114,7 @@ def _adopt(found: dict[str, list[str]], source: state.Source) -> None:
     spec = ModelSpec.from_text(text, table.frame.columns)
     # Going back to a URL from before a decision must not undo it.
     if not source.decisions and (made := _linked_decisions(found, source)):
-        state.use_table(state.data_name(), table, spec, made)
+        state.use_table(state.data_name(), replace(source, spec=spec, decisions=made))
     else:
         state.use_spec(spec)
     if "row" in last:

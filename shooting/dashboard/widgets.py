@@ -103,16 +103,35 @@ def download(export: Download, table: Table, analysis: Callable[[], Analysis], *
     """The file is made only when it is asked for."""
     if export.key == "corrected":
         corrected_download.button(export, table, analysis, **look)
-        return
+    elif export.key == "project":
+        with st.container(width="content"):
+            st.fragment(_offer)(export, table, analysis, partial(_try, export, analysis), look)
+    else:
+        _offer(export, table, analysis, "ignore", look)
+
+
+def _offer(
+    export: Download, table: Table, analysis: Callable[[], Analysis], on_click: Any, look: Any
+) -> None:
     st.download_button(
         export.label,
         lambda: export.render(analysis()),
         export.file_name(table),
         export.mime(table),
         help=export.description,
-        on_click="ignore",
+        on_click=on_click,
         **look,
     )
+    if refusal := st.session_state.pop("_download_refused", None):
+        st.error(plain(f"No file was written. {refusal}"), icon=":material/error:")
+
+
+def _try(export: Download, analysis: Callable[[], Analysis]) -> None:
+    """Streamlit keeps the reason for a failed download to itself."""
+    try:
+        export.render(analysis())
+    except InputError as error:
+        st.session_state["_download_refused"] = str(error)
 
 
 def load_chart_library() -> None:

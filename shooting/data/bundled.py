@@ -1,4 +1,4 @@
-"""The paper's three data sets, with its models as presets."""
+"""The paper's three data sets, with its models as presets, and a series without a response."""
 
 import io
 import tomllib

@@ -19,6 +19,7 @@ from shooting.data.decisions import (
     in_force,
     parse_decision,
     row_text,
+    written,
 )
 from shooting.data.reading.sources import Source, read_source
 from shooting.data.resaved import stands_for
@@ -32,6 +33,10 @@ if TYPE_CHECKING:
     from shooting.data.reading.grid import Grid
 
 FORMAT = 1
+REVIEW_FORMAT = 2
+"""A review workbook has lines for whole questions, which a reader of format 1 would not apply."""
+ALL = "all"
+"""In place of a row, this stands for every line of the question that has no action of its own."""
 ACCEPT = "accept"
 """In a review workbook, this action stands for correcting the cell to its suggestion."""
 
@@ -104,10 +109,10 @@ def read_decisions(source: Source, table: Table) -> DecisionFile:
     sheet, *others = _sheets(name, content)
     matcher = _Matcher(table, sheet.decimal())
     found: dict[tuple[int, str | None], tuple[int, Decision]] = {}
-    problems = []
+    problems: list[str] = []
     doubts = [] if sheet.reading.separator else [f"{name}: {w}" for w in sheet.reading.warnings]
-    for number, line in sheet.lines.items():
-        if line.get("format", "") not in ("", str(FORMAT)):
+    for number, line, is_stored in _cell_lines(sheet, problems):
+        if line.get("format", "") not in ("", str(FORMAT), str(REVIEW_FORMAT)):
             raise InputError(
                 f"{name} has format {quoted(line['format'])}, which this version of shooting does "
                 "not know; upgrade shooting."
@@ -121,7 +126,7 @@ def read_decisions(source: Source, table: Table) -> DecisionFile:
                         "action, so it stays undecided and the note is not in the log."
                     )
                 continue
-            decision = matcher.decision(line, number in sheet.stored)
+            decision = matcher.decision(line, is_stored)
             first, earlier = found.setdefault(decision.place, (number, decision))
             if (earlier.action, earlier.value) != (decision.action, decision.value):
                 raise InputError(f"It contradicts line {first}.")
@@ -138,12 +143,39 @@ def read_decisions(source: Source, table: Table) -> DecisionFile:
     return DecisionFile(name, made, tuple(problems), tuple(doubts))
 
 
+def _cell_lines(sheet: _Sheet, problems: list[str]) -> Iterator[tuple[int, dict[str, str], bool]]:
+    """Each line with its number, and whether its value is stored as a number.
+
+    A line without an answer takes that of its question.
+    """
+    wholes = {n: line for n, line in sheet.lines.items() if _is_for_all(line)}
+    cells = {n: line for n, line in sheet.lines.items() if n not in wholes}
+    asked = {line.get("question") for line in cells.values()} - {None, ""}
+    answered: dict[str | None, int] = {}
+    for number, line in wholes.items():
+        if not _decides(line):
+            continue
+        if line.get("question") not in asked or line["question"] in answered:
+            problems.append(f"Line {number}: Its question has no lines, or has been answered.")
+        else:
+            answered[line["question"]] = number
+    for number, line in cells.items():
+        source = number if _decides(line) else answered.get(line.get("question"), number)
+        answer = {name: sheet.lines[source].get(name, "") for name in ("action", "value", "note")}
+        own_note = {"note": line["note"]} if line.get("note") else {}
+        yield number, line | answer | own_note, source in sheet.stored
+
+
+def _is_for_all(line: Mapping[str, str]) -> bool:
+    return line["row"].lower() == ALL and "question" in line
+
+
 def _decides(line: Mapping[str, str]) -> bool:
     return bool(line["action"] or line.get("value"))
 
 
 def _far_values(name: str, lines: Iterable[tuple[int, Decision]], table: Table) -> Iterator[str]:
-    """The lowest and the highest new value of each column, if they lie far outside it."""
+    """Each column's new categories, and its lowest and highest value if they lie far outside."""
     by_column: dict[str | None, list[tuple[int, Decision]]] = {}
     for number, decision in lines:
         by_column.setdefault(decision.column, []).append((number, decision))
@@ -152,7 +184,9 @@ def _far_values(name: str, lines: Iterable[tuple[int, Decision]], table: Table) 
             (d.value, number, d) for number, d in of_column if isinstance(d.value, float)
         )
         doubted = [decision.row for _, decision in of_column if decision.action != KEEP]
-        for _, number, decision in dict.fromkeys(typed[:1] + typed[-1:]):
+        texts = {d.value: (n, d) for n, d in of_column if isinstance(d.value, str)}
+        ends = dict.fromkeys((number, d) for _, number, d in typed[:1] + typed[-1:])
+        for number, decision in (*ends, *texts.values()):
             if doubt := far_outside(table, decision, doubted):
                 yield f"Check line {number} of {name}: {doubt}"
 
@@ -197,7 +231,8 @@ def _sheet(name: str, grid: "Grid", reading: Reading) -> _Sheet | None:
     for at, (number, row) in enumerate(zip(grid.rows.tolist(), rows, strict=True)):
         line = dict(zip(names, row, strict=True))
         # Sorting can move the header down among the lines.
-        if at > header or ((line["column"] or line["action"]) and _row(line) is not None):
+        is_of_cell = (line["column"] or line["action"]) and _row(line) is not None
+        if at > header or is_of_cell or _is_for_all(line):
             lines[number] = line
     stored = grid.columns[names.index("value")].stored if "value" in names else None
     return _Sheet(lines, set(() if stored is None else grid.rows[stored].tolist()), reading)
@@ -230,8 +265,7 @@ class _Matcher:
             action, text = CORRECT, line.get("suggestion", "")
             if not text:
                 raise InputError("It has no suggestion to accept; choose correct and give a value.")
-            if text == "missing":
-                action = MISSING
+            action = self._suggested_action(text, column)
             is_stored = self._decimal is None
         value: float | str = text
         if action == CORRECT and column in self._names:
@@ -242,6 +276,14 @@ class _Matcher:
         if mismatch := self._mismatch(line, row):
             raise InputError(mismatch)
         return decision
+
+    def _suggested_action(self, suggestion: str, column: str) -> str:
+        if suggestion == "exclude row":
+            return EXCLUDE
+        if suggestion != "missing":
+            return CORRECT
+        own = column_of(self._table, column) if column in self._names else None
+        return CORRECT if own and own.is_text and own.cells.eq(suggestion).any() else MISSING
 
     def check_undecided(self, line: Mapping[str, str]) -> None:
         """Someone may have typed the right value over the old one, which must not get lost."""
@@ -290,7 +332,8 @@ class _Matcher:
 
     def _is_cell(self, text: str, row: int, column: str) -> bool:
         known = row in self._rows and column in self._names
-        return known and stands_for(text, self._cell(row, column))
+        cells = (self._cell(row, column), written(self._table, row, column)) if known else ()
+        return any(stands_for(text, cell) for cell in cells)
 
     def _cell(self, row: int, column: str) -> Any:
         return column_of(self._table, column).cells.at[row]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -56,13 +57,28 @@ def parse_decision(
         raise InputError(f"There is no cell in row {row} and column {quoted(column or '')}.")
     if action != CORRECT:
         return Decision(int(row), column, action, note=note)
-    typed = column_of(table, str(column)).value("" if value is None else value)
+    own = column_of(table, str(column))
+    typed = own.value("" if value is None else value)
+    if own.is_text and isinstance(old := own.cells.at[row], str) and typed == old:
+        typed = str(value)  # Only the cell's capitals or zeros are to change.
     return Decision(int(row), column, action, typed, note)
 
 
 def correction(table: Table, row: int, column: str, value: object) -> Decision:
     """A new value for a cell; None marks it missing."""
     return parse_decision(table, row, column, MISSING if value is None else CORRECT, value)
+
+
+def written(table: Table, row: int, column: str) -> Any:
+    """The cell as its file has it: text among numbers is missing in the frame."""
+    cell = column_of(table, column).cells.at[row]
+    return table.reading.unreadable.get(column, {}).get(row, cell) if pd.isna(cell) else cell
+
+
+def old_value(table: Table, decision: Decision) -> Any:
+    """What a decision replaces or vouches for; of a row, its first cells."""
+    row, column = decision.place
+    return row_text(table, row) if column is None else written(table, row, column)
 
 
 def in_force(decisions: Iterable[Decision]) -> Decisions:
@@ -120,13 +136,19 @@ def _with_values(column: pd.Series, values: dict[int, float | str | None]) -> pd
     if is_datetime64_any_dtype(column):
         levels = {str(text): typed_date(str(text), column) for text in values.values() if text}
     else:
-        levels = {str(level): level for level in column.dropna().unique()}
+        known = column.cat.categories if column.dtype == "category" else column.dropna().unique()
+        levels = {
+            str(level): level for level in ([True, False] if is_bool_dtype(column) else known)
+        }
     column = column.astype("boolean") if is_bool_dtype(column) else column.copy()
     rows_of: dict[float | str | None, list[int]] = {}
     for row, text in values.items():
         rows_of.setdefault(text, []).append(row)
+    if new := [text for text in rows_of if text is not None and str(text) not in levels]:
+        is_factor = isinstance(column.dtype, pd.CategoricalDtype)
+        column = column.cat.add_categories(new) if is_factor else column
     for text, rows in rows_of.items():
-        column.loc[rows] = None if text is None else levels[str(text)]
+        column.loc[rows] = None if text is None else levels.get(str(text), text)
     return column
 
 
@@ -134,7 +156,7 @@ def describe(decision: Decision, table: Table, label: str) -> str:
     """A decision in words, against the table as it was read."""
     if decision.column is None:
         return f"{label} excluded"
-    was = in_full(table.frame.at[decision.row, decision.column])
+    was = in_full(old_value(table, decision))
     outcome = "kept" if decision.action == KEEP else f"→ {in_full(decision.value)}"
     return f"{quoted(decision.column)} of {label}: {was} {outcome}"
 
@@ -146,10 +168,11 @@ def row_text(table: Table, row: int) -> str:
 
 
 def far_outside(table: Table, decision: Decision, doubted: Iterable[int] = ()) -> str | None:
-    """A sentence, if the value lies far beyond the column's other cells that are not `doubted`."""
+    """A sentence, if the value is a new category or lies far beyond the cells not `doubted`."""
     value = decision.value
     if not isinstance(value, Real):
-        return None
+        is_new = value and column_of(table, str(decision.column)).is_new_category(str(value))
+        return f"{quoted(value)} does not occur in {quoted(decision.column)}." if is_new else None
     others = table.frame[decision.column].drop([decision.row, *doubted], errors="ignore")
     others = others[np.isfinite(others.astype(float))]
     if others.empty:

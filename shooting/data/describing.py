@@ -1,12 +1,15 @@
 """A table, its reading and its model in words."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from shooting.data import roles
 from shooting.data.model import Model, ModelSpec
+from shooting.data.project import Earlier
 from shooting.data.table import DECIMAL_NAMES, SEPARATOR_NAMES, Reading, Table
-from shooting.wording import counted, listed, named, quoted
+from shooting.wording import counted, listed, quoted
 
 
 def reading_sentence(reading: Reading) -> str:
@@ -30,7 +33,7 @@ def model_sentence(table: Table, model: Model) -> str:
     rows, columns = table.frame.shape
     size = f"{table.name} has {counted(rows, 'row')} and {counted(columns, 'column')}"
     if model.response is None:
-        return f"{size}; the cells of {model.X.shape[1]:,} are checked, without a response."
+        return f"{size}, which are checked without a response."
     predictors = counted(model.X.shape[1], "predictor")
     return f"{size}; the model explains {quoted(model.y.name)} by {predictors}."
 
@@ -39,17 +42,17 @@ def scope_sentence(model: Model) -> str:
     """What is analysed, as a caption."""
     rows, columns = model.X.shape
     if model.response is None:
-        return f"{counted(columns, 'column')} checked without a response, {counted(rows, 'row')}."
+        return f"{counted(rows, 'row')}, checked without a response."
     return f"{quoted(model.y.name)} on {counted(columns, 'predictor')}, {counted(rows, 'row')}."
 
 
-def unchecked_sentence(table: Table, spec: ModelSpec) -> str | None:
-    """The columns of numbers on whose cells there is no verdict."""
-    used, frame = {spec.label, *(term.column for term in spec.terms)}, table.frame
-    left = [
-        name for name in frame if name not in used and roles.column_kind(frame[name]) == "number"
-    ]
-    return f"Not checked, as they are outside the model: {named(left, 10)}." if left else None
+def earlier_sentence(earlier: Sequence[Earlier]) -> str | None:
+    if not earlier:
+        return None
+    names = listed([each.table.name for each in reversed(earlier)])
+    rows = counted(sum(len(each.table.frame) for each in earlier), "row")
+    decisions = counted(sum(len(each.decisions) for each in earlier), "decision")
+    return f"Checked against {names}: {rows} with {decisions}, which only serve as evidence."
 
 
 def guess_sentence(spec: ModelSpec) -> str | None:

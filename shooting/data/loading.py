@@ -10,10 +10,11 @@ from typing import Any
 import pandas as pd
 
 from shooting.data.bundled import DATASETS, bundled_table
+from shooting.data.checks import Checks
 from shooting.data.decision_files import read_decisions
 from shooting.data.decisions import correction, decided, in_force, parse_decision
 from shooting.data.model import ModelSpec, build_model, guess_spec
-from shooting.data.project import Project, is_project, read_project
+from shooting.data.project import Earlier, Project, is_project, read_project
 from shooting.data.reading.reader import table_of
 from shooting.data.reading.sources import Source, read_source
 from shooting.data.table import ReadOptions, Table
@@ -72,20 +73,31 @@ def load_model(
     >>> X.index[X["mpg"].isna()].tolist()
     [3]
     """
-    if unknown := sorted(read_options.keys() - asdict(ReadOptions()).keys()):
-        raise InputError(f"There is no option {named(unknown)}; use those of read_table.")
-    options = ReadOptions(**read_options)
-    file, lines = (decisions, ()) if isinstance(decisions, str | PathLike) else (None, decisions)
-    project = open_project(source, options, response, predictors, decisions=file)
+    project = with_decisions(source, decisions, corrections, read_options, response, predictors)
     table = project.table
-    made = tuple(parse_decision(table, *line) for line in lines)
-    made += tuple(correction(table, *cell) for cell in corrections)
-    model = build_model(
-        decided(table, project.decisions + made), replace(project.spec, cluster=cluster)
-    )
+    model = build_model(decided(table, project.decisions), replace(project.spec, cluster=cluster))
     for sentence in (*table.warnings, *model.warnings):
         warnings.warn(sentence, stacklevel=2)
     return (model.X, model.y) if cluster is None else (model.X, model.y, model.clusters)
+
+
+def with_decisions(
+    source: Source,
+    decisions: str | PathLike[str] | Iterable[tuple[Any, ...]],
+    corrections: Iterable[tuple[int, str, Any]],
+    read_options: dict[str, Any],
+    response: str | None = None,
+    predictors: str | None = None,
+) -> Project:
+    """The project that the arguments of `load_model` describe."""
+    if unknown := sorted(read_options.keys() - asdict(ReadOptions()).keys()):
+        raise InputError(f"There is no option {named(unknown)}; use those of read_table.")
+    file, lines = (decisions, ()) if isinstance(decisions, str | PathLike) else (None, decisions)
+    options = ReadOptions(**read_options)
+    project = open_project(source, options, response, predictors, decisions=file)
+    made = tuple(parse_decision(project.table, *line) for line in lines)
+    made += tuple(replace(correction(project.table, *cell), what_if=True) for cell in corrections)
+    return replace(project, decisions=in_force(project.decisions + made))
 
 
 def open_project(
@@ -96,12 +108,16 @@ def open_project(
     label: str | None = None,
     decisions: Source | None = None,
     guess_response: bool = True,
+    against: Source | None = None,
 ) -> Project:
     """A table, a project file or bundled data, with any decisions from a file.
 
     The parts of the model that are not given are the project's or the paper's, or else guessed.
+    The project `against` lends its checks, and its options for reading if none are given.
     """
-    saved = _open(source, options)
+    before = None if against is None else _open(against, options)
+    usual = before.table.options if isinstance(before, Project) else options
+    saved = _open(source, usual if options == ReadOptions() else options)
     if isinstance(saved, Project):
         if options != ReadOptions():
             kind = "a bundled data set" if is_bundled(source) else "a project"
@@ -110,6 +126,11 @@ def open_project(
     else:
         response = "" if response is None and not guess_response else response
         project = Project(saved, guess_spec(saved, response, predictors, label))
+    if isinstance(before, Project):
+        checks = before.checks if project.checks == Checks() else project.checks
+        project = replace(project, checks=checks, earlier=before.history)
+    elif before is not None:
+        project = replace(project, earlier=(Earlier(before),))
     if decisions is None:
         return project
     found = read_decisions(decisions, project.table)

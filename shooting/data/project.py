@@ -10,17 +10,20 @@ import math
 import zipfile
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from shooting import limits
 from shooting.data.bundled import bundled_name, bundled_table
-from shooting.data.decisions import Decision, Decisions, in_force, parse_decision
+from shooting.data.checks import Checks
+from shooting.data.decisions import Decision, Decisions, in_force, old_value, parse_decision
 from shooting.data.model import ModelSpec
 from shooting.data.reading.reader import table_of
 from shooting.data.table import ReadOptions, Table
 from shooting.errors import InputError
+from shooting.number_text import in_full
+from shooting.wording import counted, listed, quoted
 
-FORMAT = 1
+FORMAT = 2
 SUFFIX = ".shooting"
 
 _RECORD, _DATA = "shooting-project.json", "data"
@@ -38,6 +41,13 @@ class Choices:
     impute: bool = False
 
 
+class Earlier(NamedTuple):
+    """A table that a later one is checked against, as it was read, and the decisions on it."""
+
+    table: Table
+    decisions: Decisions = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Project:
     """`table` is as it was read, before the decisions."""
@@ -46,6 +56,14 @@ class Project:
     spec: ModelSpec
     decisions: Decisions = ()
     choices: Choices = field(default_factory=Choices)
+    checks: Checks = field(default_factory=Checks)
+    earlier: tuple[Earlier, ...] = ()
+    """The oldest first."""
+
+    @property
+    def history(self) -> tuple[Earlier, ...]:
+        """What the next file is checked against."""
+        return (*self.earlier, Earlier(self.table, self.decisions))
 
 
 def is_project(name: str, content: bytes) -> bool:
@@ -53,23 +71,23 @@ def is_project(name: str, content: bytes) -> bool:
 
 
 def write_project(project: Project) -> bytes:
-    table = project.table
     record = {
         "format": FORMAT,
-        "name": table.name,
-        "bundled": bundled_name(table),
-        "sha256": hashlib.sha256(table.content).hexdigest(),
-        "reading": asdict(table.options),
+        **_file_record(project.table, project.decisions),
         "model": project.spec.to_text() | {"guessed": project.spec.guessed},
         "settings": asdict(project.choices),
-        "decisions": [vars(decision) for decision in project.decisions],
+        "checks": asdict(project.checks),
+        "earlier": [_file_record(*each) for each in project.earlier],
     }
+    files = {_DATA: project.table.content}
+    files |= {_earlier_name(at): each.table.content for at, each in enumerate(project.earlier)}
     buffer, text = io.BytesIO(), json.dumps(record, separators=(",", ":"))
     with zipfile.ZipFile(buffer, "w") as archive:
-        for name, content in (_RECORD, text), (_DATA, table.content):
+        for name, content in {_RECORD: text.encode(), **files}.items():
             # A ZipInfo has a fixed date, so the same work gives the same bytes.
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=1)
-    if len(text) > _MOST_RECORD_BYTES or buffer.tell() > limits.MAX_FILE_BYTES:
+    size = max(buffer.tell(), sum(map(len, files.values())))
+    if len(text) > _MOST_RECORD_BYTES or size > limits.MAX_FILE_BYTES:
         raise InputError(
             "The project would be too large to open again; keep your file and the log of "
             "decisions instead."
@@ -77,15 +95,33 @@ def write_project(project: Project) -> bytes:
     return buffer.getvalue()
 
 
+def _file_record(table: Table, decisions: Decisions) -> dict[str, Any]:
+    return {
+        "name": table.name,
+        "bundled": bundled_name(table),
+        "sha256": hashlib.sha256(table.content).hexdigest(),
+        "reading": asdict(table.options),
+        "decisions": [vars(d) | {"old_value": in_full(old_value(table, d))} for d in decisions],
+    }
+
+
+def _earlier_name(position: int) -> str:
+    return f"earlier-{position + 1}"
+
+
 def read_project(content: bytes) -> Project:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             record = json.loads(_member(archive, _RECORD, _MOST_RECORD_BYTES))
             _check_format(_typed(record["format"], int))
-            data = _member(archive, _DATA, limits.MAX_FILE_BYTES)
-        if hashlib.sha256(data).hexdigest() != record["sha256"]:
-            raise _damaged()
-        return _project(record, data)
+            earlier = enumerate(_typed(record.get("earlier", []), list))
+            records = {_earlier_name(at): each for at, each in earlier} | {_DATA: record}
+            files, room = [], limits.MAX_FILE_BYTES
+            for name, own in records.items():
+                data = _member(archive, name, room)
+                room -= len(data)
+                files.append(_file(own, data))
+        return _project(record, files)
     except InputError:
         raise
     except Exception as error:
@@ -99,8 +135,8 @@ def _member(archive: zipfile.ZipFile, name: str, most: int) -> bytes:
         raise _damaged()
     if member.file_size > most:
         raise InputError(
-            f"The project holds a file of more than {most // limits.MEGABYTE} MB, which is beyond "
-            "the limit; make a project of a smaller table."
+            f"The project holds a file of {member.file_size // limits.MEGABYTE} MB, which takes it "
+            "beyond the limit; make a project of a smaller table."
         )
     with archive.open(member) as file:
         return file.read(most + 1)
@@ -116,17 +152,38 @@ def _check_format(version: int) -> None:
         raise _damaged()
 
 
-def _project(record: dict[str, Any], data: bytes) -> Project:
+def _file(record: dict[str, Any], data: bytes) -> Earlier:
+    """A decision whose cell is now read in another way is named, and not applied."""
+    if hashlib.sha256(data).hexdigest() != record["sha256"]:
+        raise _damaged()
     if record["bundled"] is None:
         table = table_of(_text(record["name"]), data, _read_options(record["reading"]))
     elif (table := bundled_table(record["bundled"])).content != data:
         raise InputError("The project holds another edition of the bundled data; start anew.")
+    decisions, stale = [], []
+    for line in _typed(record["decisions"], list):
+        made = _decision(line, table)
+        if "old_value" not in line or line["old_value"] == in_full(old_value(table, made)):
+            decisions.append(made)
+        else:
+            cell = "" if made.column is None else f"{quoted(made.column)} in "
+            stale.append(f"{cell}row {made.row} was {quoted(_text(line['old_value']))}")
+    if stale:
+        warning = (
+            f"Left out {counted(len(stale), 'decision')} on {table.name}, which is now read "
+            f"differently: {listed(stale)}. Decide on those cells again."
+        )
+        table = replace(table, warnings=(*table.warnings, warning))
+    return Earlier(table, in_force(decisions))
+
+
+def _project(record: dict[str, Any], files: list[Earlier]) -> Project:
+    *earlier, (table, decisions) = files
     model, settings = record["model"], record["settings"]
     text = {part: _text(model[part]) for part in _MODEL} | {
         "cluster": _text(model.get("cluster", ""))
     }
     spec = ModelSpec.from_text(text, table.frame.columns)
-    decisions = (_decision(line, table) for line in _typed(record["decisions"], list))
     choices = Choices(
         tuple(dict.fromkeys(_texts(settings["methods"]))),
         {
@@ -136,7 +193,20 @@ def _project(record: dict[str, Any], data: bytes) -> Project:
         _typed(settings["impute"], bool),
     )
     spec = replace(spec, guessed=_typed(model["guessed"], bool))
-    return Project(table, spec, in_force(decisions), choices)
+    checks = _checks(record["checks"]) if "checks" in record else Checks()
+    return Project(table, spec, decisions, choices, checks, tuple(earlier))
+
+
+def _checks(saved: dict[str, Any]) -> Checks:
+    unit, time = (None if saved[name] is None else _texts(saved[name]) for name in ("unit", "time"))
+    return Checks(
+        unit,
+        time,
+        tuple((name, role) for name, role in map(_texts, _typed(saved["roles"], list))),
+        _texts(saved["rules"]),
+        _typed(saved["find_rules"], bool),
+        _texts(saved["dropped_rules"]),
+    )
 
 
 def _decision(line: dict[str, Any], table: Table) -> Decision:

@@ -14,7 +14,7 @@ from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype, is_numeric_
 from shooting.data.reading.values.numbers import EXACT_INTEGERS, is_currency, parse_number
 from shooting.data.table import Table
 from shooting.errors import InputError
-from shooting.wording import named, quoted
+from shooting.wording import quoted
 
 _ISO_DAY = re.compile(r"[0-9]{4}-[0-9]{1,2}-[0-9]")
 _PLAIN = re.compile(r"-?[0-9]{1,38}(\.[0-9]{1,38})?")
@@ -52,6 +52,7 @@ class Column:
         reading = table.reading
         self.name, self.cells = name, table.frame[name]
         self.is_numeric = holds_numbers(self.cells)
+        self.is_text = not (is_numeric_dtype(self.cells) or is_datetime64_any_dtype(self.cells))
         self._thousands = reading.thousands.get(name)
         # A workbook does not store the marks that its owner sees.
         decimal = (reading.decimal or ".") if reading.delimited else None
@@ -116,12 +117,21 @@ class Column:
         return low, high
 
     def _level(self, text: str) -> str:
+        """Any text; one that differs from a single level only in its capitals means that level."""
+        if not self.is_text:
+            if text.casefold() not in ("true", "false"):
+                raise InputError(f"{quoted(self.name)} holds truth values; type true or false.")
+            return text.capitalize()
+        if not text.strip():
+            raise InputError("Type the right value, or mark the cell missing.")
         alike = self._levels.get(_spelling(text), [])
-        if text in alike or len(alike) == 1:
-            return text if text in alike else alike[0]
-        known = [level for levels in self._levels.values() for level in levels]
-        choice = f"choose from {named(alike or known)}" if known else "it has no values"
-        raise InputError(f"{quoted(text)} does not occur in {quoted(self.name)}; {choice}.")
+        return alike[0] if len(alike) == 1 else text
+
+    def is_new_category(self, text: str) -> bool:
+        """Whether the column's texts repeat, and this is none of them."""
+        if not self.is_text or text in self._levels.get(_spelling(text), []):
+            return False
+        return len(self._levels) <= max(2, self.cells.count() / 2)
 
     @cached_property
     def _levels(self) -> dict[str, list[str]]:

@@ -5,15 +5,20 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
+from shooting.analysis import explanations, findings
+from shooting.analysis.items import Item
 from shooting.analysis.predictions import Predictions
+from shooting.analysis.queue import in_queue_order, queue_of
+from shooting.analysis.screener import Screener
 from shooting.analysis.sensitivity import Sensitivity
 from shooting.analysis.suspects import Screening
 from shooting.analysis.verdicts import Verdict, leading, verdicts_of
 from shooting.data.decisions import CORRECT, EXCLUDE, KEEP, MISSING, decided, trusted_cells
-from shooting.data.describing import guess_sentence
+from shooting.data.describing import earlier_sentence, guess_sentence
 from shooting.data.model import Model, build_model
 from shooting.data.new_rows import NewRows
 from shooting.data.project import Choices, Project
@@ -24,12 +29,12 @@ from shooting.estimators.inputs.options import Options
 from shooting.estimators.registry import find_method
 from shooting.estimators.results.result import Fit
 from shooting.export.review_tables import decision_log
-from shooting.screening.screen import screen
 from shooting.wording import counted, listed, quoted
 
 SCREENING_METHOD = "cell-mixture"
-"""The method whose verdicts on cells are the ones to review."""
+"""The method that takes the verdicts on the whole table."""
 _TUNING = {option.name for option in fields(Options)} - {"start", "trusted", "cells"}
+_MOST_REORDERED = 200
 _OUTCOMES = {
     CORRECT: ("cell", "corrected"),
     MISSING: ("cell", "marked missing"),
@@ -59,13 +64,16 @@ class Analysis:
     fits: Mapping[str, Fit] = field(default_factory=dict)
     failures: Mapping[str, str] = field(default_factory=dict)
     path: str | None = None
+    begun: Screener | None = None
+    """The screening of the project, if others share it."""
 
     @staticmethod
-    def of(project: Project, path: str | None = None) -> "Analysis":
-        """An analysis without fits."""
+    def of(project: Project, path: str | None = None, only: Collection[str] = ()) -> "Analysis":
+        """An analysis without fits. With `only`, no other columns are screened."""
         table = decided(project.table, project.decisions)
         path = None if path == "-" else path
-        return Analysis(project, table, build_model(table, project.spec), path=path)
+        model = build_model(table, project.spec)
+        return Analysis(project, table, model, path=path, begun=Screener.of(project, only))
 
     @cached_property
     def trusted(self) -> tuple[tuple[int, str], ...]:
@@ -73,17 +81,39 @@ class Analysis:
         return self.model.terms_of(trusted_cells(self.project.decisions))
 
     @cached_property
+    def screener(self) -> Screener:
+        return self.begun or Screener.of(self.project)
+
+    @property
+    def verdict_options(self) -> dict[str, Any]:
+        """The options by which cell mixture gets the verdicts on the whole table."""
+        return self.screener.fit_options(self.trusted)
+
+    @cached_property
     def screening(self) -> Screening:
-        """The same verdicts on the cells, whichever methods were chosen."""
-        found = next((each for each in self.fits.values() if each.cells is not None), None)
-        model = self.model
-        if found is None and model.response is not None and SCREENING_METHOD not in self.failures:
-            # Too few rows for a line can still be screened.
-            with suppress(InputError):
-                found = fitting.fit(model.X, model.y, SCREENING_METHOD, trusted=self.trusted)
-        if found is None or found.cells is None:
-            return Screening(self.table, model, screen(model.variables, self.trusted))
-        return Screening(self.table, model, found.cells, found)
+        """The same verdicts, whichever model and methods were chosen."""
+        any_fit = next((each for each in self.fits.values() if not each.traits.imputed), None)
+        return Screening(self.table, self.model, self.screener.cells(), any_fit)
+
+    @cached_property
+    def queue(self) -> tuple[Item, ...]:
+        return queue_of(self.screening)
+
+    @property
+    def lead_sentence(self) -> str:
+        """What is flagged or found, and what to check first."""
+        if not self.fits:
+            return explanations.summary_sentence(self.screening, self.queue)
+        screening = self.screening_if_any
+        first = None if screening is None else explanations.first_sentence(screening, self.queue)
+        return findings.lead_sentence(self.verdicts, self.model.labels, first)
+
+    def cells_to_check(self, most: int) -> pd.DataFrame:
+        """Those of `findings.cells_to_check`; cell mixture's in the order of the queue."""
+        if self.lead is None or not self.lead.has_probabilities or self.screening_if_any is None:
+            return findings.cells_to_check(self.verdicts, most)
+        cells = findings.cells_to_check(self.verdicts, max(most, _MOST_REORDERED))
+        return in_queue_order(cells, self.queue, self.screening).head(most).reset_index(drop=True)
 
     @cached_property
     def log(self) -> pd.DataFrame:
@@ -91,7 +121,13 @@ class Analysis:
 
     @cached_property
     def verdicts(self) -> list[Verdict]:
-        """A refit by imputation repeats the flags of its method, so it has no verdict."""
+        """A refit by imputation repeats the flags of its method, so it has no verdict.
+
+        Without a response there is the verdict of the screening, if it judges any number.
+        """
+        if self.model.response is None:
+            verdict = Verdict(self.screening.cells)
+            return [] if verdict.weights.empty else [verdict]
         return verdicts_of(self.fits.values())
 
     @cached_property
@@ -149,16 +185,24 @@ class Analysis:
         if self.screening_if_any is None:
             return None
         suspects = self.screening.suspects
-        return suspects[suspects["column"].isin([term.column for term in self.model.spec.terms])]
+        return suspects[suspects["column"].isin(self.screening.modelled)]
 
     def sensitivity(self, fit: Fit) -> Sensitivity:
         rows = None if (suspects := self.open_suspects) is None else set(suspects["row"])
         return Sensitivity.of(self.project, self.model, fit, rows)
 
     def predictions(self, new: NewRows) -> Predictions:
-        return Predictions(new, self.model, self.screening.fit if self.screening_if_any else None)
+        judge = next((each for each in self.fits.values() if each.cells is not None), None)
+        if judge is None and SCREENING_METHOD not in self.failures:
+            with suppress(InputError):
+                judge = fitting.fit(
+                    self.model.X, self.model.y, SCREENING_METHOD, **self.verdict_options
+                )
+        return Predictions(new, self.model, judge)
 
     @property
     def data_notes(self) -> list[str]:
-        notes = [guess_sentence(self.model.spec), self.decisions_sentence, *self.table.notes]
-        return list(filter(None, notes))
+        notes = [guess_sentence(self.model.spec), self.decisions_sentence]
+        return list(
+            filter(None, [*notes, earlier_sentence(self.project.earlier), *self.table.notes])
+        )

@@ -103,7 +103,7 @@ DOWNLOADS = (
     Download(
         "project",
         "Save project",
-        "Your file, model, settings and decisions in one file, to go on with later.",
+        "Your file, checks, model and decisions in one file, to go on with later.",
         f"analysis{SUFFIX}",
         lambda a: write_project(a.project),
         needs_fits=False,
@@ -111,9 +111,9 @@ DOWNLOADS = (
     Download(
         "review",
         "Review workbook (Excel)",
-        "The undecided suspects, with empty columns for the data's owner to fill in.",
+        "The undecided questions, with empty columns for the data's owner to fill in.",
         "review.xlsx",
-        lambda a: review_tables.review_workbook(a.screening, a.project.decisions),
+        lambda a: review_tables.review_workbook(a.screening, a.queue, a.project.decisions),
         needs_fits=False,
     ),
     _csv(

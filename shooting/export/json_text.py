@@ -1,9 +1,10 @@
-"""The fits, keyed by method, or the suspects, as one strict JSON object."""
+"""The fits, keyed by method, or the findings, as one strict JSON object."""
 
 import json
 import math
-from dataclasses import asdict
 from typing import Any
+
+import pandas as pd
 
 from shooting.estimators.results.result import Fit
 from shooting.export import review_tables, tables
@@ -16,22 +17,29 @@ def to_json(analysis: Analysis) -> str:
 
 
 def screening_json(analysis: Analysis) -> str:
-    """The suspects, the repeated values that may be codes, and the sentences about both."""
-    screening = analysis.screening
+    """The findings in the order of the queue, what was checked, and the suspect numbers."""
+    screening, cells = analysis.screening, analysis.screening.cells
     lines = review_tables.suspects(screening).assign(witnesses=screening.suspects["witnesses"])
     described = {
-        "rows": len(analysis.model.X),
-        "columns": list(dict.fromkeys(term.column for term in analysis.model.spec.terms)),
+        "rows": len(analysis.table.frame),
+        "columns": list(cells.observed),
+        "unit": list(cells.unit),
+        "time": list(cells.time),
+        "rules": cells.rules.to_dict("records"),
+        "findings": review_tables.findings(screening, analysis.queue).to_dict("records"),
+        "checked": screening.checked.to_dict("records"),
         "suspects": lines.to_dict("records"),
-        "codes": [asdict(question) for question in screening.questions],
+        "codes": screening.codes,
         "notes": analysis.data_notes,
-        "warnings": [*analysis.data_warnings, *screening.cells.warnings],
+        "warnings": [*analysis.data_warnings, *cells.warnings],
     }
     return json.dumps(_finite(described), indent=2, allow_nan=False, default=str)
 
 
 def _describe(fit: Fit, analysis: Analysis) -> dict[str, Any]:
-    bounds = fit.conf_int()
+    bounds, options = fit.conf_int(), fit.options
+    if options.pop("cells", None) is not None and analysis.trusted:
+        options["trusted"] = analysis.trusted
     return {
         "label": fit.label,
         "response": fit.y.name,
@@ -46,7 +54,7 @@ def _describe(fit: Fit, analysis: Analysis) -> dict[str, Any]:
         "scale": fit.scale,
         "penalty": fit.penalty,
         "converged": bool(fit.converged),
-        "options": fit.options,
+        "options": options,
         "flagged": tables.cells_flagged_by(fit, analysis.model.labels).to_dict("records"),
         "notes": analysis.data_notes,
         "warnings": [*analysis.data_warnings, *fit.warnings],
@@ -59,4 +67,6 @@ def _finite(value: Any) -> Any:
         return {key: _finite(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_finite(item) for item in value]
+    if value is pd.NA or value is pd.NaT:
+        return None
     return None if isinstance(value, float) and not math.isfinite(value) else value

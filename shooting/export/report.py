@@ -10,7 +10,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from shooting import __version__
-from shooting.analysis import coefficients, diagnostics, explanations, findings
+from shooting.analysis import coefficients, coverage, diagnostics, explanations, findings
 from shooting.analysis.map_rows import choose_rows, out_of_view_sentence
 from shooting.analysis.sensitivity import most_sensitive
 from shooting.analysis.verdicts import (
@@ -46,7 +46,7 @@ class _Map:
 
 
 def to_report(analysis: Analysis) -> str:
-    """Without fits, the report has only the suspects and the decisions."""
+    """Without fits, the report has only the findings, what was checked and the decisions."""
     parts = _of_fits(analysis) if analysis.fits else _of_screening(analysis)
     return _template().render(
         analysis=analysis,
@@ -54,25 +54,36 @@ def to_report(analysis: Analysis) -> str:
         scope=scope_sentence(analysis.model),
         version=__version__,
         log=analysis.log.to_dict("records"),
+        lead=analysis.lead_sentence,
+        whole=_of_whole_table(analysis),
         **parts,
     )
 
 
-def _of_screening(analysis: Analysis) -> dict[str, Any]:
-    screening = analysis.screening
-    cells = screening.suspects.head(_MOST_CELLS_LISTED)
+def _of_whole_table(analysis: Analysis) -> dict[str, Any] | None:
+    if (screening := analysis.screening_if_any) is None:
+        return None
     return {
-        "lead": explanations.summary_sentence(screening),
-        "warnings": screening.cells.warnings,
-        "maps": [],
-        "cells": cells.fillna({"cause": "", "instead": ""}).to_dict("records"),
-        "ranking": f"The first {len(cells):,} of {counted(len(screening.suspects), 'suspect')}.",
+        "count": explanations.count_sentence(screening, analysis.queue),
+        "notices": screening.notices,
+        "questions": explanations.question_table(analysis.queue, analysis.model.labels),
+        "scope": [
+            coverage.layout_sentence(screening.cells),
+            coverage.coverage_sentence(screening.checked),
+            coverage.LIMIT_MEANING,
+        ],
+        "checked": coverage.coverage_table(screening.checked),
+        "rules": list(coverage.rule_sentences(screening.cells).values()),
     }
+
+
+def _of_screening(analysis: Analysis) -> dict[str, Any]:
+    return {"warnings": analysis.screening.warnings, "maps": [], "cells": []}
 
 
 def _of_fits(analysis: Analysis) -> dict[str, Any]:
     fits, verdicts = list(analysis.fits.values()), analysis.verdicts
-    cells = findings.cells_to_check(verdicts, _MOST_CELLS_LISTED)
+    cells = analysis.cells_to_check(_MOST_CELLS_LISTED)
     maps: list[_Map] = []
     beside_maps: set[str] = set()
     for group in _map_groups(verdicts):
@@ -80,7 +91,6 @@ def _of_fits(analysis: Analysis) -> dict[str, Any]:
         beside_maps.update(maps[-1].warnings)
     return {
         "plotly": Markup(get_plotlyjs()),
-        "lead": findings.lead_sentence(verdicts, analysis.model.labels),
         "warnings": [w for w in analysis.fit_warnings() if w not in beside_maps],
         "maps": maps,
         "cells": cells.fillna({"instead": "", "cause": ""}).to_dict("records"),

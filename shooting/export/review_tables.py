@@ -1,18 +1,18 @@
 """The suspects and the decisions as tables, in the columns and units of the user's file."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
 
-from shooting.analysis import explanations
-from shooting.analysis.queue import Item, by_place, queue_of
+from shooting.analysis import coverage, explanations
+from shooting.analysis.items import Cell, Item, Places, by_place
 from shooting.analysis.suspects import Screening
 from shooting.analysis.verdicts import likelihood
 from shooting.data import roles
-from shooting.data.decision_files import ACCEPT, FORMAT
-from shooting.data.decisions import ACTIONS, CORRECT, Decision, in_force, row_text
+from shooting.data.decision_files import ACCEPT, ALL, FORMAT, REVIEW_FORMAT
+from shooting.data.decisions import ACTIONS, CORRECT, Decision, in_force, old_value
 from shooting.data.model import row_labels
 from shooting.data.table import Table
 from shooting.export.sheets import HEADER, new_book, write_notes, write_text, write_value
@@ -20,8 +20,10 @@ from shooting.export.sheets import HEADER, new_book, write_notes, write_text, wr
 _TO_FILL_IN = ("action", "value", "note")
 _WIDTHS = {"row": 7, "label": 28, "column": 16, "verdict": 17, "cause": 20, "why": 70, "note": 30}
 _INSTRUCTIONS = [
-    "Each line of the sheet Review is a cell that does not fit the rest of its row. It may be "
+    "Each line of the sheet Review is a cell that does not fit the rest of the table. It may be "
     "unusual and still true. Please look it up, and fill in the yellow columns.",
+    f"A question about several cells starts with a line whose row is “{ALL}”. An action there "
+    "goes for every line of that question that has none of its own.",
     "keep: the value is right.",
     "accept: the suggestion is right.",
     "correct: the right value is the one that you type under value.",
@@ -38,7 +40,16 @@ def suspects(screening: Screening) -> pd.DataFrame:
     lines = screening.suspects
     table = lines.loc[:, :"instead"].assign(witnesses=lines["witnesses"].map("; ".join))
     table.insert(table.columns.get_loc("cause"), "wrong", lines["probability"].map(likelihood))
-    return table if screening.fit is None else table.join(lines[["shift", "slope"]])
+    return table if screening.influence is None else table.join(lines[["shift", "slope"]])
+
+
+def findings(screening: Screening, queue: Sequence[Item]) -> pd.DataFrame:
+    """`Cells.findings` in the order of the queue, after those about whole columns."""
+    lines = screening.cells.findings()
+    asked = [part.number for item in queue for part in item.findings]
+    numbers = [*lines["finding"][~lines["finding"].isin(asked)].unique(), *asked]
+    ranks = lines["finding"].map({number: at for at, number in enumerate(numbers, 1)})
+    return lines.assign(finding=ranks).sort_values("finding", kind="stable")
 
 
 def decision_log(table: Table, label: str | None, decisions: Sequence[Decision]) -> pd.DataFrame:
@@ -50,9 +61,7 @@ def decision_log(table: Table, label: str | None, decisions: Sequence[Decision])
         "label": [labels[d.row] for d in made],
         "column": [d.column for d in made],
         "action": [d.action for d in made],
-        "old_value": [
-            row_text(table, d.row) if d.column is None else _plain(frame.at[d.place]) for d in made
-        ],
+        "old_value": [_plain(old_value(table, d)) for d in made],
         "value": [_plain(d.value) if d.action == CORRECT else None for d in made],
         "note": [d.note for d in made],
         "format": [FORMAT] * len(made),
@@ -66,9 +75,11 @@ def _plain(value: Any) -> Any:
     return int(value) if is_whole else value
 
 
-def review_workbook(screening: Screening, decisions: Sequence[Decision]) -> bytes:
-    """The undecided suspects, with empty columns for someone who has no app to fill in."""
-    table, buffer = _review_lines(screening, decisions), io.BytesIO()
+def review_workbook(
+    screening: Screening, queue: Sequence[Item], decisions: Sequence[Decision]
+) -> bytes:
+    """The undecided questions, with empty columns for someone who has no app to fill in."""
+    table, buffer = _review_lines(screening, queue, by_place(decisions)), io.BytesIO()
     with new_book(buffer) as book:
         sheet, header = book.add_worksheet("Review"), book.add_format(HEADER)
         blank = book.add_format({"bg_color": "#FFF6DF", "border": 1, "border_color": "#D9DDE1"})
@@ -82,32 +93,56 @@ def review_workbook(screening: Screening, decisions: Sequence[Decision]) -> byte
         sheet.data_validation(1, at, max(len(table), 1), at, actions)
         sheet.freeze_panes(1, 2)
         sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
-        write_notes(book, "How to fill it in", [f"Data: {screening.table.name}", *_INSTRUCTIONS])
+        notes = [f"Data: {screening.table.name}", *_INSTRUCTIONS, *screening.notices]
+        write_notes(
+            book, "How to fill it in", [*notes, coverage.coverage_sentence(screening.checked)]
+        )
     return buffer.getvalue()
 
 
-def _suggestion(item: Item) -> float | str:
-    return explanations.suggestion_text(item) if pd.isna(item.suggestion) else item.suggestion
-
-
-def _review_lines(screening: Screening, decisions: Sequence[Decision]) -> pd.DataFrame:
-    frame, model, made = screening.table.frame, screening.model, by_place(decisions)
-    lines = []
-    for item in queue_of(screening):
-        said = {
-            "column": item.column,
-            "observed": item.observed,
-            "plausible": explanations.range_text(item),
-            "suggestion": _suggestion(item),
-            "verdict": "a code?" if item.question else f"{likelihood(item.probability)} wrong",
-            "cause": item.cause,
-            "why": explanations.why(item, frame),
-        }
-        lines += [{"row": row, "label": model.labels[row]} | said for row in item.open_rows(made)]
+def _review_lines(screening: Screening, queue: Sequence[Item], made: Places) -> pd.DataFrame:
+    frame, model = screening.table.frame, screening.model
+    lines = [
+        {"question": number, "label": model.labels.get(line["row"])} | line
+        for number, item in enumerate(queue, 1)
+        for line in _question_lines(item, made)
+    ]
     first = ["row", "label", "column", "observed", "plausible", "suggestion"]
-    table = pd.DataFrame(lines, columns=[*first, *_TO_FILL_IN, "verdict", "cause", "why"])
+    last = ["question", "verdict", "cause", "why"]
+    table = pd.DataFrame(lines, columns=[*first, *_TO_FILL_IN, *last], dtype=object)
     for name in roles.identifying_columns(frame, model.spec.label):
         if name != model.spec.label:
             # The prefix keeps a column called "value" or "note" apart from ours.
-            table[f"its {name}"] = frame[name].loc[table["row"]].to_numpy(object)
-    return table.assign(format=FORMAT)
+            table[f"its {name}"] = frame[name].astype(object).reindex(table["row"]).to_numpy()
+    return table.assign(format=REVIEW_FORMAT)
+
+
+def _question_lines(item: Item, made: Places) -> Iterator[dict[str, Any]]:
+    if len(cells := list(item.open_cells(made))) > 1:
+        yield {
+            "row": ALL,
+            "label": f"The {len(cells):,} cells below",
+            "suggestion": explanations.remedy(cells, item.kind),
+            "cause": item.kind,
+            "why": explanations.headline(item),
+        }
+    for part in item.findings:
+        verdict = f"{likelihood(part.probability)} wrong" if part.blamed else "one of these"
+        for cell in part.open_cells(made):
+            yield {
+                "row": cell.row,
+                "column": cell.column,
+                "observed": cell.observed,
+                "plausible": explanations.range_text(part) if cell is part.cells[0] else "",
+                "suggestion": _suggestion(cell),
+                "verdict": verdict,
+                "cause": part.kind,
+                "why": part.reason,
+            }
+
+
+def _suggestion(cell: Cell) -> float | str:
+    """A whole number that is too long for a spreadsheet goes as text."""
+    if cell.action != CORRECT:
+        return explanations.suggestion_text(cell)
+    return cell.value if isinstance(cell.value, float) else str(cell.value)

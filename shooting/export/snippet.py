@@ -7,6 +7,7 @@ from typing import Any
 
 from shooting import __version__
 from shooting.data.bundled import bundled_name
+from shooting.data.checks import Checks
 from shooting.data.project import SUFFIX
 from shooting.export.analysis import Analysis
 
@@ -28,17 +29,35 @@ def to_snippet(analysis: Analysis) -> str:
             "X, y, cluster",
             ", cluster=cluster",
         )
-    lines += [
-        f"{names} = shooting.load_model(",
-        f"    {bundled or analysis.path or analysis.table.name!r},",
-        *(_argument(name, value) for name, value in (arguments | reading).items()),
-    ]
-    if decisions := analysis.project.decisions:
-        made = [(d.row, d.column, d.action, d.value) for d in decisions]
-        lines += ["    decisions=[", *(f"        {decision!r}," for decision in made), "    ],"]
-    lines += [")", "", "fits = {}"]
+    source = bundled or analysis.path or analysis.table.name
+    made = analysis.project.decisions
+    changes: dict[str, list[Any]] = {
+        "decisions": [(d.row, d.column, d.action, d.value) for d in made if not d.what_if],
+        "corrections": [(d.row, d.column, d.value) for d in made if d.what_if],
+    }
+    for name in filter(changes.get, changes):
+        lines += [f"{name} = [", *(f"    {change!r}," for change in changes[name]), "]"]
+
+    def loading(target: str, source: str, arguments: dict[str, Any]) -> list[str]:
+        given = (_argument(name, value) for name, value in arguments.items())
+        decided = (f"    {name}={name}," for name in changes if changes[name])
+        return [f"{target}(", f"    {source!r},", *given, *decided, ")"]
+
+    lines += loading(f"{names} = shooting.load_model", source, arguments | reading)
+    if any("cells" in fit.options for fit in analysis.fits.values()):
+        project = analysis.project
+        if (project.earlier or project.checks != Checks()) and not source.lower().endswith(SUFFIX):
+            lines.append(
+                "# Save the project beside this script: it holds how the table is checked."
+            )
+            source, reading = f"analysis{SUFFIX}", {}
+        lines += loading("cells = shooting.load_cells", source, reading)
+    lines += ["", "fits = {}"]
     for name, fit in analysis.fits.items():
-        options = "".join(f", {key}={_literal(value)}" for key, value in fit.options.items())
+        options = "".join(
+            f", {key}={key if key == 'cells' else _literal(value)}"
+            for key, value in fit.options.items()
+        )
         call = f"shooting.fit(X, y, method={fit.traits.base!r}{options}{clustered})"
         call = f"shooting.impute({call})" if fit.traits.imputed else call
         lines.append(f"fits[{name!r}] = {call}")

@@ -1,4 +1,4 @@
-"""The picture behind a suspect: the cell against its strongest witness, or a code in its column.
+"""The plot behind a question: its cells in their series, against a witness, or in their column.
 
 It is plain data for dashboard/web/evidence.js, since Plotly would take longer to redraw than all
 the rest of a decision. Positions are shares of the plot, from the left and from the bottom.
@@ -7,7 +7,6 @@ the rest of a decision. Positions are shares of the plot, from the left and from
 import math
 from collections.abc import Collection
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -15,13 +14,19 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from shooting.analysis.explanations import range_text
-from shooting.analysis.queue import Item
-from shooting.data.decisions import holds_numbers
+from shooting.analysis.items import Cell, Item
+from shooting.analysis.queue import SUSPECTS
+from shooting.data.typed_values import holds_numbers
 from shooting.figures import style
 from shooting.figures.text import shorten
+from shooting.kernels import Floats, Integers
 from shooting.number_text import in_full, number
+from shooting.screening.findings import finding as kinds
+from shooting.screening.layout.layout import Layout
 
 _MOST_POINTS = 600
+_NEIGHBOURS = 30
+_OF_SERIES = (kinds.RUN, kinds.STUCK, kinds.MISPLACED, kinds.COLUMN_UNIT)
 _MOST_TICKS = 6
 _BINS = 40
 _MARGIN = 0.05
@@ -84,49 +89,164 @@ def _tick_text(value: float) -> str:
     return in_full(float(f"{value:.8g}"))
 
 
-def evidence(
-    item: Item, frame: pd.DataFrame, labels: pd.Series, doubted: Collection[int] = ()
-) -> dict[str, Any]:
-    """`doubted` rows are left out of the background, where their errors would set the scale."""
-    if item.question is not None:
-        return _code_in_its_column(item, frame[item.column])
-    witness = item.witnesses[0] if item.witnesses else None
-    x, y = frame.index.to_series() if witness is None else frame[witness], frame[item.column]
-    known = x.notna() & y.notna() & ~x.isin([np.inf, -np.inf]) & ~y.isin([np.inf, -np.inf])
-    rows = frame.index[known & ~frame.index.isin([item.row, *doubted])]
-    rows = rows[:: max(1, math.ceil(len(rows) / _MOST_POINTS))]
-    # The suspect comes last, as it was when it was judged.
-    across = pd.Series([*x.loc[rows], item.testimony[0] if witness else item.row])
-    xs, x_axis = _placed(witness or "Row number", across)
-    marked = [item.lower, item.upper, item.suggestion]
-    ys, y_axis = _placed(item.column, pd.Series([*y.loc[rows], item.observed]), marked)
+def positions(rows: Collection[int], layout: Layout) -> Integers:
+    """Of those rows that are still in the table; the earlier tables' count back from −1."""
+    numbers, first = np.fromiter(rows, np.int64), layout.first_new
+    own = layout.table.index[first:] if first else layout.table.index
+    found = own.get_indexer(numbers)
+    return np.where(numbers < 0, numbers, found)[(numbers < 0) | (found >= 0)] + first
 
-    marks = [_mark(ys[-1], f"This row: {in_full(item.observed)}", style.TOO_HIGH)]
-    if not math.isnan(item.suggestion):
-        text = f"Suggested: {in_full(item.suggestion)}"
-        marks.append(_mark(y_axis.shares(item.suggestion), text, _SUGGESTED, hollow=True))
-    elif not math.isnan(item.expected):
-        text = f"Expected: {number(item.expected, 3)}"
-        marks.append(_mark(y_axis.shares(item.expected), text, style.TOO_LOW, hollow=True))
-    band = None
-    if not math.isnan(item.lower):
-        colour, ends = style.translucent(style.TOO_LOW, 0.4), y_axis.shares(marked[:2])
-        band = {"ends": ends, "colour": colour, "text": f"Plausible: {range_text(item)}"}
-    dots = {"x": xs[:-1], "y": ys[:-1], "labels": labels.loc[rows].tolist()}
-    return _picture(x_axis, y_axis, dots=dots, at=xs[-1], marks=marks, band=band)
+
+def evidence(
+    item: Item, layout: Layout, labels: pd.Series, doubted: Collection[int] = ()
+) -> dict[str, Any] | None:
+    """None if a table says it better.
+
+    `doubted` rows are left out of the background, where their errors would set the scale.
+    """
+    name = item.columns[0]
+    if not _is_plotted(item) or not (name in layout.columns and layout.columns[name].is_numeric):
+        return None
+    y, cells = layout.columns[name].numbers, [c for c in item.cells if c.column == name]
+    if item.kind == kinds.CODE:
+        return _code_in_its_column(cells, y)
+    # The cells are shown as they were when they were judged.
+    cells = [cell for cell in _thinned(cells) if np.isfinite(_as_number(cell.observed))]
+    own = positions([cell.row for cell in cells], layout)
+    if not cells or len(own) < len(cells):
+        return None
+    usual = ~np.isnan(y)
+    usual[positions([*doubted, *item.rows], layout)] = False
+    if units := _units_to_draw(item, layout, own):
+        shown = np.isin(layout.panel.units[own], units) & (layout.panel.periods[own] >= 0)
+        cells, own = [c for c, drawn in zip(cells, shown, strict=True) if drawn], own[shown]
+        rows = np.concatenate([_around(layout, unit, own, usual) for unit in units])
+        xs, x_axis = _in_time(layout, np.append(rows, own), units)
+    else:
+        witness = _witness(item, layout, own)
+        x = layout.table.index.to_series() if witness is None else layout.columns[witness].cells
+        usual &= (x.notna() & ~x.isin([np.inf, -np.inf])).to_numpy()
+        usual[: layout.first_new] &= witness is not None
+        rows = _thinned(np.flatnonzero(usual))
+        xs, x_axis = _placed(witness or "Row number", x.iloc[np.append(rows, own)], len(rows))
+    observed, right = zip(
+        *((_as_number(c.observed), _as_number(c.value)) for c in cells), strict=True
+    )
+    y_axis = _Axis.around(name, y[rows], [*observed, *right, item.lower, item.upper])
+    places = np.array([xs, y_axis.shares([*y[rows], *observed])])
+    own_xs = places[0, len(rows) :]
+    suggested = np.array([own_xs, y_axis.shares(right)])[:, np.isfinite(right)]
+    names = labels.reindex(layout.table.index[rows]).where(rows >= layout.first_new, "Earlier file")
+    units_of = layout.panel.units[np.append(rows, own)]
+    series = (places[:, units_of == unit] for unit in units)
+    return _picture(
+        x_axis,
+        y_axis,
+        lines=[_points(line[:, np.argsort(line[0], kind="stable")]) for line in series],
+        dots=_points(places[:, : len(rows)]) | {"labels": names.tolist()},
+        cells=[
+            _points(places[:, len(rows) :]) | {"colour": style.TOO_HIGH},
+            _points(suggested) | {"colour": _SUGGESTED},
+        ],
+        at=own_xs[0],
+        **_of_first_cell(item, cells[0], y_axis),
+    )
+
+
+def _is_plotted(item: Item) -> bool:
+    if item.kind in (*_OF_SERIES, kinds.CODE):
+        return True
+    # Like suspects share their first column.
+    in_one_column = len(item.columns) == 1 or bool(item.parts)
+    return item.blamed and in_one_column and item.kind in (*SUSPECTS, kinds.RANGE)
+
+
+def _thinned(points: Any) -> Any:
+    return points[:: max(1, math.ceil(len(points) / _MOST_POINTS))]
+
+
+def _as_number(cell: object) -> float:
+    return float(pd.to_numeric(str(cell), errors="coerce"))
+
+
+def _points(places: Floats) -> dict[str, Any]:
+    return {"x": places[0].tolist(), "y": places[1].tolist()}
+
+
+def _witness(item: Item, layout: Layout, own: Integers) -> str | None:
+    """The first that has a value in these rows."""
+    cells = ((name, layout.columns[name].cells.iloc[own]) for name in item.witnesses)
+    known = (name for name, x in cells if x.notna().all() and not x.isin([np.inf, -np.inf]).any())
+    return next((name for name in known if name != item.columns[0]), None)
+
+
+def _units_to_draw(item: Item, layout: Layout, own: Integers) -> list[int]:
+    """None unless it is their series that contradicts the cells."""
+    panel = layout.panel
+    units = list(dict.fromkeys(panel.units[own].tolist()))
+    if not panel.time or min(units[0], panel.periods[own[0]]) < 0:
+        return []
+    if item.kind in _OF_SERIES:
+        return [unit for unit in units[: 1 + (item.kind == kinds.MISPLACED)] if unit >= 0]
+    by_series = {*item.witnesses} <= {*panel.time, *panel.unit} or item.kind == kinds.RANGE
+    return units if by_series and len(units) == 1 else []
+
+
+def _around(layout: Layout, unit: int, own: Integers, usual: np.ndarray) -> Integers:
+    """A unit's rows from some time before the cells to some time after."""
+    panel = layout.panel
+    rows = panel.order[(panel.units[panel.order] == unit) & usual[panel.order]]
+    first, last = np.searchsorted(panel.periods[rows], np.sort(panel.periods[own])[[0, -1]])
+    reach = max(_NEIGHBOURS, len(own))
+    return _thinned(rows[max(first - reach, 0) : last + reach])
+
+
+def _in_time(layout: Layout, rows: Integers, units: list[int]) -> tuple[list[float], _Axis]:
+    panel = layout.panel
+    assert panel.clock is not None
+    times, title = panel.clock.times[rows], ", ".join(map(str, panel.time))
+    if panel.unit:
+        firsts = (
+            int(rows[panel.units[rows] == unit][0]) for unit in units if unit in panel.units[rows]
+        )
+        title = f"{' and '.join(map(layout.unit_of, firsts))} by {title}"
+    # Two ticks leave room for dates.
+    ticks = {
+        int(np.abs(times - times.min() - share * np.ptp(times)).argmin()) for share in (0.2, 0.8)
+    }
+    names = tuple((times[at], shorten(layout.time_of(int(rows[at])), 20)) for at in sorted(ticks))
+    axis = _Axis.around(title, times, [], names=names)
+    return axis.shares(times), axis
+
+
+def _of_first_cell(item: Item, cell: Cell, y_axis: _Axis) -> dict[str, Any]:
+    whose = "This row" if len(item.rows) == 1 else f"Row {cell.row}"
+    text, band = f"{whose}: {in_full(cell.observed)}", None
+    marks = [_mark(y_axis.shares(_as_number(cell.observed)), text, style.TOO_HIGH)]
+    if np.isfinite(right := _as_number(cell.value)):
+        text = f"Suggested: {in_full(right)}"
+        marks.append(_mark(y_axis.shares(right), text, _SUGGESTED, hollow=True))
+    if cell is item.cells[0] and np.isfinite([item.lower, item.expected, item.upper]).all():
+        colour, ends = style.translucent(style.TOO_LOW, 0.4), [item.lower, item.upper]
+        band = {"ends": y_axis.shares(ends), "colour": colour}
+        band["text"] = f"Plausible: {range_text(item)}"
+        if len(marks) == 1:
+            text = f"Expected: {number(item.expected, 3)}"
+            marks.append(_mark(y_axis.shares(item.expected), text, style.TOO_LOW, hollow=True))
+    return {"marks": marks, "band": band}
 
 
 def _mark(share: float, text: str, colour: str, hollow: bool = False) -> dict[str, Any]:
     return {"y": share, "text": text, "colour": colour, "hollow": hollow}
 
 
-def _placed(title: str, values: pd.Series, marked: ArrayLike = ()) -> tuple[list[float], _Axis]:
-    """Categories stand side by side, with their points spread a little."""
-    if isinstance(values.iloc[0], Decimal):
-        values = values.astype(float)
+def _placed(title: str, values: pd.Series, usual: int) -> tuple[list[float], _Axis]:
+    """The `usual` values come first. Categories stand side by side, with their points spread."""
+    values = values.reset_index(drop=True)
     if holds_numbers(values):
-        axis = _Axis.around(title, values.iloc[:-1], np.append(values.iloc[-1], marked))
-        return axis.shares(values), axis
+        numbers = values.to_numpy(float)
+        axis = _Axis.around(title, numbers[:usual], numbers[usual:])
+        return axis.shares(numbers), axis
     if values.dtype.kind == "M":
         places = ((values - values.min()) / pd.Timedelta(days=1)).to_numpy()
         names = [
@@ -141,19 +261,21 @@ def _placed(title: str, values: pd.Series, marked: ArrayLike = ()) -> tuple[list
     return axis.shares(places), axis
 
 
-def _code_in_its_column(item: Item, column: pd.Series) -> dict[str, Any]:
-    others = column.drop(list(item.rows)).astype(float)
-    others = others[np.isfinite(others)]
-    counts, edges = np.histogram(others, min(_BINS, max(others.nunique(), 1)))
-    x_axis = _Axis(item.column, min(edges[0], item.observed), max(edges[-1], item.observed))
-    y_axis = _Axis("Cells", 0, max(counts.max(), len(item.rows)))
-    floor, top = y_axis.shares([0, len(item.rows)])
-    text = f"{len(item.rows):,} cells hold {in_full(item.observed)}"
+def _code_in_its_column(cells: list[Cell], column: Floats) -> dict[str, Any] | None:
+    code = _as_number(cells[0].observed)
+    others = column[~np.isnan(column) & (column != code)]
+    if not (len(others) and np.isfinite(code)):
+        return None
+    counts, edges = np.histogram(others, min(_BINS, len(np.unique(others))))
+    x_axis = _Axis(cells[0].column, min(edges[0], code), max(edges[-1], code))
+    y_axis = _Axis("Cells", 0, max(counts.max(), len(cells)))
+    floor, top = y_axis.shares([0, len(cells)])
+    text = f"{len(cells):,} cells hold {in_full(code)}"
     return _picture(
         x_axis,
         y_axis,
         bars={"edges": x_axis.shares(edges), "floor": floor, "tops": y_axis.shares(counts)},
-        at=x_axis.shares(item.observed),
+        at=x_axis.shares(code),
         band={"ends": [floor, top], "colour": style.TOO_HIGH, "text": None},
         marks=[_mark(top, text, style.TOO_HIGH)],
     )

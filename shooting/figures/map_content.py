@@ -137,7 +137,7 @@ def map_content(
         panels = [map_panels.block_panel(verdict, rows, columns, size) for verdict in verdicts]
     if frequency is not None:
         panels.insert(1, map_panels.with_frequency(panels[0], frequency, rows))
-    return MapContent(rows, size, names, titles, panels, str(verdicts[0].fit.y.name))
+    return MapContent(rows, size, names, titles, panels, verdicts[0].response)
 
 
 def first_cells(lead: Verdict, cells: pd.DataFrame, labels: pd.Series) -> list[dict[str, Any]]:

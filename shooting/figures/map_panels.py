@@ -156,7 +156,7 @@ def _shown_columns(verdict: Verdict, columns: pd.Index) -> pd.Index:
 
 
 def _meaning(verdict: Verdict) -> str:
-    return f"{'cell' if verdict.cellwise else 'row'} flagged by {verdict.fit.label}"
+    return f"{'cell' if verdict.cellwise else 'row'} flagged by {verdict.label}"
 
 
 def _short(text: object) -> str:

@@ -4,6 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
+from tests import panel
 from tests.browser.driver import Server
 from tests.planted import labels_of, true_table
 
@@ -71,6 +72,45 @@ def test_ten_decisions_by_keyboard_survive_a_reload_and_a_project(visit, server,
     expect(fresh.page).to_have_url(re.compile("seed=4"))
     expect(fresh.settle().go_to("Review").main.locator("h5")).to_contain_text("10 of ")
     assert download(fresh, "Corrected file", tmp_path).read_bytes() == text_of(right).encode()
+
+
+def test_four_decisions_mend_a_panel_and_the_next_file_is_checked_against_it(visit, tmp_path):
+    tab = visit("data").upload("shops.csv", panel.csv_of(panel.spoiled_panel()))
+    expect(tab.main).to_contain_text("total = food + drink + other: broken in 1 row")
+    tab.go_to("Review")
+    pictures = {
+        "Run in another unit": "“Ipswich” by month",
+        "Copied row": f"Row {panel.COPY - 1}",
+        "misspelling": "23",
+        "Broken sum": "The parts give",
+    }
+    for done in range(4):
+        expect(tab.main.locator("h5")).to_have_text(f"{done} of 4 decided")
+        headline = tab.settle().main.locator("h4").inner_text()
+        shown = pictures.pop(next(kind for kind in pictures if kind in headline))
+        expect(tab.main.locator(".drawing")).to_contain_text(shown)
+        tab.page.keyboard.press("a")
+    expect(tab.main.locator("h5")).to_have_text("4 of 4 decided")
+    tab.settle().main.get_by_role("button", name="Check again").click()
+    expect(tab.main).to_contain_text("no other turned up")
+    expect(tab.settle().table("What was checked")).to_contain_text("an error under")
+    assert download(tab, "Corrected file", tmp_path).read_text() == panel.csv_of(panel.true_panel())
+
+    new = panel.next_month()
+    new.loc[4, "power"] *= 10
+    (tmp_path / "january.csv").write_text(panel.csv_of(new))
+    tab.go_to("Data").main.get_by_role("button", name="Add next file").click()
+    uploader = tab.page.get_by_test_id("stPopoverBody").locator("input[type=file]")
+    uploader.set_input_files(tmp_path / "january.csv")
+    expect(tab.main).to_contain_text("Checked against shops.csv: 193 rows with 9 decisions")
+    expect(tab.settle().go_to("Review").main.locator("h5")).to_have_text("0 of 1 decided")
+    tab.page.keyboard.press("a")
+    expect(tab.main.locator("h5")).to_have_text("1 of 1 decided")
+    mended = download(tab.settle(), "Corrected file", tmp_path)
+    assert mended.read_text() == panel.csv_of(panel.next_month())
+    tab.go_to("Data").main.get_by_role("button", name="Back to shops.csv").click()
+    expect(tab.main.locator("h5")).to_contain_text("shops.csv has 193 rows")
+    expect(tab.settle().go_to("Review").main.locator("h5")).to_have_text("4 of 4 decided")
 
 
 def test_the_uploader_states_and_keeps_the_servers_limit(visit):

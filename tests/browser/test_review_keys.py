@@ -63,7 +63,7 @@ def test_keys_rest_behind_a_popover_outlast_the_list_and_are_announced(tab):
         expect(tab.main.locator(".st-key-review_title")).to_have_count(int(view != "List"))
         tab.settle()
     keyboard.press("ArrowRight")
-    expect(tab.main).to_contain_text("Suspect 2")
+    expect(tab.main).to_contain_text("Question 2")
     headline = tab.settle().main.locator("h4").inner_text()
     expect(tab.page.get_by_role("status").filter(has_text=headline)).to_have_count(1)
     assert_decided(tab, 0)

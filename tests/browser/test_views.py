@@ -39,7 +39,7 @@ def test_the_ranked_list_leads_to_the_cell_and_on_to_the_next_flagged_row(visit)
     tab.table("Cells to check first").get_by_role("button", name="Open").first.click()
     expect(tab.page).to_have_url(re.compile(r"/observation\?.*row=1&column=weight"))
     tab.settle().main.get_by_role("button", name="Next flagged").click()
-    expect(tab.main).to_contain_text(re.compile(r"Number \d+ of \d+ rows that any method flags"))
+    expect(tab.main).to_contain_text(re.compile(r"Number \d+ of \d+ rows with a flag or a finding"))
     expect(tab.main.locator("h5")).not_to_contain_text("AMC Concord")
 
 

@@ -14,6 +14,7 @@ from python_calamine import CalamineWorkbook
 
 import shooting
 from shooting.cli import main
+from tests import panel
 from tests.data.samples import workbook
 from tests.planted import labels_of, planted_table, true_table
 
@@ -133,5 +134,93 @@ def test_a_repeated_code_is_one_question_and_no_list(table):
     Path("planted.csv").write_bytes(text_of(table))
     printed = run("screen planted.csv").stdout
     assert "Does 999 in “a” stand for a missing value?" in printed
-    assert "Not listed: 4 suspects" in printed
-    assert "missing-value code" not in printed
+    assert "raises 4 questions" in printed and "Rows 40 to 43" in printed
+    (code,) = json.loads(run("screen planted.csv --format json").stdout)["codes"]
+    assert code == {"column": "a", "value": 999, "rows": [40, 41, 42, 43], "suspect": True}
+
+
+def screened(line, code=0):
+    return json.loads(run(f"screen {line} --format json", code).stdout)
+
+
+def asked(found):
+    lines = found["findings"]
+    return {(line["kind"], line["row"], line["column"]) for line in lines}
+
+
+@pytest.fixture
+def shops():
+    Path("shops.csv").write_text(panel.csv_of(panel.spoiled_panel()))
+
+
+def test_the_findings_of_a_whole_file_go_by_its_row_numbers(shops):
+    found = screened("shops.csv --strict", 3)
+    assert asked(found) == {
+        ("misspelt category", panel.MISSPELT, "shop"),
+        ("broken sum", panel.BROKEN_SUM, "drink"),
+        *(("copied row", row, None) for row in (panel.COPY - 1, panel.COPY)),
+        *(("run in another unit", row, "power") for row in panel.RUN),
+    }
+    assert [line["column"] for line in found["checked"]] == list(panel.true_panel())
+    printed = run("screen shops.csv").stdout
+    reasons = dict.fromkeys(line["reason"] for line in found["findings"])
+    places = [" ".join(printed.split()).index(reason) for reason in reasons]
+    assert places == sorted(places) and "power (measurement): an error under" in printed
+
+
+def test_four_answers_in_a_workbook_mend_a_panel_that_the_next_file_is_checked_against(shops):
+    run("screen shops.csv --export review")
+    lines = [
+        ("all", ""),
+        (panel.MISSPELT, "shop"),
+        (panel.COPY, "shop"),
+        (panel.BROKEN_SUM, "drink"),
+    ]
+    fill_in({line: {"action": "accept"} for line in lines})
+    run("screen shops.csv --decisions answers.xlsx --export corrected --export project --strict")
+    assert Path("corrected.csv").read_text() == panel.csv_of(panel.true_panel())
+
+    new = panel.next_month()
+    Path("new.csv").write_text(panel.csv_of(new))
+    assert screened("new.csv --against analysis.shooting --strict")["findings"] == []
+    changed = new.assign(power=new["power"] * 1000, staff=3).drop(columns="other")
+    Path("new.csv").write_text(panel.csv_of(changed))
+    found = screened("new.csv --against analysis.shooting --strict -o next --export project", 3)
+    assert asked(found) == {
+        ("missing column", None, "other"),
+        ("new column", None, "staff"),
+        *(("column in another unit", row, "power") for row in new.index),
+    }
+    assert screened("next/analysis.shooting")["findings"] == found["findings"]
+    assert screened("next/analysis.shooting --against=")["findings"] == []
+
+
+def test_unit_time_and_rules_can_be_stated_and_switched_off_and_are_saved(shops):
+    found = screened("shops.csv --unit= --time= --rule= --rule food<=power --export project")
+    assert (found["unit"], found["time"]) == ([], [])
+    assert found["rules"] == [{"rule": "food <= power", "broken": 193 - len(panel.RUN)}]
+    again = screened("analysis.shooting --unit shop --time month --drop-rule food<=power")
+    assert (again["unit"], again["time"], again["rules"]) == (["shop"], ["month"], [])
+    assert "no column" in run("screen shops.csv --unit shops", 1).stderr
+
+
+def test_predictors_restrict_the_columns_and_the_others_are_said_to_be_unchecked():
+    found = screened("planted.csv -x a,b,y")
+    assert "c" not in {line["column"] for line in found["findings"]}
+    assert not next(line for line in found["checked"] if line["column"] == "c")["checked"]
+
+
+def test_a_fit_takes_the_verdicts_on_the_whole_table_whatever_its_model(shops):
+    fit = json.loads(run("fit shops.csv -y power -x drink -m cell-mixture --format json").stdout)
+    flagged = {(cell["row"], cell["column"]) for cell in fit["cell-mixture"]["flagged"]}
+    assert flagged == {(panel.BROKEN_SUM, "drink"), *((row, "power") for row in panel.RUN)}
+
+
+def test_text_among_numbers_is_settled_by_marking_it_missing(table):
+    table = true_table().astype({"a": object})
+    table.loc[9, "a"] = "see note"
+    Path("planted.csv").write_bytes(text_of(table))
+    run("screen planted.csv --export review --strict", 3)
+    fill_in({(9, "a"): {"action": "accept"}})
+    run("screen planted.csv --decisions answers.xlsx --export corrected --strict")
+    assert "see note" not in Path("corrected.csv").read_text()

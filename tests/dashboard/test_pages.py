@@ -18,12 +18,12 @@ from tests.planted import planted_table, true_table
 PAGES = ["overview", "cell_map", "coefficients", "observation"]
 
 
-def start(frame=None, **parameters):
+def start(frame=None, terms=None, **parameters):
     app = AppTest.from_file(APP_FOLDER / "app.py", default_timeout=180)
     app.query_params.update(parameters)
     if frame is not None:
         table = Table(frame, "test")
-        source = state.Source(table, guess_spec(table, response="y", label=""))
+        source = state.Source(table, guess_spec(table, "y", terms, label=""))
         app.session_state["_visit"] = state.Visit(
             requested=state.UPLOAD, sources={state.UPLOAD: source}
         )
@@ -43,7 +43,8 @@ def text(app):
 
 def drawn(app, kind):
     """The data of the maps, profiles or tables on the page."""
-    every = [json.loads(json.loads(part.proto.json)) for part in app.get("bidi_component")]
+    sent = (part.proto.json for part in app.get("bidi_component"))
+    every = [json.loads(json.loads(data)) for data in sent if data]
     return [content for content in every if content["kind"] == kind]
 
 
@@ -96,10 +97,10 @@ def test_a_penalized_method_adds_its_path():
 def test_a_long_wait_shows_the_finished_methods_with_their_warning(monkeypatch):
     real_fit, real_caution, released, early = fitting.fit, widgets.caution, threading.Event(), []
 
-    def slow_mixture(X, y, name):
+    def slow_mixture(X, y, name, **more):
         if name == "cell-mixture":
             assert released.wait(120)
-        return real_fit(X, y, name)
+        return real_fit(X, y, name, **more)
 
     def caution(sentences):
         if not released.is_set():
@@ -129,7 +130,8 @@ def test_each_method_can_stand_alone(name):
 
 def test_a_method_that_refuses_leaves_the_others_on_screen():
     wide = pd.DataFrame(np.random.default_rng(0).normal(size=(20, 35))).add_prefix("x")
-    app = start(wide.assign(y=3 * wide["x0"] + wide["x34"]), methods=["S", "MM", "Shooting lasso"])
+    table = wide.assign(y=3 * wide["x0"] + wide["x34"])
+    app = start(table, ",".join(wide), methods=["S", "MM", "Shooting lasso"])
     for page in PAGES:
         assert "Each of S and MM needs at least 37 rows" in text(show(app, page))
         assert has_figure(app)
@@ -138,7 +140,9 @@ def test_a_method_that_refuses_leaves_the_others_on_screen():
 def test_a_method_that_crashes_leaves_the_others_on_screen(monkeypatch):
     real_fit = fitting.fit
     monkeypatch.setattr(
-        fitting, "fit", lambda X, y, name: 1 / 0 if name == "s" else real_fit(X, y, name)
+        fitting,
+        "fit",
+        lambda X, y, name, **more: 1 / 0 if name == "s" else real_fit(X, y, name, **more),
     )
     app = show(start(true_table(31)), "coefficients")
     assert "S failed on these data" in text(app)

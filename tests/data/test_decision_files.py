@@ -66,7 +66,16 @@ def test_another_kind_of_file_or_a_newer_format_is_refused():
     with pytest.raises(InputError, match="holds no decisions"):
         decisions("a,b", "1,2")
     with pytest.raises(InputError, match="upgrade shooting"):
-        decisions("row,column,action,format", "2,weight,keep,2")
+        decisions("row,column,action,format", "2,weight,keep,3")
+
+
+def test_an_answer_for_all_goes_to_the_lines_of_its_question_that_have_none():
+    lines = ["2,weight,,,1", "3,weight,keep,,1", "all,,missing,lost,1", "4,weight,,,2"]
+    assert decisions("row,column,action,note,question", *lines).whole() == (
+        Decision(2, "weight", "missing", note="lost"),
+        Decision(3, "weight", "keep"),
+    )
+    assert decisions("row,column,action,question", "all,,keep,1", "4,weight,,2").problems
 
 
 def test_a_line_may_be_worded_as_a_person_would():

@@ -34,9 +34,18 @@ def test_a_comma_that_may_stand_between_thousands_is_refused(table):
         correction(table, 2, "count", "1,234")
 
 
-def test_an_unknown_category_or_cell_is_refused(table):
-    with pytest.raises(InputError, match="choose from “a” and “b”"):
-        correction(table, 2, "kind", "c")
+@pytest.mark.parametrize("dtype", ["str", "category", object])
+def test_any_text_can_be_decided_on_and_a_new_category_is_pointed_out(table, dtype):
+    table = Table(table.frame.astype({"kind": dtype}), "test")
+    made = [correction(table, row, "kind", text) for row, text in [(2, "c"), (3, "B"), (4, "B")]]
+    assert decided(table, made).frame["kind"].tolist() == ["c", "B", "b"]
+    assert far_outside(table, made[0]) == "“c” does not occur in “kind”."
+    assert far_outside(table, made[2]) is None
+
+
+def test_an_unknown_truth_value_or_cell_is_refused(table):
+    with pytest.raises(InputError, match="type true or false"):
+        correction(table, 2, "used", "maybe")
     with pytest.raises(InputError, match="no cell in row 9"):
         correction(table, 9, "count", "1")
 

@@ -6,9 +6,10 @@ import pytest
 
 from shooting import InputError, limits
 from shooting.data import project as project_file
+from shooting.data.checks import Checks
 from shooting.data.decisions import Decision
 from shooting.data.model import guess_spec
-from shooting.data.project import Choices, Project, is_project, read_project, write_project
+from shooting.data.project import Choices, Earlier, Project, is_project, read_project, write_project
 from tests.data.samples import CLEAN_TEXT, read
 
 MADE = (Decision(3, "mpg", "correct", 19.5, "from the brochure"), Decision(4, None, "exclude"))
@@ -42,9 +43,27 @@ def test_a_project_opens_as_it_was_saved_under_any_name(saved):
     assert write_project(project) == saved
 
 
+def test_a_project_holds_its_checks_and_the_earlier_files_with_their_decisions():
+    earlier, table = read(CLEAN_TEXT, missing=("22",)), read(CLEAN_TEXT)
+    checks = Checks((), ("mpg",), (("weight", "category"),), ("0 <= mpg",), False, ("a <= b",))
+    project = Project(table, guess_spec(table), checks=checks, earlier=(Earlier(earlier, MADE),))
+    opened = read_project(write_project(project))
+    assert (opened.checks, opened.decisions, opened.earlier[0].decisions) == (checks, (), MADE)
+    assert opened.earlier[0].table.frame.equals(earlier.frame)
+
+
+def test_a_decision_whose_cell_is_now_read_differently_is_named_and_not_applied(saved):
+    with zipfile.ZipFile(io.BytesIO(saved)) as archive:
+        first, second = json.loads(archive.read("shooting-project.json"))["decisions"]
+    assert float(first["old_value"]) == read(CLEAN_TEXT).frame.at[3, "mpg"]
+    project = read_project(rewritten(saved, decisions=[first | {"old_value": "170"}, second]))
+    assert project.decisions == MADE[1:]
+    assert "“mpg” in row 3 was “170”" in project.table.warnings[-1]
+
+
 def test_a_newer_project_asks_for_an_upgrade(saved):
-    with pytest.raises(InputError, match=r"newer version .*format 2"):
-        read_project(rewritten(saved, format=2, model=None))
+    with pytest.raises(InputError, match=r"newer version .*format 3"):
+        read_project(rewritten(saved, format=3, model=None))
 
 
 @pytest.mark.parametrize(
@@ -59,6 +78,8 @@ def test_a_newer_project_asks_for_an_upgrade(saved):
         {"model": {"response": "price", "predictors": "mpg", "label": 5, "guessed": False}},
         {"decisions": [{"row": [3]}]},
         {"decisions": {}},
+        {"checks": {"unit": "make"}},
+        {"earlier": [{}]},
         {"settings": {"methods": [], "tuning": {"cutoff": 10**400}, "impute": False}},
         {"settings": {"methods": "mm", "tuning": {}, "impute": False}},
     ],

@@ -1,18 +1,39 @@
 import json
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from shooting.analysis.explanations import why
-from shooting.analysis.queue import Item
-from shooting.analysis.suspects import Question
+from shooting.analysis.items import Cell, Item
+from shooting.data.checks import Checks
+from shooting.data.model import guess_spec
+from shooting.data.project import Project
+from shooting.data.table import Table
+from shooting.export import Analysis
 from shooting.figures.evidence import evidence
+from shooting.figures.evidence_tables import evidence_table
+from shooting.screening.cells import inquiry_of
+from shooting.screening.findings import finding as kinds
+from shooting.screening.layout.layout import Layout
+from tests import panel
 
 CARS = pd.DataFrame({"kg": [210, 900, 1200, 99999], "mm": [3430, 3500, 4200, 4000]})
 LABELS = pd.Series(list("abcd"))
-SUSPECT = Item(0, "kg", 210, 850, 690, 1010, 0.7, "another unit", 810, ("mm",), (3430,), "mm")
+CELL = Cell(0, "kg", 210, "correct", 810.0)
+SUSPECT = Item(kinds.VALUE, (CELL,), witnesses=("mm",), expected=850, lower=690, upper=1010)
+
+
+def laid_out(frame):
+    return Layout.of(frame, Checks((), ()), {})
+
+
+@pytest.fixture(scope="module")
+def shops():
+    """The questions by kind, with what their pictures are made from."""
+    table = Table(panel.spoiled_panel(), "test")
+    analysis = Analysis.of(Project(table, guess_spec(table, "")))
+    layout = inquiry_of(analysis.screening.cells).layout
+    return {item.kind: item for item in analysis.queue}, layout, analysis.model.labels
 
 
 def read_off(axis, shares):
@@ -22,7 +43,7 @@ def read_off(axis, shares):
 
 
 def test_the_row_and_its_suggestion_are_marked_against_the_witness_without_other_suspects():
-    plot = evidence(SUSPECT, CARS, LABELS, doubted=[3])
+    plot = evidence(SUSPECT, laid_out(CARS), LABELS, doubted=[3])
     assert plot["dots"]["labels"] == ["b", "c"]
     across = read_off(plot["x"], [*plot["dots"]["x"], plot["at"]])
     assert across == pytest.approx([3500, 4200, 3430], abs=1)
@@ -44,7 +65,7 @@ def test_the_row_and_its_suggestion_are_marked_against_the_witness_without_other
 )
 def test_every_kind_of_witness_stays_inside_the_plot(witness):
     frame = CARS.assign(mm=witness)
-    plot = evidence(replace(SUSPECT, testimony=(frame.at[0, "mm"],)), frame, LABELS)
+    plot = evidence(SUSPECT, laid_out(frame), LABELS)
     json.dumps(plot, allow_nan=False)
     ticks = [share for share, _ in plot["x"]["ticks"]]
     assert ticks and all(0 < share < 1 for share in [*plot["dots"]["x"], plot["at"], *ticks])
@@ -52,8 +73,8 @@ def test_every_kind_of_witness_stays_inside_the_plot(witness):
 
 def test_a_code_stands_beside_the_histogram_of_its_column():
     frame = pd.DataFrame({"kg": [0, 0, 0, 900, 950, 1200]})
-    item = Item(0, "kg", 0.0, question=Question("kg", 0.0, (0, 1, 2), True))
-    plot = evidence(item, frame, LABELS)
+    item = Item(kinds.CODE, tuple(Cell(row, "kg", 0) for row in range(3)))
+    plot = evidence(item, laid_out(frame), LABELS)
     edges = plot["bars"]["edges"]
     assert read_off(plot["x"], [plot["at"], edges[0], edges[-1]]) == pytest.approx(
         [0, 900, 1200], abs=1
@@ -61,8 +82,27 @@ def test_a_code_stands_beside_the_histogram_of_its_column():
     assert plot["marks"][0]["text"] == "3 cells hold 0"
 
 
-def test_the_sentence_names_the_witness_the_range_and_a_rival():
-    assert why(SUSPECT, CARS) == (
-        "In a row like this one, where “mm” is 3430, one expects 690 to 1010. "
-        "It may be “mm” that is wrong instead, so check both."
+def test_a_run_is_marked_in_the_series_of_its_unit(shops):
+    items, layout, labels = shops
+    plot = evidence(items[kinds.RUN], layout, labels)
+    (line,), (wrong, suggested) = plot["lines"], plot["cells"]
+    assert len(line["x"]) == 24 and "Ipswich" in plot["x"]["title"]
+    assert wrong["x"] == suggested["x"] == line["x"][6:12]
+    assert min(wrong["y"]) > 0.8 and max(*suggested["y"], *plot["dots"]["y"]) < 0.1
+
+
+def test_copies_sums_and_spellings_are_shown_as_tables(shops):
+    items, layout, labels = shops
+    asked = [items[kind] for kind in (kinds.COPY, kinds.SUM, kinds.SPELLING)]
+    assert [evidence(item, layout, labels) for item in asked] == [None] * 3
+    copy, total, spelling = (evidence_table(item, layout) for item in asked)
+    assert copy[f"Row {panel.COPY}"].tolist() == copy[f"Row {panel.COPY - 1}"].tolist()
+    assert copy["Column"].tolist() == list(panel.true_panel())
+    parts = total.set_index("Column")[f"Row {panel.BROKEN_SUM}"].astype(int)
+    assert (
+        parts["The parts give"] == parts[["food", "drink", "other"]].sum() == parts["total"] + 900
     )
+    assert spelling[["Value", "Rows"]].to_numpy().tolist() == [
+        ["Brigthon", "1"],
+        ["Brighton", "23"],
+    ]

@@ -3,6 +3,7 @@ import pytest
 import shooting
 from shooting.data.bundled import DATASETS, bundled_table
 from shooting.data.model import ModelSpec
+from shooting.studies.paper.published import PAPER_DATASETS
 from shooting.teaching import puzzle
 from tests.planted import true_table
 
@@ -11,7 +12,7 @@ def bundled(name, number):
     return puzzle.make_puzzle(bundled_table(name).frame, DATASETS[name].preset, number)
 
 
-@pytest.mark.parametrize("name", DATASETS)
+@pytest.mark.parametrize("name", PAPER_DATASETS)
 @pytest.mark.parametrize("number", [1, 2, 3])
 def test_only_the_slips_differ_from_the_real_table_and_each_is_what_it_says(name, number):
     made = bundled(name, number)

@@ -12,7 +12,7 @@ from shooting.dashboard.data import received, uploads
 from shooting.dashboard.data.uploads import Upload
 from shooting.dashboard.keeper import KEPT_SECONDS
 from shooting.dashboard.text import plain
-from shooting.data.describing import reading_sentence
+from shooting.data.describing import earlier_sentence, reading_sentence
 from shooting.data.table import CENSORED_NAMES, DECIMAL_NAMES, SEPARATOR_NAMES, ReadOptions
 from shooting.errors import InputError
 from shooting.wording import named, quoted
@@ -52,6 +52,8 @@ def intake() -> None:
         )
         key = f"_paste {received.count()}"
         paste = st.popover("Paste cells", icon=":material/content_paste:", key=key)
+        if (source := state.source()) is not None:
+            _next_file(source.table.name)
         if state.UPLOAD in state.visit().sources:
             _forgetting(f"_forget {received.count()}")
     with paste, st.form("paste", border=False, clear_on_submit=True, width=460):
@@ -59,6 +61,26 @@ def intake() -> None:
             "Cells copied from a spreadsheet, with their header", height=200, key="_pasted"
         )
         st.form_submit_button("Read the cells", type="primary", on_click=_take_text)
+
+
+def _next_file(name: str) -> None:
+    with st.popover(
+        "Add next file", icon=":material/library_add:", key=f"_next {received.count()}"
+    ):
+        st.markdown(
+            plain(
+                f"Only the new rows are asked about. They are judged with {name}, your decisions "
+                "on it and its rules, and a saved project keeps both files."
+            )
+        )
+        received.uploader("A later file with the same columns", "next", uploads.submit_next)
+
+
+def earlier_files(source: state.Source) -> None:
+    if sentence := earlier_sentence(source.earlier):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info(plain(sentence), icon=":material/history:")
+            st.button(plain(f"Back to {source.earlier[-1].table.name}"), on_click=uploads.go_back)
 
 
 def _forgetting(key: str) -> None:
@@ -202,7 +224,8 @@ def _option(upload: Upload, name: str, value: object, prefix: str = "_read") -> 
             # These change the columns' names.
             changes |= {"as_numbers": (), "as_text": ()}
         try:
-            uploads.submit(upload.name, upload.content, replace(upload.options, **changes))
+            options = replace(upload.options, **changes)
+            uploads.submit(upload.name, upload.content, options, upload.earlier)
         except InputError as error:
             st.toast(plain(str(error)), icon=":material/error:", duration="long")
 

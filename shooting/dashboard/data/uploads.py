@@ -5,15 +5,17 @@ from dataclasses import dataclass, replace
 
 import streamlit as st
 
+from shooting.analysis.screener import validate
 from shooting.dashboard import keeping, settings, state
 from shooting.dashboard.data import received
 from shooting.dashboard.review import files
 from shooting.data import roles
 from shooting.data.bundled import bundled_name
+from shooting.data.checks import Checks
 from shooting.data.decision_files import holds_decisions
 from shooting.data.decisions import Decision, Decisions
 from shooting.data.model import ModelSpec, guess_spec
-from shooting.data.project import is_project, read_project
+from shooting.data.project import Earlier, is_project, read_project
 from shooting.data.reading.reader import table_of
 from shooting.data.table import Reading, ReadOptions, Table
 from shooting.errors import InputError
@@ -22,6 +24,8 @@ from shooting.export.csv_text import to_csv
 from shooting.export.review_tables import decision_log
 from shooting.number_text import in_full
 from shooting.wording import counted
+
+_FEWEST_ROWS_PER_TERM = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +38,8 @@ class Upload:
     spec: ModelSpec | None = None
     problem: str | None = None
     """Why it is not being analysed: it cannot be read, or gives no model yet."""
+    earlier: tuple[Earlier, ...] = ()
+    """The tables that it is checked against."""
 
 
 def shown() -> Upload | None:
@@ -53,7 +59,8 @@ def _in_use() -> Upload | None:
     if (source := _own()) is None or state.data_name() != state.UPLOAD:
         return None
     table = source.table
-    return Upload(table.name, table.content, table.options, table.reading, table, source.spec)
+    file = table.name, table.content, table.options, table.reading
+    return Upload(*file, table, source.spec, earlier=source.earlier)
 
 
 def other_tables() -> list[Table]:
@@ -65,7 +72,8 @@ def other_tables() -> list[Table]:
 
 def forget(others_too: bool = False) -> None:
     own = _own()
-    tables = ([own.table] if own else []) + (other_tables() if others_too else [])
+    tables = [own.table, *(each.table for each in own.earlier)] if own else []
+    tables += other_tables() if others_too else []
     keeping.forget_uploads([table.content for table in tables])
     received.taken()
 
@@ -74,9 +82,31 @@ def dismiss() -> None:
     st.session_state.pop("_refused_upload", None)
 
 
-def submit(name: str, content: bytes, options: ReadOptions | None = None) -> None:
+def submit(
+    name: str, content: bytes, options: ReadOptions | None = None, earlier: tuple[Earlier, ...] = ()
+) -> None:
     """Ask for a file to be read. Callbacks cannot show progress, so `read_submitted` does it."""
-    st.session_state["_submitted"] = Upload(name, content, options or ReadOptions(), Reading())
+    upload = Upload(name, content, options or ReadOptions(), Reading(), earlier=earlier)
+    st.session_state["_submitted"] = upload
+
+
+def submit_next(name: str, content: bytes) -> None:
+    """A later file, to be read like the table in use and checked against it."""
+    source = state.source()
+    assert source is not None
+    submit(name, content, source.table.options, source.project(settings.choices()).history)
+
+
+def go_back() -> None:
+    """To the latest of the tables that the one in use is checked against."""
+    source = state.source()
+    assert source is not None
+    *older, (table, decisions) = source.earlier
+    before = replace(source, table=table, decisions=decisions, earlier=tuple(older))
+    try:
+        _replace(before)
+    except InputError:
+        _replace(replace(before, spec=guess_spec(table, "")))
 
 
 def read_submitted() -> None:
@@ -93,16 +123,19 @@ def read_submitted() -> None:
 def accept(upload: Upload, spec: ModelSpec) -> None:
     """Analyse an upload that was read. Raises InputError, and changes nothing, for a bad model."""
     assert upload.table is not None
-    _replace(upload.table, spec, _decisions_to_keep(upload.table))
+    table, earlier = upload.table, upload.earlier
+    checks = _checks_to_keep(upload)
+    _replace(state.Source(table, spec, _decisions_to_keep(table), checks=checks, earlier=earlier))
 
 
-def _replace(table: Table, spec: ModelSpec, decisions: Decisions) -> None:
-    name = bundled_name(table) or state.UPLOAD
+def _replace(new: state.Source) -> None:
+    name = bundled_name(new.table) or state.UPLOAD
     old = state.visit().sources.get(name)
-    state.use_table(name, table, spec, decisions)
+    state.use_table(name, new)
     dismiss()
     st.session_state.pop("_left_behind", None)
-    kept = set(decisions)
+    # The decisions on an earlier table stay with it.
+    kept = set(new.decisions).union(*(each.decisions for each in new.earlier[-1:]))
     if old is not None and (lost := [d for d in old.decisions if d not in kept]):
         sentence = f"{counted(len(lost), 'decision')} on {old.table.name} did not carry over."
         log = decision_log(old.table, old.spec.label, lost)
@@ -112,15 +145,18 @@ def _replace(table: Table, spec: ModelSpec, decisions: Decisions) -> None:
 def _read(upload: Upload) -> None:
     try:
         if is_project(upload.name, upload.content):
+            if upload.earlier:
+                raise InputError("This is a project; upload it first, and then add the next file.")
             return _open_project(upload.content)
         table = table_of(upload.name, upload.content, upload.options, upload.reading)
         if state.source() is not None and holds_decisions(table.frame):
             return files.apply(upload.name, upload.content)
         upload = replace(upload, table=table)
-        if kept := _model_to_keep(table):
+        validate(table, Checks(), upload.earlier)
+        if kept := _model_to_follow(table) if upload.earlier else _model_to_keep(table):
             with suppress(InputError):
                 return accept(upload, kept)
-        spec = guess_spec(table)
+        spec = guess_spec(table, "" if upload.earlier else None)
         upload = replace(upload, spec=spec)
         accept(upload, spec)
     except InputError as error:
@@ -131,7 +167,8 @@ def _read(upload: Upload) -> None:
 def _open_project(content: bytes) -> None:
     project = read_project(content)
     choices = checked_choices(project.choices)
-    _replace(project.table, project.spec, project.decisions)
+    parts = project.table, project.spec, project.decisions
+    _replace(state.Source(*parts, checks=project.checks, earlier=project.earlier))
     settings.adopt(choices)
 
 
@@ -142,6 +179,28 @@ def _model_to_keep(table: Table) -> ModelSpec | None:
         return None
     untouched = source.spec.guessed and source.spec == guess_spec(source.table)
     return None if untouched else source.spec
+
+
+def _model_to_follow(table: Table) -> ModelSpec | None:
+    """A few new rows can be checked, but not fitted."""
+    source = state.source()
+    if source is None or len(table.frame) < _FEWEST_ROWS_PER_TERM * len(source.spec.terms):
+        return None
+    return source.spec
+
+
+def _checks_to_keep(upload: Upload) -> Checks:
+    """Those of the table that it follows or, if they still fit, of one with the same columns."""
+    assert upload.table is not None
+    source = state.source() if upload.earlier else _own()
+    if source is None or not (
+        upload.earlier or list(source.table.frame) == list(upload.table.frame)
+    ):
+        return Checks()
+    with suppress(InputError):
+        validate(upload.table, source.checks, upload.earlier)
+        return source.checks
+    return Checks()
 
 
 def _decisions_to_keep(table: Table) -> Decisions:

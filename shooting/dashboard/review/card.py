@@ -1,4 +1,4 @@
-"""One suspect: whose it is, why it is doubted, and what its error costs."""
+"""One question: whose cells it concerns, why they are doubted, and the picture that shows it."""
 
 from collections.abc import Callable, Iterable
 from numbers import Real
@@ -8,21 +8,24 @@ import pandas as pd
 import streamlit as st
 
 from shooting.analysis import explanations
-from shooting.analysis.queue import Item
+from shooting.analysis.items import Item
 from shooting.dashboard import components
 from shooting.dashboard.text import plain
+from shooting.dashboard.views import tables
 from shooting.figures.evidence import evidence
+from shooting.figures.evidence_tables import evidence_table
 from shooting.number_text import in_full
-from shooting.wording import rows_named
+from shooting.screening.layout.layout import Layout
 
 
 def whose(item: Item, frame: pd.DataFrame, identifying: list[str]) -> str:
-    """Markdown for the row's number and its identifying columns."""
-    if item.question is not None:
-        return plain(rows_named(item.rows).capitalize())
-    cells = ((name, _as_name(frame.at[item.row, name])) for name in identifying)
-    facts = [f"{plain(name)} **{plain(text)}**" for name, text in cells if text]
-    return " · ".join([f"Row **{item.row}**", *facts])
+    """Markdown for the rows' numbers, and for the identifying cells that they share."""
+    first, last = ([_as_name(frame.at[item.rows[at], n]) for n in identifying] for at in (0, -1))
+    shared = len(item.rows) == 1 or (len(item.rows) == 2 and not item.parts)
+    cells = zip(identifying, first, last, strict=True) if shared else ()
+    facts = [f"{plain(name)} **{plain(text)}**" for name, text, same in cells if text == same != ""]
+    rows = f"Row **{item.rows[0]}**" if len(item.rows) == 1 else plain(explanations.where(item))
+    return " · ".join([rows, *facts])
 
 
 def _as_name(cell: Any) -> str:
@@ -34,28 +37,28 @@ def _as_name(cell: Any) -> str:
 
 def show(
     item: Item,
-    frame: pd.DataFrame,
+    layout: Layout,
     labels: pd.Series,
     others: Iterable[Item],
     above: Callable[[], None],
     below: Callable[[], None] = lambda: None,
 ) -> None:
-    """The sentences beside the plot. `others` are the suspects, to leave out of its background."""
+    """The sentences beside the picture, whose background leaves out the `others`' cells."""
     words, picture = st.columns([11, 9], gap="medium")
     with words:
         above()
-        sentences = [explanations.why(item, frame)]
-        if item.question is None:
-            sentences.append(explanations.cause_sentence(item))
+        sentences = [explanations.why(item), explanations.suggestion_sentence(item)]
         with st.container(key="review_why", gap="xsmall"):
             st.markdown("  \n".join(map(plain, sentences)))
             st.caption(plain(explanations.shift_sentence(item) or ""))
         below()
-    shown = {item.column, *item.witnesses[:1]}
-    doubted = [row for other in others if other.column in shown for row in other.rows]
+    shown = {item.columns[0], *item.witnesses[:1]}
+    concerned = (other for other in others if not shown.isdisjoint(other.columns))
+    doubted = [cell.row for other in concerned for cell in other.cells if cell.column in shown]
     with picture:
-        components.draw(
-            evidence(item, frame, labels, doubted),
-            "evidence",
-            "The suspect against its strongest witness",
-        )
+        if plot := evidence(item, layout, labels, doubted):
+            components.draw(plot, "evidence", "The suspect against the other rows")
+        else:
+            table = evidence_table(item, layout)
+            numbers = [name for name in table if name not in ("Column", "")]
+            tables.show(table, "The cells in question", numbers=numbers)

@@ -1,22 +1,28 @@
 """Making and undoing decisions, for every page that offers them."""
 
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
+import pandas as pd
 import streamlit as st
 
-from shooting.analysis.queue import Item
+from shooting.analysis.items import Cell
 from shooting.dashboard import state
 from shooting.dashboard.text import plain
 from shooting.data.decision_files import ACCEPT
-from shooting.data.decisions import CORRECT, KEEP, Decision, far_outside, parse_decision
+from shooting.data.decisions import (
+    CORRECT,
+    KEEP,
+    Decision,
+    correction,
+    far_outside,
+    parse_decision,
+    written,
+)
 from shooting.data.table import Table
 from shooting.errors import InputError
 from shooting.number_text import in_full
-from shooting.wording import counted
-
-Target = tuple[Item, int]
-"""A suspect, and the row of it that is meant."""
 
 
 @dataclass(frozen=True)
@@ -27,61 +33,64 @@ class _Pending:
 
 
 def decide(
-    targets: Sequence[Target],
+    cells: Sequence[Cell],
     action: str,
     typed: str,
     note: str,
     then: Callable[[], None],
     doubted: Collection[int] = (),
 ) -> None:
-    """For callbacks. `then` runs once the decisions are made, which may need a confirmation.
-
-    The `doubted` rows do not count as the column's range.
+    """For callbacks, within `refusals`. `then` runs once the decisions are made, which may need
+    a confirmation. The `doubted` rows do not count as the column's range.
     """
     source = state.source()
     assert source is not None
-    try:
-        made = tuple(_decisions(targets, action, typed, note.strip(), source))
-        source.with_decisions(source.decisions + made)
-    except InputError as error:
-        st.session_state["_decision_problem"] = str(error)
-        return
-    rows = [*doubted, *(row for _, row in targets)]
+    if action == CORRECT and not typed.strip():
+        raise InputError("Type the right value first.")
+    meant = (cell for cell in cells if cell.action or action != ACCEPT)
+    made = tuple(
+        _decision(source.table, cell, action, typed.strip(), note.strip()) for cell in meant
+    )
+    if not made:
+        raise InputError("There is no suggestion for this cell; type its value or mark it missing.")
+    rows = [*doubted, *(cell.row for cell in cells)]
     each_column = {decision.column: decision for decision in made if action == CORRECT}
     doubts = (far_outside(source.decided_table, d, rows) for d in each_column.values())
     if doubt := next(filter(None, doubts), None):
+        source.with_decisions(source.decisions + made)
         question = f"{doubt} Use it all the same?"
         st.session_state["_pending_decision"] = _Pending(made, question, then)
     else:
         _make(made, then)
 
 
-def _decisions(
-    targets: Sequence[Target], action: str, typed: str, note: str, source: state.Source
-) -> list[Decision]:
-    if action == CORRECT and not typed.strip():
-        raise InputError("Type the right value first.")
-    if action != ACCEPT:
-        return [_decision(source.table, *target, action, typed, note) for target in targets]
-    suggested = [item.suggested(row, note) for item, row in targets]
-    if lacking := suggested.count(None):
-        raise InputError(
-            f"There is no suggestion for {counted(lacking, 'cell')} of these; select the others."
-        )
-    return list(filter(None, suggested))
+@contextmanager
+def refusals() -> Iterator[None]:
+    """Keep an InputError's sentence for `feedback`."""
+    try:
+        yield
+    except InputError as error:
+        st.session_state["_decision_problem"] = str(error)
 
 
-def _decision(table: Table, item: Item, row: int, action: str, typed: str, note: str) -> Decision:
-    if action == KEEP and in_full(item.observed) != in_full(table.frame.at[row, item.column]):
+def _decision(table: Table, cell: Cell, action: str, typed: str, note: str) -> Decision:
+    row, column = cell.row, cell.column
+    if action == ACCEPT:
+        return parse_decision(table, row, column, str(cell.action), cell.value, note)
+    if action == KEEP and in_full(cell.observed) != in_full(written(table, row, column)):
         # What is kept is the value on screen, which an earlier decision put there.
-        return parse_decision(table, row, item.column, CORRECT, item.observed, note)
-    return parse_decision(table, row, item.column, action, typed, note)
+        return replace(
+            correction(table, row, column, None if pd.isna(cell.observed) else cell.observed),
+            note=note,
+        )
+    return parse_decision(table, row, column, action, typed, note)
 
 
 def _make(decisions: tuple[Decision, ...], then: Callable[[], None]) -> None:
-    # Deciding on one cell of an excluded row brings the row back.
-    returns = (decisions[0].row, None) if len(decisions) == 1 else None
-    earlier = tuple(decision for decision in state.decisions() if decision.place != returns)
+    # Deciding anew on nothing but excluded rows brings them back.
+    rows, earlier = {(decision.row, None) for decision in decisions}, state.decisions()
+    if rows <= {decision.place for decision in earlier}:
+        earlier = tuple(decision for decision in earlier if decision.place not in rows)
     state.use_decisions(earlier + decisions)
     then()
 

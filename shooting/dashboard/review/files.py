@@ -34,7 +34,7 @@ def show(source: Source) -> None:
         button(BY_KEY["project"], icon=":material/save:")
         handing_over = f"_hand_over {received.count()}"
         with st.popover("Hand over", icon=":material/forward_to_inbox:", key=handing_over):
-            st.markdown("Send the suspects to someone who knows the data. They need no app.")
+            st.markdown("Send the questions to someone who knows the data. They need no app.")
             button(BY_KEY["review"], icon=":material/download:")
             button(BY_KEY["suspects"], icon=":material/download:")
             received.uploader("Apply a filled-in workbook or a decisions file", "answers", apply)

@@ -1,4 +1,4 @@
-"""The buttons and fields that decide a suspect, or a selection of them."""
+"""The buttons and fields that decide a question, or a selection of cells."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -6,31 +6,42 @@ from functools import partial
 import streamlit as st
 
 from shooting.analysis import explanations
+from shooting.analysis.items import Cell, Item
 from shooting.dashboard.review import deciding, position
-from shooting.dashboard.review.deciding import Target
 from shooting.dashboard.text import plain
 from shooting.data.decision_files import ACCEPT
 from shooting.data.decisions import CORRECT, EXCLUDE, KEEP, MISSING
+from shooting.errors import InputError
 from shooting.number_text import in_full
-from shooting.screening.findings.causes import CODE
 from shooting.wording import quoted
 
+_MOST_CHOICES = 40
 
-def show(targets: Sequence[Target], then: Callable[[], None], alike: Sequence[Target] = ()) -> None:
-    """`alike` are all cells of the column with the same value, which one action may cover."""
+
+def show(
+    cells: Sequence[Cell],
+    then: Callable[[], None],
+    item: Item | None = None,
+    alike: Sequence[Cell] = (),
+) -> None:
+    """`cells` are of the `item`, or ticked. `alike` are all that hold the same code."""
     # New keys empty the fields after a decision, and leave them after a refusal.
-    turn = st.session_state.get("_review_turn", 0), targets[:1] and targets[0][0].key
-    keys = {name: f"_review_{name} {turn}" for name in ("value", "note", "alike")}
+    turn = st.session_state.get("_review_turn", 0), item and item.key, len(cells) * bool(item)
+    keys = {name: f"_review_{name} {turn}" for name in ("value", "note", "alike", "cell")}
 
     def done() -> None:
         st.session_state["_review_turn"] = turn[0] + 1
         then()
 
     def decide(action: str) -> None:
-        typed, note, widened = (st.session_state.get(key, "") for key in keys.values())
-        columns = {item.column for item, _ in targets}
-        doubted = [row for i in position.items() if i.column in columns for row in i.rows]
-        deciding.decide(alike if widened else targets, action, typed, note, done, doubted)
+        typed, note, widened, chosen = (st.session_state.get(key) for key in keys.values())
+        meant = [cells[chosen]] if chosen is not None else alike if widened else cells
+        columns = {cell.column for cell in meant}
+        doubted = [c.row for i in position.items() for c in i.cells if c.column in columns]
+        with deciding.refusals():
+            if item is not None and chosen is None:
+                _check_all_are_meant(item, cells, action)
+            deciding.decide(meant, action, typed or "", note or "", done, doubted)
 
     def button(label: str, action: str, shortcut: str | None, enabled: bool = True) -> None:
         st.form_submit_button(
@@ -38,29 +49,64 @@ def show(targets: Sequence[Target], then: Callable[[], None], alike: Sequence[Ta
             key=f"_review_{action}",
             type="primary" if action == ACCEPT else "secondary",
             shortcut=shortcut,
-            disabled=not (targets and enabled),
+            disabled=not (cells and enabled),
             on_click=partial(decide, action),
         )
 
-    suggestions = {explanations.suggestion_text(item) for item, _ in targets}
-    many = f" {len(targets):,}" if len(targets) > 1 else ""
+    remedy = explanations.remedy(cells, item.kind if item else "")
+    blamed, of_cells = item is None or item.blamed, item is None or not item.is_copy
+    many = f" {len(cells):,}" if len(cells) > 1 and blamed else ""
+    several_rows = blamed and len({cell.row for cell in cells}) > 1
     with st.form("decision", border=False):
         with st.container(horizontal=True, key="review_fields"):
             with st.container(key="review_value", width=150):
                 _field("Right value", "V", keys["value"])
-            button("Correct", CORRECT, None)
+            button("Correct", CORRECT, None, of_cells)
             with st.container(key="review_note"):
                 _field("Note", "N", keys["note"])
         with st.container(horizontal=True, key="review_actions"):
-            button(_accepting(targets, suggestions), ACCEPT, "A", suggestions != {""})
+            button(plain(f"Accept{':' * _is_phrase(remedy)} {remedy}"), ACCEPT, "A", bool(remedy))
             button(f"Keep{many}", KEEP, "K")
-            button(f"Mark{many} missing", MISSING, "M")
-            button("Exclude rows" if many else "Exclude row", EXCLUDE, "X")
-        if len(alike) > len(targets):
-            item = targets[0][0]
-            cells = f"all {len(alike):,} cells with {in_full(item.observed)}"
-            st.checkbox(plain(f"Apply to {cells} in {quoted(item.column)}"), key=keys["alike"])
+            button(f"Mark{many} missing", MISSING, "M", of_cells)
+            button("Exclude rows" if several_rows else "Exclude row", EXCLUDE, "X")
+        if item is not None and not item.parts and 1 < len(cells) <= _MOST_CHOICES:
+            _choice(cells, keys["cell"], "All these cells" if blamed else "Choose the wrong cell")
+        if len(alike) > len(cells):
+            same = f"all {len(alike):,} cells with {in_full(cells[0].observed)}"
+            st.checkbox(plain(f"Apply to {same} in {quoted(cells[0].column)}"), key=keys["alike"])
     deciding.feedback()
+
+
+def _is_phrase(remedy: str) -> bool:
+    return remedy.startswith(("change ", "convert ", "drop ", "move ", "swap "))
+
+
+def _check_all_are_meant(item: Item, cells: Sequence[Cell], action: str) -> None:
+    """One value fits only cells that are alike, and a broken rule does not make all cells wrong."""
+    is_unclear = {
+        CORRECT: len({(cell.column, str(cell.observed)) for cell in cells}) > 1
+        or (not item.blamed and len(cells) > 1),
+        MISSING: not item.blamed and len(cells) > 1,
+        EXCLUDE: not item.blamed and len({cell.row for cell in cells}) > 1,
+    }
+    if is_unclear.get(action):
+        where = "under the buttons" if len(cells) <= _MOST_CHOICES else "in the List"
+        raise InputError(
+            "Open these one by one first." if item.parts else f"Choose a cell {where}."
+        )
+
+
+def _choice(cells: Sequence[Cell], key: str, placeholder: str) -> None:
+    names = [f"Row {c.row}: {quoted(c.column)} is {in_full(c.observed)}" for c in cells]
+    st.selectbox(
+        "Cell to decide on",
+        range(len(cells)),
+        index=None,
+        format_func=names.__getitem__,
+        placeholder=placeholder,
+        key=key,
+        label_visibility="collapsed",
+    )
 
 
 def _field(label: str, shortcut: str, key: str) -> None:
@@ -71,11 +117,3 @@ def _field(label: str, shortcut: str, key: str) -> None:
         label_visibility="collapsed",
         autocomplete="off",
     )
-
-
-def _accepting(targets: Sequence[Target], suggestions: set[str]) -> str:
-    if len(suggestions) != 1 or suggestions == {""}:
-        return "Accept"
-    if targets[0][0].cause == CODE:
-        return "Accept as missing"
-    return plain(f"Accept {next(iter(suggestions))}")

@@ -1,11 +1,11 @@
-"""All suspects as a table to select from, and the log of decisions."""
+"""All cells in question as a table to select from, and the log of decisions."""
 
 import pandas as pd
 import streamlit as st
 
 from shooting.analysis import explanations
+from shooting.analysis.items import Cell, Item
 from shooting.analysis.map_rows import rows_matching
-from shooting.analysis.queue import Item
 from shooting.analysis.verdicts import likelihood
 from shooting.dashboard import state
 from shooting.dashboard.review import deciding, form, position
@@ -15,7 +15,7 @@ from shooting.export.review_tables import decision_log
 from shooting.number_text import in_full
 
 VIEW_KEY = "review_view"
-VIEWS = ["One by one", "List", "Log"]
+VIEWS = ["One by one", "List", "Log", "Checked"]
 
 _LINES_IN_VIEW = 9
 _LINE_HEIGHT = 30
@@ -34,17 +34,18 @@ def suspects(source: Source) -> None:
         ).strip()
         only_open = st.toggle("Undecided only", key="_review_open")
     targets = [
-        (item, row)
+        (item, part, cell)
         for item in position.items()
-        for row in (item.open_rows(made) if only_open else item.rows)
+        for part in item.findings
+        for cell in (part.open_cells(made) if only_open else part.cells)
     ]
     if search:
         rows = set(rows_matching(search, labels, source.table.frame))
-        targets = [
-            (i, row) for i, row in targets if row in rows or search.lower() in i.column.lower()
-        ]
-    lines = [_line(item, row, item.decision(row, made)) for item, row in targets]
-    table = pd.DataFrame(lines, columns=list(_line(Item(0, "", 0.0), 0, None)))
+        words = search.lower()
+        targets = [t for t in targets if t[2].row in rows or words in t[2].column.lower()]
+    lines = [_line(part, cell, cell.decision(made)) for _, part, cell in targets]
+    blank = Cell(0, "", 0.0)
+    table = pd.DataFrame(lines, columns=list(_line(Item("", (blank,)), blank, None)))
     if source.spec.label is not None:
         table.insert(2, "Label", labels.loc[table["Row"]].to_numpy())
     # A selection is a list of positions, so it must end whenever the lines change.
@@ -52,7 +53,10 @@ def suspects(source: Source) -> None:
     opening = f"_review_show {shown}"
 
     def open_line() -> None:
-        position.show(targets[st.session_state[opening].row][0])
+        item, part, _ = targets[st.session_state[opening].row]
+        if item.parts:
+            position.open_group(item)
+        position.show(part)
         st.session_state[VIEW_KEY] = VIEWS[0]
 
     config = {
@@ -66,20 +70,20 @@ def suspects(source: Source) -> None:
     st.caption(
         "Tick the cells that one action should cover; the top box ticks all that are listed."
     )
-    form.show([targets[at] for at in chosen], position.restart)
+    form.show([targets[at][2] for at in chosen], position.restart)
 
 
-def _line(item: Item, row: int, decision: Decision | None) -> dict[str, object]:
+def _line(item: Item, cell: Cell, decision: Decision | None) -> dict[str, object]:
     return {
         "open": "Open",
-        "Row": row,
-        "Column": item.column,
-        "Value": in_full(item.observed),
-        "Plausible": explanations.range_text(item),
+        "Row": cell.row,
+        "Column": cell.column,
+        "Value": in_full(cell.observed),
+        "Plausible": explanations.range_text(item) if cell is item.cells[0] else "",
         "Decision": "" if decision is None else outcome(decision),
-        "Wrong": "a code?" if item.question else likelihood(item.probability),
-        "Likely cause": item.cause or "",
-        "Suggestion": explanations.suggestion_text(item),
+        "Wrong": likelihood(item.probability) if item.blamed else "one of these",
+        "Finding": item.kind,
+        "Suggestion": explanations.suggestion_text(cell),
         "Effect": item.shift,
     }
 

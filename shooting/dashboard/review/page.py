@@ -7,14 +7,17 @@ from pathlib import Path
 import streamlit as st
 
 from shooting.analysis import explanations
-from shooting.analysis.queue import Item
+from shooting.analysis.items import Cell, Item
 from shooting.dashboard import state, url, widgets
 from shooting.dashboard.review import card, deciding, form, lists, position
-from shooting.dashboard.review.deciding import Target
 from shooting.dashboard.state import Source
 from shooting.dashboard.text import plain
-from shooting.data.decisions import edits
+from shooting.dashboard.views import tables
+from shooting.data.decisions import MISSING, edits
+from shooting.screening.findings.finding import CODE, VALUE
 from shooting.wording import counted
+
+_COLUMNS_IN_VIEW = 6
 
 
 @cache
@@ -41,9 +44,12 @@ def queue() -> None:
     if position.place() is None and done < len(items):
         position.restart()
     view = _toolbar(source, done, len(items))
-    at = position.place()
+    at, review = position.place(), position.review()
+    widgets.caution(review.notices)
     if view == "Log":
         lists.log(source)
+    elif view == "Checked":
+        tables.checked(review.coverage)
     elif view == "List" and items:
         lists.suspects(source)
     elif at is None:
@@ -51,9 +57,7 @@ def queue() -> None:
     else:
         item = items[at]
         above, below = partial(_title, item, at, source), partial(_form, item, source)
-        # A question speaks of cells that its answer may have emptied.
-        table = source.table if item.question else source.decided_table
-        card.show(item, table.frame, source.labels, items, above, below)
+        card.show(item, review.layout, source.labels, items, above, below)
     # After a press, keys.js takes no other until this number changes.
     with st.container(key="unseen_drawing"):
         st.html(f"<span data-review-drawing='{time.monotonic_ns()}'></span>")
@@ -63,7 +67,7 @@ def _toolbar(source: Source, done: int, count: int) -> str:
     review = position.review()
     with st.container(horizontal=True, vertical_alignment="center", key="review_progress"):
         with st.container(width="content"):
-            widgets.lead(f"{done:,} of {count:,} decided" if count else "No cell is suspect")
+            widgets.lead(f"{done:,} of {count:,} decided" if count else "No cell is in question")
         st.caption(explanations.queue_contents(review.items), width="content")
         st.progress(done / count if count else 1.0)
         widgets.notes([*source.table.warnings, *review.warnings])
@@ -75,9 +79,9 @@ def _toolbar(source: Source, done: int, count: int) -> str:
         st.button(
             "Check again",
             icon=":material/refresh:",
-            disabled=review.checked == source.decisions,
+            disabled=review.checked == source.screened,
             on_click=position.check_again,
-            help="Judge the table anew with your decisions. Suspects that they clear leave the "
+            help="Judge the table anew with your decisions. Questions that they clear leave the "
             "queue, and new ones join its end.",
         )
     return view
@@ -100,11 +104,14 @@ def _title(item: Item, at: int, source: Source) -> None:
             "Whole row",
             type="tertiary",
             icon=":material/search:",
-            disabled=item.question is not None or item.row not in source.decided_table.frame.index,
+            disabled=item.rows[0] not in source.decided_table.frame.index,
             on_click=widgets.open_row,
-            args=(item.row, next(t.name for t in source.spec.terms if t.column == item.column)),
+            args=item.cells[0][:2],
         )
-        st.caption(f"Suspect {at + 1:,}", text_alignment="right")
+        if item.parts:
+            opening = partial(position.open_group, item)
+            st.button("Open one by one", type="tertiary", shortcut="O", on_click=opening)
+        st.caption(f"Question {at + 1:,}", text_alignment="right")
     with st.container(gap="xsmall", key="review_title"):
         st.markdown(card.whose(item, source.table.frame, position.review().identifying))
         st.markdown(f"#### {plain(explanations.headline(item))}{_badge(item)}", anchors=False)
@@ -112,38 +119,43 @@ def _title(item: Item, at: int, source: Source) -> None:
 
 def _badge(item: Item) -> str:
     made = position.made()
-    found = [item.decision(row, made) for row in item.rows]
-    outcomes = {lists.outcome(decision) for decision in found if decision}
+    outcomes = {lists.outcome(d) for cell in item.cells if (d := cell.decision(made))}
     if not outcomes:
         return ""
-    if not all(found):
-        return f" :orange-badge[{found.count(None):,} undecided]"
+    if undecided := sum(1 for _ in item.open_cells(made)):
+        return f" :orange-badge[{undecided:,} undecided]"
     return f" :green-badge[{plain(outcomes.pop()) if len(outcomes) == 1 else 'decided'}]"
 
 
 def _form(item: Item, source: Source) -> None:
-    made = position.made()
-    checked = set(position.review().checked)
-    mended = (d for d in edits(source.decisions) if d.row == item.row and d not in checked)
-    stale = item.question is None and any(decision.column != item.column for decision in mended)
+    made, first = position.made(), item.cells[0]
+    cells = list(item.open_cells(made)) or list(item.cells)
+    in_row = [d for d in source.decisions if d.row == first.row and d.column not in item.columns]
+    mended = [d for d in edits(in_row) if d not in position.review().checked.decisions]
+    stale = bool(mended) and len(item.rows) == 1
     widgets.caution(
         ["You changed another cell of this row; Check again may clear this one."] * stale
     )
-    targets = [(item, row) for row in item.open_rows(made) or item.rows]
-    column = source.table.frame[item.column]
-    same = column.index[(column == item.observed).fillna(False)].tolist()
-    alike: list[Target] = [(item, r) for r in same if r == item.row or not item.decision(r, made)]
-    form.show(targets, position.advance, [] if item.question else alike)
+    alike: list[Cell] = []
+    if item.kind in (CODE, VALUE) and first.action == MISSING and not item.parts:
+        column = source.decided_table.frame[first.column]
+        same = column.index[(column == first.observed).fillna(False)].difference(item.rows)
+        others = (first._replace(row=row) for row in same.tolist())
+        alike = [*cells, *(cell for cell in others if not cell.decision(made))]
+    form.show(cells, position.advance, item, alike)
 
 
 def _finished(source: Source, count: int) -> None:
-    if not count:
-        rows = counted(len(source.table.frame), "row")
-        st.success(f"Every cell that was checked fits the rest of its row, in all {rows}.")
-    elif position.review().checked != source.decisions:
+    """No all-clear goes without what was checked."""
+    review = position.review()
+    if review.checked != source.screened:
         st.success(
-            "Every suspect is decided. **Check again** to see whether the errors hid others, then "
+            "Every question is decided. **Check again** to see whether the errors hid others, then "
             "download the corrected file below."
         )
-    else:
-        st.success("Every suspect is decided, and no other turned up. The files are below.")
+    elif count:
+        st.success("Every question is decided, and no other turned up. The files are below.")
+    elif not review.notices:
+        rows = counted(len(source.table.frame), "row")
+        st.success(f"Nothing was found in these {rows}, as far as they could be checked.")
+    tables.checked(review.coverage, lines=_COLUMNS_IN_VIEW)

@@ -5,46 +5,62 @@ from dataclasses import replace
 import streamlit as st
 
 from shooting.analysis import explanations, queue
-from shooting.analysis.queue import Item, Places
-from shooting.dashboard import results, state
+from shooting.analysis.items import Item, Places, by_place
+from shooting.dashboard import results, screening, state
 from shooting.dashboard.state import Review, Source
 from shooting.data import roles
 from shooting.data.decisions import Decisions
+from shooting.screening.cells import inquiry_of
 
 SORTS = ["Surest first", "Largest effect"]
 SORT_KEY = "review_sort"
 EFFECT = "How far a least-squares slope moves if the cell is put right, in standard errors."
+
+_MOST_IDENTIFYING = 4
 
 
 def prepare(source: Source) -> None:
     """Make the queue, or renew it if the visitor asks or the other pages have moved on."""
     reviews, name = state.visit().reviews, state.data_name()
     review, asked = reviews.get(name), st.session_state.pop("_check_again", False)
-    if review is None or review.spec != source.spec:
+    if review is None or review.checked.checks != source.checks:
         # From the undecided table, so that what was decided earlier counts as progress.
-        label, frame = source.spec.label, source.table.frame
-        review = Review(source.spec, roles.identifying_columns(frame, label))
-        review, asked = _renewed(review, source.original), True
-    if review.checked != source.decisions and (asked or results.are_at_hand(source)):
-        before, review = review.items, _renewed(review, source)
+        review, asked = _checked(source.original, None), True
+    is_due = review.checked != source.screened and (asked or screening.is_at_hand(source))
+    # Another model changes no question, only what each costs.
+    if is_due or review.spec != source.spec:
+        before, review = review.items, _checked(source, review)
         if change := explanations.renewal_sentence(before, review.items):
             st.toast(change, duration="long")
     reviews[name] = review
     if asked or (review.current is not None and place() is None):
-        _go_to(queue.next_open(items(), -1, made()))
+        restart()
 
 
-def _renewed(review: Review, source: Source) -> Review:
-    screening = results.screening(source)
-    fresh = queue.queue_of(screening)
-    return replace(
-        review,
-        items=queue.renewed(review.items, fresh, queue.by_place(source.decisions)),
-        checked=source.decisions,
-        # The first warnings ask about codes, as the queue does.
-        warnings=tuple(screening.cells.warnings[len(screening.cells.codes) :]),
-        advice=() if screening.fit is None else screening.fit.advice,
+def _checked(source: Source, old: Review | None) -> Review:
+    found = results.without_fits(source)
+    layout, frame = inquiry_of(found.screening.cells).layout, source.table.frame
+    keys = [str(name) for name in (*layout.panel.unit, *layout.panel.time) if name in frame]
+    naming = dict.fromkeys([*keys, *roles.identifying_columns(frame, source.spec.label)])
+    return Review(
+        source.screened,
+        source.spec,
+        layout,
+        found.screening.checked,
+        list(naming)[:_MOST_IDENTIFYING],
+        queue.renewed(old.items if old else (), found.queue, by_place(source.decisions)),
+        found.screening.notices,
+        found.screening.warnings,
+        old.current if old else None,
     )
+
+
+def open_group(group: Item) -> None:
+    """Put its findings in its place, and show the first that is undecided."""
+    opened = replace(review(), items=queue.opened(review().items, group))
+    state.visit().reviews[state.data_name()] = opened
+    decisions = made()
+    show(next((part for part in group.parts if not part.is_decided(decisions)), group.parts[0]))
 
 
 def check_again() -> None:
@@ -56,7 +72,7 @@ def review() -> Review:
 
 
 def made() -> Places:
-    return queue.by_place(state.decisions())
+    return by_place(state.decisions())
 
 
 def items() -> tuple[Item, ...]:
@@ -83,8 +99,9 @@ def restart() -> None:
 
 
 def advance() -> None:
+    """A question that still has undecided cells stays on screen."""
     at = place()
-    _go_to(queue.next_open(items(), -1 if at is None else at, made()))
+    _go_to(queue.next_open(items(), -1 if at is None else at - 1, made()))
 
 
 def step(by: int) -> None:
@@ -94,7 +111,7 @@ def step(by: int) -> None:
 
 def return_to(changed: Decisions) -> None:
     """Show the first item that one of these decisions concerns."""
-    places = queue.by_place(changed)
-    concerned = (item for item in items() if any(item.decision(row, places) for row in item.rows))
+    places = by_place(changed)
+    concerned = (item for item in items() if any(cell.decision(places) for cell in item.cells))
     if (item := next(concerned, None)) is not None:
         show(item)

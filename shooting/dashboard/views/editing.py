@@ -1,12 +1,12 @@
 """The Observation page's controls: choose a row, step through flagged ones, decide on a cell."""
 
-import math
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from shooting.analysis.queue import Item
+from shooting.analysis.explanations import suggestion_text
+from shooting.analysis.items import Cell, Item
 from shooting.dashboard import state
 from shooting.dashboard.results import Results
 from shooting.dashboard.review import deciding
@@ -14,7 +14,7 @@ from shooting.dashboard.state import Source
 from shooting.dashboard.text import plain
 from shooting.data import roles
 from shooting.data.decision_files import ACCEPT
-from shooting.data.decisions import CORRECT, EXCLUDE, KEEP, MISSING, describe
+from shooting.data.decisions import CORRECT, EXCLUDE, KEEP, MISSING, describe, edits, written
 from shooting.number_text import in_full
 from shooting.wording import quoted
 
@@ -64,7 +64,7 @@ def row_picker(row: int, names: pd.Series, to_review: pd.Index) -> None:
                 args=(to_review[target] if exists else row,),
             )
         rank = f"Number {place + 1:,} of" if place >= 0 else "Not among the"
-        st.caption(f"{rank} {len(to_review):,} rows that any method flags, worst first.")
+        st.caption(f"{rank} {len(to_review):,} rows with a flag or a finding, worst first.")
 
 
 def row_names(found: Results) -> pd.Series:
@@ -83,17 +83,27 @@ def _select_nearest(rows: pd.Index) -> None:
     state.select(int(rows[rows.get_indexer([st.session_state["_row_number"]], "nearest")[0]]))
 
 
+def cell_choices(source: Source) -> dict[str, str]:
+    """The model's terms and then all other columns, each with its column of the table."""
+    terms = {each.name: each.column for each in source.spec.terms if source.spec.response}
+    return terms | {name: name for name in source.table.frame if name not in terms.values()}
+
+
 def decision_form(source: Source, row: int, term: str, suspect: Item | None) -> None:
     """Values are typed in the table's own units, before any transform of the model."""
-    columns = {each.name: each.column for each in source.spec.terms}
-    now = source.decided_table.frame.at[row, columns[term]]
-    item = suspect or Item(row, columns[term], now)
+    columns = cell_choices(source)
+    column = columns[term]
+    now = source.decided_table.frame.at[row, column]
+    if not any(decision.place == (row, column) for decision in edits(source.decisions)):
+        now = written(source.table, row, column)
+    cell = suspect.cells[0] if suspect else Cell(row, column, now)
     st.session_state["_cell"] = term
 
     def decide(action: str) -> None:
         state.select(row, term)
         typed, note = st.session_state["_typed"], st.session_state["_note"]
-        deciding.decide([(item, row)], action, typed, note, then=lambda: None)
+        with deciding.refusals():
+            deciding.decide([cell], action, typed, note, then=lambda: None)
 
     def button(label: str, action: str, **look: Any) -> None:
         st.form_submit_button(label, on_click=decide, args=(action,), **look)
@@ -112,14 +122,14 @@ def decision_form(source: Source, row: int, term: str, suspect: Item | None) -> 
         st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"),
     ):
         st.text_input(
-            plain(f"Corrected value of {quoted(item.column)}"),
+            plain(f"Corrected value of {quoted(column)}"),
             placeholder=f"now {in_full(now)}",
             key="_typed",
             width=220,
         )
-        button("Refit", CORRECT, type="primary")
-        if not math.isnan(item.suggestion):
-            button(plain(f"Accept {in_full(item.suggestion)}"), ACCEPT)
+        button("Refit" if source.spec.response else "Correct", CORRECT, type="primary")
+        if cell.action == CORRECT:
+            button(plain(f"Accept {suggestion_text(cell)}"), ACCEPT)
         button("Keep", KEEP, disabled=bool(pd.isna(now)))
         button("Mark missing", MISSING, disabled=bool(pd.isna(now)))
         button("Exclude row", EXCLUDE)

@@ -1,6 +1,6 @@
 """The Cell map page's controls, and the panels that they ask for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import streamlit as st
 
@@ -30,9 +30,12 @@ class MapView:
 
 def controls(found: Results) -> MapView:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        view = switch("View", ["Methods", "Order stability"], "map_view", HELP["order stability"])
+        view, weights, methods = "Methods", "w", list[str]()
+        if found.fits:
+            view = switch("View", [view, "Order stability"], "map_view", HELP["order stability"])
         sort = switch("Sort", ["Worst first", "File order"], "map_sort", HELP["outlyingness"])
-        weights = switch("Weights", ["w", "ω"], "map_weights", HELP["weights"])
+        if found.fits:
+            weights = switch("Weights", ["w", "ω"], "map_weights", HELP["weights"])
         size = switch("Rows", list(_PAGE_SIZES), "map_rows")
         search = st.text_input(
             "Search",
@@ -53,14 +56,15 @@ def controls(found: Results) -> MapView:
                 disabled=view != "Methods",
                 **bound("map_threshold"),
             )
-            labels = {verdict.fit.method: verdict.fit.label for verdict in found.verdicts}
-            methods = st.multiselect(
-                "Panels",
-                list(labels),
-                format_func=labels.__getitem__,
-                placeholder="Automatic",
-                **bound("map_panels"),
-            )
+            if found.fits:
+                labels = {verdict.fit.method: verdict.label for verdict in found.verdicts}
+                methods = st.multiselect(
+                    "Panels",
+                    list(labels),
+                    format_func=labels.__getitem__,
+                    placeholder="Automatic",
+                    **bound("map_panels"),
+                )
             columns = st.multiselect(
                 "Columns",
                 found.memo("columns", lambda: map_columns(found.verdicts)),
@@ -89,6 +93,8 @@ def panels(found: Results, view: MapView) -> list[Verdict]:
 
     def choose() -> list[Verdict]:
         every = found.verdicts
+        if not found.fits:
+            return [replace(verdict, threshold=view.threshold) for verdict in every]
         if view.omega or view.threshold != FLAG_BELOW:
             every = verdicts_of(found.fits.values(), view.threshold, view.omega)
         chosen = [v for name in view.methods for v in every if v.fit.method == name]

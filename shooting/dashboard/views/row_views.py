@@ -1,5 +1,6 @@
 """The sections of the Observation page."""
 
+import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -17,8 +18,15 @@ from shooting.figures.observation import MOST_COLUMNS, row_profile
 from shooting.figures.simple_regression import simple_regression
 
 
+def profiled(found: Results) -> pd.DataFrame:
+    """The model's variables or, without a response, the whole table."""
+    return found.memo(
+        "variables", lambda: found.model.variables if found.fits else found.table.frame
+    )
+
+
 def profile(found: Results, row: int, column: str) -> None:
-    data = found.memo("variables", lambda: found.model.variables)
+    data = profiled(found)
     verdicts = found.memo("both weights", lambda: with_both_weights(found.verdicts))
     terms = []
     if verdicts:

@@ -1,43 +1,83 @@
-"""The suspects on the pages other than Review."""
+"""The findings, and what was checked, on the pages other than Review."""
 
+from dataclasses import replace
+
+import pandas as pd
 import streamlit as st
 
-from shooting.analysis import explanations
-from shooting.analysis.queue import Item, cell_items
+from shooting.analysis import coverage, explanations
+from shooting.analysis.items import Item
 from shooting.dashboard import widgets
 from shooting.dashboard.results import Results
 from shooting.dashboard.review import card
 from shooting.dashboard.text import plain
 from shooting.dashboard.views import tables
-from shooting.data.describing import scope_sentence
-
-_MOST_LISTED = 50
+from shooting.screening.cells import inquiry_of
 
 
 def overview(found: Results) -> None:
     """What is wrong in a table without a response."""
-    with widgets.scratch(), st.spinner("Checking the cells…"):
-        screening = found.screening
-        sentence = explanations.summary_sentence(screening)
-    widgets.lead(sentence)
+    screening = found.screening
+    widgets.lead(found.lead_sentence)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(plain(f"{found.table.name}: {scope_sentence(found.model)}"), width="content")
+        layout = coverage.layout_sentence(screening.cells)
+        st.caption(plain(f"{found.table.name}, without a response. {layout}"), width="content")
         st.page_link("pages/review.py", label="Review the suspects", icon=":material/checklist:")
-    widgets.caution([*found.data_warnings, *screening.cells.warnings])
-    if len(screening.suspects):
-        tables.cells_to_check(screening.suspects.head(_MOST_LISTED), found.model.labels)
+    widgets.caution([*found.data_warnings, *screening.warnings])
+    _findings(found)
 
 
-def suspect_at(found: Results, row: int, term: str) -> Item | None:
-    """The cell as a suspect, if the verdicts on screen make it one."""
-    column = next(each.column for each in found.model.spec.terms if each.name == term)
-    return _items(found).get((row, column))
+def whole_table(found: Results) -> None:
+    """Beside a model, which may hold only some of the columns."""
+    with widgets.explained():
+        sentence = explanations.count_sentence(found.screening, found.queue)
+        widgets.heading("Findings in the whole table")
+        st.markdown(sentence)
+        _findings(found)
 
 
-def _items(found: Results) -> dict[tuple[object, ...], Item]:
-    if found.fits and not any(verdict.has_probabilities for verdict in found.verdicts):
-        return {}
-    return found.memo("items", lambda: {i.key: i for i in cell_items(found.screening)})
+def _findings(found: Results) -> None:
+    """The queue of the Review page, and what was checked."""
+    widgets.caution(found.screening.notices)
+    if found.queue:
+        table = explanations.question_table(found.queue, found.model.labels)
+        opens = [item.cells[0][:2] for item in found.queue]
+        tables.show(
+            table, "Questions to check first", opens=opens, wrapped=["Where", "Question", "Reason"]
+        )
+    widgets.heading("What was checked")
+    tables.checked(found.screening.checked)
+
+
+def of_row(found: Results, row: int) -> list[Item]:
+    """The findings that concern the row."""
+    return _by_row(found).get(row, [])
+
+
+def _by_row(found: Results) -> dict[int, list[Item]]:
+    def gather() -> dict[int, list[Item]]:
+        by_row: dict[int, list[Item]] = {}
+        for part in (part for item in found.queue for part in item.findings):
+            for row in part.rows:
+                by_row.setdefault(row, []).append(part)
+        return by_row
+
+    return {} if found.screening_if_any is None else found.memo("by row", gather)
+
+
+def rows_in_question(found: Results) -> pd.Index:
+    return pd.Index(list(_by_row(found)), dtype=int)
+
+
+def suspect_at(found: Results, row: int, column: str) -> Item | None:
+    """The finding that blames this cell, cut down to it."""
+    for item in of_row(found, row):
+        cells = tuple(cell for cell in item.cells if cell[:2] == (row, column))
+        if cells and item.blamed and not item.is_copy:
+            if cells[0] is item.cells[0]:
+                return replace(item, cells=cells)
+            return Item(item.kind, cells, item.reason, probability=item.probability, rule=item.rule)
+    return None
 
 
 def explain(found: Results, item: Item) -> None:
@@ -46,4 +86,5 @@ def explain(found: Results, item: Item) -> None:
     def title() -> None:
         widgets.heading(explanations.headline(item))
 
-    card.show(item, found.table.frame, found.model.labels, _items(found).values(), title)
+    layout = inquiry_of(found.screening.cells).layout
+    card.show(item, layout, found.model.labels, found.queue, title)

@@ -36,9 +36,11 @@ def map_caveats(verdicts: Sequence[Verdict]) -> list[str]:
 
 def caveats(verdicts: Sequence[Verdict]) -> list[str]:
     """Why these verdicts may mislead, with the overlap between orders if that is quick to find."""
+    of_fits = [verdict for verdict in verdicts if isinstance(verdict.judge, Fit)]
     with widgets.scratch():
-        sentences = [findings.map_caveat(v, _quick_overlap(v)) for v in verdicts]
-    sentences += [verdict.fit.level_dispute for verdict in verdicts]
+        sentences = [findings.map_caveat(v, _quick_overlap(v)) for v in of_fits]
+    sentences += [verdict.fit.level_dispute for verdict in of_fits]
+    sentences += [v.judge.crowding for v in verdicts if not isinstance(v.judge, Fit)]
     return list(dict.fromkeys(filter(None, sentences)))
 
 

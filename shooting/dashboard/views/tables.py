@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from shooting.analysis import disputes, findings
+from shooting.analysis import coverage, disputes, findings
 from shooting.analysis.observation import RowFits
 from shooting.analysis.verdicts import Verdict, likelihood
 from shooting.dashboard import components, widgets
@@ -23,7 +23,7 @@ _MOST_OTHERS = 100
 
 
 def cells_to_check(cells: pd.DataFrame, labels: pd.Series) -> None:
-    """Show the result of `findings.cells_to_check`, or `Screening.suspects`."""
+    """Show the result of `findings.cells_to_check`."""
     table = {
         "Row": cells["row"],
         "Label": labels[cells["row"]].to_numpy(),
@@ -48,6 +48,13 @@ def cells_to_check(cells: pd.DataFrame, labels: pd.Series) -> None:
     }
     opens = list(zip(cells["row"], cells["column"], strict=True))
     show(pd.DataFrame(table), "Cells to check first", help_terms, ["Observed", "Expected"], opens)
+
+
+def checked(columns: pd.DataFrame, **look: Any) -> None:
+    """Show a table like that of `Cells.checked`."""
+    table = coverage.coverage_table(columns)
+    terms = f"{coverage.coverage_sentence(columns)} {coverage.LIMIT_MEANING}"
+    show(table, "What was checked", terms=terms, wrapped=["Evidence"], **look)
 
 
 def method_counts(verdicts: Sequence[Verdict]) -> None:
@@ -141,17 +148,19 @@ def show(
     opens: Sequence[tuple[int, str | None]] | None = None,
     lines: int = _MOST_LINES_IN_VIEW,
     terms: str = "",
+    wrapped: Sequence[str] = (),
 ) -> None:
     """`numbers` are text columns to align right. A button in line i leads to `opens[i]`.
 
     None is a missing cell. `terms` stands under the table. Each table on a page needs an
-    `alt` of its own.
+    `alt` of its own. The `wrapped` columns hold sentences.
     """
     columns, texts = [], []
     for name, cells in table.items():
         counts = cells.dtype.kind in "iuf"
         meaning = HELP.get((help_terms or {}).get(str(name), ""))
         look = {"right": counts or name in numbers, "pinned": name == "Term"}
+        look["wrapped"] = name in wrapped
         columns.append({"name": name, "help": meaning} | look)
         write = "{:,.0f}".format if counts and name != "Row" else str
         texts.append([None if cell is None else write(cell) for cell in cells.tolist()])

@@ -1,11 +1,11 @@
-// A suspect among the other rows, or a code beside its column: figures/evidence.py describes both.
+// Suspects among the other rows, or a code beside its column: figures/evidence.py describes both.
 
 import { h } from "./dom.js";
 
 const EVIDENCE = { height: 330, top: 24, right: 8, bottom: 40, reach: 12 };
 const OTHER_ROWS = "rgba(138, 138, 138, 0.55)";
 
-export function evidencePlot({ x, y, dots, bars, at, band, marks }, drawing) {
+export function evidencePlot({ x, y, lines, dots, cells, bars, at, band, marks }, drawing) {
   const { height, top, right, bottom, reach } = EVIDENCE;
   const width = drawing.width || 320;
   const left = 28 + 7 * Math.max(2, ...y.ticks.map(([, text]) => text.length));
@@ -16,6 +16,11 @@ export function evidencePlot({ x, y, dots, bars, at, band, marks }, drawing) {
     h("text", { fill: "currentColor", "text-anchor": "middle", ...attributes }, text);
   const stroke = (d, colour, thickness, cap = "butt") =>
     h("path", { d, stroke: colour, "stroke-width": thickness, "stroke-linecap": cap });
+
+  const corners = (points) => points.x.map((share, i) => `${across(share)} ${up(points.y[i])}`);
+  // All dots of a colour are one path, which is quick to change.
+  const dotted = (points, colour, size) =>
+    stroke(corners(points).map((corner) => `M${corner}h0`).join(""), colour, size, "round");
 
   const nearest = (event, node) => {
     const box = node.getBoundingClientRect();
@@ -66,9 +71,9 @@ export function evidencePlot({ x, y, dots, bars, at, band, marks }, drawing) {
     x.ticks.map(([share, text]) => label(text, { x: across(share), y: floor + 14 })),
     label(x.title, { x: across(0.5), y: height - 6 }),
     label(y.title, { transform: `translate(12 ${up(0.5)}) rotate(-90)` }),
-    // All dots are one path, which is quick to change.
-    dots &&
-      stroke(dots.x.map((s, i) => `M${across(s)} ${up(dots.y[i])}h0`).join(""), OTHER_ROWS, 5, "round"),
+    lines?.map((line) => h("polyline", { points: corners(line), fill: "none", stroke: OTHER_ROWS })),
+    dots && dotted(dots, OTHER_ROWS, 5),
+    cells?.map((points) => dotted(points, points.colour, 7)),
     bars && h("path", { d: bars.tops.map(bar).join(""), fill: OTHER_ROWS }),
     band && stroke(`M${across(at)} ${up(band.ends[0])}V${up(band.ends[1])}`, band.colour, 9),
     band?.text && [

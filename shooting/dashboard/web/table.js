@@ -21,7 +21,7 @@ export function textTable(table, drawing) {
     drawing.scrolled = true;
     drawing.draw();
   };
-  const lookOf = (j) => ["right", "pinned"].find((look) => table.columns[j][look]);
+  const lookOf = (j) => ["right", "pinned", "wrapped"].find((look) => table.columns[j][look]);
   const heading = ({ name, help }, j) =>
     h(
       "th",

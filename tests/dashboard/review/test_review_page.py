@@ -2,10 +2,12 @@
 
 import pytest
 
+from shooting.analysis import screener
 from shooting.dashboard import fitting
 from shooting.data.decisions import Decision
-from tests.dashboard.test_pages import AWKWARD, show, start, text
-from tests.planted import planted_table
+from tests import panel
+from tests.dashboard.test_pages import AWKWARD, drawn, show, start, text
+from tests.planted import planted_table, true_table
 
 
 def press(app, label):
@@ -21,7 +23,7 @@ def made(app):
 @pytest.mark.parametrize("name", AWKWARD)
 def test_every_view_opens_on_awkward_data(name):
     app = show(start(AWKWARD[name], methods="LS"), "review")
-    for view in "List", "Log", "One by one":
+    for view in "List", "Log", "Checked", "One by one":
         app.button_group(key="review_view").set_value(view).run()
         assert not app.exception and not app.error and "nan" not in text(app).split()
 
@@ -54,24 +56,104 @@ def test_a_table_that_comes_back_as_a_workbook_says_so():
     assert "is a workbook" in text(app.run())
 
 
-def test_one_action_covers_every_cell_of_a_column_with_that_value():
+def question(app, words):
+    for _ in range(10):
+        if words in text(app):
+            return app
+        press(app, "Next")
+    raise AssertionError(f"No question has {words}.")
+
+
+def test_an_ordinary_value_is_not_offered_for_all_cells_that_hold_it():
     table = planted_table()
     table.loc[[7, 50], "b"] = 76.5
+    app = question(show(start(table), "review"), "“b” is 76.5")
+    assert not app.main.checkbox and len(made(press(app, "Mark missing"))) == 1
+
+
+def test_like_suspects_are_one_question_that_opens_into_one_each():
+    table, rows = true_table(), [10, 30, 50, 70, 90]
+    table.loc[rows, "b"] += 30
     app = show(start(table), "review")
-    while "“b” is 76.5" not in text(app):
-        press(app, "Next")
-    app.main.checkbox[0].check()
-    assert made(press(app, "Mark missing")) == tuple(Decision(r, "b", "missing") for r in (7, 50))
+    assert "0 of 1 decided" in text(app) and "5 suspects in “b”" in text(app)
+    app.text_input[0].set_value("10")
+    assert "one by one" in text(press(app, "Correct")) and made(app) == ()
+    assert set(made(press(app, "Keep 5"))) == {Decision(row, "b", "keep") for row in rows}
+    press(press(press(app, "Undo"), "Open one by one"), "Mark missing")
+    assert "1 of 5 decided" in text(app) and len(made(app)) == 1
 
 
-def test_without_a_response_the_cells_are_still_checked():
+def test_a_repeated_key_changes_no_row_until_one_is_chosen():
+    table = panel.true_panel().rename(columns={"power": "y"})
+    table.loc[500] = table.loc[41].mask(table.columns == "month", table.at[40, "month"])
+    app = question(show(start(table), "review"), "Repeated key")
+    for label in "Exclude row", "Mark missing":
+        assert "Choose a cell" in text(press(app, label)) and made(app) == ()
+    choice = app.main.selectbox[0]
+    choice.set_value(next(at for at, name in enumerate(choice.options) if "Row 500" in name))
+    assert made(press(app, "Exclude row")) == (Decision(500, None, "exclude"),)
+    assert "1 of 1 decided" in text(app)
+
+
+def test_an_all_clear_says_what_was_not_checked():
+    table = true_table().assign(remark=[f"seen on visit {n} by us" for n in range(120)])
+    app = start(table, methods="LS")
+    for page in "overview", "review":
+        (checked,) = (t for t in drawn(show(app, page), "table") if t["alt"] == "What was checked")
+        assert checked["lines"][-1][:3] == ["remark", "free text", "any error"]
+        assert checked["lines"][0][2].startswith("an error under")
+
+
+def test_without_a_response_the_cells_are_still_checked_mapped_and_edited():
     app = show(start(planted_table().assign(kind=list("uvw") * 40)), "data")
     app.selectbox(key="_model_response").set_value("").run()
     assert press(app, "Numbers only").multiselect(key="_model_predictors").value == list("abcy")
-    assert "3 cells in 3 of 120 rows are suspect" in text(show(app, "overview"))
+    assert "120 rows raises 3 questions" in text(show(app, "overview"))
     assert "0 of 3 decided" in text(show(app, "review"))
     assert "without a response" in text(show(app, "coefficients"))
-    assert "Outside the model" in text(show(app, "observation")) and not app.error
+    assert "flags 3 cells in 3 rows" in text(show(app, "cell_map"))
+    assert drawn(app, "map")[0]["panels"][0]["columns"] == list("abcy")
+    assert "Number 1 of 3 rows" in text(show(app, "observation")) and not app.error
+    (profile,) = drawn(app, "profile")
+    flagged = next(line for line in profile["cells"] if line["sign"])
+    true = true_table().at[profile["row"], flagged["column"]]
+    assert float(flagged["values"][1]) == pytest.approx(true, abs=1)
+    app.selectbox(key="_cell").set_value("kind").run().text_input(key="_typed").set_value("z")
+    assert made(press(press(app, "Correct"), "Use it")) == (
+        Decision(profile["row"], "kind", "correct", "z"),
+    )
+
+
+def test_a_model_changes_no_verdict_and_screens_nothing_anew(monkeypatch):
+    app = show(start(planted_table()), "review")
+    monkeypatch.setattr(screener, "screen_table", None)
+    show(app, "data").multiselect(key="_model_predictors").set_value(["a"]).run()
+    assert "0 of 3 decided" in text(show(app, "review"))
+    assert "flags 1 cell" in text(show(app, "overview")) and "raises 3 questions" in text(app)
+
+
+def test_a_known_range_is_added_by_choosing_its_column_and_can_be_taken_back():
+    table = true_table()
+    app = show(start(table, methods="LS"), "data")
+    app.selectbox(key="_rule_kind").set_value("A known range").run()
+    app.selectbox(key="_rule_Values of").set_value("a").run()
+    app.number_input(key="_rule_To").set_value(12.5).run()
+    broken = int((table["a"] > 12.5).sum())
+    next(button for button in app.button if button.label == "Add").click().run()
+    assert f"broken in {broken} row" in app.checkbox(key="_rule a <= 12.5").label
+    assert f"0 of {broken} decided" in text(show(app, "review")) and broken
+    show(app, "data").checkbox(key="_rule a <= 12.5").uncheck().run()
+    assert "No cell is in question" in text(show(app, "review"))
+
+
+def test_checks_that_do_not_fit_are_refused_and_a_role_can_be_changed():
+    app = show(start(panel.spoiled_panel().rename(columns={"power": "y"}), methods="LS"), "data")
+    app.multiselect(key="_checks_time").set_value(["shop"]).run()
+    assert "Nothing was changed" in text(app)
+    assert app.multiselect(key="_checks_time").value == ["month"]
+    app.selectbox(key="_role_column").set_value("y").run()
+    app.selectbox(key="_role_chosen").set_value("identifier").run()
+    assert "0 of 3 decided" in text(show(app, "review"))
 
 
 def test_a_model_that_only_the_decisions_allow_is_shown_everywhere():
@@ -94,8 +176,8 @@ def test_a_link_holds_the_decisions_on_bundled_data():
     app = start(data="Auto", keep=["3:mpg", "5:mpg"], exclude="4", fix=["5:mpg:30", "6:mpg:99"])
     model = app.session_state["_results"].model
     assert 4 not in model.X.index and model.X.at[5, "mpg"] == 30
-    trusted = app.session_state["_results"].fits["cell-mixture"].options["trusted"]
-    assert set(trusted) == {(3, "mpg"), (5, "mpg")}
+    chances = app.session_state["_results"].fits["cell-mixture"].cells.probability["mpg"]
+    assert chances[[3, 5]].tolist() == [0, 0] and chances[6] > 0.9
 
 
 def test_a_cell_that_a_link_planted_is_a_suspect_and_keeping_it_keeps_that_value():
