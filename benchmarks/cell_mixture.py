@@ -19,7 +19,7 @@ from shooting.threads import map_in_threads
 METHOD = "cell-mixture"
 GROSS = TARGETS[1]
 DATASETS = ("auto", "cars93", "boston")
-# The method's constants were chosen on other seeds.
+# The constants were chosen on other seeds, but for the hedging of suspects in the line.
 FIRST_SEED = 50_000
 
 
