@@ -17,7 +17,7 @@ from shooting.screening.findings.misplaced import misplaced_rows
 from shooting.screening.findings.suspects import Cell, Suspects
 from shooting.screening.layout.layout import Layout
 from shooting.screening.measurements import Measurements
-from shooting.screening.rows.judgement import SUSPECT_ABOVE
+from shooting.screening.rows.judgement import SUSPECT_ABOVE, undecided_rows
 from shooting.screening.rules.rule import Key, Rule
 from shooting.screening.series.evidence import SeriesEvidence
 from shooting.threads import Progress
@@ -71,13 +71,16 @@ class Inquiry:
         for rule in rules:
             ledger.add(self.breaks.findings(rule, ledger.open_rows(rule.columns) & ~copied))
         self._settle(found.cells(formulas))
+        # Keeping a suspect must not turn its row into a new question.
+        self._undecided = undecided_rows(self.evidence.probability)
         self._learn_from_trusted_cells()
         self.suspects = Suspects(self.evidence)
 
     @cached_property
     def findings(self) -> list[Finding]:
         """The first to check first."""
-        every = [*self._copies, *self._ledger.findings, *self.suspects.findings(self.free())]
+        single = self.suspects.findings(self.free(), self._undecided)
+        every = [*self._copies, *self._ledger.findings, *single]
         asked = (replace(each, lines=lines) for each in every if (lines := self._open_lines(each)))
         completed = map(self._with_suggestions, asked)
         return sorted(completed, key=lambda each: (-round(each.probability, 1), -each.size))

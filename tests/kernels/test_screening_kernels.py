@@ -23,7 +23,6 @@ def density(means=MEANS, scatters=SCATTERS, influence=None):
     return Density(
         Components(means, np.linalg.inv(scatters), np.zeros(3), DF, t_log_constants(DF, P)),
         np.log(WEIGHTS) - np.linalg.slogdet(scatters)[1] / 2,
-        np.empty((3, 0)),
         influence or nobody,
     )
 
@@ -31,7 +30,7 @@ def density(means=MEANS, scatters=SCATTERS, influence=None):
 def rows(z, unknown=None, learned_as=-1):
     z = np.atleast_2d(z)
     unknown = np.zeros(z.shape, bool) if unknown is None else np.atleast_2d(unknown)
-    levels = np.empty((len(z), 0)), np.zeros(z.shape), np.ones(z.shape)
+    levels = np.zeros(z.shape), np.ones(z.shape)
     return Rows(z, unknown, *levels, np.full(len(z), learned_as))
 
 

@@ -97,9 +97,9 @@ def judge_rows(
 
     A set S has the log posterior Σ_{j∈S} log_error_j + log_size_prior[|S|] + log f(z_{−S}).
     The first four arrays are rows × p; `log_error` is −∞ for a cell that cannot be wrong. The
-    search starts from the empty set and from the `far` cells. `log_weights` (rows × components)
-    is log(weight × |Λ|^½). A row that was `learned_as` one of `influence`'s is judged by the
-    mixture without it.
+    search starts from the empty set and from the `far` cells. `log_weights` is each component's
+    log(weight × |Λ|^½). A row that was `learned_as` one of `influence`'s is judged by the mixture
+    without it.
     """
     components, p = mixture.means.shape
     most = 2 + 2 * p
@@ -142,7 +142,7 @@ def judge_rows(
     for i in range(len(z)):
         judge = mixture
         for k in range(components):
-            work.log_weights[k] = log_weights[i, k]
+            work.log_weights[k] = log_weights[k]
         if learned_as[i] >= 0:
             _hold_out(mixture, influence, learned_as[i], own, work)
             judge = own

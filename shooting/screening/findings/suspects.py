@@ -74,8 +74,8 @@ class Suspects:
             None if np.isnan(value) else float(variables.links[variables.carriers[cell[1]]](value))
         )
 
-    def findings(self, free: Booleans) -> Iterator[Finding]:
-        """Of the cells that are `free`, as no other finding has them."""
+    def findings(self, free: Booleans, undecided: Booleans) -> Iterator[Finding]:
+        """Of the cells that are `free`, as no other finding has them, and of `undecided` rows."""
         by_row: dict[int, list[int]] = {}
         for j, rows in self._rows.items():
             rows = rows[free[rows, j]]
@@ -95,7 +95,7 @@ class Suspects:
             else:
                 alone += [(row, j) for j in variables]
         yield from map(self._of_column, self._in_succession(alone))
-        yield from self._undecided(free)
+        yield from self._undecided(undecided & free.all(axis=1))
 
     def _witnesses(self, rows: Integers, j: int) -> Iterator[tuple[Hashable, ...]]:
         evidence, found = self.evidence, self.evidence.measurements
@@ -181,9 +181,9 @@ class Suspects:
         size = max(float(self._sizes[cell]) for cell in cells)
         return Finding(kind, lines, reason, self.witnesses[cells[0]], probability=chance, size=size)
 
-    def _undecided(self, free: Booleans) -> Iterator[Finding]:
+    def _undecided(self, rows: Booleans) -> Iterator[Finding]:
         chances = self.evidence.probability
-        for row in np.flatnonzero(undecided_rows(chances) & free.all(axis=1)).tolist():
+        for row in np.flatnonzero(undecided_rows(chances) & rows).tolist():
             if len(doubted := reasons.rivals(self.evidence, row)) > 1:
                 reason = f"{named(doubted)} contradict each other, and either may be wrong."
                 chance = min(float(chances[row].sum()), 0.9)

@@ -127,7 +127,7 @@ class _Search:
                 else _keys(others, once, self.nobody)
             )
             for panel in tried:
-                if panel.repeats <= max(_MOST_REPEATS * len(panel.order), 1):
+                if len(panel.order) and panel.repeats <= max(_MOST_REPEATS * len(panel.order), 1):
                     # Of two units that do alike, the one with longer series is the likelier.
                     gain = self._gain(panel).mean() * (1 - panel.units.max() / len(panel.order))
                     gain += _NAMED_BONUS * any(map(is_named_as_identifier, panel.unit))

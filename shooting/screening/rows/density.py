@@ -17,7 +17,6 @@ class Rows:
 
     z: Floats
     unknown: Booleans
-    dummies: Floats
     # What the row's levels add to its mean, and how much the doubt about that widens it.
     shift: Floats
     spread: Floats
@@ -26,15 +25,10 @@ class Rows:
 
     @classmethod
     def of(
-        cls,
-        z: Floats,
-        dummies: Floats,
-        shift: Floats,
-        spread: Floats,
-        learned_as: Integers | None = None,
+        cls, z: Floats, shift: Floats, spread: Floats, learned_as: Integers | None = None
     ) -> "Rows":
         learned_as = np.full(len(z), -1) if learned_as is None else learned_as
-        return cls(np.nan_to_num(z), np.isnan(z), dummies, shift, spread, learned_as)
+        return cls(np.nan_to_num(z), np.isnan(z), shift, spread, learned_as)
 
     @property
     def centred(self) -> Floats:
@@ -51,18 +45,12 @@ class Density:
     components: Components
     # log(weight × |Λ|^½) of each component
     log_weights: Floats
-    # log P(level | component), components × levels
-    log_levels: Floats
     influence: Influence
 
     def without_rows(self) -> "Density":
         """For judging new rows only, which takes much less memory."""
         emptied = (array[:, :0].copy() for array in self.influence)
         return replace(self, influence=Influence(*emptied))
-
-    def row_log_weights(self, rows: Rows) -> Floats:
-        """Rows × components."""
-        return self.log_weights + rows.dummies @ self.log_levels.T
 
     def posterior(
         self, rows: Rows, log_odds: Floats, log_size_prior: Floats, far: Booleans
@@ -71,7 +59,7 @@ class Density:
         shape = rows.z.shape
         found = Posterior(np.zeros(shape), np.zeros(shape, bool), np.empty(shape), np.empty(shape))
         log_odds = log_odds + np.log(rows.spread)
-        arrays = rows.centred, rows.unknown, log_odds, far, self.row_log_weights(rows)
+        arrays = rows.centred, rows.unknown, log_odds, far, self.log_weights
         mixture = Components(*_for_kernel(*self.components))
         influence = Influence(*_for_kernel(*self.influence))
         given = _for_kernel(*arrays, rows.learned_as, log_size_prior)

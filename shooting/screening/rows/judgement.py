@@ -77,9 +77,9 @@ class Judgement:
         del z
 
         def rows(at: slice | Integers) -> Rows:
-            z, dummies = encoding.z(values[at]), levels.dummies(factors[at])
+            z = encoding.z(values[at])
             z[rare[at] & (np.abs(z) < _LARGEST_EFFECT)] = np.nan
-            return Rows.of(z, dummies, shift[at], spread[at], learned_as[at])
+            return Rows.of(z, shift[at], spread[at], learned_as[at])
 
         try:
             model = TableModel.learn(

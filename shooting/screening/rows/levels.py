@@ -13,8 +13,6 @@ _PRIOR_ROWS = (0.02, 0.5, 3.0, 15.0)
 _LEAST_GAIN = 3.0
 _FEWEST_ROWS, _ENOUGH_LEVELS = 3, 5
 _OUTLYING = 4.0  # Standard deviations
-# A component of the mixture can specialize in the levels of so many factors of so many levels.
-_MOST_FACTORS, _MOST_LEVELS = 8, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,18 +57,6 @@ class Levels:
             shifts += each.shifts[codes[:, each.factor]]
             doubts += each.doubts[codes[:, each.factor]]
         return shifts, np.sqrt(1 + doubts)
-
-    @property
-    def _few(self) -> list[Effects]:
-        return [each for each in self.effects if len(each.shifts) <= _MOST_LEVELS][:_MOST_FACTORS]
-
-    @property
-    def factor_of_dummies(self) -> Integers:
-        return np.repeat(np.arange(len(self._few)), [len(each.shifts) for each in self._few])
-
-    def dummies(self, codes: Integers) -> Floats:
-        blocks = (np.eye(len(each.shifts))[codes[:, each.factor]] for each in self._few)
-        return np.column_stack([np.empty((len(codes), 0)), *blocks])
 
 
 def of_rare_levels(codes: Integers) -> Booleans:

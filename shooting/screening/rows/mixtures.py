@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shooting.kernels import Booleans, Floats, Integers
+from shooting.kernels import Booleans, Floats
 from shooting.kernels.screening.conditionals import complete
 from shooting.kernels.screening.search import Components, Influence
 from shooting.screening.rows.density import Density, t_log_constants
@@ -26,6 +26,7 @@ _CHANCE_GAIN = 0.025
 _VOTING_ROWS = 8
 # No row may account for more of a direction's scatter, or leaving it out would leave none.
 _MOST_LEVERAGE = 0.995
+_PER_COMPONENT = "first mixture prior_rows shares weights means residuals uncertainty"
 
 
 class Mixtures:
@@ -34,17 +35,9 @@ class Mixtures:
     `shares` are the responsibilities r and `weights` the t weights u of the usual EM algorithm.
     """
 
-    def __init__(
-        self,
-        z: Floats,
-        hidden: Booleans,
-        noise: Floats,
-        dummies: Floats,
-        factor: Integers,
-        most: int | None = None,
-    ) -> None:
+    def __init__(self, z: Floats, hidden: Booleans, noise: Floats, most: int | None = None) -> None:
         rows, p = z.shape
-        self.z, self.noise, self.dummies, self.factor = z, noise, dummies, factor
+        self.z, self.noise = z, noise
         fewest = max(_ROWS_PER_COMPONENT, _ROWS_PER_VARIABLE * p)
         sizes = [k for k in _SIZES if k == 1 or (p and k <= (most or k) and rows >= k * fewest)]
         self.first = np.cumsum([0, *sizes[:-1]])
@@ -72,16 +65,7 @@ class Mixtures:
         """Keep only the single component, if no mixture predicts the rows better than by chance."""
         gains = (self.log_likelihoods - self.log_likelihoods[0]) / len(self.z)
         if (gains < _CHANCE_GAIN * np.bincount(self.mixture)).all():
-            for name in [
-                "first",
-                "mixture",
-                "prior_rows",
-                "shares",
-                "weights",
-                "means",
-                "residuals",
-                "uncertainty",
-            ]:
+            for name in _PER_COMPONENT.split():
                 setattr(self, name, getattr(self, name)[:1].copy())
 
     def density(self) -> Density:
@@ -94,7 +78,6 @@ class Mixtures:
         return Density(
             Components(*shapes, df, t_log_constants(df, p)),
             self.log_weights + log_votes[self.mixture] - p / 2 * np.log(scale),
-            self.log_levels,
             self.influence._replace(downdate=self.influence.downdate * scale),
         )
 
@@ -136,7 +119,7 @@ class Mixtures:
         self.influence = own = self._influence(distances)
         left = 1 - own.downdate * distances
         self.held_out = (1 + own.shift) ** 2 * distances / (left * own.growth) + self.blur[:, None]
-        log_joint = self.log_weights[:, None] + self.log_levels @ self.dummies.T + own.log_weight
+        log_joint = self.log_weights[:, None] + own.log_weight
         log_joint -= (log_dets + np.log(left) + dimensions * np.log(own.growth)) / 2
         log_joint -= (_FITTING_DF + dimensions) / 2 * np.log1p(self.held_out / _FITTING_DF)
 
@@ -156,15 +139,7 @@ class Mixtures:
         downdate = (self.pull * (1 + shift) + through_prior) / divisor
         downdate = np.minimum(downdate, _MOST_LEVERAGE / (distances + 1e-9))
 
-        # Each level has one prior row on average, in proportion to how common it is.
-        levels = np.bincount(self.factor)[self.factor]
-        at_level = self.shares @ self.dummies + self.dummies.mean(axis=0) * levels + 1e-3
-        self.log_levels = np.log(at_level / (counts + levels))
         log_weight = np.log1p(-self.shares / (counts + _SPARE_ROWS))
-        for f in np.unique(self.factor):
-            own = self.factor == f
-            log_weight += np.log1p(-self.shares / (at_level[:, own] @ self.dummies[:, own].T))
-            log_weight -= np.log1p(-self.shares / (counts + own.sum()))
         growth = divisor / (divisor - self.shares)
         return Influence(self.residuals, shift, downdate, growth, log_weight)
 

@@ -54,13 +54,12 @@ class TableModel:
         apart = encoding.coded(values) & doubted
         apart |= uncommon & (np.abs(z) > _TAIL) & (np.abs(centred) > _TAIL)
         noise = _rounding_variances(np.where(unknown, np.nan, z))
-        given = noise, rows.dummies, levels.factor_of_dummies
         # One component goes first, or a few like errors would get a component of their own.
-        single = Mixtures(centred, apart | unknown, *given, most=1)
+        single = Mixtures(centred, apart | unknown, noise, most=1)
         for _ in range(_STEPS_PER_ROUND):
             single.step(apart | unknown)
         apart |= uncommon & single.worst_cells(_OFF_THE_PLANE)
-        mixtures = Mixtures(centred, apart | unknown, *given, most=components)
+        mixtures = Mixtures(centred, apart | unknown, noise, most=components)
         for _ in range(_FIRST_STEPS):
             mixtures.step(apart | unknown)
         mixtures.drop_if_needless()
@@ -94,7 +93,7 @@ class TableModel:
     def new_rows(self, values: Floats, codes: Integers) -> Rows:
         factors = self.encoding.factors(values, codes)
         shifts = self.levels.of_new_rows(factors, values.shape[1])
-        return Rows.of(self.encoding.z(values), self.levels.dummies(factors), *shifts)
+        return Rows.of(self.encoding.z(values), *shifts)
 
     def judge(self, values: Floats, rows: Rows, search: bool = True) -> Posterior:
         """Each cell's probability of being wrong, and its true value on the z scale."""

@@ -33,7 +33,7 @@ def _witnesses(
     seen = model.new_rows(judgement.values[rows], judgement.codes[rows])
     usable = ~(seen.unknown | judgement.apart[rows] | judgement.suspect[rows])
     usable[cells, variables] = False
-    mixture = _Conditioned(judgement, seen.centred, model.density.row_log_weights(seen))
+    mixture = _Conditioned(judgement, seen.centred)
 
     chosen, gains = [], []
     surprise = mixture.surprise(variables)
@@ -94,12 +94,13 @@ def _surprise(
 class _Conditioned:
     """Each cell's mixture given the witnesses so far. Arrays are cells × components × variables."""
 
-    def __init__(self, judgement: Judgement, z: Floats, log_weights: Floats) -> None:
+    def __init__(self, judgement: Judgement, z: Floats) -> None:
         components = judgement.model.density.components
         self.scatter = np.linalg.inv(components.precisions)
         self.residuals = z[:, None] - components.means
         self.variances = np.broadcast_to(self.scatter.diagonal(0, 1, 2), self.residuals.shape)
-        self.log_weights = (log_weights + np.linalg.slogdet(self.scatter)[1] / 2)[..., None]
+        log_weights = judgement.model.density.log_weights + np.linalg.slogdet(self.scatter)[1] / 2
+        self.log_weights = np.tile(log_weights[:, None], (len(z), 1, 1))
         self.distances = np.zeros(self.log_weights.shape)
         # The columns of the Cholesky factor that belong to the witnesses
         self.roots: list[Floats] = []

@@ -59,7 +59,7 @@ def test_em_finds_two_groups_and_a_normal_sample_needs_only_one():
     z = np.random.default_rng(0).normal(size=(600, 2))
     for shift, components in (0.0, 1), (6.0, 31):
         moved, none = z + shift * (np.arange(600) < 200)[:, None], np.zeros(z.shape, bool)
-        mixtures = Mixtures(moved, none, none + 1e-6, np.empty((600, 0)), np.empty(0, int))
+        mixtures = Mixtures(moved, none, none + 1e-6)
         for _ in range(12):
             mixtures.step(none)
         mixtures.drop_if_needless()
@@ -87,11 +87,11 @@ def test_a_row_is_judged_as_by_a_refit_without_it(row):
 
     def conditional(learned, learned_as):
         none = np.zeros(learned.shape, bool)
-        mixtures = Mixtures(learned, none, none + 1e-6, none[:, :0] * 1.0, np.empty(0, int))
+        mixtures = Mixtures(learned, none, none + 1e-6)
         for _ in range(30):
             mixtures.step(none)
         mixtures._calibrate = lambda: (8.0, 1.0)
-        rows = Rows.of(z[[row]], np.empty((1, 0)), np.zeros((1, 3)), np.ones((1, 3)), learned_as)
+        rows = Rows.of(z[[row]], np.zeros((1, 3)), np.ones((1, 3)), learned_as)
         return np.ravel(mixtures.density().conditional(rows))
 
     refit = conditional(np.delete(z, row, axis=0), None)
