@@ -107,7 +107,9 @@ def headline(item: Item) -> str:
 
 
 def why(item: Item) -> str:
-    reasons = [part.reason for part in item.findings[:_REASONS_OF_A_GROUP]]
+    """Without what the headline says already."""
+    parts, said = item.findings[:_REASONS_OF_A_GROUP], headline(item)
+    reasons = [part.reason.removeprefix(said).strip() for part in parts]
     hidden = len(item.findings) - len(reasons)
     return " ".join(reasons) + f" And {hidden:,} more." * bool(hidden)
 

@@ -28,7 +28,7 @@ from shooting.estimators.inputs.options import (
 from shooting.estimators.registry import METHODS, find_method
 from shooting.estimators.results.result import Fit
 from shooting.export import DOWNLOADS, Analysis
-from shooting.export.analysis import checked_choices
+from shooting.export.analysis import SCREENING_METHOD, checked_choices
 from shooting.export.downloads import predictions_download, table_downloads
 from shooting.export.json_text import to_json
 
@@ -183,9 +183,11 @@ def _check_applicable(names: Sequence[str], tuning: dict[str, Any], imputing: bo
 
 def _fit_all(analysis: Analysis, choices: Choices) -> tuple[dict[str, Fit], dict[str, str]]:
     model, names, imputing = analysis.model, choices.methods, choices.impute
-    with suppress(InputError):  # A table that cannot be screened may still be fitted.
-        screen_with_progress(analysis.screener)
-    tuning = {**choices.tuning, **analysis.verdict_options}
+    tuning = dict(choices.tuning)
+    if SCREENING_METHOD in names:
+        with suppress(InputError):  # A table that cannot be screened may still be fitted.
+            screen_with_progress(analysis.screener)
+        tuning |= analysis.verdict_options
     outcomes: dict[str, Fit | InputError] = {}
     with progress_bar(len(names), "Fitting") as bar:
         for name in names:

@@ -105,7 +105,8 @@ def _overridden(
     dropped: tuple[str, ...],
 ) -> Checks:
     saved = () if "" in rules else checks.rules
-    stated = dict.fromkeys(rule for rule in (*saved, *rules) if rule and rule not in dropped)
+    unwanted = {"", *(rule.replace(" ", "") for rule in dropped)}
+    stated = dict.fromkeys(r for r in (*saved, *rules) if r.replace(" ", "") not in unwanted)
     return replace(
         checks,
         unit=tuple(filter(None, unit)) if unit else checks.unit,

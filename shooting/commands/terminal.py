@@ -86,8 +86,9 @@ def _coverage(checked: pd.DataFrame) -> str:
 
 
 def _beyond_the_model(analysis: Analysis) -> str:
-    if (screening := analysis.screening_if_any) is None:
+    if not analysis.is_led_by_screening:
         return ""
+    screening = analysis.screening
     count = explanations.count_sentence(screening, analysis.queue)
     checked = coverage.coverage_sentence(screening.checked)
     return _wrapped(f"{count} {checked} `shooting screen` says more.")

@@ -154,8 +154,8 @@ def _cell_lines(sheet: _Sheet, problems: list[str]) -> Iterator[tuple[int, dict[
     answered: dict[str | None, int] = {}
     for number, line in wholes.items():
         if not _decides(line):
-            continue
-        if line.get("question") not in asked or line["question"] in answered:
+            yield number, line, False
+        elif line.get("question") not in asked or line["question"] in answered:
             problems.append(f"Line {number}: Its question has no lines, or has been answered.")
         else:
             answered[line["question"]] = number

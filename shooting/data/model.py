@@ -27,7 +27,7 @@ from shooting.wording import counted, named, quoted, rows_named
 class ModelSpec:
     """Which columns play which part. Without a `label` column, rows go by their number.
 
-    Without a `response`, the `predictors` are just the columns whose cells are checked.
+    Without a `response`, nothing is fitted, and the `predictors` wait for one.
     """
 
     response: Term | None
@@ -61,9 +61,7 @@ class ModelSpec:
 
     def role_of(self, column: str) -> str:
         """The part that the column of a term plays."""
-        if self.response is None:
-            return "checked"
-        return "response" if column == self.response.column else "predictor"
+        return "response" if column == self.response_column else "predictor"
 
     def with_response(self, column: str | None) -> "ModelSpec":
         """If the new response was a predictor, the old response takes its place."""

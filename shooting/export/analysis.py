@@ -100,17 +100,25 @@ class Analysis:
         return queue_of(self.screening)
 
     @property
+    def is_led_by_screening(self) -> bool:
+        """The other methods need not wait for the whole table to be screened."""
+        return bool(self.lead and self.lead.has_probabilities and self.screening_if_any)
+
+    @property
     def lead_sentence(self) -> str:
         """What is flagged or found, and what to check first."""
         if not self.fits:
             return explanations.summary_sentence(self.screening, self.queue)
-        screening = self.screening_if_any
-        first = None if screening is None else explanations.first_sentence(screening, self.queue)
+        first = (
+            explanations.first_sentence(self.screening, self.queue)
+            if self.is_led_by_screening
+            else None
+        )
         return findings.lead_sentence(self.verdicts, self.model.labels, first)
 
     def cells_to_check(self, most: int) -> pd.DataFrame:
         """Those of `findings.cells_to_check`; cell mixture's in the order of the queue."""
-        if self.lead is None or not self.lead.has_probabilities or self.screening_if_any is None:
+        if not self.is_led_by_screening:
             return findings.cells_to_check(self.verdicts, most)
         cells = findings.cells_to_check(self.verdicts, max(most, _MOST_REORDERED))
         return in_queue_order(cells, self.queue, self.screening).head(most).reset_index(drop=True)

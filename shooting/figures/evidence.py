@@ -132,7 +132,8 @@ def evidence(
     observed, right = zip(
         *((_as_number(c.observed), _as_number(c.value)) for c in cells), strict=True
     )
-    y_axis = _Axis.around(name, y[rows], [*observed, *right, item.lower, item.upper])
+    plausible = [item.lower, item.upper] * (len(item.rows) == 1)
+    y_axis = _Axis.around(name, y[rows], [*observed, *right, *plausible])
     places = np.array([xs, y_axis.shares([*y[rows], *observed])])
     own_xs = places[0, len(rows) :]
     suggested = np.array([own_xs, y_axis.shares(right)])[:, np.isfinite(right)]
@@ -220,20 +221,21 @@ def _in_time(layout: Layout, rows: Integers, units: list[int]) -> tuple[list[flo
 
 
 def _of_first_cell(item: Item, cell: Cell, y_axis: _Axis) -> dict[str, Any]:
-    whose = "This row" if len(item.rows) == 1 else f"Row {cell.row}"
-    text, band = f"{whose}: {in_full(cell.observed)}", None
+    is_single = len(item.rows) == 1
+    text, band = f"{'This row' if is_single else f'Row {cell.row}'}: {in_full(cell.observed)}", None
     marks = [_mark(y_axis.shares(_as_number(cell.observed)), text, style.TOO_HIGH)]
     if np.isfinite(right := _as_number(cell.value)):
         text = f"Suggested: {in_full(right)}"
         marks.append(_mark(y_axis.shares(right), text, _SUGGESTED, hollow=True))
-    if cell is item.cells[0] and np.isfinite([item.lower, item.expected, item.upper]).all():
+    if is_single and np.isfinite([item.lower, item.expected, item.upper]).all():
         colour, ends = style.translucent(style.TOO_LOW, 0.4), [item.lower, item.upper]
         band = {"ends": y_axis.shares(ends), "colour": colour}
         band["text"] = f"Plausible: {range_text(item)}"
         if len(marks) == 1:
             text = f"Expected: {number(item.expected, 3)}"
             marks.append(_mark(y_axis.shares(item.expected), text, style.TOO_LOW, hollow=True))
-    return {"marks": marks, "band": band}
+    # Beside its mark, a text would cover the rest of a run.
+    return {"marks": [mark | {"raised": not is_single} for mark in marks], "band": band}
 
 
 def _mark(share: float, text: str, colour: str, hollow: bool = False) -> dict[str, Any]:

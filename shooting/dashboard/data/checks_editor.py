@@ -18,8 +18,8 @@ from shooting.data.column_roles import ROLES, TIME, UNIT
 from shooting.errors import InputError
 from shooting.screening.cells import Cells, inquiry_of
 from shooting.screening.layout.layout import Layout
+from shooting.screening.rules.parsing import parse_rule
 from shooting.screening.rules.rule import Fixed, Key, Order, Range, Rule, Sum
-from shooting.wording import counted
 
 # A larger table is screened here only if the visitor asks.
 _QUICK_CELLS = 100_000
@@ -71,10 +71,8 @@ def _controls(checks: Checks, cells: Cells) -> None:
         _key_columns(UNIT, cells.unit, checks, layout)
         _key_columns(TIME, cells.time, checks, layout)
     if cells.time:
-        repeats = counted(layout.panel.repeats, "row")
-        st.caption(
-            f"The {'unit and the ' * bool(cells.unit)}time repeat another row's in {repeats}."
-        )
+        key = "unit and time" if cells.unit else "time"
+        st.caption(f"Rows that repeat the {key} of another: {layout.panel.repeats:,}.")
     _rules(checks, cells)
     _new_rule(checks, layout)
     _role(checks, layout)
@@ -97,11 +95,14 @@ def _key_columns(part: str, found: tuple[Any, ...], checks: Checks, layout: Layo
 
 
 def _rules(checks: Checks, cells: Cells) -> None:
+    # The command line may have spelled them otherwise.
+    stated = [parse_rule(text, inquiry_of(cells).layout.columns).text for text in checks.rules]
+
     def switched(text: str, on: bool) -> Checks:
         dropped = tuple(rule for rule in checks.dropped_rules if rule != text)
-        if text in checks.rules or on:
-            stated = tuple(rule for rule in checks.rules if rule != text)
-            return replace(checks, rules=stated, dropped_rules=dropped)
+        if text in stated or on:
+            others = tuple(rule for rule in stated if rule != text)
+            return replace(checks, rules=others, dropped_rules=dropped)
         return replace(checks, dropped_rules=(*dropped, text))
 
     in_force = coverage.rule_sentences(cells)
@@ -113,9 +114,9 @@ def _rules(checks: Checks, cells: Cells) -> None:
         return
     with st.container(height=240 if len(lines) > _RULES_IN_VIEW else "content", gap="xsmall"):
         # By text, so that a rule stays in its place when it is switched.
-        for text in sorted(lines, key=lambda text: (text not in checks.rules, text)):
+        for text in sorted(lines, key=lambda text: (text not in stated, text)):
             st.checkbox(
-                plain(lines[text] + " (yours)" * (text in checks.rules)),
+                plain(lines[text] + " (yours)" * (text in stated)),
                 **_showing(f"_rule {text}", text in in_force, partial(switched, text)),
             )
 

@@ -99,7 +99,7 @@ class ModelBuilder:
         plain_terms = [Term(name) for name in self.table.frame if name != spec.response_column]
         terms = {term.text: term for term in (*plain_terms, *spec.chosen)}
         st.multiselect(
-            "Columns to check" if spec.response is None else "Predictors",
+            "Predictors, once there is a response" if spec.response is None else "Predictors",
             list(terms),
             format_func=lambda text: terms[text].name,
             help="A column of text becomes dummies for its levels, and one variable on the maps.",

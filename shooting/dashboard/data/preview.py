@@ -37,11 +37,13 @@ def columns(table: Table, spec: ModelSpec) -> None:
     for term in spec.terms:
         parts[term.column] = spec.role_of(term.column)
     shown = {
-        "Role": parts,
+        "In the model": parts,
         "Type": summary["kind"],
         "Missing": summary["missing"],
         "Values": summary["values"],
     }
+    if spec.response is None:
+        del shown["In the model"]
     if table.descriptions:
         shown["Meaning"] = pd.Series(table.descriptions).reindex(summary.index, fill_value="")
     lines = pd.DataFrame(shown).rename_axis("Column").reset_index()

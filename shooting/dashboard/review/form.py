@@ -65,7 +65,7 @@ def show(
             with st.container(key="review_note"):
                 _field("Note", "N", keys["note"])
         with st.container(horizontal=True, key="review_actions"):
-            button(plain(f"Accept{':' * _is_phrase(remedy)} {remedy}"), ACCEPT, "A", bool(remedy))
+            button(plain(_accepting(cells, remedy)), ACCEPT, "A", bool(remedy))
             button(f"Keep{many}", KEEP, "K")
             button(f"Mark{many} missing", MISSING, "M", of_cells)
             button("Exclude rows" if several_rows else "Exclude row", EXCLUDE, "X")
@@ -77,8 +77,11 @@ def show(
     deciding.feedback()
 
 
-def _is_phrase(remedy: str) -> bool:
-    return remedy.startswith(("change ", "convert ", "drop ", "move ", "swap "))
+def _accepting(cells: Sequence[Cell], remedy: str) -> str:
+    """The one outcome, or else the verb alone, so that the buttons stay on one line."""
+    if remedy in ("", "as missing") or remedy == explanations.suggestion_text(cells[0]):
+        return f"Accept {remedy}"
+    return f"Accept: {remedy.split()[0]}"
 
 
 def _check_all_are_meant(item: Item, cells: Sequence[Cell], action: str) -> None:

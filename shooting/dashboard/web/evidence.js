@@ -50,7 +50,7 @@ export function evidencePlot({ x, y, lines, dots, cells, bars, at, band, marks }
     }),
     label(mark.text, {
       x: across(at) + 13 * side,
-      y: up(mark.y) + 4 + apart(mark),
+      y: up(mark.y) + 4 + (mark.raised ? -12 : apart(mark)),
       "text-anchor": side > 0 ? "start" : "end",
       "font-weight": 600,
       "paint-order": "stroke",

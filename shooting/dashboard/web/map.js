@@ -49,7 +49,7 @@ function firstCells(cells, drawing) {
       h("b", {}, cell.label),
       h("span", {}, cell.text),
     );
-  return h("div", { class: "first" }, h("b", {}, "Check these first"), cells.map(card));
+  return h("div", { class: "first" }, h("b", {}, "Flagged cells"), cells.map(card));
 }
 
 function isStripe(panel) {

@@ -2,6 +2,7 @@
 
 import pytest
 
+from shooting import limits
 from shooting.analysis import screener
 from shooting.dashboard import fitting
 from shooting.data.decisions import Decision
@@ -193,3 +194,10 @@ def test_a_cell_that_a_link_planted_is_a_suspect_and_keeping_it_keeps_that_value
 def test_deciding_anew_on_an_excluded_row_brings_it_back():
     app = press(press(show(start(planted_table()), "review"), "Exclude row"), "Previous")
     assert [decision.action for decision in made(press(app, "Keep"))] == ["keep"]
+
+
+def test_a_project_that_is_too_large_to_save_says_so(monkeypatch):
+    app = show(start(planted_table()), "review")
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 100)
+    next(button for button in app.main.download_button if button.label == "Save project").click()
+    assert "too large to open again" in text(app.run())
