@@ -255,3 +255,11 @@ def test_keeping_every_suspect_brings_no_new_question():
     again = shooting.screen(table, list(zip(cells["row"], cells["column"], strict=True)))
     assert len(cells) > 20
     assert set(again.findings()["row"]) <= set(first["row"][first["column"].isna()])
+
+
+def test_the_long_tail_of_a_column_is_not_offered_a_moved_decimal_point():
+    """Most assays read near their limit of detection, and a few rightly far above it."""
+    rng = np.random.default_rng(0)
+    assay = np.exp(rng.normal(0, 0.1, 800) + (rng.random(800) < 0.12) * rng.exponential(1.2, 800))
+    suspects = shooting.screen(pd.DataFrame({"assay": assay, "age": rng.normal(40, 9, 800)}))
+    assert suspects.suspects()["suggestion"].notna().sum() <= 1

@@ -23,6 +23,7 @@ _SHARES = {DECIMAL: 0.2, TRANSPOSED: 0.1, UNIT: 0.15, SWAPPED: 0.05, "digit": 0.
 _PLACES = {1: 0.8, 2: 0.1, 3: 0.1}
 # A value is suggested if it is three times as probable as all the others together.
 _NAMED_FROM = 0.75
+_RIGHT = 0.15  # A suspect is less often right than its column alone would say
 _PARTNER_FROM = 0.2  # The probability of being wrong that the other cell of a swap must have
 
 
@@ -74,7 +75,9 @@ def causes(evidence: Evidence, rows: Integers, j: int) -> list[Cause]:
             weight = _SHARES[kind] * each.share * cells.plausibility(each.undo(x)) / each.factor
             tried.append((Cause(kind, text=each.text), each.undo(x), weight))
         tried += _transposed(cells, step) + _swaps(cells)
-        unnamed = _SHARES["stray"] * cells.as_strays() + _mistyped(cells)
+        # In a column with long tails, a far value may be right though a slip would explain it.
+        right = _RIGHT / evidence.by_tails(j, evidence.prediction(j), rows)
+        unnamed = (_SHARES["stray"] + right) * cells.as_strays() + _mistyped(cells)
     weights = np.nan_to_num(np.array([weight for *_, weight in tried]))
     best = weights.argmax(axis=0)
     named = weights.max(axis=0) > _NAMED_FROM * (weights.sum(axis=0) + unnamed)

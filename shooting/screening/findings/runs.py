@@ -43,13 +43,13 @@ def _of_stretch(found: Measurements, run: Run) -> Finding:
     stretch, layout = run.stretch, found.layout
     name, rows = found.variables.carriers[run.variables[0]], run.rows.tolist()
     if stretch.stuck:
-        value = layout.cell(rows[0], name)
+        value, before = layout.cell(rows[0], name), () if run.before is None else (run.before,)
         reason = (
             f"{quoted(name)} stays at {value} for {counted(len(rows) + 1, 'successive value')}"
-            f"{_whose(found, rows)}, while it changes before and after."
+            f"{_whose(found, [*before, *rows])}, while it changes before and after."
         )
         lines = _lines(found, run.rows, run.variables, None)
-        return Finding(STUCK, lines, reason, others=(run.before,) if run.before is not None else ())
+        return Finding(STUCK, lines, reason, others=before)
     chance = stretch.odds / (1 + stretch.odds)
     return _run(found, run.rows, run.variables, stretch.conversion, chance, stretch.size)
 
