@@ -129,9 +129,11 @@ def review(browser: Browser) -> None:
             tab = Tab(browser, server).open("data").upload("table.csv", text)
             start = time.perf_counter()
             tab.go_to("Review").page.evaluate(STOPWATCH)
-            report(f"{rows:,} rows: first suspect", f"{time.perf_counter() - start:.1f} s")
-            keys = [partial(tab.page.keyboard.press, key) for key in "km"] * REPEATS
-            seconds = time_actions(tab, f"{rows:,} rows: decide, to the next suspect", keys, "")
+            report(f"{rows:,} rows: first question", f"{time.perf_counter() - start:.1f} s")
+            # Like suspects are one question, so the queue is short and its answers are large.
+            asked = int(tab.main.locator("h5").inner_text().split()[2])
+            keys = [partial(tab.page.keyboard.press, key) for key in ("km" * REPEATS)[: asked - 1]]
+            seconds = time_actions(tab, f"{rows:,} rows: decide, to the next question", keys, "")
             expect(tab.main.locator("h5")).to_contain_text(f"{len(keys)} of ")
             report(f"{rows:,} rows: in reruns of the bare app", f"{seconds / rerun:.2f}", "< 2")
             tab.close()
