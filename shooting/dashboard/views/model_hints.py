@@ -9,7 +9,6 @@ from shooting.analysis.clustering import ClusterOffer, cluster_offer
 from shooting.dashboard import state
 from shooting.dashboard.results import Results
 from shooting.dashboard.text import plain
-from shooting.data.checks import Checks
 from shooting.data.describing import guess_sentence
 from shooting.data.frames import is_factor
 from shooting.data.model import ModelSpec
@@ -17,7 +16,6 @@ from shooting.data.references import LoneReference, lone_reference
 from shooting.data.terms import Term
 from shooting.errors import InputError
 from shooting.estimators.results.estimate import Advice
-from shooting.screening.layout.layout import Layout
 from shooting.wording import quoted
 
 
@@ -48,8 +46,8 @@ def offer_clusters(found: Results) -> None:
     """Where standard errors are shown, if the table has a unit and they ignore it."""
 
     def find() -> ClusterOffer | None:
-        frame = found.table.frame
-        return cluster_offer(frame, Layout.of(frame, Checks(), {}).panel.unit)
+        screening = found.screening_if_any
+        return cluster_offer(found.table.frame, screening.cells.unit if screening else ())
 
     spec = found.source.spec
     offer = None if spec.cluster else found.memo("cluster offer", find)
