@@ -48,9 +48,6 @@ elif upload:
 upload_forms.earlier_files(source)
 preview.rows(source.table)
 
-widgets.heading("Checks")
-checks = st.container()
-
 widgets.heading("Model")
 ModelBuilder(source.table, source.spec, state.use_spec).show(dataset.preset if dataset else None)
 widgets.caution(source.model.warnings)
@@ -62,6 +59,10 @@ with st.container(horizontal=True):
     st.page_link(
         "pages/coefficients.py", label="See the coefficients", icon=":material/linear_scale:"
     )
+
+# Below the model, whose controls would otherwise move when the screening is done.
+widgets.heading("Checks")
+checks = st.container()
 
 widgets.heading("Columns")
 preview.columns(source.table, source.spec)

@@ -221,7 +221,8 @@ def build_model(table: Table, spec: ModelSpec) -> Model:
     _check_size(len(frame), len(spec.regressors))
     warnings: list[str] = []
     y = None if spec.response is None else _response(frame, spec.response, warnings)
-    X = pd.DataFrame({term.name: _predictor(frame, term, warnings) for term in spec.regressors})
+    columns = {term.name: _predictor(frame, term, warnings) for term in spec.regressors}
+    X = pd.DataFrame(columns, frame.index)
     factors = X.select_dtypes("category")
     dummies = sum(len(factors[name].cat.categories) - 1 for name in factors)
     _check_size(len(X), X.shape[1] - factors.shape[1] + dummies)
@@ -244,7 +245,7 @@ def _check_spec(spec: ModelSpec, columns: list[str]) -> None:
     for column in [*used, *filter(None, [spec.label, spec.cluster])]:
         if column not in columns:
             raise unknown_column(column, columns)
-    if not spec.regressors:
+    if spec.response is not None and not spec.regressors:
         raise InputError("The model has no predictors; choose at least one.")
     if spec.response_column in used[:-1]:
         raise InputError(

@@ -119,4 +119,4 @@ def test_numbers_dates_and_names_appear_as_written(visit):
 
     choose(upload(tab, "markup_in_names.csv"), "Response", "**mpg** $x$")
     expect(tab.main).to_contain_text("the model explains “**mpg** $x$”")
-    expect(tab.main.get_by_test_id("stMultiSelect").last).to_contain_text("<b>weight</b>")
+    expect(tab.main.locator(".st-key-_model_predictors")).to_contain_text("<b>weight</b>")

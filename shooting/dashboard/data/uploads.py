@@ -156,7 +156,9 @@ def _read(upload: Upload) -> None:
         if kept := _model_to_follow(table) if upload.earlier else _model_to_keep(table):
             with suppress(InputError):
                 return accept(upload, kept)
-        spec = guess_spec(table, "" if upload.earlier else None)
+        # One column of text is more likely misread, and is refused as such.
+        is_all_text = table.frame.shape[1] > 1 and table.frame.select_dtypes("number").empty
+        spec = guess_spec(table, "" if upload.earlier or is_all_text else None)
         upload = replace(upload, spec=spec)
         accept(upload, spec)
     except InputError as error:

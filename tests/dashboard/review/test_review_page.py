@@ -5,7 +5,9 @@ import pytest
 from shooting import limits
 from shooting.analysis import screener
 from shooting.dashboard import fitting
+from shooting.dashboard.data.uploads import Upload
 from shooting.data.decisions import Decision
+from shooting.data.table import Reading, ReadOptions
 from tests import panel
 from tests.dashboard.test_pages import AWKWARD, drawn, show, start, text
 from tests.planted import planted_table, true_table
@@ -201,3 +203,14 @@ def test_a_project_that_is_too_large_to_save_says_so(monkeypatch):
     monkeypatch.setattr(limits, "MAX_FILE_BYTES", 100)
     next(button for button in app.main.download_button if button.label == "Save project").click()
     assert "too large to open again" in text(app.run())
+
+
+def test_a_table_without_numbers_is_checked_on_every_page():
+    lines = [f"Person {n},2024-03-{n % 28 + 1:02}" for n in (*range(40), 7)]
+    app = show(start(), "data")
+    content = "\n".join(["id,joined", *lines, ""]).encode()
+    app.session_state["_submitted"] = Upload("roster.csv", content, ReadOptions(), Reading())
+    assert "roster.csv has 41 rows" in text(app.run())
+    for page in "overview", "cell_map", "observation", "review":
+        assert not show(app, page).error
+    assert made(press(app, "Accept")) == (Decision(42, None, "exclude"),)
