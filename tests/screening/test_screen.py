@@ -263,3 +263,13 @@ def test_the_long_tail_of_a_column_is_not_offered_a_moved_decimal_point():
     assay = np.exp(rng.normal(0, 0.1, 800) + (rng.random(800) < 0.12) * rng.exponential(1.2, 800))
     suspects = shooting.screen(pd.DataFrame({"assay": assay, "age": rng.normal(40, 9, 800)}))
     assert suspects.suspects()["suggestion"].notna().sum() <= 1
+
+
+def test_many_mild_errors_in_a_long_table_are_not_learned_as_subgroups():
+    rng = np.random.default_rng(0)
+    values = rng.multivariate_normal(np.zeros(5), 0.5 + 0.5 * np.eye(5), 1000)
+    wrong = rng.random(values.shape) < 0.05
+    values[wrong] = rng.choice([-3, 3], wrong.sum()) + rng.normal(0, 0.1, wrong.sum())
+    flagged = shooting.screen(values).probability.to_numpy() > 0.5
+    assert flagged[wrong].mean() > 0.7
+    assert flagged[~wrong].mean() < 0.005

@@ -19,7 +19,8 @@ _FIRST_STEPS, _STEPS_PER_ROUND, _MOST_ROUNDS = 6, 3, 10
 _SETTLED, _UNSETTLED = 0.02, 0.3
 _FAR = 2.5  # Standard deviations, from which a cell is in doubt before any evidence
 _TAIL = 3.5  # Standard deviations, from which the first round leaves a cell out
-_OFF_THE_PLANE = 6.0  # The same, given the rest of its row
+_SHOULDER = (1.7, 2.3, 3.3)  # Two bins, of which a normal fills the outer 0.3 times as much
+_OFF_THE_PLANE = 6.0  # Standard deviations, given the rest of its row
 # A common value that is apart from its row is more often a rare answer than an error.
 _COMMON_WRONG = 0.4
 _WIDEST_GAP, _LEAST_NOISE = 2.0, 1e-6
@@ -52,7 +53,8 @@ class TableModel:
         doubted = ~unknown & search
         uncommon = doubted & ~encoding.common(values)
         apart = encoding.coded(values) & doubted
-        apart |= uncommon & (np.abs(z) > _TAIL) & (np.abs(centred) > _TAIL)
+        size = np.minimum(np.abs(z), np.abs(centred))
+        apart |= uncommon & (size > _start_of_tails(size[uncommon]))
         noise = _rounding_variances(np.where(unknown, np.nan, z))
         # One component goes first, or a few like errors would get a component of their own.
         single = Mixtures(centred, apart | unknown, noise, most=1)
@@ -125,6 +127,12 @@ class _Prior:
         log_odds = np.where(doubted, np.log(self.odds), -np.inf)
         far = doubted & ((np.abs(rows.z) > _FAR) | (self.code_share > 0.5))
         return density.posterior(rows, log_odds, log_size_prior(rows.z.shape[1]), far)
+
+
+def _start_of_tails(sizes: Floats) -> float:
+    """Many mild errors leave a shoulder, which the mixture would otherwise learn as subgroups."""
+    inner, outer = np.histogram(sizes, _SHOULDER)[0]
+    return _SHOULDER[1] if outer > inner / 2 + 2 * np.sqrt(inner) else _TAIL
 
 
 def _rounding_variances(z: Floats) -> Floats:
