@@ -135,6 +135,14 @@ def test_a_stuck_sensor_is_one_finding_and_a_dry_spell_is_none():
     assert questions(shooting.screen(table)) == [("stuck value", stuck)]
 
 
+def test_a_column_that_was_filled_backwards_in_many_units_is_one_question():
+    table = firms(30, 40)
+    early = (table.groupby("firm").cumcount() < 15) & (table.index < 15 * 40)
+    table["assets"] = table["assets"].mask(early).bfill()
+    [(kind, cells)] = questions(shooting.screen(table))
+    assert (kind, len(cells)) == ("stuck value", 15 * 15)
+
+
 @pytest.mark.parametrize("years", [1, 3])
 def test_rows_under_the_wrong_unit_are_one_finding_that_swaps_them_back(years):
     truth, table = firms(), firms()

@@ -1,6 +1,6 @@
 """Successive cells of a column that are wrong in the same way."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from shooting.number_text import in_full
 from shooting.screening import conversions
 from shooting.screening.conversions import Conversion
 from shooting.screening.evidence import Evidence
-from shooting.screening.findings.finding import RUN, SHIFT, STUCK, Finding, Line
+from shooting.screening.findings.finding import RUN, SHIFT, STUCK, Finding, Line, as_few
 from shooting.screening.findings.suspects import WHOLE_ROW
 from shooting.screening.measurements import Measurements
 from shooting.screening.rows.judgement import SUSPECT_ABOVE
@@ -32,11 +32,18 @@ def of_series(found: Measurements, runs: Sequence[Run]) -> Iterator[Finding]:
     for run in runs:
         each = _of_stretch(found, run)
         alike.setdefault((each.kind, run.rows.tobytes()), []).append(each)
+    by_columns: dict[tuple[Hashable, ...], list[Finding]] = {}
     for first, *more in alike.values():
         names = [each.lines[0].column for each in more]
         reason = f"{first.reason} So it is with {named(names)}." if more else first.reason
         lines = tuple(line for each in (first, *more) for line in each.lines)
-        yield replace(first, lines=lines, reason=reason)
+        joined = replace(first, lines=lines, reason=reason)
+        if first.kind == STUCK:
+            by_columns.setdefault((first.lines[0].column, *names), []).append(joined)
+        else:
+            yield joined
+    for stuck in by_columns.values():
+        yield from as_few(stuck, "such stretches, so gaps may have been filled in")
 
 
 def _of_stretch(found: Measurements, run: Run) -> Finding:
@@ -46,7 +53,7 @@ def _of_stretch(found: Measurements, run: Run) -> Finding:
         value, before = layout.cell(rows[0], name), () if run.before is None else (run.before,)
         reason = (
             f"{quoted(name)} stays at {value} for {counted(len(rows) + 1, 'successive value')}"
-            f"{_whose(found, [*before, *rows])}, while it changes before and after."
+            f"{_whose(found, [*before, *rows])}, while it changes at other times."
         )
         lines = _lines(found, run.rows, run.variables, None)
         return Finding(STUCK, lines, reason, others=before)
