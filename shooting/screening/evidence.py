@@ -147,6 +147,11 @@ class Evidence:
     def _predictions(self) -> dict[int, tuple[Prediction, Booleans]]:
         return {}
 
+    def renew_totals(self) -> None:
+        """A total's prediction rests on which of its parts are suspect."""
+        for total in self.measurements.totals:
+            self._predictions.pop(total, None)
+
     def bounds(self, j: int) -> tuple[float, float]:
         """The lowest and the highest value that a variable can truly have."""
         if group := self.group_of(j):

@@ -74,6 +74,7 @@ class Inquiry:
         # Keeping a suspect must not turn its row into a new question.
         self._undecided = undecided_rows(self.evidence.probability)
         self._learn_from_trusted_cells()
+        self.evidence.renew_totals()
         self.suspects = Suspects(self.evidence)
 
     @cached_property

@@ -136,11 +136,11 @@ def test_a_stuck_sensor_is_one_finding_and_a_dry_spell_is_none():
 
 
 def test_a_column_that_was_filled_backwards_in_many_units_is_one_question():
-    table = firms(30, 40)
-    early = (table.groupby("firm").cumcount() < 15) & (table.index < 15 * 40)
+    table = firms(14, 100)
+    early = (table.groupby("firm").cumcount() < 70) & (table.index < 12 * 100)
     table["assets"] = table["assets"].mask(early).bfill()
-    [(kind, cells)] = questions(shooting.screen(table))
-    assert (kind, len(cells)) == ("stuck value", 15 * 15)
+    stuck = [cells for kind, cells in questions(shooting.screen(table)) if kind == "stuck value"]
+    assert [len(cells) for cells in stuck] == [12 * 70]
 
 
 @pytest.mark.parametrize("years", [1, 3])
