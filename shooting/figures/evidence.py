@@ -210,7 +210,7 @@ def _in_time(layout: Layout, rows: Integers, units: list[int]) -> tuple[list[flo
         firsts = (
             int(rows[panel.units[rows] == unit][0]) for unit in units if unit in panel.units[rows]
         )
-        title = f"{' and '.join(map(layout.unit_of, firsts))} by {title}"
+        title = f"{panel.unit[0]} {' and '.join(map(layout.unit_of, firsts))} by {title}"
     # Two ticks leave room for dates.
     ticks = {
         int(np.abs(times - times.min() - share * np.ptp(times)).argmin()) for share in (0.2, 0.8)
