@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from shooting.data.codes import looks_like_code
 from shooting.kernels import Booleans, Integers
 from shooting.screening.evidence import Evidence
 from shooting.screening.findings import reasons
@@ -81,8 +82,11 @@ class Suspects:
             rows = rows[free[rows, j]]
             x = self.evidence.measurements.values[rows, j]
             values, counts = np.unique(x, return_counts=True)
+            # A fraction repeats by rounding, or as the logarithm of a round number.
             codes = [
-                v for v, count in zip(values, counts, strict=True) if count > 2 - is_lone_code(v)
+                v
+                for v, count in zip(values.tolist(), counts, strict=True)
+                if count > 2 - is_lone_code(v) and (v.is_integer() or looks_like_code(v))
             ]
             for code in codes:
                 yield self._of_code([(row, j) for row in rows[x == code].tolist()])
