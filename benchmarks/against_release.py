@@ -20,16 +20,18 @@ from benchmarks.real.whole import TUNED, as_read, tables
 RELEASE = "6d9b083"
 ROOT = Path(__file__).parents[1]
 _TIMER = """
-import pickle, resource, sys, time, shooting
+import pickle, re, sys, time, shooting
+def megabytes(field):  # getrusage would count the parent's peak too.
+    return int(re.search(field + r":\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1024
 def listed(table):
     cells = shooting.screen(table)
     return cells.findings() if hasattr(cells, "findings") else cells.suspects()
 warm_up, group = pickle.load(open(sys.argv[1], "rb"))
 listed(warm_up)
-idle, started = resource.getrusage(0).ru_maxrss, time.perf_counter()
+idle, started = megabytes("VmRSS"), time.perf_counter()
 for table in group:
     listed(table)
-print(time.perf_counter() - started, (resource.getrusage(0).ru_maxrss - idle) / 1024)
+print(time.perf_counter() - started, megabytes("VmHWM") - idle)
 """
 
 
