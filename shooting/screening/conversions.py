@@ -24,28 +24,9 @@ _UNITS = (
     ("°C", "°F", 1.8, 32.0, "temp temperature tmax tmin tavg tobs dewp dewpt airt c f celsius"),
 )
 _MONEY = {
-    "price",
-    "cost",
-    "salary",
-    "wage",
-    "wages",
-    "income",
-    "pay",
-    "revenue",
-    "sales",
-    "spend",
-    "amount",
-    "rent",
-    "fee",
-    "profit",
-    "tax",
-    "usd",
-    "eur",
-    "gbp",
-    "dollars",
-    "euros",
-    "value",
-} - {"value"}
+    *("price", "cost", "salary", "wage", "wages", "income", "pay", "revenue", "sales", "spend"),
+    *("amount", "rent", "fee", "profit", "tax", "usd", "eur", "gbp", "dollars", "euros"),
+}
 # Where its name does not say what a column measures, only a very close fit names a unit.
 _UNNAMED = 0.003
 

@@ -149,19 +149,12 @@ def _run(
         span = " to ".join(
             dict.fromkeys(in_full(float(f"{end:.6g}")) for end in (x.min(), x.max()))
         )
-        reason = f"{subject} stand apart at {span}, unlike those around them."
-        return Finding(
-            SHIFT,
-            _lines(found, rows, variables, None),
-            reason,
-            probability=chance,
-            size=1 + np.log10(size),
-        )
-    right = conversions.as_precise_as(conversion.undo(x), found.steps[variables[0]])
+        kind, right, how = SHIFT, None, f"stand apart at {span}, unlike those around them"
+    else:
+        right = conversions.as_precise_as(conversion.undo(x), found.steps[variables[0]])
+        kind, how = RUN, f"are {conversion.text}"
     lines = _lines(found, rows, variables, right)
-    return Finding(
-        RUN, lines, f"{subject} are {conversion.text}.", probability=chance, size=1 + np.log10(size)
-    )
+    return Finding(kind, lines, f"{subject} {how}.", probability=chance, size=1 + np.log10(size))
 
 
 def _lines(

@@ -113,12 +113,11 @@ def _effects(
         > _OUTLYING * np.where(counts[codes] > 1, within, 1.0)
     )
     z = np.where(counted, z, 0.0)
-    shifts = _sums(z, codes) / (_sums(counted * 1.0, codes) + prior)
-    others = _others(counted * 1.0, codes)
-    own = _others(z, codes) / (others + prior)
+    sums, sizes = _sums(z, codes), _sums(counted * 1.0, codes)
+    shifts, others = sums / (sizes + prior), sizes[codes] - counted
+    own = (sums[codes] - z) / (others + prior)
     total = (z**2).sum(axis=0) + 1e-9
     left = (((z - shifts[codes]) ** 2 * counted).sum(axis=0) / total).clip(1e-4, 1 - 1e-6)
     # The ratio of the variance within levels to that between them
     ratio = left / (1 - left)
-    doubts = 1 / (_sums(counted * 1.0, codes) + ratio)
-    return Effects(factor, shifts, doubts, left), own, 1 / (others + ratio)
+    return Effects(factor, shifts, 1 / (sizes + ratio), left), own, 1 / (others + ratio)
