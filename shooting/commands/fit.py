@@ -10,7 +10,8 @@ import click
 from shooting.commands.data_options import DataOptions, data_options, decisions_option
 from shooting.commands.output_options import OutputOptions, output_options
 from shooting.commands.progress import progress_bar, screen_with_progress
-from shooting.commands.terminal import describe, printable
+from shooting.commands.spelling import printable
+from shooting.commands.terminal import describe
 from shooting.data.new_rows import read_new_rows
 from shooting.data.project import Choices
 from shooting.data.reading.sources import read_source

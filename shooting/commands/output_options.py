@@ -10,7 +10,7 @@ import click
 
 from shooting.commands.corrected_files import CorrectedFiles
 from shooting.commands.output_folder import prepare_folder, write_folder
-from shooting.commands.terminal import printable
+from shooting.commands.spelling import printable
 from shooting.data.table import Table
 from shooting.export import Analysis, Download
 from shooting.export.downloads import BY_KEY

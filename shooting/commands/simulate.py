@@ -11,8 +11,7 @@ from click.core import ParameterSource
 from shooting.commands.data_options import DataOptions, data_options
 from shooting.commands.output_folder import prepare_folder
 from shooting.commands.progress import progress_bar
-from shooting.commands.spelling import as_printed
-from shooting.commands.terminal import printable
+from shooting.commands.spelling import as_printed, printable
 from shooting.data.table import ReadOptions
 from shooting.errors import InputError
 from shooting.export.csv_text import to_csv

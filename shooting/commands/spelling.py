@@ -1,13 +1,20 @@
-"""Output to a pipe whose code page lacks some letters, as on Windows."""
+"""Letters that cannot be printed: control characters, and those that a code page lacks."""
 
 import codecs
 import io
+import re
 import sys
 import unicodedata
 
 _HANDLER = "shooting.spell"
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _PLAIN = {"−": "-", "–": "-", "“": '"', "”": '"', "’": "'", "…": "...", "×": "x", "·": "*"}
 _PLAIN |= {"±": "+/-", "≥": ">=", "≤": "<="}
+
+
+def printable(text: str) -> str:
+    """Names from a file must not steer the terminal."""
+    return _CONTROL_CHARACTERS.sub("?", text)
 
 
 def spell_out_missing_letters() -> None:

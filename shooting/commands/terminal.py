@@ -1,6 +1,5 @@
 """An analysis as text for a terminal."""
 
-import re
 import shutil
 import sys
 import textwrap
@@ -11,19 +10,14 @@ from shooting.analysis import coverage, explanations
 from shooting.analysis.coefficients import estimates
 from shooting.analysis.items import Item
 from shooting.analysis.verdicts import Verdict
+from shooting.commands.spelling import printable
 from shooting.data.model import Model
 from shooting.export import Analysis
 from shooting.number_text import number, p_value
 from shooting.wording import counted
 
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _MOST_CELLS_LISTED = 10
 _MOST_QUESTIONS_LISTED = 100
-
-
-def printable(text: str) -> str:
-    """Names from a file must not steer the terminal."""
-    return _CONTROL_CHARACTERS.sub("?", text)
 
 
 def describe(analysis: Analysis) -> str:
