@@ -21,7 +21,14 @@ _UNITS = (
     ("miles", "kilometres", 1.609344, 0.0, "distance dist speed wind km kmh mi mile miles mph"),
     ("metres", "feet", 3.28084, 0.0, "elevation elev altitude alt depth height ft feet m"),
     ("hours", "minutes", 60.0, 0.0, "duration time minutes min hours hrs seconds sec"),
-    ("°C", "°F", 1.8, 32.0, "temp temperature tmax tmin tavg tobs dewp dewpt airt c f celsius"),
+    (
+        "°C",
+        "°F",
+        1.8,
+        32.0,
+        "temperature temp airtemp maxtemp mintemp meantemp tempmax tempmin tempc tempf "
+        "tmax tmin tavg tobs dewp dewpt airt c f celsius",
+    ),
 )
 _MONEY = {
     *("price", "cost", "salary", "wage", "wages", "income", "pay", "revenue", "sales", "spend"),
@@ -68,9 +75,7 @@ def other_units(name: Hashable) -> list[Conversion]:
     parts, found = set(words(name)), []
     if parts & _MONEY:
         return []
-    fitting = [
-        bool(parts & set(unit[-1].split())) or unit[-1][:4] in str(name).lower() for unit in _UNITS
-    ]
+    fitting = [_is_named(parts, unit[-1].split()) for unit in _UNITS]
     for (first, second, factor, offset, _), fits in zip(_UNITS, fitting, strict=True):
         if fits or not any(fitting):
             share = 0.5 / sum(fitting) if fits else _UNNAMED
@@ -84,6 +89,13 @@ def other_units(name: Hashable) -> list[Conversion]:
                 Conversion(1 / factor, -offset / factor, share, back),
             ]
     return found
+
+
+def _is_named(parts: set[str], names: list[str]) -> bool:
+    """The first name also counts at an end of a word: "bodyweight", but not "attempts"."""
+    return bool(parts & {*names}) or any(
+        part.startswith(names[0]) or part.endswith(names[0]) for part in parts
+    )
 
 
 def of_runs(name: Hashable) -> list[Conversion]:
