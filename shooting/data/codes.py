@@ -1,6 +1,7 @@
 """Numbers such as −999 or 0 that may stand for a missing value. Reader and screening share this."""
 
 import re
+import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -76,18 +77,19 @@ def _at_the_low_end(
 ) -> dict[int, Code]:
     """By position. `values` are the column's times `sign`."""
     codes: dict[int, Code] = {}
+    gaps = np.diff(values[: _OUTERMOST + _NEIGHBOURS + 1]).tolist()
     # Codes come in runs, such as −1, −2 and −3, so the gap may lie a few values further in.
     for inner in range(1, min(_OUTERMOST, len(values) - 2) + 1):
         outer, rest = sign * values[:inner] + 0.0, values[inner:]
-        gap, steps = rest[0] - values[inner - 1], np.diff(rest[: _NEIGHBOURS + 1])
-        many, wide_gap = len(rest) > _NEIGHBOURS, _WIDE_GAP * np.median(steps)
+        gap, steps = gaps[inner - 1], gaps[inner : inner + _NEIGHBOURS]
+        many, wide_gap = len(rest) > _NEIGHBOURS, _WIDE_GAP * statistics.median(steps)
         wrong_sign = many and sign > 0 and outer[-1] < 0 <= rest[0]
         if gap < wide_gap and not (wrong_sign and outer[-1] == -1 and counts[inner - 1] > 2):
             continue
         # Without the far end, where one wrong cell would stretch the range.
         ranges = gap / (rest[int(0.95 * (len(rest) - 1) + 0.5)] - rest[0])
         # Doses of 1, 10, 100 and 1,000 have gaps that grow tenfold.
-        very_far = ranges > _RANGES_AWAY and (many or gap > 20 * steps.max())
+        very_far = ranges > _RANGES_AWAY and (many or gap > 20 * max(steps))
         minority, usual = counts[:inner].sum() < total / 2, list(map(looks_like_code, outer))
         for at, (value, count) in enumerate(zip(outer.tolist(), counts.tolist(), strict=False)):
             # A value with an ordinary neighbour is part of the column's tail.

@@ -113,7 +113,7 @@ def _odds(evidence: Evidence, j: int, rows: Integers, moved: Floats) -> Floats:
         judgement, at = group
         model = judgement.model
         z = model.encoding.margins[at].to_z(moved)
-        df = model.density.components.df + (len(judgement.variables.names) - 1) / 2
+        df = model.density.df + (len(judgement.variables.names) - 1) / 2
         fit = t_density(z, judgement.mean[rows, at], judgement.variance[rows, at], df)
         odds += model.rates.strays(z) / (fit + 1e-300)
     return odds

@@ -7,24 +7,32 @@ import pytest
 from scipy import stats
 from scipy.special import logsumexp
 
-from shooting.kernels.screening.conditionals import complete
-from shooting.kernels.screening.search import Components, Influence
-from shooting.screening.rows.density import Density, Rows, t_log_constants
+from shooting.kernels.screening.expectation import Influence
+from shooting.screening.rows.density import Density, Rows
 from shooting.screening.rows.errors import log_size_prior
+from shooting.screening.rows.mixtures import Mixtures
 
-P, DF, WEIGHTS = 5, 6.0, np.array([0.5, 0.3, 0.2])
+P, DF, WEIGHTS = 5, 6, np.array([0.5, 0.3, 0.2])
 RNG = np.random.default_rng(0)
 MEANS = RNG.normal(size=(3, P))
 SCATTERS = np.array([np.cov(RNG.normal(size=(P, 9))) + 0.05 * np.eye(P) for _ in WEIGHTS])
 
 
 def density(means=MEANS, scatters=SCATTERS, influence=None):
-    nobody = Influence(np.empty((3, 0, P)), *np.empty((4, 3, 0)))
-    return Density(
-        Components(means, np.linalg.inv(scatters), np.zeros(3), DF, t_log_constants(DF, P)),
-        np.log(WEIGHTS) - np.linalg.slogdet(scatters)[1] / 2,
-        influence or nobody,
-    )
+    nobody = Influence(np.empty((0, P), bool), *np.empty((4, 0, 3)))
+    log_weights = np.log(WEIGHTS) - np.linalg.slogdet(scatters)[1] / 2
+    precisions = np.linalg.inv(scatters)
+    return Density(means, precisions, np.zeros(3), log_weights, DF, influence or nobody)
+
+
+def given_the_rest(z, gone, mean, scatter):
+    """Residuals with the `gone` cells at their conditional means, and those cells' covariance."""
+    residuals, covariance, seen = z - mean, np.zeros((P, P)), ~gone
+    slopes = np.linalg.solve(scatter[np.ix_(seen, seen)], scatter[np.ix_(seen, gone)]).T
+    residuals[gone] = slopes @ residuals[seen]
+    left = scatter[np.ix_(gone, gone)] - slopes @ scatter[np.ix_(seen, gone)]
+    covariance[np.ix_(gone, gone)] = left
+    return residuals, covariance
 
 
 def rows(z, unknown=None, learned_as=-1):
@@ -80,31 +88,56 @@ def test_a_cell_given_the_others_has_the_moments_of_the_integrated_density(j):
     assert variance[0, j] == pytest.approx(np.average((grid - first) ** 2, weights=f), rel=1e-4)
 
 
-def test_holding_a_row_out_equals_changing_the_parameters():
-    e = np.random.default_rng(1).normal(size=(3, 1, P))
-    shift, downdate, growth = np.full((3, 3, 1), [[[0.1]], [[0.004]], [[1.05]]])
-    influence = Influence(e, shift, downdate, growth, np.zeros((3, 1)))
-    scatters = (SCATTERS - 0.004 * e.transpose(0, 2, 1) * e) * 1.05
-    held_out = density(influence=influence).conditional(rows(MEANS[0] + 1, learned_as=0))
-    changed = density(MEANS - 0.1 * e[:, 0], scatters).conditional(rows(MEANS[0] + 1))
+@pytest.mark.parametrize("hidden", [[], [2], [0, 3]])
+@pytest.mark.parametrize("missing", [[], [0, 1]])
+def test_holding_a_row_out_equals_changing_the_parameters(hidden, missing):
+    z, gone = MEANS[0] + 1, np.isin(np.arange(P), hidden)
+    unknown = np.isin(np.arange(P), missing)
+    e = np.array([given_the_rest(z, gone, *own)[0] for own in zip(MEANS, SCATTERS, strict=True)])
+    shift, downdate, growth, weight = np.full((4, 1, 3), [[[0.1]], [[0.004]], [[1.05]], [[1.0]]])
+    influence = Influence(gone[None], shift, downdate, growth, weight)
+    scatters = (SCATTERS - 0.004 * e[:, :, None] * e[:, None]) * 1.05
+    held_out = density(influence=influence).conditional(rows(z, unknown, learned_as=0))
+    changed = density(MEANS - 0.1 * e, scatters).conditional(rows(z, unknown))
     np.testing.assert_allclose(held_out, changed)
 
 
 def test_the_e_step_is_the_normal_conditional():
-    z, hidden = MEANS[:1] + 1, np.array([[True, False, True, False, False]])
-    residuals, uncertainty = np.empty((3, 1, P)), np.zeros((3, P, P))
-    distances, log_dets, shares = np.empty((3, 1)), np.empty((3, 1)), np.full((3, 1), 0.5)
-    given = z, hidden, MEANS, np.linalg.inv(SCATTERS), shares
-    complete(*given, residuals, distances, log_dets, uncertainty)
-    (gone,), (seen,) = hidden, ~hidden
-    for k, scatter in enumerate(SCATTERS):
-        r, inner = (z[0] - MEANS[k])[seen], scatter[np.ix_(seen, seen)]
-        slopes = np.linalg.solve(inner, scatter[np.ix_(seen, gone)]).T
-        left = scatter[np.ix_(gone, gone)] - slopes @ inner @ slopes.T
-        np.testing.assert_allclose(residuals[k, 0, gone], slopes @ r)
-        np.testing.assert_allclose(distances[k, 0], r @ np.linalg.solve(inner, r))
-        np.testing.assert_allclose(uncertainty[k][np.ix_(gone, gone)], left / 2)
-        np.testing.assert_allclose(log_dets[k, 0], -np.linalg.slogdet(left)[1])
+    rng = np.random.default_rng(1)
+    z, hidden = rng.multivariate_normal(MEANS[0], SCATTERS[0], 40), rng.random((40, P)) < 0.2
+    mixtures = Mixtures(z, hidden, np.zeros(z.shape))
+    shares = mixtures.members.shares.copy()
+    mixtures.step(hidden)
+    filled, sums = np.where(hidden, 0, z), mixtures.sums
+    assert len(mixtures.means) > 1 and hidden.sum(axis=1).max() > 1
+    for k, (mean, precision) in enumerate(zip(mixtures.means, mixtures.precisions, strict=True)):
+        scatter = np.linalg.inv(precision)
+        parts = [given_the_rest(*row, mean, scatter) for row in zip(z, hidden, strict=True)]
+        e, covariances = map(np.array, zip(*parts, strict=True))
+        t_weights = (8 + (~hidden).sum(axis=1)) / (8 + ((e @ precision) * e).sum(axis=1))
+        pull, x = mixtures.members.shares[:, k] * t_weights, mean + e
+        np.testing.assert_allclose(mixtures.members.pull[:, k], pull)
+        np.testing.assert_allclose(sums.first[:, k], pull @ (x - filled))
+        second = (x.T * pull) @ x - (filled.T * pull) @ filled + covariances.T @ shares[:, k]
+        np.testing.assert_allclose(sums.second[..., k] + sums.second[..., k].T, second)
+
+
+def test_a_row_is_shared_by_the_t_densities_of_its_known_cells_without_it():
+    rng = np.random.default_rng(2)
+    z, hidden = rng.multivariate_normal(MEANS[0], SCATTERS[0], 40), rng.random((40, P)) < 0.2
+    mixtures = Mixtures(z, hidden, np.zeros(z.shape))
+    mixtures.step(hidden)
+    _, shift, downdate, growth, weight = mixtures.influence
+    for i, seen in enumerate(~hidden):
+        joint = []
+        for k in 1, 2:
+            mean, scatter = mixtures.means[k], np.linalg.inv(mixtures.precisions[k])
+            share = np.exp(mixtures.log_weights[k]) * np.linalg.det(scatter) ** 0.5 * weight[i, k]
+            e = (z[i] - mean)[seen]
+            without = (scatter[np.ix_(seen, seen)] - downdate[i, k] * np.outer(e, e)) * growth[i, k]
+            t = stats.multivariate_t(mean[seen] - shift[i, k] * e, without, 8)
+            joint.append(share * t.pdf(z[i, seen]))
+        np.testing.assert_allclose(mixtures.members.shares[i, 1:3], joint / np.sum(joint))
 
 
 def test_the_variance_of_a_sum_of_unknown_cells():

@@ -6,36 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from shooting.kernels import Booleans, Floats, Integers
-from shooting.kernels.compiling import kernel, step
-from shooting.kernels.screening.conditionals import list_cells, multiply, sweep_out
+from shooting.kernels.compiling import inner_step, kernel, step
+from shooting.kernels.screening.conditionals import (
+    TINY,
+    Mixture,
+    Row,
+    Swept,
+    load,
+    multiply_by_power,
+    nearness,
+    room_for_a_row,
+    sweep_out,
+)
+from shooting.kernels.screening.expectation import Influence
 
 # A set is worth expanding if it has this share of the best set's posterior probability.
 _LOG_WINDOW = math.log(0.03)
-# A floor on factors, whose products would otherwise underflow, and slowly.
-_TINY = 1e-150
-
-
-class Components(NamedTuple):
-    """A mixture of t densities. `log_constant[d]` is that of a standard t in d dimensions."""
-
-    means: Floats  # components × p
-    precisions: Floats  # components × p × p
-    blur: Floats  # components: the squared distance that rounding hides from a row
-    df: float  # A whole number
-    log_constant: Floats  # p + 1
-
-
-class Influence(NamedTuple):
-    """What each component owes to each row that it was learned from (components × rows).
-
-    Without the row, the mean is μ − shift·e and the scatter is (Σ − downdate·eeᵀ) × growth.
-    """
-
-    residuals: Floats  # e, components × rows × p
-    shift: Floats
-    downdate: Floats
-    growth: Floats
-    log_weight: Floats  # The change in the component's log weight
 
 
 class Posterior(NamedTuple):
@@ -59,137 +45,110 @@ class _Sets(NamedTuple):
 
 
 class _Work(NamedTuple):
-    log_weights: Floats  # components
-    h: Floats  # Λr, components × p
-    distance: Floats  # components
-    log_base: Floats  # components
-    # df + the squared distance, and the terms of the density: components × (p + 1), and flat.
+    # df + the squared distance, and the terms of the density: (p + 1) × components, and flat.
     spread: Floats
     term: Floats
     flat_spread: Floats
     flat_term: Floats
     least: Floats  # p + 1
     log_density: Floats  # p + 1
-    residual: Floats  # components × p
-    variance: Floats  # components × p
-    swept_h: Floats
-    diagonal: Floats
-    swept: Floats
-    cells: Integers
     left_out: Booleans
     best_with: Floats  # the best log posterior so far of a set that holds the cell
+
+
+def room_for_a_search(p: int, components: int) -> tuple[Row, Swept, _Sets, _Work]:
+    """Allocated here, as Numba is slow to compile allocations."""
+    expansions = 2 + 2 * p
+    most = expansions * (p + 1)
+    parent, toggled = np.empty((2, most), np.int64)
+    flags = np.empty((expansions, p), bool), np.empty(most, bool), np.empty(p + 1, bool)
+    spread, term = np.empty((2, p + 1, components))
+    least, log_density, best_with = np.empty((3, p + 1))
+    flat = spread.reshape(-1), term.reshape(-1)
+    work = _Work(spread, term, *flat, least, log_density, np.empty(p, bool), best_with)
+    return *room_for_a_row(p, components), _Sets(np.empty(most), parent, toggled, *flags), work
+
+
+class Priors(NamedTuple):
+    log_error: Floats  # rows × p; −∞ for a cell that cannot be wrong
+    log_size: Floats  # p + 1
+    df: int
+    log_constant: Floats  # That of a standard t in 0 to p dimensions
 
 
 @kernel
 def judge_rows(
     z: Floats,
     unknown: Booleans,
-    log_error: Floats,
     far: Booleans,
-    log_weights: Floats,
     learned_as: Integers,
-    log_size_prior: Floats,
-    mixture: Components,
+    priors: Priors,
+    mixture: Mixture,
     influence: Influence,
     posterior: Posterior,
+    row: Row,
+    swept: Swept,
+    sets: _Sets,
+    work: _Work,
 ) -> None:
     """Fill `posterior`, whose probabilities enter as 0, by a best-first search in each row.
 
-    A set S has the log posterior Σ_{j∈S} log_error_j + log_size_prior[|S|] + log f(z_{−S}).
-    The first four arrays are rows × p; `log_error` is −∞ for a cell that cannot be wrong. The
-    search starts from the empty set and from the `far` cells. `log_weights` is each component's
-    log(weight × |Λ|^½). A row that was `learned_as` one of `influence`'s is judged by the mixture
-    without it.
+    A set S has the log posterior Σ_{j∈S} log_error_j + log_size[|S|] + log f(z_{−S}). The first
+    three arrays are rows × p. The search starts from the empty set and from the `far` cells. A row
+    that was `learned_as` one of `influence`'s is judged by the mixture without it.
     """
-    components, p = mixture.means.shape
-    most = 2 + 2 * p
-    sets = _Sets(
-        np.empty(most * (p + 1)),
-        np.empty(most * (p + 1), np.int64),
-        np.empty(most * (p + 1), np.int64),
-        np.empty((most, p), np.bool_),
-        np.empty(most * (p + 1), np.bool_),
-        np.empty(p + 1, np.bool_),
-    )
-    spread, term = np.empty((components, p + 1)), np.empty((components, p + 1))
-    work = _Work(
-        np.empty(components),
-        np.empty((components, p)),
-        np.empty(components),
-        np.empty(components),
-        spread,
-        term,
-        spread.reshape(-1),
-        term.reshape(-1),
-        np.empty(p + 1),
-        np.empty(p + 1),
-        np.empty((components, p)),
-        np.empty((components, p)),
-        np.empty(p),
-        np.empty(p),
-        np.empty((p, p)),
-        np.empty(p, np.int64),
-        np.empty(p, np.bool_),
-        np.empty(p),
-    )
-    own = Components(
-        np.empty((components, p)),
-        np.empty((components, p, p)),
-        mixture.blur,
-        mixture.df,
-        mixture.log_constant,
-    )
     for i in range(len(z)):
-        judge = mixture
-        for k in range(components):
-            work.log_weights[k] = log_weights[k]
+        load(mixture, z[i], row)
         if learned_as[i] >= 0:
-            _hold_out(mixture, influence, learned_as[i], own, work)
-            judge = own
-        row = z[i], unknown[i], log_error[i], far[i]
-        met = _search(*row, log_size_prior, judge, sets, work, posterior, i)
+            _hold_out(mixture, influence, learned_as[i], row, swept)
+        cells = z[i], unknown[i], far[i]
+        met = _search(*cells, priors, mixture, row, swept, sets, work, posterior, i)
         _sum_up(sets, met, posterior.probability[i], posterior.likeliest[i])
 
 
 @step
-def _hold_out(
-    mixture: Components, influence: Influence, i: int, own: Components, work: _Work
-) -> None:
-    """The mixture as it would be without row i, by Sherman and Morrison's formula."""
-    (components, p), a = mixture.means.shape, work.swept_h
+def _hold_out(mixture: Mixture, influence: Influence, i: int, row: Row, swept: Swept) -> None:
+    """The row under the mixture as it would be without it, by Sherman and Morrison's formula.
+
+    With a = Λe, which is 0 in the hidden cells, aᵀe = aᵀr is the distance of the other cells.
+    """
+    p, components = row.h.shape
+    sweep_out(mixture, row, influence.hidden[i], swept)
     for k in range(components):
-        e, downdate = influence.residuals[k, i], influence.downdate[k, i]
-        left = 1.0 - downdate * multiply(mixture.precisions[k], e, a)
-        shrink = 1.0 / influence.growth[k, i]
-        log_det = p * math.log(shrink) - math.log(left)
-        work.log_weights[k] += influence.log_weight[k, i] + log_det / 2
-        for j in range(p):
-            own.means[k, j] = mixture.means[k, j] - influence.shift[k, i] * e[j]
-            factor = a[j] * downdate / left
-            for m in range(p):
-                own.precisions[k, j, m] = (mixture.precisions[k, j, m] + factor * a[m]) * shrink
+        left = 1.0 - influence.downdate[i, k] * swept.distance[k]
+        row.gain[k], row.shrink[k] = influence.downdate[i, k] / left, 1.0 / influence.growth[i, k]
+        row.weight[k] *= influence.weight[i, k] / math.sqrt(left)
+        swept.factor[k] = math.sqrt(row.shrink[k])
+    multiply_by_power(row.weight, swept.factor, p)
+    for k in range(components):
+        shift, distance = influence.shift[i, k], swept.distance[k]
+        along = (1 + shift) * distance
+        added = shift * (2 + shift) * distance + row.gain[k] * along**2
+        row.distance[k] = (row.distance[k] + added) * row.shrink[k]
+        swept.factor[k] = shift + row.gain[k] * along
+    for j in range(p):
+        seen = 0.0 if influence.hidden[i, j] else 1.0
+        for k in range(components):
+            row.a[j, k] = seen * swept.h[j, k]
+            row.h[j, k] = (row.h[j, k] + swept.factor[k] * row.a[j, k]) * row.shrink[k]
 
 
 @step
 def _search(
     z: Floats,
     unknown: Booleans,
-    log_error: Floats,
     far: Booleans,
-    log_size_prior: Floats,
-    mixture: Components,
+    priors: Priors,
+    mixture: Mixture,
+    row: Row,
+    swept: Swept,
     sets: _Sets,
     work: _Work,
     posterior: Posterior,
     i: int,
 ) -> int:
     """Expand the best set until none is worth it; return the number of sets met."""
-    p = len(z)
-    for k in range(len(mixture.means)):
-        for j in range(p):
-            work.swept_h[j] = z[j] - mixture.means[k, j]
-        work.distance[k] = multiply(mixture.precisions[k], work.swept_h, work.h[k])
-        work.distance[k] += mixture.blur[k]
+    p, log_error, log_size_prior = len(z), priors.log_error[i], priors.log_size
     for j in range(p):
         work.best_with[j] = -np.inf
 
@@ -210,7 +169,8 @@ def _search(
             work.left_out[j] = wrong[j] or unknown[j]
             if wrong[j]:
                 size, log_errors = size + 1, log_errors + log_error[j]
-        _neighbours(mixture, work)
+        dimension = p - sweep_out(mixture, row, work.left_out, swept)
+        _neighbours(mixture.blur, priors, dimension, swept, work)
         here = log_errors + log_size_prior[size] + work.log_density[p]
         for j in range(p + 1):
             value = here
@@ -224,7 +184,8 @@ def _search(
                 holding = here if wrong[j] or log_error[j] == -np.inf else value
                 if holding > work.best_with[j]:
                     work.best_with[j] = holding
-                    _describe(work, z, j, posterior, i)
+                    moments = _describe(z[j], j, priors.df, dimension, swept, work)
+                    posterior.mean[i, j], posterior.variance[i, j] = moments
             if not sets.met_before[j] and (j == p or log_error[j] > -np.inf):
                 sets.log_posterior[met], sets.parent[met], sets.toggled[met] = value, expansions, j
                 sets.waiting[met] = j < p
@@ -266,89 +227,68 @@ def _is_new(sets: _Sets, current: int) -> bool:
 
 
 @step
-def _neighbours(mixture: Components, work: _Work) -> None:
-    """log f without the cells left out, and with each cell toggled; the former comes last."""
-    components, p = mixture.means.shape
-    count = list_cells(work.left_out, work.cells)
-    df, dimension = mixture.df, p - count
-    for k in range(components):
-        for j in range(p):
-            work.swept_h[j] = work.h[k, j]
-        fall, log_det = sweep_out(
-            mixture.precisions[k], work.cells, count, work.swept_h, work.diagonal, work.swept
-        )
-        here = df + max(work.distance[k] - fall, 0.0)
-        work.log_base[k] = work.log_weights[k] - log_det / 2
-        work.spread[k, p], work.term[k, p] = here, 1.0
-        for j in range(p):
-            # The diagonal is negative for a cell that is left out, so one formula toggles both.
-            inverse = 1.0 / work.diagonal[j]
-            toggled = max(here - work.swept_h[j] ** 2 * inverse, df)
-            work.spread[k, j], work.term[k, j] = toggled, math.sqrt(abs(inverse))
-            if inverse < 0:
-                work.residual[k, j] = work.swept_h[j]
-                work.variance[k, j] = -work.diagonal[j] * here / (df + dimension - 2)
-            else:
-                work.residual[k, j] = work.swept_h[j] * inverse
-                work.variance[k, j] = inverse * toggled / (df + dimension - 3)
-    _mix(mixture, dimension, work)
+def _neighbours(blur: Floats, priors: Priors, dimension: int, swept: Swept, work: _Work) -> None:
+    """log f with each cell toggled, and last without the cells left out.
 
-
-@step
-def _mix(mixture: Components, dimension: int, work: _Work) -> None:
-    """Sum base × term × (spread / df)^(−(df + dimension) / 2) over the components.
-
-    The power is whole, so squaring gives it, several times faster than a log and an exp would.
-    Each term is left as its component's share of the sum, up to a factor.
+    Each is a sum of weight × (spread / df)^(−(df + dimension) / 2) over the components, whose
+    terms are left in `work`, up to a factor.
     """
-    components, p = mixture.means.shape
-    largest = -np.inf
-    for j in range(p + 1):
-        work.least[j] = np.inf
+    (p, components), df = swept.h.shape, priors.df
+    spread, term = work.spread, work.term
+    whole = 0.0
     for k in range(components):
-        largest = max(largest, work.log_base[k])
-        for j in range(p + 1):
-            work.least[j] = min(work.least[j], work.spread[k, j])
+        whole += swept.weight[k]
     for k in range(components):
-        base = max(math.exp(work.log_base[k] - largest), _TINY)
-        for j in range(p):
-            root = math.sqrt(work.least[j] / work.spread[k, j])
-            # A toggled cell adds a dimension or takes one away.
-            work.term[k, j] *= base * (root * root if work.left_out[j] else 1.0)
-            work.spread[k, j] = root
-        work.spread[k, p] = math.sqrt(work.least[p] / work.spread[k, p])
-        work.term[k, p] = base * work.spread[k, p]
-
-    power = int(mixture.df) + dimension - 1
-    while power:
-        for n in range(len(work.flat_term)):
-            work.flat_term[n] *= work.flat_spread[n] if power & 1 else 1.0
-            work.flat_spread[n] = max(work.flat_spread[n] ** 2, _TINY)
-        power >>= 1
-
-    for j in range(p + 1):
-        total = 0.0
+        spread[p, k] = swept.distance[k] = df + max(swept.distance[k] + blur[k], 0.0)
+        term[p, k] = swept.weight[k] = max(swept.weight[k] / whole, TINY)
+    for j in range(p):
         for k in range(components):
-            total += work.term[k, j]
-        d = dimension if j == p else dimension + (1 if work.left_out[j] else -1)
-        log_t = mixture.log_constant[d] - (mixture.df + d) / 2 * math.log(
-            work.least[j] / mixture.df
-        )
-        work.log_density[j] = largest + math.log(total) + log_t
+            # The diagonal is negative for a cell that is left out, so one formula toggles both.
+            inverse = 1.0 / swept.diagonal[j, k]
+            spread[j, k] = max(swept.distance[k] - swept.h[j, k] ** 2 * inverse, df)
+            term[j, k] = swept.weight[k] * math.sqrt(abs(inverse))
+
+    for j in range(p + 1):
+        work.least[j] = nearness(spread[j])
+        added = _toggled(work, j)
+        for k in range(components):
+            root = spread[j, k]
+            term[j, k] *= 1.0 if added < 0 else root * root if added else root
+    multiply_by_power(work.flat_term, work.flat_spread, df + dimension - 1)
+
+    for j in range(p + 1):
+        total, d = 0.0, dimension + _toggled(work, j)
+        for k in range(components):
+            total += term[j, k]
+        log_t = priors.log_constant[d] - (df + d) / 2 * math.log(work.least[j] / df)
+        work.log_density[j] = math.log(whole * total) + log_t
 
 
-@step
-def _describe(work: _Work, z: Floats, j: int, posterior: Posterior, i: int) -> None:
+@inner_step
+def _toggled(work: _Work, j: int) -> int:
+    """A toggled cell adds a dimension or takes one away; the last place is no cell's."""
+    return 0 if j == len(work.left_out) else 1 if work.left_out[j] else -1
+
+
+@inner_step
+def _describe(
+    z: float, j: int, df: int, dimension: int, swept: Swept, work: _Work
+) -> tuple[float, float]:
     """The mean and variance of cell j given the cells that are not left out."""
-    without = len(z) if work.left_out[j] else j
+    left_out, freedom = work.left_out[j], df + dimension
+    without = len(work.left_out) if left_out else j
     total = first = second = 0.0
-    for k in range(len(work.term)):
-        weight, mean = work.term[k, without], z[j] - work.residual[k, j]
+    for k in range(len(swept.distance)):
+        weight, h, diagonal = work.term[without, k], swept.h[j, k], swept.diagonal[j, k]
+        if left_out:
+            mean, variance = z - h, -diagonal * swept.distance[k] / (freedom - 2)
+        else:
+            spread = max(swept.distance[k] - h * h / diagonal, df)
+            mean, variance = z - h / diagonal, spread / diagonal / (freedom - 3)
         total += weight
         first += weight * mean
-        second += weight * (mean * mean + work.variance[k, j])
-    posterior.mean[i, j] = first / total
-    posterior.variance[i, j] = second / total - (first / total) ** 2
+        second += weight * (mean * mean + variance)
+    return first / total, second / total - (first / total) ** 2
 
 
 @step

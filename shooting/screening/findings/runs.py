@@ -77,6 +77,8 @@ def batches(evidence: Evidence, free: Booleans) -> Iterator[Finding]:
         far, z = np.zeros(len(rows)), evidence.deviation(j, rows[near])
         far[near] = np.sign(z) * (doubted[near] | (np.abs(z) > _FAR))
         pairs = (far[1:] * far[:-1] > 0) & (doubted[1:] | doubted[:-1]) & (np.diff(units) == 0)
+        if not pairs.any():
+            continue
         # Where neighbours are alike anyway, several of them count as one.
         usual = evidence.deviation(j, rows[:_LEARNED_ROWS]) * (far[:_LEARNED_ROWS] == 0)
         usual = usual.clip(-_FAR, _FAR)
@@ -103,7 +105,8 @@ def _batch(
     alone = prediction.density(x) * found.by_digits(
         j, rows
     ) + _STRAY_RATE * prediction.error_density(x)
-    gains = np.log([prediction.density(each.undo(x)) / each.factor / alone for each in tried])
+    factors, offsets, shares = np.array([(c.factor, c.offset, c.share) for c in tried]).T[..., None]
+    gains = np.log(prediction.density((x - offsets) / factors) / factors / alone)
     # A cell that is better as it stands is not swept along by its neighbours.
     gains = np.where(gains < -_BETTER, -1e6, gains)
     sums = weight * np.column_stack([np.zeros(len(tried)), gains.cumsum(axis=1)])
@@ -112,7 +115,7 @@ def _batch(
         seed + 2 + sums[:, seed + 2 :].argmax(axis=1),
     )
     each = np.arange(len(tried))
-    log_odds = sums[each, stops] - sums[each, starts] + np.log([_RATE * c.share for c in tried])
+    log_odds = sums[each, stops] - sums[each, starts] + np.log(_RATE * shares[:, 0])
     best, total = int(log_odds.argmax()), np.logaddexp.reduce(log_odds)
     at = slice(starts[best], stops[best])
     deviations = prediction.deviation(x)[at]

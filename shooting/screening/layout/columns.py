@@ -111,15 +111,11 @@ class Column:
 
 def decimal_step(values: Floats) -> float:
     known = values[:: 1 + len(values) // 5000]
-    known = np.abs(known[~np.isnan(known)])
-    for decimals in range(10):
-        scaled = known * 10.0**decimals
-        # Single precision leaves a relative error of 6e-8.
-        if (np.abs(scaled - scaled.round()) <= np.minimum(1e-7 * scaled, 1e-2)).sum() >= 0.97 * len(
-            known
-        ):
-            return 10.0**-decimals
-    return 0.0
+    scaled = np.abs(known[~np.isnan(known)]) * 10.0 ** np.arange(10)[:, None]
+    # Single precision leaves a relative error of 6e-8.
+    whole = np.abs(scaled - scaled.round()) <= np.minimum(1e-7 * scaled, 1e-2)
+    decimals = np.flatnonzero(whole.sum(axis=1) >= 0.97 * whole.shape[1])
+    return 10.0 ** -int(decimals[0]) if len(decimals) else 0.0
 
 
 def row_hashes(columns: Sequence[Column]) -> np.ndarray:

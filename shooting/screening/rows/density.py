@@ -1,6 +1,7 @@
 """The density of a row's true values: an average of mixtures of multivariate t."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -8,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from shooting.kernels import Booleans, Floats, Integers
-from shooting.kernels.screening.search import Components, Influence, Posterior, judge_rows
+from shooting.kernels.screening.conditionals import side_by_side
+from shooting.kernels.screening.expectation import Influence
+from shooting.kernels.screening.search import Posterior, Priors, judge_rows, room_for_a_search
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,14 +45,17 @@ class Rows:
 class Density:
     """All mixtures as one. The first component is the mixture of size one."""
 
-    components: Components
-    # log(weight × |Λ|^½) of each component
+    means: Floats  # components × p
+    precisions: Floats  # components × p × p
+    # The squared distance that rounding hides from a row, and log(weight × |Λ|^½)
+    blur: Floats
     log_weights: Floats
+    df: int
     influence: Influence
 
     def without_rows(self) -> "Density":
         """For judging new rows only, which takes much less memory."""
-        emptied = (array[:, :0].copy() for array in self.influence)
+        emptied = (array[:0].copy() for array in self.influence)
         return replace(self, influence=Influence(*emptied))
 
     def posterior(
@@ -58,12 +64,12 @@ class Density:
         """The search starts from no wrong cell, and again from the cells that are `far`."""
         shape = rows.z.shape
         found = Posterior(np.zeros(shape), np.zeros(shape, bool), np.empty(shape), np.empty(shape))
-        log_odds = log_odds + np.log(rows.spread)
-        arrays = rows.centred, rows.unknown, log_odds, far, self.log_weights
-        mixture = Components(*_for_kernel(*self.components))
-        influence = Influence(*_for_kernel(*self.influence))
-        given = _for_kernel(*arrays, rows.learned_as, log_size_prior)
-        judge_rows(*[*given, mixture, influence, found])
+        log_odds, log_sizes = _for_kernel(log_odds + np.log(rows.spread), log_size_prior)
+        priors = Priors(log_odds, log_sizes, self.df, t_log_constants(self.df, shape[1]))
+        mixture = side_by_side(self.means, self.precisions, self.blur, self.log_weights)
+        given = [*_for_kernel(rows.centred, rows.unknown, far, rows.learned_as), priors, mixture]
+        room = room_for_a_search(shape[1], len(self.means))
+        judge_rows(*[*given, Influence(*_for_kernel(*self.influence)), found, *room])
         found.mean[:] = found.mean * rows.spread + rows.shift
         found.variance[:] *= rows.spread**2
         return found
@@ -80,21 +86,26 @@ class Density:
 
         Their correlations, given the known cells, are those of the single component.
         """
-        variance, sizes = (spreads**2).sum(axis=1), unknown.sum(axis=1)
-        for size in np.unique(sizes[(spreads != 0).sum(axis=1) > 1]):
-            rows = np.flatnonzero(sizes == size)
-            for part in np.array_split(rows, 1 + len(rows) * size**2 // 1_000_000):
-                cells = np.nonzero(unknown[part])[1].reshape(-1, size)
-                precision = self.components.precisions[0][cells[:, :, None], cells[:, None]]
-                covariance = np.linalg.inv(precision)
-                loadings = spreads[part[:, None], cells] / np.sqrt(covariance.diagonal(0, 1, 2))
-                variance[part] = np.einsum("ij,ijk,ik->i", loadings, covariance, loadings)
+        variance = (spreads**2).sum(axis=1)
+        for rows, cells in sets_of_one_size(unknown & ((spreads != 0).sum(axis=1) > 1)[:, None]):
+            covariance = np.linalg.inv(self.precisions[0][cells[:, :, None], cells[:, None]])
+            loadings = spreads[rows[:, None], cells] / np.sqrt(covariance.diagonal(0, 1, 2))
+            variance[rows] = np.einsum("ij,ijk,ik->i", loadings, covariance, loadings)
         return variance
 
 
-def _for_kernel(*arguments: Any) -> list[Any]:
+def sets_of_one_size(chosen: Booleans) -> Iterator[tuple[Integers, Integers]]:
+    """Blocks of rows with equally many chosen cells, and the places of those (rows × that many)."""
+    sizes = chosen.sum(axis=1)
+    for size in np.unique(sizes[sizes > 0]):
+        rows = np.flatnonzero(sizes == size)
+        for block in np.array_split(rows, 1 + len(rows) * size**2 // 1_000_000):
+            yield block, np.nonzero(chosen[block])[1].reshape(-1, size)
+
+
+def _for_kernel(*arrays: np.ndarray) -> list[Any]:
     """Any other layout, or an unpickled read-only array, would be compiled for anew."""
-    return [a if np.isscalar(a) else np.require(a, requirements=["C", "W"]) for a in arguments]
+    return [np.require(a, requirements=["C", "W"]) for a in arrays]
 
 
 @cache

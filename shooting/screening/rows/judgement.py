@@ -9,6 +9,7 @@ import pandas as pd
 
 from shooting.errors import InputError
 from shooting.kernels import Booleans, Floats, Integers
+from shooting.kernels.screening.search import Posterior
 from shooting.screening.prediction import Prediction
 from shooting.screening.rows.density import Rows
 from shooting.screening.rows.encoding import Encoding
@@ -82,12 +83,13 @@ class Judgement:
             return Rows.of(z, shift[at], spread[at], learned_as[at])
 
         try:
-            model = TableModel.learn(
+            model, found = TableModel.learn(
                 values[sample], rows(sample), encoding, levels, search, components
             )
         except np.linalg.LinAlgError:
             raise _failure("its arithmetic broke down") from None
-        found = _posterior(values.shape, lambda at: model.judge(values[at], rows(at), search))
+        if len(sample) < len(values):
+            found = _posterior(values.shape, lambda at: model.judge(values[at], rows(at), search))
         probability, _, mean, variance = found
         if not np.isfinite(probability.sum() + mean.sum()) or (variance <= 0).any():
             raise _failure("its arithmetic broke down")
@@ -183,10 +185,8 @@ def _failure(reason: str) -> InputError:
     )
 
 
-def _posterior(
-    shape: tuple[int, ...], judge: Callable[[slice], Sequence[np.ndarray]]
-) -> tuple[Floats, Booleans, Floats, Floats]:
-    found = np.empty(shape), np.empty(shape, bool), np.empty(shape), np.empty(shape)
+def _posterior(shape: tuple[int, ...], judge: Callable[[slice], Posterior]) -> Posterior:
+    found = Posterior(np.empty(shape), np.empty(shape, bool), np.empty(shape), np.empty(shape))
     _fill_in_blocks(found, judge)
     return found
 

@@ -15,8 +15,8 @@ from shooting.screening.rows.mixtures import Mixtures
 from shooting.screening.rows.repeats import rounding_gaps
 
 _FIRST_STEPS, _STEPS_PER_ROUND, _MOST_ROUNDS = 6, 3, 10
-# The rounds end when no more than this share of the cells apart changes sides.
-_SETTLED, _UNSETTLED = 0.02, 0.3
+# The rounds end when no more than this share of the cells apart, or of all cells, changes sides.
+_SETTLED, _SETTLED_OF_ALL, _UNSETTLED = 0.02, 6e-4, 0.3
 _FAR = 2.5  # Standard deviations, from which a cell is in doubt before any evidence
 _TAIL = 3.5  # Standard deviations, from which the first round leaves a cell out
 _SHOULDER = (1.7, 2.3, 3.3)  # Two bins, of which a normal fills the outer 0.3 times as much
@@ -44,14 +44,15 @@ class TableModel:
         levels: Levels,
         search: bool,
         components: int | None,
-    ) -> "TableModel":
+    ) -> tuple["TableModel", Posterior]:
         """Alternate between fitting the density without the cells apart, and finding them anew.
 
-        Without the `search`, every cell is taken as right.
+        Without the `search`, every cell is taken as right. The rows' verdicts come with the model.
         """
         z, unknown, centred = rows.z, rows.unknown, rows.centred
         doubted = ~unknown & search
-        uncommon = doubted & ~encoding.common(values)
+        common = encoding.common(values)
+        uncommon = doubted & ~common
         apart = encoding.coded(values) & doubted
         size = np.minimum(np.abs(z), np.abs(centred))
         apart |= uncommon & (size > _start_of_tails(size[uncommon]))
@@ -78,7 +79,7 @@ class TableModel:
 
             changed = np.count_nonzero(found.likeliest != apart)
             apart = found.likeliest
-            if round_ and changed <= _SETTLED * apart.sum():
+            if round_ and changed <= max(_SETTLED * apart.sum(), _SETTLED_OF_ALL * z.size):
                 break
             # Clusters grow only from what would be suspect without them, or they would feed on
             # themselves until every cell was wrong.
@@ -86,8 +87,9 @@ class TableModel:
             evidence = without / (without + 1 - found.probability + 1e-300)
 
         confirmation = Confirmation.fit(encoding.margins, rows, found, prior.code_share)
-        settled = changed <= max(_UNSETTLED * apart.sum(), 3)
-        return cls(encoding, levels, density, rates, confirmation, bool(settled))
+        settled = changed <= max(_UNSETTLED * apart.sum(), _SETTLED_OF_ALL * z.size, 3)
+        model = cls(encoding, levels, density, rates, confirmation, bool(settled))
+        return model, model._excused(found, rows, prior, common)
 
     def without_rows(self) -> "TableModel":
         return replace(self, density=self.density.without_rows())
@@ -102,6 +104,12 @@ class TableModel:
         common = self.encoding.common(values)
         prior = _Prior.of(self.rates, rows, self.encoding.code_odds(values), ~common)
         found = prior.search(self.density, rows, ~rows.unknown & search)
+        return self._excused(found, rows, prior, common)
+
+    def _excused(
+        self, found: Posterior, rows: Rows, prior: "_Prior", common: Booleans
+    ) -> Posterior:
+        """Less is wrong than is apart: another column may confirm it, or many rows share it."""
         wrong = self.confirmation.share_wrong(rows, found, prior.code_share)
         found.probability[:] *= wrong[:, None]
         found.probability[common] *= _COMMON_WRONG

@@ -19,7 +19,7 @@ def witnesses(
     judgement: Judgement, rows: Integers, variables: Integers
 ) -> list[tuple[Hashable, ...]]:
     """For each cell up to three names, the strongest first; none if its row has no other cell."""
-    size = 1 + _BLOCK_NUMBERS // max(judgement.model.density.components.means.size, 1)
+    size = 1 + _BLOCK_NUMBERS // max(judgement.model.density.means.size, 1)
     blocks = (slice(start, start + size) for start in range(0, len(rows), size))
     return [
         names for part in blocks for names in _witnesses(judgement, rows[part], variables[part])
@@ -95,11 +95,11 @@ class _Conditioned:
     """Each cell's mixture given the witnesses so far. Arrays are cells × components × variables."""
 
     def __init__(self, judgement: Judgement, z: Floats) -> None:
-        components = judgement.model.density.components
-        self.scatter = np.linalg.inv(components.precisions)
-        self.residuals = z[:, None] - components.means
+        density = judgement.model.density
+        self.scatter = np.linalg.inv(density.precisions)
+        self.residuals = z[:, None] - density.means
         self.variances = np.broadcast_to(self.scatter.diagonal(0, 1, 2), self.residuals.shape)
-        log_weights = judgement.model.density.log_weights + np.linalg.slogdet(self.scatter)[1] / 2
+        log_weights = density.log_weights + np.linalg.slogdet(self.scatter)[1] / 2
         self.log_weights = np.tile(log_weights[:, None], (len(z), 1, 1))
         self.distances = np.zeros(self.log_weights.shape)
         # The columns of the Cholesky factor that belong to the witnesses

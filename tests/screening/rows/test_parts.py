@@ -57,13 +57,13 @@ def test_a_factor_without_an_effect_shifts_nothing():
 
 def test_em_finds_two_groups_and_a_normal_sample_needs_only_one():
     z = np.random.default_rng(0).normal(size=(600, 2))
-    for shift, components in (0.0, 1), (6.0, 31):
+    for shift, components in (0.0, 1), (6.0, 1 + 2 + 4 + 8 + 16):
         moved, none = z + shift * (np.arange(600) < 200)[:, None], np.zeros(z.shape, bool)
         mixtures = Mixtures(moved, none, none + 1e-6)
         for _ in range(12):
             mixtures.step(none)
         mixtures.drop_if_needless()
-        assert len(mixtures.means) == components
+        assert np.count_nonzero(mixtures.mixture < mixtures.voters) == components
     np.testing.assert_allclose(np.sort(mixtures.means[1:3], axis=0), [[0, 0], [6, 6]], atol=0.2)
 
 
@@ -90,7 +90,7 @@ def test_a_row_is_judged_as_by_a_refit_without_it(row):
         mixtures = Mixtures(learned, none, none + 1e-6)
         for _ in range(30):
             mixtures.step(none)
-        mixtures._calibrate = lambda: (8.0, 1.0)
+        mixtures._calibrate = lambda: (8, 1.0)
         rows = Rows.of(z[[row]], np.zeros((1, 3)), np.ones((1, 3)), learned_as)
         return np.ravel(mixtures.density().conditional(rows))
 
