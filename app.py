@@ -1,5 +1,5 @@
 """The dashboard: `streamlit run app.py`."""
 
-from shooting.dashboard import shell
+from shooting.importing import imported
 
-shell.run()
+imported("shooting.dashboard.shell").run()

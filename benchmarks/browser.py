@@ -1,7 +1,7 @@
 """The dashboard's speed in a real browser: `python -m benchmarks.browser [PART ...]`.
 
-Parts: bare, launch, pages, views, refits, review, lab, upload, class. Each starts a server on
-loopback and drives Chromium.
+Parts: bare, first, launch, pages, views, refits, review, lab, upload, class. Each starts a server
+on loopback and drives Chromium.
 """
 
 import argparse
@@ -15,36 +15,64 @@ import psutil
 from playwright.sync_api import Browser, expect
 
 from benchmarks.lab import lab
-from benchmarks.stopwatch import REPEATS, STOPWATCH, bare, compare, report, time_actions, wait_for
+from benchmarks.stopwatch import (
+    BARE_APP,
+    REPEATS,
+    STOPWATCH,
+    bare,
+    compare,
+    report,
+    time_actions,
+    wait_for,
+)
 from shooting.studies.contamination import contaminate
 from shooting.studies.samples import Design
 from tests.browser.driver import PATIENCE_MS, Server, Tab, launch_chromium
 
 VISITORS = 20
 ROUNDS = 5
+# A visitor looks at a page for at least this long before the first visit to the next.
+READING_MS = 1000
 PAGES = ["Cell map", "Coefficients", "Observation", "Review", "Data", "Simulation", "Overview"]
 
 
-def time_maps(tab: Tab, start: float, when: str, target: str) -> None:
+def time_maps(tab: Tab, start: float, when: str) -> None:
     """In a long wait, a map of the quicker methods comes before that of all."""
     any_map = tab.chart("Early cell map").or_(tab.chart("Cell map"))
     for what, chart in [("first heatmap", any_map), ("map of all methods", tab.chart("Cell map"))]:
         wait_for(tab, chart.locator(".squares"))
-        report(f"{when}: {what}", f"{time.perf_counter() - start:.1f} s", target)
+        report(f"{when}: {what}", f"{time.perf_counter() - start:.1f} s")
+
+
+def first_launch(browser: Browser) -> None:
+    start = time.perf_counter()
+    with tempfile.TemporaryDirectory() as empty, Server(NUMBA_CACHE_DIR=empty) as server:
+        tab = Tab(browser, server)
+        tab.page.goto(server.url, wait_until="commit")
+        wait_for(tab, tab.main.get_by_text("kernels compile"))
+        report("Very first launch: compile message", f"{time.perf_counter() - start:.1f} s")
+        time_maps(tab, start, "Very first launch")
+        tab.close()
 
 
 def launch(browser: Browser) -> None:
-    with tempfile.TemporaryDirectory() as empty_cache:
-        for name, target in [("Very first launch", "< 25 s"), ("Later launch", "< 5 s")]:
-            start = time.perf_counter()
-            with Server(NUMBA_CACHE_DIR=empty_cache) as server:
-                tab = Tab(browser, server)
-                tab.page.goto(server.url, wait_until="commit")
-                if "first" in name:
-                    wait_for(tab, tab.main.get_by_text("kernels compile"))
-                    report(f"{name}: compile message", f"{time.perf_counter() - start:.1f} s")
-                time_maps(tab, start, name, target)
-                tab.close()
+    """From the server's start to the first heatmap, in turns with the bare app."""
+
+    def seconds(server: Server, heatmap: str) -> float:
+        start = time.perf_counter()
+        with server:
+            tab = Tab(browser, server)
+            tab.page.goto(server.url, wait_until="commit")
+            wait_for(tab, tab.main.locator(heatmap))
+            taken = time.perf_counter() - start
+            tab.close()
+        return taken
+
+    apps = (Server(), ".squares"), (Server(BARE_APP), ".heatmaplayer image")
+    seconds(*apps[0])  # Compiles the kernels if need be.
+    own, peer = np.median([[seconds(*app) for app in apps] for _ in range(REPEATS)], axis=0)
+    report("Bare Streamlit app: launch", f"{peer:.1f} s")
+    report("Later launch: first heatmap", f"{own:.1f} s, {own / peer:.2f}×")
 
 
 def pages(browser: Browser) -> None:
@@ -52,12 +80,13 @@ def pages(browser: Browser) -> None:
     with Server() as server:
         tab = Tab(browser, server).open("?data=Boston")
         tab.page.evaluate(STOPWATCH)
-        for title in PAGES:
-            time_actions(tab, f"Boston, first visit to {title}", [partial(tab.go_to, title)], "")
+        for title in [*PAGES, "Teaching lab"]:
+            tab.page.wait_for_timeout(READING_MS)
+            compare(tab, f"Boston, first visit to {title}", [partial(tab.go_to, title)], switch)
         for title in PAGES:
             other = "Overview" if title == "Cell map" else "Cell map"
             switches = [partial(switch_from, tab, other, title)] * REPEATS
-            compare(tab, f"Boston, switch to {title}", switches, switch, "≤ 3×")
+            compare(tab, f"Boston, switch to {title}", switches, switch)
         tab.close()
 
 
@@ -73,11 +102,11 @@ def views(browser: Browser) -> None:
             ("rows", ["All", "20"]),
         ]:
             clicks = [tab.main.get_by_role("radio", name=name, exact=True).click for name in names]
-            compare(tab, f"Boston, change the map's {what}", clicks * REPEATS, rerun, "≤ 2×")
+            compare(tab, f"Boston, change the map's {what}", clicks * REPEATS, rerun)
 
         tab.go_to("Observation")
         step = tab.main.get_by_role("button", name="Next flagged").click
-        compare(tab, "Boston, next flagged row", [step] * 2 * REPEATS, rerun, "≤ 2×")
+        compare(tab, "Boston, next flagged row", [step] * 2 * REPEATS, rerun)
         tab.close()
 
 
@@ -88,18 +117,18 @@ def refits(browser: Browser) -> None:
         tab.go_to("Coefficients")
         for other, name in [("Slopes", "Residuals"), ("Residuals", "Slopes")]:
             switch = partial(choose_after, tab, other, name)
-            time_actions(tab, f"Boston, show the {name.lower()}", [switch] * REPEATS, "< 0.5 s")
+            time_actions(tab, f"Boston, show the {name.lower()}", [switch] * REPEATS)
 
         tab.go_to("Cell map")
         tab.sidebar.get_by_text("Tuning").click()
         seed = tab.sidebar.get_by_role("spinbutton", name="Seed")
         seeds = [partial(enter, seed, number + 1) for number in range(REPEATS)]
-        time_actions(tab, "Boston, refit every method with a new seed", seeds, "< 1 s")
+        time_actions(tab, "Boston, refit every method with a new seed", seeds)
 
         tab.open("observation?data=Boston&row=100&column=age").page.evaluate(STOPWATCH)
         value = tab.main.get_by_label("Corrected value")
         corrections = [partial(enter, value, number + 12) for number in range(REPEATS)]
-        time_actions(tab, "Boston, correct a cell and refit", corrections, "< 1 s")
+        time_actions(tab, "Boston, correct a cell and refit", corrections)
 
         tab.close()
 
@@ -133,9 +162,9 @@ def review(browser: Browser) -> None:
             # Like suspects are one question, so the queue is short and its answers are large.
             asked = int(tab.main.locator("h5").inner_text().split()[2])
             keys = [partial(tab.page.keyboard.press, key) for key in ("km" * REPEATS)[: asked - 1]]
-            seconds = time_actions(tab, f"{rows:,} rows: decide, to the next question", keys, "")
+            seconds = time_actions(tab, f"{rows:,} rows: decide, to the next question", keys)
             expect(tab.main.locator("h5")).to_contain_text(f"{len(keys)} of ")
-            report(f"{rows:,} rows: in reruns of the bare app", f"{seconds / rerun:.2f}", "< 2")
+            report(f"{rows:,} rows: in reruns of the bare app", f"{seconds / rerun:.2f}")
             tab.close()
 
 
@@ -152,17 +181,15 @@ def upload(browser: Browser) -> None:
         tab.link("Overview").click()
         wait_for(tab, tab.main.get_by_text("Fitting"))
         report("100,000 × 15: upload to progress bar", f"{time.perf_counter() - start:.1f} s")
-        time_maps(tab, start, "100,000 × 15", "< 15 s")
+        time_maps(tab, start, "100,000 × 15")
         tab.settle()
-        report("100,000 × 15: sent to the browser", f"{sum(sent) / 1e6:.2f} MB", "< 5 MB")
+        report("100,000 × 15: sent to the browser", f"{sum(sent) / 1e6:.2f} MB")
         tab.page.evaluate(STOPWATCH)
         for title in ["Coefficients", "Observation", "Cell map"]:
-            time_actions(
-                tab, f"100,000 × 15: first visit to {title}", [partial(tab.go_to, title)], ""
-            )
+            time_actions(tab, f"100,000 × 15: first visit to {title}", [partial(tab.go_to, title)])
         every_row = tab.main.get_by_role("radio", name="All").click
-        time_actions(tab, "100,000 × 15: map of all rows", [every_row], "")
-        report("100,000 × 15: sent after all pages", f"{sum(sent) / 1e6:.2f} MB", "< 5 MB")
+        time_actions(tab, "100,000 × 15: map of all rows", [every_row])
+        report("100,000 × 15: sent after all pages", f"{sum(sent) / 1e6:.2f} MB")
         report("100,000 × 15: the server's memory", f"{megabytes(server):,.0f} MB")
         tab.close()
 
@@ -199,7 +226,7 @@ def classroom(browser: Browser) -> None:
                 errors += own not in finding.inner_text() or bool(tab.settle().problems())
             errors += server.log().count("Traceback")
             measured = f"{errors} errors, {megabytes(server):.0f} MB"
-            report(f"{VISITORS} visitors, upload {turn + 1}", measured, "none; levels off")
+            report(f"{VISITORS} visitors, upload {turn + 1}", measured)
             for tab in tabs:
                 tab.link("Data").dispatch_event("click")
             for tab in tabs:
@@ -210,6 +237,7 @@ def classroom(browser: Browser) -> None:
 
 PARTS = {
     "bare": bare,
+    "first": first_launch,
     "launch": launch,
     "pages": pages,
     "views": views,

@@ -18,16 +18,16 @@ def lab(browser: Browser) -> None:
         stage = Lab(tab)
         tab.page.evaluate(STOPWATCH)
         drags = [partial(drag, stage, right) for right in (100, -100)]
-        compare(tab, "Playground: from letting go to the new lines", drags * REPEATS, rerun, "≤ 2×")
+        compare(tab, "Playground: from letting go to the new lines", drags * REPEATS, rerun)
         for name in list(LESSONS)[1:]:
             open_lesson(stage, name)
             if (choices := stage.stage.locator(".choices button")).count():
                 choices.first.click()
             if (sliders := stage.stage.get_by_role("slider")).count():
                 keys = [partial(sliders.first.press, key) for key in ("ArrowRight", "ArrowLeft")]
-                compare(tab, f"{name}: the main slider", keys * 3, rerun, "< 1×")
+                compare(tab, f"{name}: the main slider", keys * 3, rerun)
             if (step := stage.stage.get_by_role("button", name="Next column")).count():
-                compare(tab, f"{name}: Next column", [step.click] * 2 * REPEATS, rerun, "< 1×")
+                compare(tab, f"{name}: Next column", [step.click] * 2 * REPEATS, rerun)
         tab.close()
 
 

@@ -12,6 +12,7 @@ from playwright.sync_api import Browser, Locator
 from tests.browser.driver import PATIENCE_MS, Server, Tab
 
 REPEATS = 5
+BARE_APP = (sys.executable, "-m", "streamlit", "run", "benchmarks/bare_app.py")
 
 # The browser's own clock: from the user's action to the last change that it makes on the page.
 STOPWATCH = """() => {
@@ -24,8 +25,8 @@ STOPWATCH = """() => {
 }"""
 
 
-def report(what: str, measured: str, target: str = "") -> None:
-    print(f"{what:<58}{measured:>22}   {target}", flush=True)
+def report(what: str, measured: str) -> None:
+    print(f"{what:<58}{measured:>22}", flush=True)
 
 
 def wait_for(tab: Tab, locator: Locator) -> None:
@@ -34,10 +35,10 @@ def wait_for(tab: Tab, locator: Locator) -> None:
     while not locator.count():
         if time.monotonic() > deadline:
             raise TimeoutError(f"{locator} never appeared")
-        tab.page.wait_for_timeout(100)
+        tab.page.wait_for_timeout(50)
 
 
-def time_actions(tab: Tab, what: str, actions: list[Callable[[], Any]], target: str) -> float:
+def time_actions(tab: Tab, what: str, actions: list[Callable[[], Any]]) -> float:
     """Report the median time of the actions, and return it."""
     seconds = []
     for action in actions:
@@ -45,17 +46,13 @@ def time_actions(tab: Tab, what: str, actions: list[Callable[[], Any]], target: 
         tab.settle()
         seconds.append(tab.page.evaluate("window.changedAt - window.actedAt") / 1000)
     assert not tab.problems()
-    report(what, f"{statistics.median(seconds):.3f} s (max {max(seconds):.3f})", target)
+    report(what, f"{statistics.median(seconds):.3f} s (max {max(seconds):.3f})")
     return statistics.median(seconds)
 
 
-def compare(
-    tab: Tab, what: str, actions: list[Callable[[], Any]], peer: float, target: str
-) -> None:
+def compare(tab: Tab, what: str, actions: list[Callable[[], Any]], peer: float) -> None:
     """Report the actions' time, and how many times the bare app's `peer` seconds that is."""
-    report(
-        "    times the bare app's", f"{time_actions(tab, what, actions, '') / peer:.2f}×", target
-    )
+    report("    times the bare app's", f"{time_actions(tab, what, actions) / peer:.2f}×")
 
 
 class Bare(NamedTuple):
@@ -66,16 +63,12 @@ class Bare(NamedTuple):
 
 
 def bare(browser: Browser) -> Bare:
-    start = time.perf_counter()
-    with Server((sys.executable, "-m", "streamlit", "run", "benchmarks/bare_app.py")) as server:
-        tab = Tab(browser, server)
-        tab.page.goto(server.url, wait_until="commit")
-        wait_for(tab, tab.main.locator(".heatmaplayer image"))
-        report("Bare Streamlit app: launch", f"{time.perf_counter() - start:.1f} s")
-        tab.settle().page.evaluate(STOPWATCH)
+    with Server(BARE_APP) as server:
+        tab = Tab(browser, server).open()
+        tab.page.evaluate(STOPWATCH)
         switches = [partial(tab.go_to, title) for title in ("Page 2", "Page 1")]
-        switch = time_actions(tab, "Bare Streamlit app: switch page", switches * REPEATS, "")
+        switch = time_actions(tab, "Bare Streamlit app: switch page", switches * REPEATS)
         clicks = [tab.main.get_by_role("radio", name=name).click for name in ("Down", "Up")]
-        rerun = time_actions(tab, "Bare Streamlit app: change the map", clicks * REPEATS, "")
+        rerun = time_actions(tab, "Bare Streamlit app: change the map", clicks * REPEATS)
         tab.close()
     return Bare(rerun, switch)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from shooting.analysis import disputes, findings
 from shooting.analysis.verdicts import headline_verdicts, leading, with_both_weights
-from shooting.dashboard import shell, widgets
+from shooting.dashboard import shell, warm_up, widgets
 from shooting.dashboard.glossary import HELP
 from shooting.dashboard.text import plain
 from shooting.dashboard.views import maps, suspects, sweep_orders, tables, welcome
@@ -63,3 +63,5 @@ if len(verdicts) > 1:
     st.markdown(plain(disputes.disagreement_sentence(disputed)))
     if len(disputed):
         tables.disagreements(verdicts, disputed.index, model.labels)
+
+warm_up.other_pages()

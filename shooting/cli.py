@@ -1,7 +1,6 @@
 """The `shooting` command."""
 
 from collections import UserDict
-from importlib import import_module
 from typing import Any
 
 import click
@@ -9,6 +8,7 @@ import click
 from shooting import __version__
 from shooting.commands.spelling import printable, spell_out_missing_letters
 from shooting.errors import InputError
+from shooting.importing import imported
 
 _SUMMARIES = {
     "app": "Serve the dashboard.",
@@ -24,7 +24,7 @@ class _Commands(UserDict):
     def __getitem__(self, name: str) -> click.Command:
         if name not in self:
             raise KeyError(name)
-        return getattr(import_module(f"shooting.commands.{name}"), name)
+        return getattr(imported(f"shooting.commands.{name}"), name)
 
 
 class _Group(click.Group):

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtri, ndtri
 
 from shooting.data.robust_stats import mad, robust_spread
 from shooting.errors import InputError
@@ -30,6 +29,8 @@ def residual_unit(fit: Fit) -> float:
 
 def residual_table(fit: Fit, cleaned: bool = False) -> pd.DataFrame:
     """Per row with a response: fitted, standardized residual and its normal quantile."""
+    from scipy.special import ndtri  # Slow to import.
+
     fitted = fit.fitted if cleaned else fitted_as_observed(fit)
     table = pd.DataFrame({"fitted": fitted, "residual": (fit.y - fitted) / residual_unit(fit)})
     table = table.dropna()
@@ -52,6 +53,7 @@ def robust_distances(X: pd.DataFrame) -> tuple[pd.Series, float]:
     The scatter is the OGK estimate (Maronna and Zamar 2002) of the numeric columns whose MAD is
     not 0. A missing cell counts as its column's median.
     """
+    from scipy.special import chdtri
     from statsmodels.robust.covariance import cov_ogk  # Slow to import.
 
     numeric = X.select_dtypes("number")

@@ -11,7 +11,7 @@ from typing import Any
 import streamlit as st
 
 from shooting.analysis.verdicts import Verdict, headline_verdicts, leading, verdicts_of
-from shooting.dashboard import cache, screening, widgets
+from shooting.dashboard import cache, screening
 from shooting.dashboard.screening import POLL_SECONDS
 from shooting.dashboard.settings import Settings
 from shooting.dashboard.state import Source
@@ -76,7 +76,7 @@ def _run(
     held: dict[Hashable, Future] = st.session_state.setdefault("_held_fits", {})
     new: dict[Hashable, Callable[[], Fit | str]] = {
         key: partial(_fit_or_explain, name, jobs[name])
-        for name, key in sorted(keys.items(), key=lambda item: _starts_slowly(item[0]))
+        for name, key in keys.items()
         if key not in held
     }
     # Numba compiles one kernel at a time, so a second thread would only hold up the first map.
@@ -86,10 +86,6 @@ def _run(
     futures = {name: held[key] for name, key in keys.items()}
     _wait_with_progress(futures, source, preview)
     return {name: future.result() for name, future in futures.items()}
-
-
-def _starts_slowly(name: str) -> bool:
-    return METHODS[TRAITS[name].base].starts_slowly
 
 
 def release_old_fits(source: Source, chosen: Settings) -> None:
@@ -145,9 +141,6 @@ def _wait_with_progress(
         if not _FIRST_FIT_DONE.is_set():
             text += " On the very first launch the numerical kernels compile, which takes a while."
         bar.progress(share, text)
-        if polls == 0 and not _FIRST_FIT_DONE.is_set():
-            with picture:
-                widgets.load_chart_library()
         polls += 1
         if preview and polls * POLL_SECONDS > _PREVIEW_AFTER_SECONDS:
             outcomes = [future.result() for future in futures.values() if future.done()]

@@ -15,7 +15,6 @@ from shooting.data.table import Table
 from shooting.errors import InputError
 from shooting.estimators.results.result import Fit
 from shooting.export import Analysis, Download
-from shooting.figures import style
 from shooting.wording import counted
 
 _PLOTLY_CONFIG = {
@@ -132,15 +131,6 @@ def _try(export: Download, analysis: Callable[[], Analysis]) -> None:
         export.render(analysis())
     except InputError as error:
         st.session_state["_download_refused"] = str(error)
-
-
-def load_chart_library() -> None:
-    """An empty chart, so that the browser fetches Plotly while it waits for a real one."""
-    hidden = {"visible": False}
-    blank = style.new_figure(
-        height=10, xaxis=hidden, yaxis=hidden, margin=style.fixed_margin(0, 0, 0, 0)
-    )
-    st.plotly_chart(blank, config={"staticPlot": True})
 
 
 def _pass_on_click(key: str, on_click: Callable[..., None]) -> None:

@@ -59,8 +59,6 @@ class Method:
     keeps_missing: bool = False
     # Has a formula for its standard errors.
     has_errors: bool = False
-    # Its first fit waits for a slow import, so the others should not queue behind it.
-    starts_slowly: bool = False
     # Runs with more terms than rows.
     allows_wide: bool = False
     # Shrinks its slopes, so it does not return the exact line even where there is one.
@@ -111,7 +109,6 @@ _METHODS = (
         robust=False,
         has_errors=True,
         default=True,
-        starts_slowly=True,
         seconds=lambda rows, terms: rows * terms**2 * 1e-9,
     ),
     Method(

@@ -70,7 +70,7 @@ def _ends_as_text(table: Table) -> pd.DataFrame:
 
 def _digits(value: float) -> str:
     """All of them and no separators, so that a misreading shows."""
-    if 1e-7 <= abs(value) < 1e15:
+    if 1e-7 <= abs(value) < 1e-4:
         return np.format_float_positional(value, precision=15, fractional=False, trim="-")
     return f"{value:.15g}"
 

@@ -57,6 +57,10 @@ def _stored_view(title: str, measure: str) -> tuple[str, Shown | None]:
     return sentence, _describe(rows, measure)
 
 
+def prepare_stored() -> None:
+    _stored_view(next(iter(_stored()[1])), N_MSE)
+
+
 def show_stored() -> None:
     table, panels, claimed = _stored()
     headline, controls = st.container(), _controls_row()
@@ -70,7 +74,8 @@ def show_stored() -> None:
     _show(shown, measure, "sim_stored")
 
     widgets.heading("The commands behind these figures")
-    st.code("\n".join(rows["command"].unique()), language="bash", wrap_lines=True)
+    # Not `st.code`, whose highlighter takes as long to load as the rest of the page.
+    st.markdown("  \n".join(f"`{command}`" for command in rows["command"].unique()))
     _download(st.container(), "Download all stored runs", table)
     widgets.heading("The paper's three claims about shooting MM")
     st.caption(

@@ -58,7 +58,7 @@ def _by_row(found: Results) -> dict[int, list[Item]]:
     def gather() -> dict[int, list[Item]]:
         by_row: dict[int, list[Item]] = {}
         for part in (part for item in found.queue for part in item.findings):
-            for row in part.rows:
+            for row in {cell.row for cell in part.cells}:
                 by_row.setdefault(row, []).append(part)
         return by_row
 

@@ -1,26 +1,24 @@
-"""Ordinary least squares, through statsmodels."""
+"""Ordinary least squares. statsmodels gives the same, but takes over a second to import."""
 
 import numpy as np
 
 from shooting.estimators.inputs.design import Design
 from shooting.estimators.inputs.options import Options
+from shooting.estimators.methods.sandwich import cluster_sums, clustered_meat
 from shooting.estimators.results.estimate import Estimate
 
 
 def fit_least_squares(design: Design, options: Options) -> Estimate:
-    # Imported here because it takes longer than any other method needs to fit.
-    from statsmodels.regression.linear_model import OLS
-
     matrix = np.vstack([np.ones(design.n), design.columns])
     # Equal column norms keep one enormous cell from making the other columns look negligible.
     norms = np.sqrt(np.einsum("ji,ji->j", matrix, matrix))
-    matrix /= norms[:, None]
-    result = OLS(design.response, matrix.T, hasconst=True).fit()
-    if design.cluster_codes is not None:
-        result = result.get_robustcov_results("cluster", groups=design.cluster_codes)
-    return Estimate(
-        params=result.params / norms,
-        scale=float(np.sqrt(result.scale)),
-        row_weights=np.ones(design.n),
-        covariance=result.cov_params() / np.outer(norms, norms),
-    )
+    solver = np.linalg.pinv(matrix.T / norms) / norms[:, None]
+    params = solver @ design.response
+    residuals = design.response - params @ matrix
+    variance, bread = residuals @ residuals / (design.n - len(params)), solver @ solver.T
+    covariance = variance * bread
+    if (clusters := design.cluster_codes) is not None:
+        meat = clustered_meat(cluster_sums(design.columns, residuals, clusters), clusters)
+        covariance = bread @ meat @ bread
+    scale = float(np.sqrt(variance))
+    return Estimate(params, scale, row_weights=np.ones(design.n), covariance=covariance)

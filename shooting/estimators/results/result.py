@@ -276,17 +276,13 @@ class Fit:
     @derived
     def contributions(self) -> pd.DataFrame:
         """What each cleaned cell or interaction adds to `baseline` to give the fitted value."""
-        values = self._design.columns.T
-        if self._estimate.expected is not None:
-            replace = (self._term_weights < FLAG_BELOW) | np.isnan(values)
-            values = np.where(replace, self._estimate.expected, values)
-        slopes = self._estimate.params[1:] * self._design.response_spread
-        return by_predictor(self._design, values * slopes, np.add)
+        return by_predictor(self._design, self._cleaned_terms() * self._slopes, np.add)
 
     @derived
     def fitted(self) -> pd.Series:
         """Fitted values from the cleaned predictors."""
-        return self.baseline + self.contributions.sum(axis=1)
+        fitted = self.baseline + self._cleaned_terms() @ self._slopes
+        return pd.Series(fitted, self._design.X.index)
 
     @derived
     def residuals(self) -> pd.Series:
@@ -404,10 +400,21 @@ class Fit:
     def _fitted_as_observed(self) -> pd.Series:
         """Fitted values with flagged cells left in. Replacing one hides its row's residual."""
         values, estimate = self._design.columns, self._estimate
-        if estimate.expected is not None:
-            values = np.where(np.isnan(values), estimate.expected.T, values)
-        slopes = estimate.params[1:] * self._design.response_spread
-        return pd.Series(self.baseline + slopes @ values, self._design.X.index)
+        if estimate.expected is not None and (missing := np.isnan(values)).any():
+            values = np.where(missing, estimate.expected.T, values)
+        return pd.Series(self.baseline + self._slopes @ values, self._design.X.index)
+
+    def _cleaned_terms(self) -> Floats:
+        values = self._design.columns.T
+        if self._estimate.expected is None:
+            return values
+        replace = (self._term_weights < FLAG_BELOW) | np.isnan(values)
+        return np.where(replace, self._estimate.expected, values)
+
+    @property
+    def _slopes(self) -> Floats:
+        """Of the standardized terms, in the response's units."""
+        return self._estimate.params[1:] * self._design.response_spread
 
     @cached_property
     def _of_main_effects(self) -> Estimate:

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -101,21 +102,27 @@ def _batch(
     """The best stretch around the seed and the row after it, and where it stops."""
     found = evidence.measurements
     x, prediction = found.values[rows, j], evidence.prediction(j)[rows]
-    tried = [*conversions.of_runs(found.variables.names[j]), *_ANY_FACTOR]
-    alone = prediction.density(x) * found.by_digits(
-        j, rows
-    ) + _STRAY_RATE * prediction.error_density(x)
-    factors, offsets, shares = np.array([(c.factor, c.offset, c.share) for c in tried]).T[..., None]
-    gains = np.log(prediction.density((x - offsets) / factors) / factors / alone)
+    alone = prediction.density(x) * found.by_digits(j, rows)
+    alone += _STRAY_RATE * prediction.error_density(x)
+
+    def gains_of(tried: Sequence[Conversion], at: slice) -> Floats:
+        factors, offsets = np.array([(c.factor, c.offset) for c in tried]).T[..., None]
+        return np.log(prediction[at].density((x[at] - offsets) / factors) / factors / alone[at])
+
     # A cell that is better as it stands is not swept along by its neighbours.
-    gains = np.where(gains < -_BETTER, -1e6, gains)
+    tried = [*conversions.of_runs(found.variables.names[j]), *_ANY_FACTOR]
+    refused = (gains_of(tried, slice(seed, seed + 2)) < -_BETTER).any(axis=1)
+    if not (tried := list(compress(tried, ~refused))):
+        return None
+    gains = gains_of(tried, slice(None))
+    gains[gains < -_BETTER] = -1e6
     sums = weight * np.column_stack([np.zeros(len(tried)), gains.cumsum(axis=1)])
     starts, stops = (
         sums[:, : seed + 1].argmin(axis=1),
         seed + 2 + sums[:, seed + 2 :].argmax(axis=1),
     )
     each = np.arange(len(tried))
-    log_odds = sums[each, stops] - sums[each, starts] + np.log(_RATE * shares[:, 0])
+    log_odds = sums[each, stops] - sums[each, starts] + np.log([_RATE * c.share for c in tried])
     best, total = int(log_odds.argmax()), np.logaddexp.reduce(log_odds)
     at = slice(starts[best], stops[best])
     deviations = prediction.deviation(x)[at]
