@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import pandas as pd
 
@@ -31,7 +32,8 @@ class Screening:
         """`Cells.suspects` with `label`, `instead` and the columns of `Influence`."""
         lines = self.cells.suspects().copy()
         chances = self.cells.probability.loc[lines["row"]]
-        pairs = (set(chances.columns[torn]) for torn in rival_cells(chances.to_numpy()))
+        names = chances.columns.tolist()
+        pairs = (set(compress(names, torn)) for torn in rival_cells(chances.to_numpy()).tolist())
         rivals = [
             (pair - {own}).pop() if own in pair else None
             for own, pair in zip(lines["column"], pairs, strict=True)

@@ -14,6 +14,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
@@ -55,10 +57,28 @@ def inner_step(function: Function) -> Function:
 
 def _as_step(function: Function, **options: Any) -> Function:
     _mark_with_callees(function)
-    compiled = numba.njit(**_STEP_OPTIONS, **options)(function)
+    compiled = numba.njit(pipeline_class=_StepCompiler, **_STEP_OPTIONS, **options)(function)
     if is_jitted(compiled):  # NUMBA_DISABLE_JIT leaves a plain function.
         compiled.__class__ = _Step
     return cast(Function, compiled)
+
+
+class _StepCompiler(Compiler):
+    def compile_extra(self, func: Callable[..., Any]) -> Any:
+        self.state.library = _OnlyLinked(self.state.targetctx.codegen(), func.__qualname__)
+        return super().compile_extra(func)
+
+
+class _OnlyLinked(JITCodeLibrary):
+    """A kernel optimizes and translates its own copy of a step, so nothing else needs to."""
+
+    def _optimize_final_module(self) -> None:
+        self._finalized = True
+        self._get_module_for_linking()
+        self._finalized = False
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"
 
 
 class _Step(CPUDispatcher):

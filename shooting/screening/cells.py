@@ -1,6 +1,7 @@
 """The verdicts on a table's cells, labelled and in its units."""
 
 from collections.abc import Callable, Hashable
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -237,12 +238,11 @@ class Cells:
         lines = {"row": list(self._table.index[rows]), "column": list(names), "observed": observed}
         for part in "expected", "lower", "upper", "probability":
             lines[part] = getattr(self, part).to_numpy()[rows, columns]
+        named = cache(self._as_columns)
         return pd.DataFrame(lines).assign(
             cause=pd.Series([cause for cause, _ in found], dtype="str"),
             suggestion=suggestions,
-            witnesses=pd.Series(
-                [self._as_columns(known.witnesses[cell]) for cell in cells], dtype=object
-            ),
+            witnesses=pd.Series([named(known.witnesses[cell]) for cell in cells], dtype=object),
         )
 
     def __repr__(self) -> str:

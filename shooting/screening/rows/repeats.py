@@ -48,7 +48,7 @@ class Repeats:
     @classmethod
     def _of(cls, values: Floats, counts: np.ndarray, codes: list[Code]) -> "Repeats":
         spikes = [code.value for code in codes if not code.suspect]
-        second, first = np.partition(np.append(counts, [0, 0]), -2)[-2:]
+        second, first = np.sort(np.append(counts, [0, 0]))[-2:]
         if first > max(_SPIKE_SHARE * counts.sum(), _SPIKE_RATIO * second) and len(values) > 5:
             spikes += {values[counts.argmax()]} - {code.value for code in codes}
         rare = counts <= max(RARE_SHARE * counts.sum(), _FEWEST_COMMON)
