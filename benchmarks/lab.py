@@ -17,7 +17,7 @@ def lab(browser: Browser) -> None:
         tab = Tab(browser, server).open("lab")
         stage = Lab(tab)
         tab.page.evaluate(STOPWATCH)
-        drags = [partial(drag, stage, right) for right in (100, -100)]
+        drags = [partial(drag, stage, right) for right in (90, -90)]
         compare(tab, "Playground: from letting go to the new lines", drags * REPEATS, rerun)
         for name in list(LESSONS)[1:]:
             open_lesson(stage, name)
@@ -32,7 +32,7 @@ def lab(browser: Browser) -> None:
 
 
 def drag(stage: Lab, right: int) -> None:
-    stage.drag("Rent (€) against Area", 4, right, 0)
+    stage.drag("Rent (€) against Area", 13, right, 0)
     stage.let_go()
 
 

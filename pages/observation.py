@@ -24,7 +24,9 @@ def chosen_row() -> None:
     url.write(with_cell=True)
     row, column = state.selection().row, state.selection().column
     if row is None or row not in data.index:
-        row = int(to_review[0] if len(to_review) else data.index[0])
+        row = observation.opening_row(
+            to_review if len(to_review) else data.index, found.fits.values()
+        )
     findings = suspects.of_row(found, row)
     if column not in choices:
         # Review names the table's column, where the model may have a term of it.

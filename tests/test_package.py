@@ -8,12 +8,32 @@ from pathlib import Path
 import pytest
 from packaging.requirements import Requirement
 
+from shooting.cli import main
+
 ROOT = Path(__file__).parents[1]
 
 
 def test_the_package_and_the_command_line_load_no_dashboard_libraries():
-    code = "import sys, shooting.cli; print({'streamlit', 'plotly', 'sklearn'} & set(sys.modules))"
+    code = "import sys, shooting.cli; from shooting import *; "
+    code += "list(shooting.cli.main.commands.values()); "
+    code += "print({'streamlit', 'plotly', 'sklearn'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).strip() == b"set()"
+
+
+def loaded_by(*arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "shooting", *arguments]
+    printed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
+    return {line.rpartition("|")[2].strip() for line in printed.stderr.splitlines()}
+
+
+def test_the_help_loads_no_numerics_and_lists_every_command():
+    assert "click" in (loaded := loaded_by("--help")) and "numpy" not in loaded
+    modules = {path.stem for path in (ROOT / "shooting" / "commands").glob("*.py")}
+    assert {"app", "fit", "screen", "simulate"} == set(main.commands) <= modules
+
+
+def test_a_screening_loads_no_library_that_it_does_not_use():
+    assert not {"streamlit", "plotly", "statsmodels", "sklearn"} & loaded_by("screen", "auto")
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import pandas as pd
 
 from shooting.analysis.items import Cell, Item
 from shooting.analysis.queue import REST, SUSPECTS
-from shooting.analysis.suspects import Screening
+from shooting.analysis.suspects import ScreenedModel
 from shooting.analysis.verdicts import SURE, likelihood
 from shooting.data.decisions import CORRECT, EXCLUDE, MISSING
 from shooting.number_text import GROUPED_FROM, in_full, number
@@ -27,14 +27,14 @@ _REMEDIES = {
 }
 
 
-def count_sentence(screening: Screening, queue: Sequence[Item]) -> str:
+def count_sentence(screening: ScreenedModel, queue: Sequence[Item]) -> str:
     rows = counted(len(screening.table.frame), "row")
     if count := len(queue) + len(screening.notices):
         return f"The whole table of {rows} raises {counted(count, 'question')}."
     return f"Nothing was found in these {rows}, as far as they could be checked."
 
 
-def first_sentence(screening: Screening, queue: Sequence[Item]) -> str:
+def first_sentence(screening: ScreenedModel, queue: Sequence[Item]) -> str:
     """What comes first, in the same words wherever it is said; empty without a finding."""
     if screening.notices or not queue:
         return "".join(screening.notices[:1])
@@ -52,7 +52,7 @@ def first_sentence(screening: Screening, queue: Sequence[Item]) -> str:
     return f"{start}: it is {in_full(cell.observed)} where about {expected} is expected.{doubt}"
 
 
-def summary_sentence(screening: Screening, queue: Sequence[Item]) -> str:
+def summary_sentence(screening: ScreenedModel, queue: Sequence[Item]) -> str:
     return f"{count_sentence(screening, queue)} {first_sentence(screening, queue)}".strip()
 
 

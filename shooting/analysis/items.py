@@ -8,7 +8,7 @@ from functools import cached_property
 from numbers import Real
 from typing import Any, NamedTuple
 
-from shooting.analysis.suspects import Screening
+from shooting.analysis.suspects import ScreenedModel
 from shooting.data.decisions import CORRECT, EXCLUDE, KEEP, MISSING, Decision
 from shooting.data.reading.values.numbers import EXACT_INTEGERS
 from shooting.data.table import Table
@@ -112,7 +112,7 @@ def by_place(decisions: Iterable[Decision]) -> Places:
     return {decision.place: decision for decision in decisions if not decision.what_if}
 
 
-def items_of(screening: Screening) -> list[Item]:
+def items_of(screening: ScreenedModel) -> list[Item]:
     """An item for each finding that has cells, in the order of the findings."""
     layout, table = inquiry_of(screening.cells).layout, screening.table
     labels = layout.table.index.tolist()
@@ -164,7 +164,7 @@ def _as_typed(value: Any, table: Table, name: str) -> float | str:
     return str(value) if isinstance(value, int) and abs(value) >= EXACT_INTEGERS else float(value)
 
 
-def _with_its_cost(item: Item, suspect: dict[str, Any] | None, screening: Screening) -> Item:
+def _with_its_cost(item: Item, suspect: dict[str, Any] | None, screening: ScreenedModel) -> Item:
     """And with the plausible range of its first cell, if that is a suspect."""
     if suspect is not None:
         item = replace(item, **{name: suspect[name] for name in _OF_A_SUSPECT})

@@ -1,6 +1,6 @@
 """One row under every method."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -89,6 +89,12 @@ def rows_to_review(verdicts: Sequence[Verdict]) -> pd.Index:
     if not verdicts:
         return pd.Index([])
     return worst_first(verdicts)[: int(flagged_rows(verdicts).sum())]
+
+
+def opening_row(rows: pd.Index, fits: Iterable[Fit]) -> int:
+    """The first of the rows that every fit used, as it shows them all; or else just the first."""
+    used = np.all([np.ones(len(rows), bool), *(rows.isin(fit.y.index) for fit in fits)], axis=0)
+    return int(rows[int(used.argmax())])
 
 
 def row_sentence(verdicts: Sequence[Verdict], row: Hashable, label: str) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from shooting.analysis.items import Item, Places, items_of
-from shooting.analysis.suspects import Screening
+from shooting.analysis.suspects import ScreenedModel
 from shooting.kernels import Floats
 from shooting.screening.cells import inquiry_of
 from shooting.screening.findings import finding as kinds
@@ -23,7 +23,7 @@ _TOGETHER_FROM = 5
 _ALONE_FROM = 0.4
 
 
-def queue_of(screening: Screening) -> tuple[Item, ...]:
+def queue_of(screening: ScreenedModel) -> tuple[Item, ...]:
     """A value that stands alone beyond its whole column comes first, and is never grouped.
 
     Its column's long tails would otherwise bury it among the suspects of wide tables.
@@ -136,7 +136,7 @@ def next_open(queue: Sequence[Item], after: int, made: Places) -> int | None:
 
 
 def in_queue_order(
-    cells: pd.DataFrame, queue: Sequence[Item], screening: Screening
+    cells: pd.DataFrame, queue: Sequence[Item], screening: ScreenedModel
 ) -> pd.DataFrame:
     """Lines with a `row` and a model's term as `column`; those that it lacks come last."""
     columns = {term.name: term.column for term in screening.model.spec.terms}

@@ -19,7 +19,7 @@ from shooting.screening.findings.finding import CODE
 
 
 @dataclass(frozen=True, eq=False)
-class Screening:
+class ScreenedModel:
     """`table` is as decided. `fit` is any fit of the `model` that is at hand."""
 
     table: Table

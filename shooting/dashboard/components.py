@@ -14,6 +14,7 @@ from typing import Any
 import streamlit as st
 
 WEB = Path(__file__).with_name("web")
+_SHARED = ("dom.js", "legend.js", "map.js", "picture.js")
 
 
 def draw(
@@ -37,7 +38,7 @@ def draw(
 @cache
 def script(folder: Path) -> str:
     """A component's script is one text, so the modules are joined and their imports dropped."""
-    paths = sorted({WEB / "dom.js", WEB / "picture.js", *folder.glob("*.js")})
+    paths = sorted({*(WEB / name for name in _SHARED), *folder.glob("*.js")})
     modules = "\n".join(path.read_text(encoding="utf-8") for path in paths)
     return re.sub(r"^import .*\n", "", modules, flags=re.MULTILINE)
 

@@ -15,7 +15,7 @@ from shooting.estimators.methods.s import fit_s
 from shooting.estimators.methods.shooting_s import fit_shooting_mm, fit_shooting_s
 from shooting.estimators.results.estimate import Estimate
 from shooting.estimators.results.traits import Traits
-from shooting.screening.rows.judgement import estimated_seconds
+from shooting.screening.rows.evidence import estimated_seconds
 
 DEFAULT_METHOD = "shooting-s"
 _PAPER = "Öllerer, Alfons and Croux 2016"

@@ -15,7 +15,7 @@ from shooting.analysis.predictions import Predictions
 from shooting.analysis.queue import in_queue_order, queue_of
 from shooting.analysis.screener import Screener
 from shooting.analysis.sensitivity import Sensitivity
-from shooting.analysis.suspects import Screening
+from shooting.analysis.suspects import ScreenedModel
 from shooting.analysis.verdicts import Verdict, leading, verdicts_of
 from shooting.data.decisions import CORRECT, EXCLUDE, KEEP, MISSING, decided, trusted_cells
 from shooting.data.describing import earlier_sentence, guess_sentence
@@ -90,10 +90,10 @@ class Analysis:
         return self.screener.fit_options(self.trusted)
 
     @cached_property
-    def screening(self) -> Screening:
+    def screening(self) -> ScreenedModel:
         """The same verdicts, whichever model and methods were chosen."""
         any_fit = next((each for each in self.fits.values() if not each.traits.imputed), None)
-        return Screening(self.table, self.model, self.screener.cells(), any_fit)
+        return ScreenedModel(self.table, self.model, self.screener.cells(), any_fit)
 
     @cached_property
     def queue(self) -> tuple[Item, ...]:
@@ -181,7 +181,7 @@ class Analysis:
         return listed(parts) if parts else None
 
     @cached_property
-    def screening_if_any(self) -> Screening | None:
+    def screening_if_any(self) -> ScreenedModel | None:
         """None for a table that can be fitted, but is too small or too wide to be screened."""
         with suppress(InputError):
             return self.screening

@@ -8,7 +8,7 @@ import pandas as pd
 
 from shooting.analysis import coverage, explanations
 from shooting.analysis.items import Cell, Item, Places, by_place
-from shooting.analysis.suspects import Screening
+from shooting.analysis.suspects import ScreenedModel
 from shooting.analysis.verdicts import likelihood
 from shooting.data import roles
 from shooting.data.decision_files import ACCEPT, ALL, FORMAT, REVIEW_FORMAT
@@ -35,7 +35,7 @@ _INSTRUCTIONS = [
 ]
 
 
-def suspects(screening: Screening) -> pd.DataFrame:
+def suspects(screening: ScreenedModel) -> pd.DataFrame:
     """A line per suspect cell, the first to check first."""
     lines = screening.suspects
     table = lines.loc[:, :"instead"].assign(witnesses=lines["witnesses"].map("; ".join))
@@ -43,7 +43,7 @@ def suspects(screening: Screening) -> pd.DataFrame:
     return table if screening.influence is None else table.join(lines[["shift", "slope"]])
 
 
-def findings(screening: Screening, queue: Sequence[Item]) -> pd.DataFrame:
+def findings(screening: ScreenedModel, queue: Sequence[Item]) -> pd.DataFrame:
     """`Cells.findings` in the order of the queue, after those about whole columns."""
     lines = screening.cells.findings()
     asked = [part.number for item in queue for part in item.findings]
@@ -76,7 +76,7 @@ def _plain(value: Any) -> Any:
 
 
 def review_workbook(
-    screening: Screening, queue: Sequence[Item], decisions: Sequence[Decision]
+    screening: ScreenedModel, queue: Sequence[Item], decisions: Sequence[Decision]
 ) -> bytes:
     """The undecided questions, with empty columns for someone who has no app to fill in."""
     table, buffer = _review_lines(screening, queue, by_place(decisions)), io.BytesIO()
@@ -100,7 +100,7 @@ def review_workbook(
     return buffer.getvalue()
 
 
-def _review_lines(screening: Screening, queue: Sequence[Item], made: Places) -> pd.DataFrame:
+def _review_lines(screening: ScreenedModel, queue: Sequence[Item], made: Places) -> pd.DataFrame:
     frame, model = screening.table.frame, screening.model
     lines = [
         {"question": number, "label": model.labels.get(line["row"])} | line

@@ -4,7 +4,7 @@ import numpy as np
 
 from shooting.screening.findings.labels import code_question
 from shooting.screening.inquiry import Inquiry
-from shooting.screening.rows.judgement import SUSPECT_ABOVE, undecided_rows
+from shooting.screening.rows.evidence import SUSPECT_ABOVE, undecided_rows
 from shooting.wording import counted, named
 
 # Beyond this share of a column, or a third of it if the other columns have far fewer flags, a
@@ -52,9 +52,9 @@ def _new_rows(inquiry: Inquiry, chosen: np.ndarray | np.bool_) -> list[int]:
 def _kept(inquiry: Inquiry) -> str | None:
     evidence = inquiry.evidence
     kept = np.zeros(evidence.probability.shape, bool)
-    for variables, judgement in evidence.groups:
-        where, at = np.nonzero(judgement.apart & ~judgement.suspect)
-        z = judgement.model.encoding.margins[at].to_z(judgement.values[where, at])
+    for variables, row_evidence in evidence.groups:
+        where, at = np.nonzero(row_evidence.apart & ~row_evidence.suspect)
+        z = row_evidence.model.encoding.margins[at].to_z(row_evidence.values[where, at])
         kept[where, variables[at]] = np.abs(z) > _EXTREME
     kept &= (evidence.probability <= SUSPECT_ABOVE) & inquiry.free()
     kept &= ~inquiry.measurements.cells(inquiry.trusted)

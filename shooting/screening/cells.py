@@ -14,7 +14,7 @@ from shooting.screening.evidence import Z_95
 from shooting.screening.findings.finding import Finding
 from shooting.screening.inquiry import Inquiry
 from shooting.screening.layout.columns import LARGEST
-from shooting.screening.rows.judgement import SUSPECT_ABOVE
+from shooting.screening.rows.evidence import SUSPECT_ABOVE
 from shooting.screening.variables import Link
 from shooting.wording import quoted
 

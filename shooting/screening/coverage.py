@@ -9,7 +9,7 @@ from shooting.screening.evidence import Evidence
 from shooting.screening.inquiry import Inquiry
 from shooting.screening.layout.columns import Column
 from shooting.screening.rows.density import t_density
-from shooting.screening.rows.judgement import SUSPECT_ABOVE
+from shooting.screening.rows.evidence import SUSPECT_ABOVE
 from shooting.screening.rules.rule import Range, Sum
 from shooting.wording import listed, quoted
 
@@ -110,10 +110,10 @@ def _odds(evidence: Evidence, j: int, rows: Integers, moved: Floats) -> Floats:
         own = evidence.series.prediction()[rows, j]
         odds += evidence.series.odds_of(own, moved)
     if group := evidence.group_of(j):
-        judgement, at = group
-        model = judgement.model
+        row_evidence, at = group
+        model = row_evidence.model
         z = model.encoding.margins[at].to_z(moved)
-        df = model.density.df + (len(judgement.variables.names) - 1) / 2
-        fit = t_density(z, judgement.mean[rows, at], judgement.variance[rows, at], df)
+        df = model.density.df + (len(row_evidence.variables.names) - 1) / 2
+        fit = t_density(z, row_evidence.mean[rows, at], row_evidence.variance[rows, at], df)
         odds += model.rates.strays(z) / (fit + 1e-300)
     return odds

@@ -8,7 +8,7 @@ import numpy as np
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.measurements import Measurements
 from shooting.screening.prediction import Prediction, error_sizes, standard_t
-from shooting.screening.rows.judgement import MOST_VARIABLES, SUSPECT_ABOVE, Judgement
+from shooting.screening.rows.evidence import MOST_VARIABLES, SUSPECT_ABOVE, RowEvidence
 from shooting.screening.rows.margins import Margins
 from shooting.screening.rows.repeats import relative_ranks
 from shooting.screening.series.evidence import SeriesEvidence, error_rate
@@ -34,7 +34,7 @@ class Evidence:
 
     measurements: Measurements
     series: SeriesEvidence | None
-    groups: list[tuple[Integers, Judgement]]
+    groups: list[tuple[Integers, RowEvidence]]
     """The models of the rows, each with its variables."""
     probability: Floats
 
@@ -58,9 +58,11 @@ class Evidence:
             components = (
                 _FEW_COMPONENTS if series is not None and series.is_sharp(values, at) else None
             )
-            judgement = Judgement.of(variables, own, found.codes, repeats, components=components)
-            probability[:, at] = judgement.probability
-            groups.append((at, judgement))
+            row_evidence = RowEvidence.of(
+                variables, own, found.codes, repeats, components=components
+            )
+            probability[:, at] = row_evidence.probability
+            groups.append((at, row_evidence))
             progress(len(groups) / len(parts))
         evidence = cls(found, series, groups, probability)
         list(in_threads(evidence._combine, range(values.shape[1]), values.size > _THREADS_FROM))
@@ -105,10 +107,10 @@ class Evidence:
             odds[rows] *= np.minimum(np.nan_to_num(factor, nan=1.0), _MOST_RAISED)
         return odds
 
-    def group_of(self, j: int) -> tuple[Judgement, int] | None:
+    def group_of(self, j: int) -> tuple[RowEvidence, int] | None:
         """The model of the rows that holds a variable, and its place there. A total is in none."""
         return next(
-            ((judgement, list(at).index(j)) for at, judgement in self.groups if j in at), None
+            ((row_evidence, list(at).index(j)) for at, row_evidence in self.groups if j in at), None
         )
 
     def by_row(self, j: int) -> Prediction:

@@ -17,7 +17,7 @@ from shooting.screening.findings.misplaced import misplaced_rows
 from shooting.screening.findings.suspects import Cell, Suspects
 from shooting.screening.layout.layout import Layout
 from shooting.screening.measurements import Measurements
-from shooting.screening.rows.judgement import SUSPECT_ABOVE, undecided_rows
+from shooting.screening.rows.evidence import SUSPECT_ABOVE, undecided_rows
 from shooting.screening.rules.rule import Key, Rule
 from shooting.screening.series.evidence import SeriesEvidence
 from shooting.threads import Progress

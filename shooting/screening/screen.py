@@ -19,7 +19,7 @@ from shooting.screening.findings.finding import Finding
 from shooting.screening.findings.ledger import CellSet
 from shooting.screening.inquiry import Inquiry
 from shooting.screening.layout.layout import Layout, Unreadable
-from shooting.screening.rows.judgement import MOST_VARIABLES, estimated_seconds
+from shooting.screening.rows.evidence import MOST_VARIABLES, estimated_seconds
 from shooting.screening.rules.discovery import rules_of
 from shooting.threads import Progress
 from shooting.wording import quoted

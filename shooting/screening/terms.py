@@ -9,7 +9,7 @@ import pandas as pd
 from shooting.data.checks import Checks
 from shooting.errors import InputError
 from shooting.screening.cells import Cells, inquiry_of, of_terms
-from shooting.screening.rows.judgement import SUSPECT_ABOVE, Judgement
+from shooting.screening.rows.evidence import SUSPECT_ABOVE, RowEvidence
 from shooting.screening.rows.repeats import Repeats
 from shooting.screening.screen import Trusted, screen_frame
 from shooting.screening.variables import Variables
@@ -17,7 +17,7 @@ from shooting.screening.variables import Variables
 
 def judged_terms(
     terms: pd.DataFrame, cells: Cells | None, trusted: Trusted, passed_over: Collection[Hashable]
-) -> tuple[Cells, Judgement]:
+) -> tuple[Cells, RowEvidence]:
     """The verdicts are those of `cells`, or else of the terms alone.
 
     The model describes a wrong or missing cell by the other terms, and judges new rows. A trusted
@@ -35,9 +35,11 @@ def judged_terms(
     values = variables.values(terms)
     probability = screened.probability[list(variables.carriers)].to_numpy()
     if cells is None and len(groups) == 1 and groups[0][1].variables.links == variables.links:
-        judgement = groups[0][1]
+        row_evidence = groups[0][1]
     else:
         right = np.where(probability > SUSPECT_ABOVE, np.nan, values)
         codes = variables.levels(terms)
-        judgement = Judgement.of(variables, right, codes, Repeats.of_table(values), search=False)
-    return screened, replace(judgement, values=values, probability=probability)
+        row_evidence = RowEvidence.of(
+            variables, right, codes, Repeats.of_table(values), search=False
+        )
+    return screened, replace(row_evidence, values=values, probability=probability)

@@ -1,4 +1,4 @@
-"""The playground: twenty made-up flats whose cells a student spoils by hand."""
+"""The playground: 25 made-up flats whose cells a student spoils by hand."""
 
 from dataclasses import dataclass, replace
 
@@ -21,67 +21,78 @@ LARGEST = 1e9
 
 @dataclass(frozen=True)
 class Column:
-    """`reach` is where its axis ends: far enough beyond the data to drag a point astray."""
+    """`reach` lies far beyond its values. `number` stands for it in a link, where rent is 4."""
 
     name: str
     unit: str
     decimals: int
     reach: float
+    number: int
 
 
 COLUMNS = (
-    Column("Area", "m²", 0, 250),
-    Column("Distance", "km", 1, 30),
-    Column("Age", "years", 0, 200),
-    Column("Rent", "€", 0, 2500),
+    Column("Area", "m²", 0, 250, 1),
+    Column("Distance", "km", 1, 30, 2),
+    Column("Age", "years", 0, 200, 3),
+    Column("Ceiling", "m", 1, 10, 5),
+    Column("Balcony", "m²", 1, 40, 6),
+    Column("Energy", "kWh/m²", 0, 600, 7),
+    Column("Rent", "€", 0, 2500, 4),
 )
-TRUTH = pd.Series({"Intercept": 650.0, "Area": 10.0, "Distance": -45.0, "Age": -6.0})
+_NAMES = [column.name for column in COLUMNS]
+TRUTH = pd.Series([500.0, 7.0, -70.0, -8.0, 300.0, 50.0, -3.0], ["Intercept", *_NAMES[:-1]])
 SLOPES = TRUTH.iloc[1:]
-# The rents follow that plane with a noise of 25. The predictors are nearly uncorrelated, so that
-# a slope of the multiple regression is also the trend that the eye sees in its scatter plot.
+# The rents follow that plane to within 25. The table suits shooting S: it has many columns that
+# matter alike, and a moved decimal point lies far outside each.
 FLATS = pd.DataFrame(
     [
-        (84, 4.6, 56, 990),
-        (100, 7.4, 15, 1220),
-        (33, 9.0, 27, 370),
-        (90, 8.3, 53, 855),
-        (71, 3.5, 50, 915),
-        (49, 7.0, 48, 525),
-        (66, 2.2, 6, 1190),
-        (81, 9.7, 45, 695),
-        (35, 9.3, 23, 465),
-        (53, 4.4, 42, 715),
-        (60, 6.3, 37, 725),
-        (94, 7.9, 20, 1145),
-        (57, 5.2, 19, 855),
-        (62, 4.0, 33, 915),
-        (47, 3.0, 60, 615),
-        (75, 6.5, 11, 1015),
-        (88, 1.2, 34, 1245),
-        (43, 1.7, 29, 820),
-        (40, 5.7, 9, 735),
-        (76, 2.5, 3, 1290),
+        (68, 6.1, 58, 3.1, 6.9, 167, 845),
+        (89, 7.4, 61, 3.2, 5.3, 124, 955),
+        (105, 2.9, 22, 3.6, 7.1, 109, 1950),
+        (58, 7.0, 53, 2.9, 7.5, 127, 870),
+        (78, 4.6, 37, 3.0, 6.3, 137, 1220),
+        (96, 5.9, 26, 3.0, 11.8, 146, 1625),
+        (97, 5.5, 43, 2.5, 9.6, 128, 1280),
+        (58, 6.7, 44, 2.6, 9.4, 180, 790),
+        (88, 7.9, 43, 3.0, 4.9, 190, 775),
+        (82, 5.1, 46, 2.9, 8.6, 132, 1230),
+        (85, 4.5, 33, 2.7, 9.8, 143, 1405),
+        (99, 5.1, 35, 2.8, 6.8, 130, 1355),
+        (42, 8.1, 49, 2.6, 6.0, 167, 425),
+        (83, 5.0, 48, 3.2, 10.3, 101, 1530),
+        (60, 5.5, 55, 2.8, 5.7, 125, 850),
+        (65, 5.3, 55, 2.7, 5.9, 143, 835),
+        (55, 3.8, 59, 2.8, 6.9, 177, 820),
+        (101, 6.9, 54, 2.6, 11.2, 150, 1200),
+        (89, 3.3, 49, 2.8, 10.6, 124, 1515),
+        (63, 7.3, 36, 2.4, 7.7, 123, 860),
+        (65, 5.6, 38, 3.1, 9.9, 175, 1145),
+        (65, 4.6, 25, 2.7, 7.9, 86, 1390),
+        (59, 3.9, 55, 3.0, 8.0, 181, 975),
+        (61, 5.3, 53, 3.1, 5.4, 167, 840),
+        (64, 4.2, 49, 3.3, 10.3, 84, 1495),
     ],
-    index=[f"Flat {number}" for number in range(1, 21)],
-    columns=[column.name for column in COLUMNS],
+    index=[f"Flat {number}" for number in range(1, 26)],
+    columns=_NAMES,
     dtype=float,
 )
 _X, _Y = FLATS[SLOPES.index], FLATS["Rent"]
 _CLEAN = sample_from_data(_X, _Y, SLOPES)
-_MOST_ROWS, _FEW_ROWS = 11, 3
+_POSITIONS = {column.number: position for position, column in enumerate(COLUMNS)}
+_MOST_ROWS, _FEW_ROWS = 13, 3
+_LOW, _HIGH = (0.01, 0.06), (0.75, 0.98)  # Shares of a column's reach
 
 
 def parse_edits(text: str) -> Edits:
-    """Read "row:column:value,…", with rows and columns counted from 1."""
+    """Read "row:column:value,…", with rows counted from 1 and columns by their `number`."""
     edits = {}
     for entry in filter(None, text.split(",")):
         try:
             row, column, number = entry.split(":")
-            place, value = (int(row) - 1, int(column) - 1), float(number)
-        except ValueError:
+            place, value = (int(row) - 1, _POSITIONS[int(column)]), float(number)
+        except (ValueError, KeyError):
             place, value = (-1, -1), 0.0
-        inside = all(0 <= at < size for at, size in zip(place, FLATS.shape, strict=True))
-        if not inside or not abs(value) <= LARGEST:
+        if not 0 <= place[0] < len(FLATS) or not abs(value) <= LARGEST:
             raise InputError(
                 f"This link's {quoted(entry)} is no cell and value; press Start again."
             )
@@ -90,29 +101,37 @@ def parse_edits(text: str) -> Edits:
 
 
 def edits_text(edits: Edits) -> str:
-    return ",".join(f"{row + 1}:{column + 1}:{value:g}" for (row, column), value in edits.items())
+    return ",".join(f"{i + 1}:{COLUMNS[j].number}:{value:.12g}" for (i, j), value in edits.items())
 
 
 def cells_in_most_rows(seed: int) -> Edits:
-    """One wrong cell in more than half of the rows, spread evenly over the columns."""
-    rng = np.random.default_rng(seed)
-    rows = rng.permutation(len(FLATS))[:_MOST_ROWS]
-    return _far_values([(int(row), turn % len(COLUMNS)) for turn, row in enumerate(rows)], rng)
+    """One moved decimal point in more than half of the rows."""
+    return with_more_errors({}, _MOST_ROWS, seed)
+
+
+def with_more_errors(edits: Edits, count: int, seed: int) -> Edits:
+    """Move further decimal points, each in a row and a predictor that have the fewest errors."""
+    rng, edits = np.random.default_rng(seed), dict(edits)
+    for _ in range(count):
+        wrong = np.zeros(FLATS.shape, bool)
+        for place in edits:
+            wrong[place] = True
+        crowding = wrong.sum(axis=1)[:, None] * len(FLATS) + wrong.sum(axis=0)
+        order = np.where(wrong, np.inf, crowding + rng.random(FLATS.shape))[:, :-1]
+        if np.isfinite(order.min()):
+            row, column = divmod(int(order.argmin()), len(SLOPES))
+            edits[row, column] = float(round(10 * _X.to_numpy()[row, column]))
+    return edits
 
 
 def whole_rows(seed: int) -> Edits:
-    """A few rows in which every cell is wrong."""
+    """A few rows in which every cell is wrong: a palace at the rent of a garage."""
     rng = np.random.default_rng(seed)
-    rows = rng.permutation(len(FLATS))[:_FEW_ROWS]
-    edits = _far_values([(int(row), j) for row in rows for j in range(1, len(COLUMNS))], rng)
-    # A large area would suit the high rent, and look right in its plot.
-    return edits | {(int(row), 0): float(rng.integers(2, 9)) for row in rows}
-
-
-def _far_values(places: list[tuple[int, int]], rng: np.random.Generator) -> Edits:
+    raises_rent = [*(SLOPES > 0), False]
     return {
-        (row, j): round(COLUMNS[j].reach * rng.uniform(0.75, 0.98), COLUMNS[j].decimals)
-        for row, j in places
+        (int(row), j): round(own.reach * rng.uniform(*(_HIGH if high else _LOW)), own.decimals)
+        for row in rng.permutation(len(FLATS))[:_FEW_ROWS]
+        for j, (own, high) in enumerate(zip(COLUMNS, raises_rent, strict=True))
     }
 
 
@@ -133,18 +152,22 @@ def play(edits: Edits, methods: Methods) -> Experiment:
 
 
 def verdicts(experiment: Experiment) -> dict[str, pd.DataFrame]:
-    """Each method's outcomes on all four columns."""
+    """Each method's outcomes on all the columns."""
     sample = experiment.sample
     wrong = sample.wrong.assign(Rent=sample.wrong_response)
     return {name: outcomes(flags_of(result), wrong) for name, result in experiment.fits.items()}
 
 
-def line_ends(params: pd.Series, column: int) -> list[float]:
-    """The fitted rent at both ends of a predictor's axis, for a flat that is otherwise average."""
+def line_ends(params: pd.Series) -> list[float]:
+    """The fitted rent at both ends of the axis of area, for a flat that is otherwise average."""
     ends = np.tile(_X.to_numpy().mean(axis=0), (2, 1))
-    ends[:, column] = 0, COLUMNS[column].reach
-    slopes = [params.get(name, 0.0) for name in SLOPES.index]
-    return list(params.iloc[0] + ends @ slopes)
+    ends[:, 0] = 0, COLUMNS[0].reach
+    return list(params.iloc[0] + ends @ params.reindex(SLOPES.index, fill_value=0.0).to_numpy())
+
+
+def shares_of_truth(params: pd.Series) -> pd.Series:
+    """Each slope over the true one."""
+    return params.reindex(SLOPES.index, fill_value=0.0) / SLOPES
 
 
 def sentence(experiment: Experiment) -> str | None:

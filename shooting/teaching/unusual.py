@@ -33,7 +33,7 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Grade:
     deed: str
     right: bool
 
@@ -84,7 +84,7 @@ def _flats() -> pd.DataFrame:
     return pd.DataFrame({_AREA: area, _ROOMS: rooms, _RENT: rent.round()})
 
 
-def verdict(case: Case, result: Fit) -> Verdict:
+def grade(case: Case, result: Fit) -> Grade:
     """What a method did with the odd rows. It is right if it flags the wrong cells and no other."""
     flags = flags_of(result).iloc[-case.odd :]
     right = bool((flags == (flags.columns == case.wrong)).all(axis=None))
@@ -99,13 +99,13 @@ def verdict(case: Case, result: Fit) -> Verdict:
         deed = "gives up the row" if whole else f"marks {listed(names)}"
     else:
         deed = f"{'gives up' if whole == touched else 'marks'} {touched} of {case.odd}"
-    return Verdict(deed, right)
+    return Grade(deed, right)
 
 
-def sentence(verdicts: Mapping[Case, Mapping[str, Verdict]]) -> str:
+def sentence(grades: Mapping[Case, Mapping[str, Grade]]) -> str:
     """Per method's label, the cases that it gets wrong."""
     failures: dict[str, list[str]] = {}
-    for case, by_method in verdicts.items():
+    for case, by_method in grades.items():
         for label, found in by_method.items():
             failures.setdefault(label, []).extend([] if found.right else [case.name])
     groups: dict[tuple[str, ...], list[str]] = {}

@@ -2,6 +2,7 @@
 
 import copy
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -181,6 +182,19 @@ class Tab:
             file.write_bytes(text.encode())
             self.main.locator("input[type=file]").set_input_files(file)
             self.page.wait_for_function(_FINDING_NAMES, arg=name, polling=100)
+        return self.settle()
+
+    def combobox(self, label):
+        return self.main.get_by_role("combobox", name=re.compile(f"(^|\\. ){label}$"))
+
+    def choose(self, label, option):
+        """A list closes if the page scrolls, and a long one shows only its start, so type."""
+        box = self.combobox(label)
+        box.scroll_into_view_if_needed()
+        self.settle()
+        box.fill("")
+        box.fill(option)
+        self.page.get_by_role("option", name=option, exact=True).click()
         return self.settle()
 
     def chart(self, alt):

@@ -17,12 +17,6 @@ def downloaded(tab, button, folder):
     return path
 
 
-def choose(tab, label, option):
-    tab.main.get_by_role("combobox", name=label).first.click()
-    tab.page.get_by_role("option", name=option, exact=True).click()
-    tab.settle()
-
-
 def open_view(tab, name):
     tab.main.get_by_role("radio", name=name, exact=True).click()
     assert collisions(tab.settle().main) == []
@@ -35,8 +29,8 @@ def test_a_regression_goes_from_an_upload_to_a_paper(visit, tmp_path):
     frame["y"] = 2 * frame["x"] + rng.normal(size=450)
     frame.loc[frame["y"].idxmin(), "x"] *= 100
     tab = visit("data?methods=LS&methods=MM").upload("firms.csv", frame.to_csv(index=False))
-    choose(tab, "Cluster the errors by", "firm")
-    choose(tab, "Interaction of", "x")
+    tab.choose("Cluster the errors by", "firm")
+    tab.choose("Interaction of", "x")
     tab.main.get_by_role("button", name="Add the interaction").click()
     tab.settle().go_to("Coefficients")
     tab.main.get_by_role("button", name="Compare with “north”").click()

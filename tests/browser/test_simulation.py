@@ -22,7 +22,7 @@ def test_the_stored_run_is_there_on_arrival_with_the_papers_values_and_its_comma
     expect(tab.main).to_contain_text("table in Öllerer, Alfons and Croux (2016)")
     expect(tab.main.get_by_text("n·MSE: The number of rows times")).to_be_in_viewport()
     expect(tab.main.get_by_role("row").filter(has_text="(18.35)")).to_contain_text("MM")
-    expect(tab.main.get_by_test_id("stCode")).to_contain_text("shooting simulate")
+    expect(tab.main.locator("code").first).to_contain_text("shooting simulate")
     assert {0.43, 438.65, 0.138} <= set(download(tab)["published"])
 
 

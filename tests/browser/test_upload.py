@@ -18,17 +18,6 @@ def upload(tab, name, content=None):
     return tab.settle()
 
 
-def combobox(tab, label):
-    return tab.main.get_by_role("combobox", name=re.compile(f"(^|\\. ){label}$"))
-
-
-def choose(tab, label, option):
-    # Typed, since a click's list closes if the page scrolls and a long one shows only its start.
-    combobox(tab, label).fill(option)
-    tab.page.get_by_role("option", name=option, exact=True).click()
-    return tab.settle()
-
-
 def preview(tab):
     return tab.table("The table as it was read")
 
@@ -73,7 +62,7 @@ def test_the_sheet_and_an_ambiguous_number_are_the_visitors_choice(visit):
     old = [["x", "y"], *([i * i, 3 * i] for i in range(9))]
     new = [["x", "y"], *([i * i, f"{i + 1},250"] for i in range(7))]
     tab = upload(visit("data"), "two.xlsx", workbook(Old=old, New=new))
-    choose(tab, "Sheet", "New")
+    tab.choose("Sheet", "New")
     expect(tab.main).to_contain_text("two.xlsx has 7 rows")
     expect(preview(tab)).to_contain_text("1250")
     tab.main.get_by_text("About 1 (the decimal mark is a comma)").click()
@@ -86,7 +75,7 @@ def test_a_typed_separator_mends_a_refused_file(visit):
     expect(tab.main.get_by_role("alert")).to_contain_text("set the separator")
     tab.main.get_by_text("Change how the file is read").click()
     for typed, outcome in (("~~", "cannot be the separator"), ("~", FORTY_ROWS)):
-        combobox(tab.settle(), "Separator").fill(typed)
+        tab.settle().combobox("Separator").fill(typed)
         tab.page.keyboard.press("Enter")
         expect(tab.page.get_by_text(outcome)).to_be_visible()
 
@@ -101,10 +90,10 @@ def test_pasted_cells_and_the_model_builder(visit):
 
     tab.settle().main.get_by_role("button", name="Replace it").click()
     expect(tab.main.get_by_role("alert")).to_contain_text("“mpg” is 0 in row 4")
-    choose(tab.settle(), "Transform", "square")
+    tab.choose("Transform", "square")
     tab.main.get_by_role("button", name="Replace it").click()
     expect(tab.main.get_by_role("alert")).to_have_count(0)
-    choose(tab.settle(), "Response", "weight")
+    tab.choose("Response", "weight")
     tab.go_to("Overview")
     expect(tab.main).to_contain_text("Pasted table: “weight” on 4 predictors")
     expect(tab.main).to_contain_text("mpg^2")
@@ -117,6 +106,6 @@ def test_numbers_dates_and_names_appear_as_written(visit):
     for written in ("2024-03-09", "3130", "881396.31", "0.000012345"):
         expect(preview(tab).get_by_text(written, exact=True)).to_have_count(1)
 
-    choose(upload(tab, "markup_in_names.csv"), "Response", "**mpg** $x$")
+    upload(tab, "markup_in_names.csv").choose("Response", "**mpg** $x$")
     expect(tab.main).to_contain_text("the model explains “**mpg** $x$”")
     expect(tab.main.locator(".st-key-_model_predictors")).to_contain_text("<b>weight</b>")

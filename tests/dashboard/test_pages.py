@@ -199,3 +199,13 @@ def test_a_correction_that_the_model_cannot_take_changes_nothing():
     next(button for button in app.button if button.label == "Refit").click().run()
     assert "needs positive values" in text(app)
     assert "fix" not in app.query_params
+
+
+def test_observation_opens_on_a_row_that_every_method_used():
+    table = true_table()
+    table.loc[[3, 8], "a"] = 5000, 50
+    table.loc[3, "b"] = np.nan
+    for app, row in (start(table), 8), (start(), None):
+        (profile,) = drawn(show(app, "observation"), "profile")
+        assert row in (None, profile["row"])
+        assert "–" not in [weight["text"] for weight in profile["cells"][0]["weights"]]

@@ -32,8 +32,7 @@ LESSONS = {
         "guess: which lines will tilt, and how much of that row will each method give up?",
         (
             _METHODS,
-            "Each has a box for every cell of a row. A line is the fitted rent, with the other "
-            "columns at their means.",
+            "A box is a cell of its row. A line is the fitted rent of an otherwise average flat.",
             _ERROR,
         ),
         own_cast=True,
@@ -88,6 +87,16 @@ LESSONS = {
             "✓: it flags the wrong cell and no right one in the ringed rows.",
             "A misfit is a row that the line misses although the table explains it; it gets less "
             "weight, but is not called wrong.",
+        ),
+        own_cast=True,
+    ),
+    "Row or series": Lesson(
+        hands_on.row_or_series,
+        "Each row is one child at one age. A regression sees the rows as this cloud, and does not "
+        "know whose they are. Can the wrong height be told from its row alone?",
+        (
+            "A series is one child's rows in the order of age. MM and Shooting S regress weight on "
+            "age and height. Screening is the check behind Cell mixture.",
         ),
         own_cast=True,
     ),

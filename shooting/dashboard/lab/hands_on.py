@@ -1,4 +1,4 @@
-"""The lessons on small tables: the playground, the unusual rows and the puzzle."""
+"""The lessons on small tables: the playground, unusual rows, a series and the puzzle."""
 
 import textwrap
 import zlib
@@ -8,55 +8,54 @@ from shooting.dashboard import cache, state
 from shooting.dashboard.lab.bench import chosen_methods, chosen_source, results, tuned
 from shooting.dashboard.lab.scene import Frame, Scene, button, guesses
 from shooting.errors import InputError
-from shooting.figures.lab import lesson_plots, lesson_tables
+from shooting.figures.lab import growth_plots, lesson_plots, lesson_tables
 from shooting.figures.panels import TOLD, Panel, column, listing, row
-from shooting.teaching import playground, puzzle, unusual
+from shooting.teaching import growth, playground, puzzle, unusual
 from shooting.teaching.lesson_setup import Methods, fit_all
 from shooting.wording import counted
 
 # One method that trusts everything, one that judges rows and two that judge cells.
 _CAST = ("ls", "mm", "shooting-s", "cell-mixture")
-_EDITS, _GROUP = "play_cells", "lab_group"
+_EDITS, _GROUP, _SLIP = "play_cells", "lab_group", "lab_slip"
 _NUMBER = "puzzle_number"
 
 
 def play(scene: Scene) -> None:
-    scene.made_up = "Made up: 20 flats and their rents, so the truth is known."
+    scene.made_up = (
+        f"Made up: {len(playground.FLATS)} flats and their rents, so the truth is known."
+    )
     text = scene.view.get(_EDITS, "")
     # Each press plants other errors, and the same presses always plant the same.
-    seed = zlib.crc32(text.encode())
+    seed, edits = zlib.crc32(text.encode()), playground.parse_edits(text)
     plantings = {
         "One wrong cell in most rows": playground.cells_in_most_rows(seed),
+        "Three more": playground.with_more_errors(edits, 3, seed),
         "A few wrong rows": playground.whole_rows(seed),
     }
     scene.controls += [
-        button(label, set={_EDITS: playground.edits_text(edits)})
-        for label, edits in plantings.items()
+        button(label, set={_EDITS: playground.edits_text(own)}) for label, own in plantings.items()
     ]
     # Not cached: these fits are quick, and a class that drags would crowd out everyone else's.
-    found = playground.play(playground.parse_edits(text), tuned(_CAST))
+    found = playground.play(edits, tuned(_CAST))
     verdicts = playground.verdicts(found)
     deeds = [
         lesson_plots.error_bar(name, found.errors[name])
         | {"text": playground.deed(found.fits[name], cells)}
         for name, cells in verdicts.items()
     ]
-    first, second, third = (
-        lesson_tables.flats_plot(j, found.fits, nudge=not (j or text)) for j in range(3)
-    )
+    # LS marks nothing, and its boxes would take the plots' room.
+    marks = {fit.label: verdicts[name] for name, fit in found.fits.items() if fit.traits.robust}
+    flats = lesson_tables.flats_plot(found.fits, nudge=not text)
     panel = row(
-        lesson_tables.sheet(
-            {found.fits[name].label: cells for name, cells in verdicts.items()},
-            [lesson_tables.WRONG_KEY],
-        ),
+        lesson_tables.sheet(marks, [lesson_tables.WRONG_KEY]),
         column(
-            row(first | {"grow": 1.35}, listing("Error of the slopes", deeds), grow=1.25),
-            row(second, third),
+            row(flats | {"grow": 1.35}, listing("Error of the slopes", deeds), grow=1.6),
+            lesson_tables.flats_slopes(found.fits),
         ),
     )
     scene.frames = [
         Frame(
-            "What does one wrong number do to a regression?",
+            "What do wrong numbers do to a fit?",
             playground.sentence(found),
             panel,
             table=lesson_tables.flats_table() | {"param": _EDITS},
@@ -77,16 +76,16 @@ def unusual_rows(scene: Scene) -> None:
 def _unusual_frames(methods: Methods) -> list[Frame]:
     steady = [unusual.curve(), unusual.extreme(), unusual.error()]
     groups = [unusual.subgroup(size) for size in unusual.GROUP_SIZES]
-    verdicts, lists = {}, {}
+    grades, lists = {}, {}
     for case in [*steady, *groups]:
         fits, _ = fit_all(case.table.iloc[:, :-1], case.table.iloc[:, -1], methods)
-        verdicts[case] = {fit.label: unusual.verdict(case, fit) for fit in fits.values()}
-        lists[case] = lesson_tables.case_verdicts(case, fits, verdicts[case]) | TOLD
+        grades[case] = {fit.label: unusual.grade(case, fit) for fit in fits.values()}
+        lists[case] = lesson_tables.case_grades(case, fits, grades[case]) | TOLD
     frames = []
     for group in groups:
         cases = dict(zip("ABCD", [*steady, group], strict=True))
         wrong = [letter for letter, case in cases.items() if case.wrong]
-        found = unusual.sentence({case: verdicts[case] for case in cases.values()})
+        found = unusual.sentence({case: grades[case] for case in cases.values()})
         panels = [column(lesson_tables.case_plot(*own), lists[own[1]]) for own in cases.items()]
         frames.append(
             Frame(
@@ -94,6 +93,33 @@ def _unusual_frames(methods: Methods) -> list[Frame]:
                 f"Only {wrong[0]} does. {found}",
                 row(*panels),
                 guesses(cases, wrong),
+                withheld=True,
+            )
+        )
+    return frames
+
+
+def row_or_series(scene: Scene) -> None:
+    scene.made_up = f"Made up: {growth.CHILDREN} children, measured yearly, so the truth is known."
+    scene.slider(_SLIP, "Size of the error", growth.SLIPS, 10, unit=" cm")
+    scene.feature(_SLIP)
+    methods = tuned(("mm", "shooting-s"))
+    key = ("growth", repr(methods))
+    scene.play(_SLIP, results({key: partial(_growth_frames, methods)}, growth.CHILDREN)[0])
+
+
+def _growth_frames(methods: Methods) -> list[Frame]:
+    frames = []
+    for slip in growth.SLIPS:
+        table = growth.measured(slip)
+        marks = growth.marks(table, methods)
+        series = column(growth_plots.series_plot(table) | TOLD, growth_plots.deeds(marks) | TOLD)
+        frames.append(
+            Frame(
+                "One of the three ringed rows holds a wrong height. Which?",
+                growth.sentence(table, marks),
+                row(growth_plots.rows_plot(table), series),
+                guesses(growth.RINGED, [growth.WRONG]),
                 withheld=True,
             )
         )

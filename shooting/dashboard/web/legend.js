@@ -2,8 +2,15 @@
 
 import { h } from "./dom.js";
 
-export function legend(keys, more) {
-  const swatch = ({ colours, sign }) => {
+/** @typedef {{label: string, colours?: string[], sign?: string, picture?: unknown}} Key */
+
+/**
+ * @param {Key[]} keys
+ * @param {string} [more]
+ */
+export function keyLegend(keys, more) {
+  /** @param {Key} key */
+  const swatch = ({ colours = [], sign }) => {
     const bands = colours.map((own, i) => `${own} 0 ${(100 * (i + 1)) / colours.length}%`);
     const style = `background: linear-gradient(90deg, ${bands})`;
     return h("i", { class: "square", "data-sign": sign, style });
@@ -16,6 +23,7 @@ export function legend(keys, more) {
   );
 }
 
+/** @param {string} text */
 export function terms(text) {
   return text ? h("div", { class: "terms" }, text) : null;
 }

@@ -1,7 +1,32 @@
-// A cell map from figures/map_content.py. Panels that do not fit side by side go below each other.
+// The cell maps of the dashboard (figures/map_content.py) and of the lab (figures/lab/truth_map.py).
+// Both are a `grid` of squares, with labels that suit their room.
 
 import { h } from "./dom.js";
-import { legend } from "./legend.js";
+import { keyLegend } from "./legend.js";
+
+/**
+ * @typedef {[number, number, string, (string | null)?]} Square Its row, column, colour and sign.
+ * @typedef {{rows: number, columns: number, wide: number, tall: number}} Size
+ * @typedef {[number, number, number, number]} Block Its first row and column, and those after it.
+ * @typedef {{
+ *   title: string, columns: (string | null)[], squares: Square[], numbered: boolean,
+ *   hover: string[][], opens: number[][] | null, lineCounts: string[], lineHover: string[],
+ *   columnCounts: number[],
+ * }} Panel
+ * @typedef {{label: string, text: string, sign: string, colour: string, opens: [number, string]}} Card
+ * @typedef {{
+ *   rows: number[], names: string[], titles: string[], response: string, line: number,
+ *   keys: import("./legend.js").Key[], panels: Panel[], selected: number | null, terms?: string,
+ *   first?: Card[],
+ * }} CellMap
+ * @typedef {{root: Element, width: number, open(row: number, column?: string | null): void}} Drawing
+ * @typedef {(text: string) => number} Measure
+ * @typedef {{map: CellMap, drawing: Drawing, labels: number, room: number, measure: Measure}} Context
+ * @typedef {{
+ *   title: string, cells: string[], looks: {name: string, colour: string}[], rows: string[],
+ *   columns: string[], outlined: number | null,
+ * }} TruthMap `cells` has a text for each column, with a digit for each row: its place in `looks`.
+ */
 
 // In pixels.
 const NARROWEST = 12;
@@ -15,7 +40,133 @@ const LIST_GAP = 16;
 const SHORT_LABELS = 106;
 const LONG_LABELS = 190;
 const PHONE = 520;
+const TRUTH_EDGE = { left: 25, bottom: 17 };
 
+/**
+ * A faint square for every cell, the coloured ones on top, and a frame around the `outlined`.
+ * All squares of a colour are one path, which is quick to change.
+ * @param {Size} size
+ * @param {Square[]} squares
+ * @param {Block | null} outlined
+ */
+function grid({ rows, columns, wide, tall }, squares, outlined) {
+  /** @type {(i: number, j: number, rowAfter: number, columnAfter: number, gaps: number[]) => string} */
+  const box = (i, j, rowAfter, columnAfter, [gapX, gapY]) => {
+    const [x, y] = [Math.round(j * wide), Math.round(i * tall)];
+    const across = Math.max(1, Math.round(columnAfter * wide) - x - gapX);
+    return `M${x} ${y}h${across}v${
+      Math.max(1, Math.round(rowAfter * tall) - y - gapY)
+    }h${-across}z`;
+  };
+  // Thin rows lose their gap, so that a coloured cell stays visible.
+  const gaps = [Number(wide > 5), Number(tall > 5)];
+  const step = gaps[1] ? 1 : rows;
+  let faint = "";
+  for (let j = 0; j < columns; j++) {
+    for (let i = 0; i < rows; i += step) faint += box(i, j, i + step, j + 1, gaps);
+  }
+  const paths = new Map([["var(--faint)", faint]]);
+  for (const [i, j, colour] of squares) {
+    paths.set(colour, (paths.get(colour) ?? "") + box(i, j, i + 1, j + 1, gaps));
+  }
+  return [
+    [...paths].map(([fill, d]) => h("path", { d, fill })),
+    outlined && h("path", { d: box(...outlined, gaps), fill: "none", stroke: "currentColor" }),
+  ];
+}
+
+/**
+ * The row and column nearest to the pointer, in a grid that starts at the node's corner.
+ * @param {MouseEvent} event
+ * @param {Element} node
+ * @param {Size} size
+ */
+function cellUnder({ clientX, clientY }, node, { rows, columns, wide, tall }) {
+  const { left, top } = node.getBoundingClientRect();
+  /** @type {(value: number, count: number) => number} */
+  const within = (value, count) => Math.max(0, Math.min(count - 1, Math.floor(value)));
+  return [within((clientY - top) / tall, rows), within((clientX - left) / wide, columns)];
+}
+
+/**
+ * The lab's map, which fits its whole table into the room that it is given.
+ * @param {TruthMap} map
+ * @param {number} width
+ * @param {number} height
+ */
+export function truthMap({ title, cells, looks, rows, columns, outlined }, width, height) {
+  const { left, bottom } = TRUTH_EDGE;
+  const wide = Math.min(44, (width - left - 4) / columns.length);
+  const tall = Math.min(22, (height - bottom) / rows.length);
+  const size = { rows: rows.length, columns: columns.length, wide, tall };
+  /** @type {Square[]} */
+  const squares = [];
+  cells.forEach((codes, j) => {
+    for (let i = 0; i < codes.length; i++) {
+      if (codes[i] !== "0") squares.push([i, j, looks[Number(codes[i])].colour]);
+    }
+  });
+  /** @param {MouseEvent & {currentTarget: Element}} event */
+  const onpointermove = (event) => {
+    const [i, j] = cellUnder(event, event.currentTarget, size);
+    const tip = `${rows[i]}, ${columns[j]}: ${looks[Number(cells[j][i])].name}`;
+    event.currentTarget.closest("div")?.setAttribute("title", tip);
+  };
+  const floor = Math.round(rows.length * tall);
+  const counts = [1, Math.round(rows.length / 2), rows.length].map((count) => {
+    const y = Math.min(floor, Math.max(9, (count - 0.5) * tall + 4));
+    return h("text", { class: "end", x: -4, y }, count);
+  });
+  return h(
+    "svg",
+    {
+      width,
+      height,
+      viewBox: `${-left} 0 ${width} ${height}`,
+      role: "img",
+      "aria-label": `Map: ${title}`,
+    },
+    h(
+      "g",
+      { onpointermove },
+      grid(size, squares, outlined === null ? null : [0, outlined, rows.length, outlined + 1]),
+    ),
+    h("g", { class: "ticks" }, counts, namesBelow(columns, wide, floor + 13)),
+  );
+}
+
+/**
+ * The first and the last name, and between them as many as have room.
+ * @param {string[]} columns
+ * @param {number} wide
+ * @param {number} y
+ */
+function namesBelow(columns, wide, y) {
+  /** @type {(text: string, place: number, side?: string) => unknown} */
+  const name = (text, place, side = "") =>
+    h("text", { class: `name ${side}`, x: place * wide, y }, text);
+  /** @type {Measure} */
+  const width = (text) => 5.6 * text.length + 5;
+  const every = Math.ceil(Math.max(...columns.map(width)) / wide);
+  const last = columns.length - 1;
+  if (every <= 3) {
+    return columns.map((own, j) => {
+      const clear = (last - j) * wide >= (width(own) + width(columns[last])) / 2;
+      return (j === last || (j % every === 0 && clear)) && name(own, j + 0.5);
+    });
+  }
+  const room = (wide * columns.length) / 2;
+  return [
+    name(fitted(columns[0], room, width), 0, "start"),
+    last > 0 && name(fitted(columns[last], room, width), last + 1, "end"),
+  ];
+}
+
+/**
+ * The dashboard's map. Panels that do not fit side by side go below each other.
+ * @param {CellMap} map
+ * @param {Drawing} drawing
+ */
 export function cellMap(map, drawing) {
   const measure = ruler(drawing.root);
   const longest = Math.max(measure("flags in all rows"), ...map.names.map(measure));
@@ -23,24 +174,30 @@ export function cellMap(map, drawing) {
   const spare = drawing.width - least(map.panels);
   const allowed = spare >= SHORT_LABELS ? spare : drawing.width < PHONE ? SHORT_LABELS : Infinity;
   const labels = Math.ceil(Math.min(longest + 8, allowed, LONG_LABELS));
-  const listed = map.first?.length > 0;
+  const first = map.first ?? [];
+  const listed = first.length > 0;
   const beside = listed && labels + least(map.panels) + LIST_WIDTH + LIST_GAP <= drawing.width;
   const room = drawing.width - labels - (beside ? LIST_WIDTH + LIST_GAP : 0);
   const context = { map, drawing, labels, room, measure };
   return h(
     "div",
     { class: beside ? "map beside" : "map" },
-    listed && firstCells(map.first.slice(0, beside ? 6 : drawing.width < PHONE ? 2 : 4), drawing),
+    listed && firstCells(first.slice(0, beside ? 6 : drawing.width < PHONE ? 2 : 4), drawing),
     h(
       "div",
       { class: "bands" },
-      legend(map.keys, map.terms),
+      keyLegend(map.keys, map.terms),
       bands(map.panels, room).map((panels) => band(panels, context)),
     ),
   );
 }
 
+/**
+ * @param {Card[]} cells
+ * @param {Drawing} drawing
+ */
 function firstCells(cells, drawing) {
+  /** @param {Card} cell */
   const card = (cell) =>
     h(
       "button",
@@ -52,20 +209,29 @@ function firstCells(cells, drawing) {
   return h("div", { class: "first" }, h("b", {}, "Flagged cells"), cells.map(card));
 }
 
+/** @param {Panel} panel */
 function isStripe(panel) {
   return panel.columns[0] === null;
 }
 
+/** @param {Panel} panel */
 function narrowest(panel) {
   return panel.numbered ? NARROWEST_WITH_NUMBER : NARROWEST;
 }
 
-function least(panels, column = narrowest) {
-  const width = (own) => (isStripe(own) ? STRIPE : own.columns.length * column(own)) + GUTTER;
+/** @param {Panel[]} panels */
+function least(panels) {
+  /** @param {Panel} own */
+  const width = (own) => (isStripe(own) ? STRIPE : own.columns.length * narrowest(own)) + GUTTER;
   return panels.reduce((sum, own) => sum + width(own), 0);
 }
 
+/**
+ * @param {Panel[]} panels
+ * @param {number} room
+ */
 function bands(panels, room) {
+  /** @type {Panel[][]} */
   const found = [];
   for (const panel of panels) {
     const last = found.at(-1);
@@ -75,24 +241,31 @@ function bands(panels, room) {
   return found;
 }
 
+/**
+ * @param {Panel[]} panels
+ * @param {Context} context
+ */
 function band(panels, context) {
   const { map, room, labels } = context;
   const columns = panels.reduce((sum, own) => sum + (isStripe(own) ? 0 : own.columns.length), 0);
   const spare = Math.max(0, Math.floor((room - least(panels)) / Math.max(columns, 1)));
+  /** @param {Panel} own */
   const widthOf = (own) => (isStripe(own) ? STRIPE : Math.min(WIDEST, narrowest(own) + spare));
   const tracks = panels.map((own) => `${own.columns.length * widthOf(own)}px ${GUTTER}px`);
   const style = `grid-template-columns: ${labels}px ${tracks.join(" ")}; --line: ${map.line}px`;
   return h(
     "div",
-    { class: map.line < 8 ? "band blocks" : "band", style },
+    { class: "band", style },
     rowLabels(context),
     h("em", {}, "flags in all rows"),
-    panels.map((own, i) => panel(own, widthOf(own), 2 + 2 * i, context)),
+    panels.map((own, i) => mapPanel(own, widthOf(own), 2 + 2 * i, context)),
   );
 }
 
+/** @param {Context} context */
 function rowLabels({ map, drawing, labels, measure }) {
   const step = map.line >= LABELLED_FROM ? 1 : Math.ceil((2 * LABELLED_FROM) / map.line);
+  /** @type {(name: string, i: number) => unknown} */
   const label = (name, i) =>
     h(
       "button",
@@ -112,24 +285,24 @@ function rowLabels({ map, drawing, labels, measure }) {
   );
 }
 
-function panel(own, width, track, { map, drawing, measure }) {
+/**
+ * @param {Panel} own
+ * @param {number} width
+ * @param {number} track
+ * @param {Context} context
+ */
+function mapPanel(own, width, track, { map, drawing, measure }) {
   const at = `grid-column: ${track}; --column: ${width}px`;
   const names = own.columns.map((name) => name ?? "whole row");
+  /** @param {string[]} texts */
   const level = (texts) => texts.every((text) => measure(text) <= width - 1);
-  const place = ({ clientX, clientY }, node) => {
-    const { left, top } = node.getBoundingClientRect();
-    const within = (value, count) => Math.max(0, Math.min(count - 1, Math.floor(value)));
-    return [
-      within((clientY - top) / map.line, map.names.length),
-      within((clientX - left) / width, names.length),
-    ];
+  const size = { rows: map.names.length, columns: names.length, wide: width, tall: map.line };
+  const chosen = map.selected;
+  /** @param {Square} square */
+  const signOf = ([i, j, , sign]) => {
+    const style = `top: ${i * map.line}px; left: ${j * width}px`;
+    return sign ? h("i", { class: "square", "data-sign": sign, style }) : null;
   };
-  const square = ([i, j, colour, sign]) =>
-    h("i", {
-      class: "square",
-      "data-sign": map.line >= LABELLED_FROM && sign,
-      style: `top: ${i * map.line}px; left: ${j * width}px; background: ${colour}`,
-    });
   const most = Math.max(1, ...own.columnCounts);
   const counts = own.columnCounts.map(compact);
   return [
@@ -142,7 +315,7 @@ function panel(own, width, track, { map, drawing, measure }) {
           name === map.response ? "b" : "span",
           { explain: () => [name, ...(name === map.response ? ["The response"] : [])] },
           fitted(name, 110, measure),
-        ),
+        )
       ),
     ),
     h(
@@ -151,25 +324,32 @@ function panel(own, width, track, { map, drawing, measure }) {
         class: "squares",
         style: `${at}; height: ${map.names.length * map.line}px`,
         "data-panel": own.title,
+        /** @type {(event: MouseEvent, node: Element) => string[]} */
         explain: (event, node) => {
-          const [i, j] = place(event, node);
+          const [i, j] = cellUnder(event, node, size);
           return [map.titles[i], ...own.hover[i][j].split("\n")];
         },
+        /** @param {MouseEvent & {currentTarget: Element}} event */
         onclick: (event) => {
-          const [i, j] = place(event, event.currentTarget);
+          const [i, j] = cellUnder(event, event.currentTarget, size);
           drawing.open(own.opens?.[i][j] ?? map.rows[i], own.columns[j]);
         },
       },
-      own.squares.map(square),
-      map.selected !== null && h("u", { style: `top: ${map.selected * map.line}px` }),
+      h(
+        "svg",
+        {},
+        grid(size, own.squares, chosen === null ? null : [chosen, 0, chosen + 1, names.length]),
+      ),
+      map.line >= LABELLED_FROM && own.squares.map(signOf),
     ),
     h(
       "div",
       {
         class: "per-row",
         style: `grid-column: ${track + 1}`,
+        /** @type {(event: MouseEvent, node: Element) => string[]} */
         explain: (event, node) => {
-          const [i] = place(event, node);
+          const [i] = cellUnder(event, node, size);
           return [map.titles[i], own.lineHover[i]];
         },
       },
@@ -186,23 +366,34 @@ function panel(own, width, track, { map, drawing, measure }) {
             explain: () => [names[j], `${count.toLocaleString("en")} flagged in all rows`],
           },
           counts[j],
-        ),
+        )
       ),
     ),
   ];
 }
 
+/** @param {number} count */
 function compact(count) {
   return count >= 1000 ? `${Math.round(count / 1000)}k` : String(count || "");
 }
 
+/**
+ * @param {Element} node
+ * @returns {Measure}
+ */
 function ruler(node) {
-  const pen = new OffscreenCanvas(1, 1).getContext("2d");
+  const canvas = new OffscreenCanvas(1, 1);
+  const pen = /** @type {OffscreenCanvasRenderingContext2D} */ (canvas.getContext("2d"));
   pen.font = `12px ${getComputedStyle(node).fontFamily}`;
   return (text) => pen.measureText(text).width;
 }
 
-// Cut from the middle, since labels tend to differ at their ends.
+/**
+ * Cut from the middle, since labels tend to differ at their ends.
+ * @param {string} text
+ * @param {number} width
+ * @param {Measure} measure
+ */
 function fitted(text, width, measure) {
   const letters = [...text];
   let cut = text;

@@ -1,7 +1,7 @@
 // One row's cells against their columns, from figures/observation.py.
 
 import { h } from "./dom.js";
-import { legend, terms } from "./legend.js";
+import { keyLegend, terms } from "./legend.js";
 
 export function rowProfile(profile, drawing) {
   const keys = profile.keys.map((key) => ({ ...key, picture: h("i", { class: key.shape }) }));
@@ -23,7 +23,7 @@ export function rowProfile(profile, drawing) {
   return h(
     "div",
     { class: "profile", style: `--methods: ${profile.methods.length}` },
-    legend(keys),
+    keyLegend(keys),
     h(
       "div",
       { class: "lines" },

@@ -4,8 +4,6 @@ A residual cannot expose a wrong cell in a column whose slope is zero or small, 
 every slope starts there. Penalized shooting therefore needs this second opinion.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from shooting.data.robust_stats import centres_and_spreads
@@ -18,24 +16,18 @@ _MOST_NEIGHBOURS = 5
 _FEWEST_UNTIED = 5
 
 
-@dataclass(frozen=True, eq=False)
-class Screen:
-    """Cell arrays are terms × rows. `outlyingness` is on the scale of a normal |z|."""
+def outlyingness_of(design: Design) -> Floats:
+    """Terms × rows, on the scale of a normal |z|.
 
-    outlyingness: Floats
-    guesses: Floats
-    guess_variances: Floats
-
-
-def screen_cells(design: Design, cutoff: float) -> Screen:
-    """Dummies are never outlying, and a mostly tied column is judged by its other values."""
+    Dummies are never outlying, and a mostly tied column is judged by its other values.
+    """
     outlyingness = np.zeros_like(design.columns)
     for j in np.flatnonzero(~design.binary):
         column = design.columns[j]
         judged = column != 0 if design.tied[j] else np.ones(design.n, dtype=bool)
         if not design.tied[j] or judged.sum() >= _FEWEST_UNTIED:
             outlyingness[j, judged] = _outlyingness(column[judged])
-    return Screen(outlyingness, *_guesses(design.columns, outlyingness <= max(cutoff, 2.0)))
+    return outlyingness
 
 
 def _outlyingness(values: Floats) -> Floats:
@@ -51,7 +43,7 @@ def _outlyingness(values: Floats) -> Floats:
     return np.where(z * (above - below) > 0, np.minimum(logged, np.abs(z)), np.abs(z))
 
 
-def _guesses(columns: Floats, trusted: np.ndarray) -> tuple[Floats, Floats]:
+def guesses_of(columns: Floats, trusted: np.ndarray) -> tuple[Floats, Floats]:
     """Each column's regression on the few others that clearly correlate with it, and its error."""
     terms, n = columns.shape
     means = columns.mean(axis=1, where=trusted)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from shooting.estimators.inputs.design import Design
-from shooting.estimators.methods.penalized_guesses import screen_cells
+from shooting.estimators.methods.penalized_guesses import guesses_of, outlyingness_of
 from shooting.estimators.methods.tuning import Loss
 from shooting.kernels import Floats, Integers
 from shooting.kernels.losses import ZERO_SCALE, m_scale
@@ -27,16 +27,16 @@ class PenalizedState:
 
     def __init__(self, design: Design, loss: Loss, cutoff: float, lasso: bool) -> None:
         self.loss, self.cutoff, self.lasso = loss, cutoff, lasso
-        screen = screen_cells(design, cutoff)
-        self.outlyingness = screen.outlyingness
-        self.flagged = screen.outlyingness > cutoff
-        self.cleaned = np.where(self.flagged, screen.guesses, design.columns)
+        self.outlyingness = outlyingness_of(design)
+        guesses, variances = guesses_of(design.columns, self.outlyingness <= max(cutoff, 2.0))
+        self.flagged = self.outlyingness > cutoff
+        self.cleaned = np.where(self.flagged, guesses, design.columns)
         spreads = self.cleaned.std(axis=1)
         self.units = np.where(spreads > 1e-6, spreads, 1.0)
         self.cleaned /= self.units[:, None]
         self.columns = design.columns / self.units[:, None]
-        self.guesses = screen.guesses / self.units[:, None]
-        self.guess_variances = screen.guess_variances / self.units**2
+        self.guesses = guesses / self.units[:, None]
+        self.guess_variances = variances / self.units**2
 
         self.response, self.residuals = design.response, design.response.copy()
         self.slopes = np.zeros(len(self.units))
@@ -106,9 +106,9 @@ class PenalizedState:
                 self.residuals -= size * move
 
     def _review(self, variances: Floats) -> int:
-        screen = (self.columns, self.outlyingness, self.guesses, self.guess_variances)
+        opinions = (self.columns, self.outlyingness, self.guesses, self.guess_variances)
         changing = (self.flagged, self.cleaned, self.residuals, variances)
-        return review_cells(*screen, self.slopes, self.cutoff, *changing)
+        return review_cells(*opinions, self.slopes, self.cutoff, *changing)
 
 
 def _minorities(design: Design, units: Floats) -> Iterator[tuple[Integers, list[int], Floats]]:

@@ -9,7 +9,7 @@ import pandas as pd
 from shooting.estimators.inputs.design import Design
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.cells import Cells
-from shooting.screening.rows.judgement import SUSPECT_ABOVE
+from shooting.screening.rows.evidence import SUSPECT_ABOVE
 
 FLAG_BELOW = 1 - SUSPECT_ABOVE  # A cell's weight
 RESIDUAL_CUTOFF = 2.5  # Scales, beyond which a residual is unusual

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from shooting.estimators.results.result import Fit
@@ -12,7 +13,7 @@ from shooting.figures.panels import TOLD, Panel, axis, axis_around, listing, mar
 from shooting.number_text import fixed, number
 from shooting.teaching import playground
 from shooting.teaching.puzzle import Puzzle
-from shooting.teaching.unusual import Case, Verdict
+from shooting.teaching.unusual import Case, Grade
 from shooting.wording import counted
 
 _GREY, _PALE = (style.translucent(style.NEUTRAL, alpha) for alpha in (0.5, 0.35))
@@ -24,7 +25,7 @@ _STROKES: tuple[dict[str, Any], ...] = (
     {"width": 2},
 )
 # It has free space to its right in the plot of area.
-_NUDGED_ROW = 3
+_NUDGED_ROW = 12
 WRONG_KEY = {"kind": "cell", "look": "wrong", "name": "wrong cell"}
 _POINT_KEYS = [
     {"kind": "dots", "colour": style.NEUTRAL, "name": "a flat"},
@@ -56,15 +57,15 @@ def flats_table() -> dict[str, Any]:
     }
 
 
-def flats_plot(position: int, fits: Mapping[str, Fit], nudge: bool) -> Panel:
-    """Rent against one predictor, with each method's line and points to drag. A `nudge` says so."""
-    own, rent = playground.COLUMNS[position], playground.COLUMNS[-1]
-    span, ends = [0, own.reach], playground.line_ends(playground.TRUTH, position)
+def flats_plot(fits: Mapping[str, Fit], nudge: bool) -> Panel:
+    """Rent against area, with each method's line and points to drag. A `nudge` says so."""
+    own, rent = playground.COLUMNS[0], playground.COLUMNS[-1]
+    span, ends = [0, own.reach], playground.line_ends(playground.TRUTH)
     lines = [mark("line", span, ends, style.GRID, "the truth", width=12)] + [
         mark(
             "line",
             span,
-            playground.line_ends(result.params, position),
+            playground.line_ends(result.params),
             style.method_colour(name),
             result.label,
             glides=True,
@@ -72,13 +73,26 @@ def flats_plot(position: int, fits: Mapping[str, Fit], nudge: bool) -> Panel:
         )
         for (name, result), stroke in zip(fits.items(), _STROKES, strict=False)
     ]
-    points = {"kind": "cells", "columns": [position, len(playground.COLUMNS) - 1]}
+    points = {"kind": "cells", "columns": [0, len(playground.COLUMNS) - 1]}
     return plot(
         axis(f"{own.name} ({own.unit})", 0, own.reach),
         axis(f"{rent.name} ({rent.unit})", 0, rent.reach),
         [*lines, points | {"nudged": _NUDGED_ROW if nudge else None}],
         keys=_POINT_KEYS,
     )
+
+
+def flats_slopes(fits: Mapping[str, Fit]) -> Panel:
+    """Each method's slopes as shares of the true ones, so that a slope that is lost lies at 0."""
+    names = list(playground.SLOPES.index)
+    x = axis("Predictor", -0.5, len(names) - 0.5, ticks=names)
+    marks = [mark("line", x["range"], [1, 1], style.GRID, "the truth", width=12)]
+    for at, (name, result) in enumerate(fits.items()):
+        shares = playground.shares_of_truth(result.params)
+        places = np.arange(len(names)) + 0.16 * (at - (len(fits) - 1) / 2)
+        tips = [f"{result.label}, {own}: {share:.0%} of the truth" for own, share in shares.items()]
+        marks.append(mark("dots", places, shares, style.method_colour(name), size=4, tips=tips))
+    return plot(x, axis("Slope ÷ truth", -0.25, 1.75, percent=True), marks)
 
 
 def puzzle_table(
@@ -160,12 +174,12 @@ def case_plot(letter: str, case: Case) -> Panel:
     )
 
 
-def case_verdicts(case: Case, fits: Mapping[str, Fit], verdicts: Mapping[str, Verdict]) -> Panel:
+def case_grades(case: Case, fits: Mapping[str, Fit], grades: Mapping[str, Grade]) -> Panel:
     items = [
         {
             "label": result.label,
             "colour": style.method_colour(name),
-            "text": f"{'✓' if verdicts[result.label].right else '✗'} {verdicts[result.label].deed}",
+            "text": f"{'✓' if grades[result.label].right else '✗'} {grades[result.label].deed}",
         }
         for name, result in fits.items()
     ]

@@ -9,6 +9,8 @@ from shooting.figures import style
 from shooting.figures.panels import Panel
 from shooting.teaching.outcomes import Outcome, tally
 
+# Opaque, to cover the grey of a cell that was kept.
+_UNVISITED = f"color-mix(in srgb, {style.TOO_LOW} 5%, var(--st-background-color))"
 # Per outcome: its words in the legend, its colour, and the sign that repeats it in a large box.
 _LOOKS = {
     Outcome.FINE: ("right, kept", style.FAINT, ""),
@@ -18,7 +20,7 @@ _LOOKS = {
     Outcome.SAME_ROW: ("right, lost with its row", style.MISSING, ""),
     Outcome.WRONG: ("wrong cell", style.TOO_HIGH, "×"),
     Outcome.EXTREME: ("extreme but right, kept", style.TOO_LOW, "•"),
-    Outcome.UNVISITED: ("not visited yet", style.translucent(style.TOO_LOW, 0.05), ""),
+    Outcome.UNVISITED: ("not visited yet", _UNVISITED, ""),
 }
 _LEGEND = [dict(zip(("name", "colour", "sign"), _LOOKS[code], strict=True)) for code in Outcome]
 

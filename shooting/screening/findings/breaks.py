@@ -12,7 +12,7 @@ from shooting.screening.evidence import Evidence
 from shooting.screening.findings import finding as kinds
 from shooting.screening.findings.finding import MOST_QUESTIONS, Finding, Line, lines_of
 from shooting.screening.findings.keys import contradicted_values
-from shooting.screening.rows.judgement import SUSPECT_ABOVE
+from shooting.screening.rows.evidence import SUSPECT_ABOVE
 from shooting.screening.rules.rule import Fixed, Key, Order, Range, Rule, Sum
 from shooting.wording import named, quoted
 

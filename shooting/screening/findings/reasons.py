@@ -10,7 +10,7 @@ from shooting.number_text import in_full
 from shooting.screening.evidence import Z_95, Evidence
 from shooting.screening.findings.causes import DECIMAL, TRANSPOSED, Cause
 from shooting.screening.findings.finding import CODE
-from shooting.screening.rows.judgement import SUSPECT_ABOVE
+from shooting.screening.rows.evidence import SUSPECT_ABOVE
 from shooting.wording import named, quoted
 
 # Another cell of the row with this probability may be the wrong one instead.

@@ -14,7 +14,7 @@ from shooting.screening.evidence import Evidence
 from shooting.screening.findings.finding import RUN, SHIFT, STUCK, Finding, Line, as_few
 from shooting.screening.findings.suspects import WHOLE_ROW
 from shooting.screening.measurements import Measurements
-from shooting.screening.rows.judgement import SUSPECT_ABOVE
+from shooting.screening.rows.evidence import SUSPECT_ABOVE
 from shooting.screening.series.evidence import Run
 from shooting.screening.series.stretches import NAMED_FROM
 from shooting.wording import counted, named, quoted
@@ -111,7 +111,7 @@ def _batch(
 
     # A cell that is better as it stands is not swept along by its neighbours.
     tried = [*conversions.of_runs(found.variables.names[j]), *_ANY_FACTOR]
-    refused = (gains_of(tried, slice(seed, seed + 2)) < -_BETTER).any(axis=1)
+    refused = np.any(gains_of(tried, slice(seed, seed + 2)) < -_BETTER, axis=1)
     if not (tried := list(compress(tried, ~refused))):
         return None
     gains = gains_of(tried, slice(None))

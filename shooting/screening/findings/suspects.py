@@ -13,7 +13,7 @@ from shooting.screening.evidence import Evidence
 from shooting.screening.findings import reasons
 from shooting.screening.findings.causes import Cause, causes
 from shooting.screening.findings.finding import CODE, ROW, SHIFT, SWAP, VALUE, Finding, Line
-from shooting.screening.rows.judgement import SUSPECT_ABOVE, undecided_rows
+from shooting.screening.rows.evidence import SUSPECT_ABOVE, undecided_rows
 from shooting.screening.rows.repeats import is_lone_code
 from shooting.screening.rows.witnesses import witnesses
 from shooting.wording import counted, named, quoted

@@ -56,7 +56,7 @@ class Density:
     def without_rows(self) -> "Density":
         """For judging new rows only, which takes much less memory."""
         emptied = (array[:0].copy() for array in self.influence)
-        return replace(self, influence=Influence(*emptied))
+        return replace(self, influence=Influence._make(emptied))
 
     def posterior(
         self, rows: Rows, log_odds: Floats, log_size_prior: Floats, far: Booleans

@@ -96,7 +96,7 @@ class Mixtures:
     def _hide(self, hidden: Booleans) -> None:
         """The products serve all components, so that one matrix product gives their moments."""
         self.hidden, self.filled = hidden.copy(), np.where(hidden, 0.0, self.z).copy()
-        self._gaps, across = hidden.any(axis=1), self.filled.T.copy()
+        self._gaps, across = np.any(hidden, axis=1), self.filled.T.copy()
         self._products = across[self._pairs[0]]
         self._products *= across[self._pairs[1]]
 
@@ -142,8 +142,8 @@ class Mixtures:
 
     def _calibrate(self) -> tuple[int, float]:
         dimensions = (~self.hidden).sum(axis=1)
-        counted = (self.members.shares > 0.01) & (self.mixture < self.voters)
-        counted = np.flatnonzero(counted & (dimensions > 0)[:, None])
+        shared = (self.members.shares > 0.01) & (self.mixture < self.voters)
+        counted = np.flatnonzero(shared & (dimensions > 0)[:, None])
         if not len(counted):
             return _FITTING_DF, 1.0
         shares, distances = self.members.shares.take(counted), self.members.held_out.take(counted)

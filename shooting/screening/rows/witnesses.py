@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from shooting.kernels import Floats, Integers
-from shooting.screening.rows.judgement import Judgement
+from shooting.screening.rows.evidence import RowEvidence
 
 _MOST = 3
 # A further witness must make the value this much less probable on the log scale, and add this
@@ -16,24 +16,24 @@ _BLOCK_NUMBERS = 500_000
 
 
 def witnesses(
-    judgement: Judgement, rows: Integers, variables: Integers
+    row_evidence: RowEvidence, rows: Integers, variables: Integers
 ) -> list[tuple[Hashable, ...]]:
     """For each cell up to three names, the strongest first; none if its row has no other cell."""
-    size = 1 + _BLOCK_NUMBERS // max(judgement.model.density.means.size, 1)
+    size = 1 + _BLOCK_NUMBERS // max(row_evidence.model.density.means.size, 1)
     blocks = (slice(start, start + size) for start in range(0, len(rows), size))
     return [
-        names for part in blocks for names in _witnesses(judgement, rows[part], variables[part])
+        names for part in blocks for names in _witnesses(row_evidence, rows[part], variables[part])
     ]
 
 
 def _witnesses(
-    judgement: Judgement, rows: Integers, variables: Integers
+    row_evidence: RowEvidence, rows: Integers, variables: Integers
 ) -> list[tuple[Hashable, ...]]:
-    model, cells = judgement.model, np.arange(len(rows))
-    seen = model.new_rows(judgement.values[rows], judgement.codes[rows])
-    usable = ~(seen.unknown | judgement.apart[rows] | judgement.suspect[rows])
+    model, cells = row_evidence.model, np.arange(len(rows))
+    seen = model.new_rows(row_evidence.values[rows], row_evidence.codes[rows])
+    usable = ~(seen.unknown | row_evidence.apart[rows] | row_evidence.suspect[rows])
     usable[cells, variables] = False
-    mixture = _Conditioned(judgement, seen.centred)
+    mixture = _Conditioned(row_evidence, seen.centred)
 
     chosen, gains = [], []
     surprise = mixture.surprise(variables)
@@ -46,7 +46,7 @@ def _witnesses(
         mixture.condition_on(best)
         usable[cells, best] = False
 
-    factor_names, factor_gains = _factor_gains(judgement, seen.z, rows, variables)
+    factor_names, factor_gains = _factor_gains(row_evidence, seen.z, rows, variables)
     found = []
     for at in cells:
         ranked = [(factor_gains[at], factor_names[at])]
@@ -55,7 +55,7 @@ def _witnesses(
                 break
             # Each is a witness given those before it, so it cannot come ahead of them.
             strength = min([gain[at], *(earlier for earlier, _ in ranked[1:])])
-            ranked.append((strength, judgement.variables.names[best[at]]))
+            ranked.append((strength, row_evidence.variables.names[best[at]]))
         first, *others = sorted(ranked, key=lambda witness: -witness[0])
         least = max(_LEAST_GAIN, _LEAST_SHARE * first[0])
         names = [first[1], *(name for gain, name in others if gain >= least)]
@@ -64,20 +64,20 @@ def _witnesses(
 
 
 def _factor_gains(
-    judgement: Judgement, z: Floats, rows: Integers, variables: Integers
+    row_evidence: RowEvidence, z: Floats, rows: Integers, variables: Integers
 ) -> tuple[list[Hashable], Floats]:
     """The factor whose level moves each cell's mean most, and how much less probable that makes it.
 
     On the z scale a variable has about mean 0 and variance 1 while its row's levels are unknown.
     """
-    names = list(judgement.variables.factors)
+    names = list(row_evidence.variables.factors)
     gains = np.full((len(z), max(len(names), 1)), -np.inf)
     value = z[np.arange(len(z)), variables]
-    for effects in judgement.model.levels.effects:
+    for effects in row_evidence.model.levels.effects:
         if (f := effects.factor) >= len(names):
             continue  # Having a spike
         left = effects.left[variables].clip(0.01)
-        mean = effects.shifts[judgement.codes[rows, f], variables]
+        mean = effects.shifts[row_evidence.codes[rows, f], variables]
         gain = _surprise(value - mean, left, 0.0, 0) - _surprise(value, 1.0, 0.0, 0)
         gains[:, f] = np.where(left < 1 - _LEAST_SHARE, gain, np.minimum(gain, 0.0))
     return [names[f] if names else None for f in gains.argmax(axis=1)], gains.max(axis=1)
@@ -94,8 +94,8 @@ def _surprise(
 class _Conditioned:
     """Each cell's mixture given the witnesses so far. Arrays are cells × components × variables."""
 
-    def __init__(self, judgement: Judgement, z: Floats) -> None:
-        density = judgement.model.density
+    def __init__(self, row_evidence: RowEvidence, z: Floats) -> None:
+        density = row_evidence.model.density
         self.scatter = np.linalg.inv(density.precisions)
         self.residuals = z[:, None] - density.means
         self.variances = np.broadcast_to(self.scatter.diagonal(0, 1, 2), self.residuals.shape)

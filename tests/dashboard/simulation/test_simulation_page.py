@@ -19,4 +19,4 @@ def test_every_stored_study_is_drawn_with_its_command():
     for title in titles:
         app.selectbox("sim_table").select(title)
         assert show(app, "simulation").get("plotly_chart")
-        assert app.code[0].value.startswith("shooting simulate")
+        assert any(text.value.startswith("`shooting simulate") for text in app.markdown)

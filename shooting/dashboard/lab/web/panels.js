@@ -1,7 +1,7 @@
 // Lay panels out in rows and columns, and gather the legend from what they draw.
 
 import { h } from "../../web/dom.js";
-import { mapPanel } from "./map.js";
+import { truthMap } from "../../web/map.js";
 import { hasArrowheads, paint, plotPanel, stroke } from "./plot.js";
 import { sheetPanel } from "./sheet.js";
 
@@ -22,6 +22,10 @@ export function panel(described, stage) {
   );
 }
 
+function truthPanel(map) {
+  return h("div", { class: "canvas", draw: (width, height) => truthMap(map, width, height) });
+}
+
 function listPanel({ items }) {
   const item = ({ label, colour, text, share, value }) =>
     h(
@@ -39,7 +43,7 @@ function barStyle(share, colour) {
   return `width: ${Math.min(100, 100 * share)}%; background: ${colour}`;
 }
 
-const PANELS = { plot: plotPanel, map: mapPanel, sheet: sheetPanel, list: listPanel };
+const PANELS = { plot: plotPanel, map: truthPanel, sheet: sheetPanel, list: listPanel };
 
 // Everything named that is on screen, once.
 function looksOf(described, stage) {

@@ -8,7 +8,7 @@ const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 export function tableOf(table, stage) {
   const entries = stage.value(table.param).split(",").filter(Boolean);
   const marks = new Map(entries.map((entry) => [entry.split(":", 2).join(":"), entry]));
-  const place = (row, column) => `${row + 1}:${column + 1}`;
+  const place = (row, column) => `${row + 1}:${table.columns[column].number ?? column + 1}`;
   const shown = new Map(marks);
   if (stage.dragged) {
     const [row, column, value] = stage.dragged;

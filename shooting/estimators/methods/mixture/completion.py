@@ -9,7 +9,7 @@ import pandas as pd
 from shooting.estimators.inputs.design import Design
 from shooting.estimators.inputs.products import marginal_slopes
 from shooting.kernels import Booleans, Floats
-from shooting.screening.rows.judgement import Judgement
+from shooting.screening.rows.evidence import RowEvidence
 from shooting.screening.variables import Link
 
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
@@ -39,38 +39,40 @@ def screened_table(design: Design) -> pd.DataFrame:
     return table
 
 
-def term_links(design: Design, judgement: Judgement) -> dict[int, Link]:
+def term_links(design: Design, row_evidence: RowEvidence) -> dict[int, Link]:
     """For each term that the table's model describes, the way from its variable to the term."""
-    links = judgement.variables.links
+    links = row_evidence.variables.links
     return {
         t: links[term.predictor] for t, term in enumerate(design.terms) if term.predictor in links
     }
 
 
 def complete(
-    design: Design, judgement: Judgement, columns: Floats, response: Hashable
+    design: Design, row_evidence: RowEvidence, columns: Floats, response: Hashable
 ) -> Completed:
     """The response is no witness here, since it is about to be regressed on the result."""
-    links, suspect = term_links(design, judgement), judgement.suspect
+    links, suspect = term_links(design, row_evidence), row_evidence.suspect
     unknown = np.isnan(columns)
     for t, link in links.items():
         unknown[t] |= suspect[:, link.variable]
     rows = np.any(unknown, axis=0)
 
-    values = np.where(suspect[rows], np.nan, judgement.values[rows])
-    own = judgement.variables.links.get(response)
+    values = np.where(suspect[rows], np.nan, row_evidence.values[rows])
+    own = row_evidence.variables.links.get(response)
     if own is not None and own.variable not in [link.variable for link in links.values()]:
         values[:, own.variable] = np.nan
-    mean, variance, hidden = judgement.conditional(values, judgement.codes[rows])
+    mean, variance, hidden = row_evidence.conditional(values, row_evidence.codes[rows])
     in_rows = unknown.compress(rows, axis=1)
 
     completed, spreads = columns.copy(), np.zeros((len(columns), len(values)))
-    described = {t: link for t, link in links.items() if np.isnan(judgement.spikes[link.variable])}
+    described = {
+        t: link for t, link in links.items() if np.isnan(row_evidence.spikes[link.variable])
+    }
     for t, link in described.items():
         at = np.flatnonzero(in_rows[t])
         z = mean[at, link.variable] + np.sqrt(variance[at, link.variable]) * _NODES[:, None]
         nodes = (
-            link(judgement.true_values(z, link.variable)) - design.centres[t]
+            link(row_evidence.true_values(z, link.variable)) - design.centres[t]
         ) / design.spreads[t]
         completed[t, unknown[t]] = middle = _NODE_WEIGHTS @ nodes
         size = np.sqrt(_NODE_WEIGHTS @ (nodes - middle) ** 2)
@@ -129,17 +131,17 @@ def _by_least_squares(
 
 
 def added_variance(
-    design: Design, judgement: Judgement, completed: Completed, slopes: Floats
+    design: Design, row_evidence: RowEvidence, completed: Completed, slopes: Floats
 ) -> Floats:
     """For each row, the variance of the fitted value that its unknown cells leave."""
     parts = completed.spreads * marginal_slopes(
         design, completed.columns[:, completed.rows], slopes
     )
     by_variable = np.zeros(completed.hidden.shape)
-    for t, link in term_links(design.main_effects, judgement).items():
+    for t, link in term_links(design.main_effects, row_evidence).items():
         by_variable[:, link.variable] += parts[t]
         parts[t] = 0.0
     variance = np.zeros(len(completed.rows))
-    joint = judgement.model.density.variance_of_sum(completed.hidden, by_variable)
+    joint = row_evidence.model.density.variance_of_sum(completed.hidden, by_variable)
     variance[completed.rows] = joint + (parts**2).sum(axis=0)
     return variance

@@ -22,7 +22,7 @@ from shooting.estimators.methods.mixture.line import clustered_covariance, fit_l
 from shooting.estimators.methods.mixture.shrinkage import shrink
 from shooting.estimators.results.estimate import FLAG_BELOW, Estimate, Repaired
 from shooting.kernels import Booleans, Floats
-from shooting.screening.rows.judgement import Judgement
+from shooting.screening.rows.evidence import RowEvidence
 from shooting.screening.terms import judged_terms
 from shooting.screening.variables import Link
 from shooting.wording import counted, rows_named
@@ -30,17 +30,17 @@ from shooting.wording import counted, rows_named
 
 def fit_cell_mixture(design: Design, options: Options) -> Estimate:
     table = screened_table(design)
-    cells, judgement = judged_terms(table, options.cells, options.trusted or (), design.given)
+    cells, row_evidence = judged_terms(table, options.cells, options.trusted or (), design.given)
     response = table.columns[-1]
     main = design.main_effects
-    links, chances = term_links(main, judgement), np.zeros(main.columns.shape)
+    links, chances = term_links(main, row_evidence), np.zeros(main.columns.shape)
     for t, link in links.items():
-        chances[t] = judgement.probability[:, link.variable]
-    completed = hedged(complete(main, judgement, main.columns, response), main.columns, chances)
+        chances[t] = row_evidence.probability[:, link.variable]
+    completed = hedged(complete(main, row_evidence, main.columns, response), main.columns, chances)
 
     used = ~np.isnan(design.response)
-    if response in judgement.variables.links:
-        used &= ~judgement.suspect[:, judgement.variables.links[response].variable]
+    if response in row_evidence.variables.links:
+        used &= ~row_evidence.suspect[:, row_evidence.variables.links[response].variable]
     if used.sum() < len(design.terms) + 2:
         raise InputError(
             f"Only {counted(int(used.sum()), 'response')} can be trusted, too few for "
@@ -50,13 +50,13 @@ def fit_cell_mixture(design: Design, options: Options) -> Estimate:
     y = design.response[used]
 
     def added(slopes: Floats) -> Floats:
-        return added_variance(design, judgement, completed, slopes)[used]
+        return added_variance(design, row_evidence, completed, slopes)[used]
 
-    line = fit_line(columns, y, added, judgement.learned[used], options.seed)
+    line = fit_line(columns, y, added, row_evidence.learned[used], options.seed)
     line_weights = np.ones(design.n)
     line_weights[used] = line.weights
     known = ~completed.rows[used]
-    changes = advice(design, columns[:, known], y[known], _plain_columns(judgement))
+    changes = advice(design, columns[:, known], y[known], _plain_columns(row_evidence))
     params, covariance = line.params, line.covariance
     if covariance is not None and options.shrink:
         params, covariance = shrink(params, covariance, np.append(False, ~design.binary))
@@ -67,7 +67,7 @@ def fit_cell_mixture(design: Design, options: Options) -> Estimate:
     expected = np.where(np.isnan(main.columns), completed.columns, np.nan)
     variables: dict[int, list[int]] = {}
     for t, link in links.items():
-        expected[t] = (judgement.quantile(0.0, link) - main.centres[t]) / main.spreads[t]
+        expected[t] = (row_evidence.quantile(0.0, link) - main.centres[t]) / main.spreads[t]
         variables.setdefault(link.variable, []).append(t)
 
     distrust = None
@@ -76,7 +76,7 @@ def fit_cell_mixture(design: Design, options: Options) -> Estimate:
         doubt = doubt_covariance(design, line, *arrays, list(variables.values()))
         covariance, distrust = covariance + doubt, interval_caution(line, chances)
 
-    misfit = (line_weights < FLAG_BELOW) & ~judgement.undecided
+    misfit = (line_weights < FLAG_BELOW) & ~row_evidence.undecided
     notes = _missing_note(design), *cells.warnings, _misfit_note(design, misfit)
     estimate = Estimate(
         params,
@@ -85,14 +85,14 @@ def fit_cell_mixture(design: Design, options: Options) -> Estimate:
         expected=expected.T,
         covariance=covariance,
         interval_kind="posterior",
-        converged=line.converged and judgement.model.settled,
+        converged=line.converged and row_evidence.model.settled,
         warnings=(*filter(None, notes), *(change.sentence for change in changes)),
         error_warnings=(distrust,) if distrust else (),
         cells=cells,
         line_weights=line_weights,
         misfit=misfit,
         advice=changes,
-        repair=_Repair(design, judgement, response, params[1:]),
+        repair=_Repair(design, row_evidence, response, params[1:]),
     )
     return estimate if main is design else _with_products(design, estimate)
 
@@ -115,23 +115,23 @@ class _Repair:
     """Judges new rows without their response, and puts stand-ins in their unknown cells."""
 
     design: Design
-    judgement: Judgement
+    row_evidence: RowEvidence
     response: object
     slopes: Floats
 
     def __call__(self, X: pd.DataFrame, columns: Floats) -> Repaired:
         table, main = X.copy(deep=False), self.design.main_effects
         table[self.response] = np.nan
-        judgement = self.judgement.of_new_rows(table)
-        completed = complete(main, judgement, columns, self.response)
-        variance = added_variance(self.design, judgement, completed, self.slopes)
+        row_evidence = self.row_evidence.of_new_rows(table)
+        completed = complete(main, row_evidence, columns, self.response)
+        variance = added_variance(self.design, row_evidence, completed, self.slopes)
         suspect = (completed.columns != columns) & ~np.isnan(columns)
         return Repaired(completed.columns, suspect, variance)
 
 
-def _plain_columns(judgement: Judgement) -> set[object]:
+def _plain_columns(row_evidence: RowEvidence) -> set[object]:
     """The numeric columns that enter the model once, and as they are."""
-    links = judgement.variables.links
+    links = row_evidence.variables.links
     used = [link.variable for link in links.values()]
     return {
         n

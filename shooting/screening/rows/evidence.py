@@ -36,7 +36,7 @@ _LARGEST_EFFECT = 10.0
 
 
 @dataclass(frozen=True, eq=False)
-class Judgement:
+class RowEvidence:
     """Arrays are rows × variables. `mean` and `variance` describe the true value on the z scale."""
 
     variables: Variables
@@ -62,7 +62,7 @@ class Judgement:
         repeats: tuple[Repeats, ...],
         search: bool = True,
         components: int | None = None,
-    ) -> "Judgement":
+    ) -> "RowEvidence":
         """Without the `search` for wrong cells, it only describes the missing ones.
 
         `components` limits the size of its mixtures.
@@ -100,7 +100,7 @@ class Judgement:
         bounds = _bounds(values, right, encoding.margins)
         return cls(variables, model.without_rows(), values, codes, learned_as >= 0, *found, bounds)
 
-    def of_new_rows(self, table: pd.DataFrame) -> "Judgement":
+    def of_new_rows(self, table: pd.DataFrame) -> "RowEvidence":
         values, codes, model = (
             self.variables.values(table),
             self.variables.levels(table),
@@ -110,7 +110,7 @@ class Judgement:
             values.shape, lambda at: model.judge(values[at], model.new_rows(values[at], codes[at]))
         )
         never = np.zeros(len(values), bool)
-        return Judgement(self.variables, model, values, codes, never, *found, self.bounds)
+        return RowEvidence(self.variables, model, values, codes, never, *found, self.bounds)
 
     @cached_property
     def suspect(self) -> Booleans:
