@@ -20,9 +20,9 @@ from shooting.screening.series.stretches import NAMED_FROM
 from shooting.wording import counted, named, quoted
 
 _RATE, _STRAY_RATE = 1e-5, 0.005
-_BETTER = 2.0
+_BETTER, _REFUSED = 2.0, -1e6
 _SORTED = 0.6  # The correlation of successive residuals from which the order explains them
-_FEWEST, _REACH, _LEARNED_ROWS = 3, 200, 10_000
+_FEWEST, _GLANCE, _REACH, _LEARNED_ROWS = 3, 3, 200, 10_000
 _DOUBTED, _FAR = 0.2, 2.5
 _ANY_FACTOR = [Conversion(factor, 0.0, 0.005) for factor in np.geomspace(1 / 30, 30, 46)]
 
@@ -85,44 +85,69 @@ def batches(evidence: Evidence, free: Booleans) -> Iterator[Finding]:
         usual = usual.clip(-_FAR, _FAR)
         alike = float(np.clip(usual[1:] @ usual[:-1] / (usual @ usual + 1e-9), 0.0, 0.9))
         done = 0 if alike < _SORTED else len(rows)
-        for seed in np.flatnonzero(pairs).tolist():
+        for seed, tried in _promising(evidence, j, rows, np.flatnonzero(pairs)):
             if seed >= done:
                 near = np.arange(max(seed - _REACH, done), min(seed + _REACH, len(rows)))
                 near = near[units[near] == units[seed]]
                 if batch := _batch(
-                    evidence, j, rows[near], seed - near[0], (1 - alike) / (1 + alike)
+                    evidence, j, rows[near], seed - near[0], tried, (1 - alike) / (1 + alike)
                 ):
                     done = near[0] + batch[0]
                     yield batch[1]
 
 
+def _gains(evidence: Evidence, j: int, rows: Integers, tried: Sequence[Conversion]) -> Floats:
+    """Conversions × rows: the log of how much likelier each cell is once it is undone."""
+    x, prediction = evidence.measurements.values[rows, j], evidence.prediction(j)[rows]
+    alone = prediction.density(x) * evidence.measurements.by_digits(j, rows)
+    alone += _STRAY_RATE * prediction.error_density(x)
+    factors, offsets = np.array([(c.factor, c.offset) for c in tried]).T[..., None]
+    gains = np.log(prediction.density((x - offsets) / factors) / factors / alone)
+    # A cell that is better as it stands is not swept along by its neighbours.
+    return np.where(gains < -_BETTER, _REFUSED, gains)
+
+
+def _stretches(
+    gains: Floats, seed: int, tried: Sequence[Conversion]
+) -> tuple[Integers, Integers, Floats]:
+    """Each conversion's best stretch around the seed and the row after it, and its log odds.
+
+    `gains` has the conversions first and the rows last.
+    """
+    sums = np.concatenate([np.zeros((*gains.shape[:-1], 1)), gains.cumsum(axis=-1)], axis=-1)
+    before, after = sums[..., : seed + 1], sums[..., seed + 2 :]
+    priors = np.log([_RATE * each.share for each in tried])
+    log_odds = ((after.max(axis=-1) - before.min(axis=-1)).T + priors).T
+    return before.argmin(axis=-1), seed + 2 + after.argmax(axis=-1), log_odds
+
+
+def _promising(
+    evidence: Evidence, j: int, rows: Integers, seeds: Integers
+) -> Iterator[tuple[int, list[Conversion]]]:
+    """The pairs that go on in the next few rows, as chance pairs do not, and what suits them."""
+    tried = [*conversions.of_runs(evidence.measurements.variables.names[j]), *_ANY_FACTOR]
+    for some in np.array_split(seeds, 1 + len(seeds) // _REACH):
+        around = rows.take(some[:, None] + np.arange(-_GLANCE, _GLANCE + 2), mode="clip")
+        gains = _gains(evidence, j, around.ravel(), tried).reshape(len(tried), *around.shape)
+        starts, stops, log_odds = _stretches(gains, _GLANCE, tried)
+        lengths = (stops - starts)[log_odds.argmax(axis=0), np.arange(len(some))]
+        for at in np.flatnonzero(lengths >= _FEWEST):
+            if suiting := list(compress(tried, log_odds[:, at] > _REFUSED / 2)):
+                yield int(some[at]), suiting
+
+
 def _batch(
-    evidence: Evidence, j: int, rows: Integers, seed: int, weight: float
+    evidence: Evidence,
+    j: int,
+    rows: Integers,
+    seed: int,
+    tried: Sequence[Conversion],
+    weight: float,
 ) -> tuple[int, Finding] | None:
     """The best stretch around the seed and the row after it, and where it stops."""
     found = evidence.measurements
     x, prediction = found.values[rows, j], evidence.prediction(j)[rows]
-    alone = prediction.density(x) * found.by_digits(j, rows)
-    alone += _STRAY_RATE * prediction.error_density(x)
-
-    def gains_of(tried: Sequence[Conversion], at: slice) -> Floats:
-        factors, offsets = np.array([(c.factor, c.offset) for c in tried]).T[..., None]
-        return np.log(prediction[at].density((x[at] - offsets) / factors) / factors / alone[at])
-
-    # A cell that is better as it stands is not swept along by its neighbours.
-    tried = [*conversions.of_runs(found.variables.names[j]), *_ANY_FACTOR]
-    refused = np.any(gains_of(tried, slice(seed, seed + 2)) < -_BETTER, axis=1)
-    if not (tried := list(compress(tried, ~refused))):
-        return None
-    gains = gains_of(tried, slice(None))
-    gains[gains < -_BETTER] = -1e6
-    sums = weight * np.column_stack([np.zeros(len(tried)), gains.cumsum(axis=1)])
-    starts, stops = (
-        sums[:, : seed + 1].argmin(axis=1),
-        seed + 2 + sums[:, seed + 2 :].argmax(axis=1),
-    )
-    each = np.arange(len(tried))
-    log_odds = sums[each, stops] - sums[each, starts] + np.log([_RATE * c.share for c in tried])
+    starts, stops, log_odds = _stretches(weight * _gains(evidence, j, rows, tried), seed, tried)
     best, total = int(log_odds.argmax()), np.logaddexp.reduce(log_odds)
     at = slice(starts[best], stops[best])
     deviations = prediction.deviation(x)[at]

@@ -41,25 +41,29 @@ class Likeness:
         share = min(2 * len(pairs) / len(units), 1.0)
         pairs = pairs[:: 1 + len(pairs) // _MOST_PAIRS]
         gains = np.zeros(max(len(self.probes), 1))
-        for at, (column, (ordered, any_two)) in enumerate(
+        ends = order[np.array([pairs, pairs + 1])]
+        for at, (column, (ordered, any_two, ranks)) in enumerate(
             zip(self.probes, self._ranks, strict=True)
         ):
-            a, b = column.numbers[order[pairs]], column.numbers[order[pairs + 1]]
-            a, b = a[~np.isnan(a + b)], b[~np.isnan(a + b)]
+            rows = ends[:, ~np.isnan(column.numbers[ends]).any(axis=0)]
+            a, b = column.numbers[rows]
             is_sorted = unless_sorted and ((a <= b).all() or (a >= b).all())
             if column.name not in keys and len(a) > 2 and not is_sorted:
-                near = np.abs(np.searchsorted(ordered, a) - np.searchsorted(ordered, b)).mean()
+                new = rows[ranks[rows] < 0]
+                ranks[new] = np.searchsorted(ordered, column.numbers[new])
+                near = np.abs(ranks[rows[0]] - ranks[rows[1]]).mean()
                 gains[at] = np.log((any_two + 1e-9) / (near + 0.02 * any_two + 1e-9))
         return share * gains
 
     @cached_property
-    def _ranks(self) -> list[tuple[Floats, float]]:
-        """Each probe's sorted values, and the mean distance of two ranks among them."""
+    def _ranks(self) -> list[tuple[Floats, float, np.ndarray]]:
+        """Each probe's sorted values, the mean distance of two ranks, and the ranks so far."""
         found = []
         for column in self.probes:
             # Thinning by the hash keeps the order of the rows out of it.
             thinned = column.numbers[self._draws < 4 * _MOST_PAIRS / len(self._draws)]
             ordered = np.sort(thinned[~np.isnan(thinned)])
             ranks, n = np.searchsorted(ordered, ordered), max(len(ordered), 1)
-            found.append((ordered, float(2 * ranks @ (2 * np.arange(len(ranks)) - n + 1.0) / n**2)))
+            any_two = float(2 * ranks @ (2 * np.arange(len(ranks)) - n + 1.0) / n**2)
+            found.append((ordered, any_two, np.full(len(self._draws), -1, np.int32)))
         return found
