@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from shooting.commands import reference
 from shooting.commands.data_options import DataOptions, data_options, decisions_option
 from shooting.commands.output_options import OutputOptions, output_options
 from shooting.commands.progress import progress_bar, screen_with_progress
@@ -45,7 +46,12 @@ Examples:
 """
 
 
-@click.command(epilog=_EXAMPLES)
+@click.command(
+    epilog=_EXAMPLES
+    + reference.exports(DOWNLOADS)
+    + reference.listing("Columns of predictions.csv", reference.PREDICTIONS)
+    + reference.listing("JSON, by method; null is no number", reference.FIT_JSON)
+)
 @click.argument("data")
 @data_options
 @decisions_option

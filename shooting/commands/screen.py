@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import click
 
+from shooting.commands import reference
 from shooting.commands.data_options import DataOptions, data_options, decisions_option
 from shooting.commands.output_options import OutputOptions, output_options
 from shooting.commands.progress import screen_with_progress
@@ -13,6 +14,7 @@ from shooting.export import DOWNLOADS, Analysis
 from shooting.export.json_text import screening_json
 
 _HAS_FINDINGS = 3
+_DOWNLOADS = [download for download in DOWNLOADS if not download.needs_fits]
 _EXAMPLES = """\b
 Examples:
   shooting screen cars.csv
@@ -23,7 +25,11 @@ Examples:
 """
 
 
-@click.command(epilog=_EXAMPLES)
+@click.command(
+    epilog=_EXAMPLES
+    + reference.exports(_DOWNLOADS)
+    + reference.listing("JSON", reference.SCREEN_JSON)
+)
 @click.argument("data")
 @data_options
 @decisions_option
@@ -64,7 +70,7 @@ Examples:
 @click.option(
     "--strict/--no-strict", help=f"Exit with {_HAS_FINDINGS} if there is an undecided finding."
 )
-@output_options([download for download in DOWNLOADS if not download.needs_fits])
+@output_options(_DOWNLOADS)
 def screen(
     data: str,
     data_options: DataOptions,

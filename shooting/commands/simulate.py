@@ -8,6 +8,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from shooting.commands import reference
 from shooting.commands.data_options import DataOptions, data_options
 from shooting.commands.output_folder import prepare_folder
 from shooting.commands.progress import progress_bar
@@ -47,6 +48,10 @@ _FOR_DATA = {"response", "predictors", "label", *(field.name for field in fields
 _NO_EFFECT = {"jobs", "scheduler", "format", "output", "force"}
 _FILES = {"csv": "results.csv", "json": "results.json"}
 _BAR_STEPS = 1000
+_KINDS = {
+    name: kind.description + f" Size: {kind.size:g}." * (kind.placement != "pairs")
+    for name, kind in ERROR_KINDS.items()
+}
 
 
 class _Several(click.ParamType):
@@ -73,9 +78,13 @@ def _several(name: str, item: click.ParamType, help: str, *aliases: str) -> Any:
     )
 
 
-@click.command(epilog=_EXAMPLES)
+@click.command(
+    epilog=_EXAMPLES
+    + reference.listing("Kinds of error", _KINDS)
+    + reference.listing("Columns, after data, errors, epsilon and method", reference.STUDY_COLUMNS)
+)
 @_several("--table", click.IntRange(1, 5), "The paper's tables to reproduce [default: all five].")
-@_several("--errors", click.Choice(ERROR_KINDS), f"Any of {', '.join(ERROR_KINDS)}.")
+@_several("--errors", click.Choice(ERROR_KINDS), "Any of the kinds below [default: dense].")
 @_several(
     "--epsilon",
     click.FloatRange(0, 1),
@@ -87,7 +96,9 @@ def _several(name: str, item: click.ParamType, help: str, *aliases: str) -> Any:
 @click.option("--correlation", type=float, help="Of neighbouring predictors [default: 0.5].")
 @click.option("--sigma", type=float, help="The noise in the response [default: 0.81].")
 @click.option("--skew", type=float, help="Predictors become exp(skew·x), standardized.")
-@click.option("--mean", type=float, help="The predictors' mean [default: 0].")
+@click.option(
+    "--mean", type=float, help="The predictors' mean; set it for errors that multiply [default: 0]."
+)
 @click.option("--data", metavar="FILE", help="Measure AND on this file or bundled data set.")
 @data_options
 @_several(

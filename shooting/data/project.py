@@ -1,6 +1,22 @@
 """The project file: a zip archive of the user's file and a JSON record of the work on it.
 
-docs/architecture.md describes the format. Nothing in it is ever evaluated.
+It is stored or deflated: first `shooting-project.json`, of at most 256 MB, then `data`, the user's
+file byte for byte, and any earlier files as `earlier-1` and so on. Together they are within the
+limit of an upload. It holds no results, code or pickle, and nothing in it is ever evaluated.
+
+format        2. Version 1 lacks `checks`, `earlier` and `old_value`
+name, sha256  The file's name, and the digest of `data`
+bundled       The name of a bundled data set, or null
+reading       The options of `read_table`; null is detected
+model         `response`, `predictors`, `label` and any `cluster` as on the command line, empty for
+              none; and whether the response is `guessed`
+settings      The `methods`, the `tuning` options that differ from their defaults, and `impute`
+decisions     Each with `row`, `column`, `action`, `value`, `note`, `what_if` for a link's `fix`
+              that is not trusted, and `old_value` as text. One whose cell no longer reads so is
+              left out, with a warning
+checks        `unit` and `time` as lists of columns, or null to find them; `roles` as pairs; the
+              stated `rules`; `find_rules`; and the `dropped_rules`
+earlier       Oldest first, each file's `name`, `sha256`, `bundled`, `reading` and `decisions`
 """
 
 import hashlib

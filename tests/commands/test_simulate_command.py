@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -14,6 +15,8 @@ import pytest
 from click.testing import CliRunner
 
 from shooting.cli import main
+from shooting.studies import stored_runs
+from shooting.studies.contamination import ERROR_KINDS
 from tests.planted import planted_table
 
 ROOT = Path(__file__).parents[2]
@@ -116,11 +119,9 @@ def test_bad_input_gives_a_sentence(arguments, code, message):
     assert message in result.stderr
 
 
-def test_the_manual_names_every_option():
-    manual = (ROOT / "docs" / "studies.md").read_text(encoding="utf-8")
-    shared = {option.opts[-1] for option in main.commands["fit"].params}
-    options = {option.opts[-1] for option in main.commands["simulate"].params}
-    assert [option for option in options - shared if f"`{option}" not in manual] == []
+def test_the_help_names_every_kind_of_error_and_column():
+    words = set(re.findall(r"[\w-]+", CliRunner().invoke(main, ["simulate", "--help"]).stdout))
+    assert {*ERROR_KINDS, *stored_runs()["paper"].table} - words == set()
 
 
 def test_a_pipe_without_greek_letters_gets_them_spelled_out_in_aligned_tables():

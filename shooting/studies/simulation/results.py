@@ -25,7 +25,7 @@ COLUMNS = [
 
 @dataclass(frozen=True, eq=False)
 class StudyResults:
-    """`table` has a row per scenario and method; docs/studies.md explains its columns."""
+    """`table` has a row per scenario and method; `shooting simulate --help` has its columns."""
 
     table: pd.DataFrame
     warnings: list[str]
