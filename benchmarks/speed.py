@@ -1,6 +1,6 @@
-"""Whole `shooting.fit` calls beside R's lmrob and statsmodels' MM, and their growth with n.
+"""Fits beside R's lmrob and statsmodels' MM, their growth, and the command line's start.
 
-Run from the repository's root: python -m benchmarks.speed [--part peers|growth]
+Run from the repository's root: python -m benchmarks.speed [--part peers|growth|start]
 It needs Rscript with robustbase (Debian's r-cran-robustbase), and Linux for the peak memory.
 """
 
@@ -15,6 +15,7 @@ import time
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -46,6 +47,24 @@ def median_seconds(call: Callable[[], object], repeats: int) -> float:
     return statistics.median(seconds)
 
 
+def in_turns(calls: dict[str, Callable[[], object]], rounds: int) -> pd.Series:
+    """Median seconds after one round of warming up. Turns share out a machine's slow spells."""
+    times = [{k: median_seconds(call, 1) for k, call in calls.items()} for _ in range(rounds + 1)]
+    return pd.DataFrame(times[1:]).median()
+
+
+def start_of_commands() -> None:
+    commands = {
+        "import pandas": ["-c", "import pandas"],
+        "shooting --help": ["-m", "shooting", "--help"],
+        "shooting screen auto": ["-m", "shooting", "screen", "auto"],
+    }
+    run = partial(subprocess.run, check=True, capture_output=True)
+    seconds = in_turns({k: partial(run, [sys.executable, *own]) for k, own in commands.items()}, 9)
+    table = pd.DataFrame({"seconds": seconds, "times pandas": seconds / seconds.iloc[0]})
+    print("\nFrom the shell", table.round(2).to_string(), sep="\n")
+
+
 def lmrob_seconds(X: pd.DataFrame, y: pd.Series, repeats: int) -> float:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "data.csv"
@@ -69,7 +88,7 @@ def seconds_of_all(X: pd.DataFrame, y: pd.Series, repeats: int) -> dict[str, flo
 
 
 def beside_peers() -> None:
-    cases = {"Boston": [shooting.load_dataset("boston")]}
+    cases = {"Boston": [shooting.load_dataset("boston")] * 8}
     for n, draws in ((100, 8), (10_000, 2)):
         for epsilon in (0.0, 0.05):
             name = f"n = {n:,}, " + (f"{epsilon:.0%} errors" if epsilon else "clean")
@@ -128,14 +147,16 @@ def growth() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--part", choices=["peers", "growth"])
+    parser.add_argument("--part", choices=["peers", "growth", "start"])
     part = parser.parse_args().part
-    if part != "growth":
+    if part in (None, "peers"):
         if not shutil.which("Rscript"):
             sys.exit("Rscript was not found; install R and robustbase.")
         beside_peers()
-    if part != "peers":
+    if part in (None, "growth"):
         growth()
+    if part in (None, "start"):
+        start_of_commands()
 
 
 if __name__ == "__main__":
