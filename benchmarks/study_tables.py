@@ -14,27 +14,17 @@ import pandas as pd
 
 import shooting
 from shooting.data.robust_stats import mad
-from shooting.studies import stored_runs
 from shooting.studies.contamination import ERROR_KINDS
 from shooting.studies.paper import layout
 from shooting.studies.paper.archive import stored_table
-from shooting.studies.paper.claims import claims_table, shooting_mm_claims
+from shooting.studies.paper.claims import claims_table
 from shooting.studies.paper.comparison import TOLERANCE, gaps_to_paper
-from shooting.studies.simulation.scenarios import AND, N_MSE, NO_ERRORS
+from shooting.studies.simulation.scenarios import N_MSE, NO_ERRORS
 
 DOCS = Path(__file__).parents[1] / "docs"
 PAGES = (DOCS / "reproduction.md", DOCS / "which-method.md")
 _BLOCK = re.compile(r"(<!-- begin (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
-_WIDEST_SHOWN = 5
 _CANDIDATES = ["ls", "mm", "shooting-s", "shooting-mm", "cell-mixture"]
-
-
-def commands(_table: pd.DataFrame) -> str:
-    rows = [
-        {"Command": f"`{run.command}`", "Replicates": _counts(run.table["replicates"])}
-        for run in stored_runs().values()
-    ]
-    return layout.markdown(pd.DataFrame(rows).set_index("Command"))
 
 
 def agreement(table: pd.DataFrame) -> str:
@@ -52,53 +42,21 @@ def agreement(table: pd.DataFrame) -> str:
     return layout.markdown(pd.DataFrame(rows).T.rename_axis("Method"))
 
 
-def widest_gaps(table: pd.DataFrame, measure: str) -> str:
-    """Every value outside the tolerance, or else the few that come nearest to it."""
-    gaps = gaps_to_paper(table[table["measure"] == measure])
-    shown = gaps.head(max(_WIDEST_SHOWN, int((gaps["gap"].abs() > TOLERANCE).sum())))
-    rows = [
-        {
-            "Setting": _setting(row),
-            "Method": layout.method_label(row["method"]),
-            "Here (published)": layout.cell_text(row),
-            "Gap": f"{row['gap']:+.0%}".replace("-", "−"),
-        }
-        for _, row in shown.iterrows()
-    ]
-    return layout.markdown(pd.DataFrame(rows).set_index("Setting"))
-
-
-def printed_table(table: pd.DataFrame, number: int) -> str:
-    prefix = f"Table {number}: "
-    return "\n\n".join(
-        f"{_sentence(title.removeprefix(prefix))}:\n\n{layout.markdown(layout.wide_table(rows))}"
-        for title, rows in layout.panels(table).items()
-        if title.startswith(prefix)
-    )
-
-
 def cars93_rescaled(table: pd.DataFrame) -> str:
     """AND with the MAD of all 93 prices in its denominator, not that of the 82 complete cars."""
     prices = (shooting.load_dataset("cars93")[1], shooting.load_model("cars93")[1])
     complete, every = (float(mad(price.to_numpy(float))) for price in prices)
     rows = table[table["data"] == "cars93"].dropna(subset="published")
-    scaled = {name: rows[name] * complete / every for name in ("value", "se", "lowest", "highest")}
-    note = f"The MAD of price is {complete:.2f} in the 82 cars and {every:.2f} in all 93."
-    return f"{note} With the latter:\n\n{layout.markdown(layout.wide_table(rows.assign(**scaled)))}"
+    gaps = (rows["value"] * complete / every / rows["published"] - 1).abs().sort_values()
+    return (
+        f"The MAD of price is {complete:.2f} in the 82 cars and {every:.2f} in all 93. With the "
+        f"latter, all but one of the {len(gaps)} values lie within {gaps.iloc[-2]:.1%} of the "
+        f"published ones, and that one within {gaps.iloc[-1]:.0%}."
+    )
 
 
 def claims(table: pd.DataFrame) -> str:
     return layout.markdown(claims_table(table))
-
-
-def shooting_mm_ratios(table: pd.DataFrame) -> str:
-    """Shooting MM's n·MSE over shooting S's, by setting and ε."""
-    ratios = shooting_mm_claims(table)[0].ratios.map("{:.2f}".format).unstack("epsilon")
-    order = pd.MultiIndex.from_frame(table[["data", "errors"]]).unique()
-    ratios = ratios.reindex(order).dropna(how="all")
-    ratios.index = pd.Index([f"{_sentence(d)}; {_errors(e).lower()}" for d, e in ratios.index])
-    ratios.columns = [f"ε = {layout.epsilon_text(share)}" for share in ratios.columns]
-    return layout.markdown(ratios.fillna("").rename_axis("Predictors; errors"))
 
 
 def by_kind(table: pd.DataFrame, column: str, form: str) -> str:
@@ -112,37 +70,16 @@ def by_kind(table: pd.DataFrame, column: str, form: str) -> str:
     return layout.markdown(cells.rename_axis("Errors"))
 
 
-def _counts(replicates: pd.Series) -> str:
-    return " and ".join(f"{count:,}" for count in sorted(set(replicates), reverse=True))
-
-
-def _sentence(text: str) -> str:
-    return text[0].upper() + text[1:]
-
-
 def _errors(kind: str) -> str:
     return "None" if kind == NO_ERRORS else ERROR_KINDS[kind].label
 
 
-def _setting(row: pd.Series) -> str:
-    if row["measure"] == AND:
-        return f"{_sentence(row['data'])}; {layout.disturbance(row)}"
-    share = layout.epsilon_text(row["epsilon"])
-    return f"{_sentence(row['data'])}; {_errors(row['errors']).lower()}; ε = {share}"
-
-
 TABLES: dict[str, Callable[[pd.DataFrame], str]] = {
-    "commands": commands,
     "agreement": agreement,
-    "widest-gaps": partial(widest_gaps, measure=N_MSE),
-    "widest-and-gaps": partial(widest_gaps, measure=AND),
-    **{f"table-{number}": partial(printed_table, number=number) for number in range(1, 6)},
     "cars93-rescaled": cars93_rescaled,
     "claims": claims,
-    "shooting-mm-ratios": shooting_mm_ratios,
     "slopes-by-kind": partial(by_kind, column="value", form="{:.1f}"),
     "f1-by-kind": partial(by_kind, column="f1", form="{:.2f}"),
-    "clean-rows-by-kind": partial(by_kind, column="clean_rows_flagged", form="{:.0%}"),
 }
 
 

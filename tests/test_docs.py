@@ -4,6 +4,7 @@ A page runs from top to bottom in a folder that holds only the Auto data, as car
 cars.xlsx. A block right after `<!-- not run -->` is left out.
 """
 
+import json
 import re
 import shlex
 import textwrap
@@ -68,7 +69,26 @@ def test_links_lead_to_files_and_headings(page):
     assert broken == []
 
 
-def test_the_manual_names_every_option_of_fit():
-    manual = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
-    options = [option.opts[-1] for option in main.commands["fit"].params]
-    assert [option for option in options if option not in manual] == []
+@pytest.mark.parametrize("command", main.commands)
+def test_the_help_explains_every_option(command):
+    options = [own for own in main.commands[command].params if own.param_type_name == "option"]
+    assert options and [own.name for own in options if not own.help] == []
+
+
+@pytest.mark.parametrize("command", ["fit", "screen"])
+def test_the_help_names_every_key_and_column_that_is_written(command, tmp_path):
+    def run(*arguments):
+        return CliRunner().invoke(main, [command, *arguments], catch_exceptions=False).stdout
+
+    methods = ["-m", "cell-mixture"] * (command == "fit")
+    printed = json.loads(run("auto", *methods, "--format", "json", "-o", str(tmp_path)))
+    names = set(printed.get("cell-mixture", printed))
+    for path in set(tmp_path.glob("*.csv")) - {tmp_path / "corrected.csv"}:
+        # An added column gets an underscore if the table has one of its name.
+        names |= {name.removesuffix("_") for name in pd.read_csv(path)}
+    own_columns = set(pd.read_csv(ROOT / "datasets" / "auto.csv"))
+    assert names - own_columns - set(re.findall(r"\w+", run("--help"))) == set()
+
+
+def test_the_manual_is_short():
+    assert sum(len(page.read_text(encoding="utf-8").split()) for page in PAGES) < 18_000

@@ -4,6 +4,7 @@ import pytest
 
 from benchmarks import study_tables
 from shooting.studies import stored_runs
+from shooting.studies.paper import layout
 from shooting.studies.paper.archive import stored_table
 from shooting.studies.paper.comparison import gaps_to_paper
 from shooting.studies.paper.published import PAPER_METHODS, published_values
@@ -43,5 +44,8 @@ def test_the_manuals_tables_are_those_of_the_stored_runs(page):
 def test_a_printed_table_holds_the_stored_value_beside_the_published_one():
     table = stored_table()
     row = table.set_index(KEYS).loc["correlated", "responses", 0.1, "ls"]
-    line = next(x for x in study_tables.printed_table(table, 4).splitlines() if "| LS " in x)
-    assert line.split("|")[-2].strip() == f"{row['value']:.2f} ± {row['se']:.2f} (438.65)"
+    (rows,) = (own for title, own in layout.panels(table).items() if title.startswith("Table 4"))
+    assert (
+        layout.wide_table(rows).loc["LS"].iloc[-1]
+        == f"{row['value']:.2f} ± {row['se']:.2f} (438.65)"
+    )
