@@ -54,7 +54,7 @@ def accuracy(case: Case, replicates: int, peers: Iterable[str] = ()) -> dict[str
             studies.score_flags(fit.cells.probability > 0.5, every_cell),
         )
 
-    figures, predictors, cells = zip(*map_in_threads(measure, seeds(replicates)), strict=True)
+    figures, predictors, cells = zip(*map(measure, seeds(replicates)), strict=True)
     table, found = pd.DataFrame(figures), sum(predictors, Detection())
     return {
         **table.mean(),

@@ -75,7 +75,9 @@ def collisions(part, rooms=None):
 
 
 def chromium_path():
-    names = [os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
+    # The shell opens a tab with a quarter less work, as it has no window to draw around it.
+    usual = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+    names = [os.environ.get("CHROMIUM"), *usual]
     return next(filter(None, (name and shutil.which(name) for name in names)), None)
 
 

@@ -237,13 +237,13 @@ def test_refusals(table, options, words):
 
 
 def test_a_model_that_fails_gives_no_verdicts(monkeypatch):
-    judge = TableModel.judge
+    learn = TableModel.learn
 
     def diverged(*arguments):
-        found = judge(*arguments)
-        return found._replace(mean=found.mean * np.nan)
+        model, found = learn(*arguments)
+        return model, found._replace(mean=found.mean * np.nan)
 
-    monkeypatch.setattr(TableModel, "judge", diverged)
+    monkeypatch.setattr(TableModel, "learn", diverged)
     with pytest.raises(shooting.InputError, match="no verdicts"):
         shooting.screen(people())
 
