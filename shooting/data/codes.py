@@ -58,7 +58,7 @@ def with_shared_codes(
     shared = {
         c.value for c in elsewhere if c.plain and abs(c.value) > 9 and looks_like_code(c.value)
     }
-    for at in np.flatnonzero(np.isin(values, list(shared - known))):
+    for at in np.flatnonzero(np.isin(values, list(shared - known))) if shared else ():
         around = np.delete(np.arange(len(values)), at)[max(at - _OUTERMOST, 0) : at + _OUTERMOST]
         spacing = np.median(np.diff(values[around])) if len(around) > 1 else 0.0
         # Among neighbouring whole numbers, 99 is as likely as 98.

@@ -74,12 +74,11 @@ def is_named_as_identifier(name: Hashable) -> bool:
 
 def role_of(column: pd.Series) -> tuple[str, str]:
     """The role, and what shows it. Only the whole table can show a unit or a time."""
-    known = column.dropna()
     if column.dtype.kind == "M":
         return DATE, "it holds dates"
     if is_bool_dtype(column) or not is_numeric_dtype(column):
-        return _role_of_text(known)
-    values = known.to_numpy(float)
+        return _role_of_text(column.dropna())
+    values = column.to_numpy(float, na_value=np.nan)
     values = values[np.isfinite(values)]
     if part := date_part(column.name, values):
         return DATE, f"it is the {part} of a date"

@@ -14,6 +14,17 @@ _MEAN_DEVIATION_FACTOR = 1.2533
 _BLOCK_CELLS = 100_000
 
 
+def quantile(values: np.ndarray, share: float = 0.5) -> Any:
+    """Of each column, as `np.nanquantile` gives it, whose overhead would dominate a small fit."""
+    ordered = np.sort(values, axis=0)
+    last = (ordered == ordered).sum(axis=0) - 1
+    place = share * last
+    each = (np.arange(values.shape[1]),) if values.ndim > 1 else ()
+    below = np.int64(place)
+    low, high = ordered[below, *each], ordered[np.minimum(below + 1, last), *each]
+    return low + (place - below) * (high - low)
+
+
 def mad(values: ArrayLike, axis: int = 0) -> Any:
     """The median absolute deviation, scaled to estimate a normal standard deviation."""
     array = np.asarray(values, dtype=float)

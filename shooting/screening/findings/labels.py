@@ -47,8 +47,9 @@ def _meant(text: str, column: Column) -> float | None:
 
 def misspelt_levels(layout: Layout) -> Iterator[Finding]:
     for column in layout.columns.values():
-        written, found = layout.table[column.name], []
+        found = []
         for wrong, right in column.misspelt.items():
+            written = layout.table[column.name]
             rows, usual = np.flatnonzero(written == wrong), int((written == right).sum())
             spaced = " (mind the spaces)" * (quoted(wrong) == quoted(right))
             reason = (

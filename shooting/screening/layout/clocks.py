@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shooting.data.column_roles import CATEGORY, DATE, IDENTIFIER, MEASUREMENT, date_part, words
+from shooting.data.robust_stats import quantile
 from shooting.errors import InputError
 from shooting.kernels import Floats
 from shooting.screening.layout.columns import Column
@@ -118,7 +119,7 @@ def _is_regular(column: Column) -> bool:
     if column.step != 1 or len(column.levels) < 3:
         return False
     gaps, counts = np.diff(column.levels.to_numpy(float)), np.bincount(column.codes + 1)[1:]
-    return bool((gaps == np.median(gaps)).mean() > 0.8 and counts.max() <= 2 * np.median(counts))
+    return bool((gaps == quantile(gaps)).mean() > 0.8 and counts.max() <= 2 * quantile(counts))
 
 
 def _parts(columns: Sequence[Column]) -> dict[str, Column]:

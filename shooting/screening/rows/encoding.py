@@ -24,7 +24,8 @@ class Encoding:
         """Codes, spikes and values beyond a gap do not shape the margins."""
         kept = np.where(_coded(values, repeats) | (values == spikes_of(repeats)), np.nan, values)
         for column, own in zip(kept.T, repeats, strict=True):
-            column[_beyond_a_gap(column) & ~np.isin(column, own.common)] = np.nan
+            if (far := _beyond_a_gap(column)).any():
+                column[far & ~np.isin(column, own.common)] = np.nan
         return cls(repeats, Margins.fit(kept))
 
     def z(self, values: Floats) -> Floats:

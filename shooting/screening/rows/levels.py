@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from shooting.data.robust_stats import quantile
 from shooting.kernels import Booleans, Floats, Integers
 
 # Rows of prior weight at an effect of 0. All variables share one, so that their relations survive.
@@ -107,7 +108,7 @@ def _effects(
         ends = (grouped.transform(end).to_numpy() for end in ("min", "max"))
         middle = np.where(pairs, np.clip(0.0, *ends), middle)
     misses = np.where(counts[codes] > 1, np.abs(z - middle), np.nan)
-    within = pd.DataFrame(misses).quantile(0.8).fillna(1.0).to_numpy().clip(0.01) / 1.28
+    within = np.nan_to_num(quantile(misses, 0.8), nan=1.0).clip(0.01) / 1.28
     counted = known & ~(
         np.abs(z - middle * (counts[codes] > 1))
         > _OUTLYING * np.where(counts[codes] > 1, within, 1.0)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from shooting.data.robust_stats import quantile
 from shooting.kernels import Booleans, Floats
 from shooting.kernels.screening.conditionals import room_for_a_row, side_by_side
 from shooting.kernels.screening.expectation import Influence, Memberships, Sums, Totals, expect
@@ -175,6 +176,6 @@ def _halvings(z: Floats, depth: int) -> Floats:
             along = centred @ np.linalg.eigh(centred.T @ centred)[1][:, -1]
             # An axis has no direction of its own, so the data choose one.
             along = (along * np.copysign(1, along @ along**2)).round(9)
-            upper = along > np.median(along)
+            upper = along > quantile(along)
             groups[2 * parent + 1, inside], groups[2 * parent + 2, inside] = upper, ~upper
     return groups

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shooting.data.codes import RARE_SHARE, Code, find_codes, looks_like_code, with_shared_codes
+from shooting.data.robust_stats import quantile
 from shooting.kernels import Floats
 from shooting.threads import in_threads
 
@@ -59,8 +60,8 @@ class Repeats:
             tuple(codes),
             float(spikes[0]) if spikes else np.nan,
             tuple(value for value in sorted(ends) if is_lone_code(value)),
-            tuple(np.setdiff1d(values[common], [code.value for code in codes if code.suspect])),
-            float(np.median(np.diff(values))) if len(values) > 1 else 1.0,
+            tuple(sorted({*values[common]} - {code.value for code in codes if code.suspect})),
+            float(quantile(np.diff(values))) if len(values) > 1 else 1.0,
         )
 
     @property
@@ -80,7 +81,7 @@ def spikes_of(columns: tuple[Repeats, ...]) -> Floats:
 def ties_capped(column: Floats) -> Floats:
     """The sorted values with no tie much above the usual, so that a spread is never zero."""
     values, counts = np.unique(column[~np.isnan(column)], return_counts=True)
-    most = max(2, int(RARE_SHARE * counts.sum()), int(2 * np.median(counts)))
+    most = max(2, int(RARE_SHARE * counts.sum()), int(2 * quantile(counts)))
     return np.repeat(values, np.minimum(counts, most))
 
 

@@ -19,6 +19,7 @@ from shooting.data.column_roles import (
     is_named_as_identifier,
     words,
 )
+from shooting.data.robust_stats import quantile
 from shooting.kernels import Integers
 from shooting.screening.layout.columns import Column, combined, row_hashes
 from shooting.screening.layout.layout import Layout
@@ -135,23 +136,22 @@ def _is_a_limit(low: Column, high: Column, named: bool) -> bool:
         return False
     if named:
         return broken <= max(3 * _MOST_BROKEN * len(a), 1)
-    if min(len(low.levels), len(high.levels)) <= 10:
-        return False
     gaps = b - a
-    if np.quantile(a, 0.01) >= 0:
+    if quantile(a, 0.01) >= 0:
         # Amounts are compared by their ratio, and small counts are equal by chance.
         large = b > 10 * max(low.step, high.step)
         gaps = gaps[large] / (np.abs(a) + b)[large]
     if len(positive := gaps[gaps > 0]) < _FEWEST_ROWS:
         return False
-    reach = np.quantile(positive, 0.1)
+    reach = quantile(positive, 0.1)
     near, next_ = (
         ((gaps >= 0) & (gaps <= reach)).sum(),
         ((gaps > reach) & (gaps <= 2 * reach)).sum(),
     )
     just_below = np.count_nonzero((gaps < 0) & (gaps >= -reach))
     abrupt = near >= max(_EDGE * next_, _FEWEST_ROWS) and just_below <= near / _SHARPNESS
-    return bool(abrupt and broken <= max(_MOST_BROKEN * len(a) / 2, 1))
+    seldom_broken = broken <= max(_MOST_BROKEN * len(a) / 2, 1)
+    return bool(abrupt and seldom_broken and min(len(low.levels), len(high.levels)) > 10)
 
 
 def _words_shared(low: Column, other: Column) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from shooting.data.robust_stats import quantile
 from shooting.kernels import Floats
 from shooting.screening.layout.columns import Column
 from shooting.screening.layout.layout import Layout
@@ -53,7 +54,7 @@ def _often_complete(columns: Sequence[Column], rows: np.ndarray) -> Iterator[lis
 def _relations(values: Floats, steps: Floats) -> list[Floats]:
     """Signs that make rows add up to 0. Each column is regressed on the independent ones before."""
     p = values.shape[1]
-    sizes = np.quantile(np.abs(values), 0.9, axis=0)
+    sizes = quantile(np.abs(values), 0.9)
     sizes = np.where(sizes > 0, sizes, np.abs(values).mean(axis=0) + 1e-100)
     taken = np.arange(_SETS * min(p + _SPARE_ROWS, len(values))).reshape(_SETS, -1) % len(values)
     sets = (values / sizes)[taken]

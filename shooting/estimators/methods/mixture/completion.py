@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from shooting.data.robust_stats import quantile
 from shooting.estimators.inputs.design import Design
 from shooting.estimators.inputs.products import marginal_slopes
 from shooting.kernels import Booleans, Floats
@@ -112,7 +113,7 @@ def _by_least_squares(
         return {}
     # Cells too far out to be right would decide these regressions.
     learned = design.columns[:, :: 1 + design.n // _MOST_ROWS]
-    low, high = np.nanquantile(learned, [0.02, 0.98], axis=1)[:, :, None]
+    low, high = (quantile(learned.T, share)[:, None] for share in (0.02, 0.98))
     low, high = np.where(high > low, low, -np.inf), np.where(high > low, high, np.inf)
     learned = learned.clip(low, high)
     centres = np.nanmean(learned, axis=1, keepdims=True)
