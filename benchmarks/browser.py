@@ -1,7 +1,7 @@
 """The dashboard's speed in a real browser: `python -m benchmarks.browser [PART ...]`.
 
-Parts: bare, first, launch, pages, views, refits, review, lab, upload, class. Each starts a server
-on loopback and drives Chromium.
+Parts: bare, first, launch, visits, pages, views, refits, review, lab, upload, class. Each starts a
+server on loopback and drives Chromium.
 """
 
 import argparse
@@ -23,6 +23,7 @@ from benchmarks.stopwatch import (
     compare,
     report,
     time_actions,
+    timed,
     wait_for,
 )
 from shooting.studies.contamination import contaminate
@@ -75,14 +76,30 @@ def launch(browser: Browser) -> None:
     report("Later launch: first heatmap", f"{own:.1f} s, {own / peer:.2f}×")
 
 
+def visits(browser: Browser) -> None:
+    """The first visit to each page, on new servers in turns with the bare app."""
+    titles, ratios = [*PAGES[:-1], "Teaching lab"], []
+    for _ in range(REPEATS):
+        switch = bare(browser).switch
+        with Server() as server:
+            tab, seconds = Tab(browser, server).open("?data=Boston"), []
+            tab.page.evaluate(STOPWATCH)
+            for title in titles:
+                tab.page.wait_for_timeout(READING_MS)
+                seconds.append(timed(tab, partial(tab.go_to, title)))
+            ratios.append(np.array(seconds) / switch)
+            tab.close()
+    for title, ratio in zip(titles, np.median(ratios, axis=0), strict=True):
+        report(f"Boston, first visit to {title}", f"{ratio:.2f}× the bare app")
+
+
 def pages(browser: Browser) -> None:
     switch = bare(browser).switch
     with Server() as server:
         tab = Tab(browser, server).open("?data=Boston")
         tab.page.evaluate(STOPWATCH)
-        for title in [*PAGES, "Teaching lab"]:
-            tab.page.wait_for_timeout(READING_MS)
-            compare(tab, f"Boston, first visit to {title}", [partial(tab.go_to, title)], switch)
+        for title in PAGES:
+            tab.go_to(title)
         for title in PAGES:
             other = "Overview" if title == "Cell map" else "Cell map"
             switches = [partial(switch_from, tab, other, title)] * REPEATS
@@ -239,6 +256,7 @@ PARTS = {
     "bare": bare,
     "first": first_launch,
     "launch": launch,
+    "visits": visits,
     "pages": pages,
     "views": views,
     "refits": refits,

@@ -38,13 +38,14 @@ def wait_for(tab: Tab, locator: Locator) -> None:
         tab.page.wait_for_timeout(50)
 
 
+def timed(tab: Tab, action: Callable[[], Any]) -> float:
+    action()
+    return float(tab.settle().page.evaluate("window.changedAt - window.actedAt")) / 1000
+
+
 def time_actions(tab: Tab, what: str, actions: list[Callable[[], Any]]) -> float:
     """Report the median time of the actions, and return it."""
-    seconds = []
-    for action in actions:
-        action()
-        tab.settle()
-        seconds.append(tab.page.evaluate("window.changedAt - window.actedAt") / 1000)
+    seconds = [timed(tab, action) for action in actions]
     assert not tab.problems()
     report(what, f"{statistics.median(seconds):.3f} s (max {max(seconds):.3f})")
     return statistics.median(seconds)

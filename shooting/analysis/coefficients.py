@@ -1,7 +1,7 @@
 """The coefficients of several fits, side by side."""
 
-from collections.abc import Mapping, Sequence
-from functools import reduce
+from collections import ChainMap
+from collections.abc import Hashable, Mapping, Sequence
 from itertools import chain
 
 import numpy as np
@@ -38,13 +38,13 @@ def intervals(
 
 def _standardized(table: pd.DataFrame, fits: Sequence[Fit]) -> pd.DataFrame:
     # One factor per term for all fits, though their rows may differ, so that equal stays equal.
-    factors = reduce(pd.Series.combine_first, map(_spread_ratios, fits))
-    return table.iloc[1:].mul(factors.reindex(table.index[1:]), axis="index")
+    factors = ChainMap(*map(_spread_ratios, fits))
+    return table.iloc[1:].mul([factors.get(term, np.nan) for term in table.index[1:]], axis="index")
 
 
-def _spread_ratios(fit: Fit) -> pd.Series:
+def _spread_ratios(fit: Fit) -> dict[Hashable, float]:
     design = fit._design
-    return pd.Series(design.spreads / design.response_spread, design.names)
+    return dict(zip(design.names, design.spreads / design.response_spread, strict=True))
 
 
 def significance(fits: Sequence[Fit]) -> pd.DataFrame:
@@ -146,4 +146,4 @@ def path_sentence(fit: Fit) -> str:
 
 def standardized_path(fit: Fit) -> pd.DataFrame:
     """A penalized fit's path, on the scale of its `standardized_params`."""
-    return fit.path * _spread_ratios(fit)[fit.path.columns]
+    return fit.path * pd.Series(_spread_ratios(fit))[fit.path.columns]

@@ -9,8 +9,10 @@ import streamlit as st
 from shooting.figures import style
 
 _MODULES = (
+    "streamlit.emojis",
     "scipy.special",
     "shooting.dashboard.views.coefficient_views",
+    "shooting.dashboard.views.regression_views",
     "shooting.dashboard.views.row_views",
     "shooting.dashboard.review.page",
     "shooting.dashboard.data.upload_forms",

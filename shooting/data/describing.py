@@ -77,7 +77,7 @@ def missing_sentence(model: Model) -> str | None:
 def column_summary(table: Table) -> pd.DataFrame:
     """Each column's kind, missing cells, range or examples, and any reason to leave it out."""
     frame = table.frame
-    unsuitable = roles.unsuitable_predictors(frame)
+    unsuitable = roles.unsuitable_predictors(table)
     lines = {
         name: {
             "kind": roles.column_kind(column),

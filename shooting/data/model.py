@@ -188,7 +188,7 @@ def guess_spec(
 ) -> ModelSpec:
     """Parse the parts that are given as text and guess the others. An empty text asks for none."""
     frame = table.frame
-    unsuitable = roles.unsuitable_predictors(frame)
+    unsuitable = roles.unsuitable_predictors(table)
     if response is None:
         guess = roles.guess_response(frame, unsuitable)
         response_term = None if guess is None else Term(guess)

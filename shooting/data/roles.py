@@ -1,6 +1,7 @@
 """Guesses at the part that each column plays in a model."""
 
 from collections.abc import Mapping
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from shooting.data.column_roles import (
     words,
 )
 from shooting.data.reading.names import ROW_NAMES
+from shooting.data.table import Table
 from shooting.errors import InputError
 
 _DESIGN_WORDS = {"x", "t", "time", "dose", "day", "month", "year", "age", "hour", "hours", "days"}
@@ -38,6 +40,8 @@ _MOST_DEFAULT_LEVELS = 20
 _FEWEST_ROWS_PER_LEVEL = 4
 _FEWEST_ROWS_OF_A_COUNTER = 10
 
+_unsuitable = WeakKeyDictionary[Table, Mapping[str, str]]()
+
 
 def is_text(column: pd.Series) -> bool:
     return not (is_numeric_dtype(column) or is_datetime64_any_dtype(column))
@@ -58,10 +62,12 @@ def column_kind(column: pd.Series) -> str:
     return "text" if is_text(column) else "number"
 
 
-def unsuitable_predictors(frame: pd.DataFrame) -> dict[str, str]:
+def unsuitable_predictors(table: Table) -> Mapping[str, str]:
     """The columns that are no predictors unless the user asks for them, each with the reason."""
-    reasons = {name: _why_unsuitable(frame[name]) for name in frame}
-    return {name: reason for name, reason in reasons.items() if reason}
+    if table not in _unsuitable:
+        reasons = {name: _why_unsuitable(table.frame[name]) for name in table.frame}
+        _unsuitable[table] = {name: reason for name, reason in reasons.items() if reason}
+    return _unsuitable[table]
 
 
 def guess_response(frame: pd.DataFrame, unsuitable: Mapping[str, str]) -> str | None:
@@ -118,13 +124,13 @@ def guess_label(frame: pd.DataFrame) -> str | None:
     return None
 
 
-def identifying_columns(frame: pd.DataFrame, label: str | None) -> list[str]:
+def identifying_columns(table: Table, label: str | None) -> list[str]:
     """The few columns by which the table's owner would find a row, in the table's order."""
-    reasons = unsuitable_predictors(frame)
+    reasons = unsuitable_predictors(table)
     naming = (_AN_IDENTIFIER, _A_DATE, "many levels")
     found = [label, *(name for reason in naming for name in reasons if reasons[name] == reason)]
     chosen = list(dict.fromkeys(filter(None, found)))[:_MOST_IDENTIFYING]
-    return [name for name in frame if name in chosen]
+    return [name for name in table.frame if name in chosen]
 
 
 def _places_rows(column: pd.Series) -> bool:

@@ -110,7 +110,7 @@ def _review_lines(screening: ScreenedModel, queue: Sequence[Item], made: Places)
     first = ["row", "label", "column", "observed", "plausible", "suggestion"]
     last = ["question", "verdict", "cause", "why"]
     table = pd.DataFrame(lines, columns=[*first, *_TO_FILL_IN, *last], dtype=object)
-    for name in roles.identifying_columns(frame, model.spec.label):
+    for name in roles.identifying_columns(screening.table, model.spec.label):
         if name != model.spec.label:
             # The prefix keeps a column called "value" or "note" apart from ours.
             table[f"its {name}"] = frame[name].astype(object).reindex(table["row"]).to_numpy()

@@ -41,7 +41,7 @@ def _checked(source: Source, old: Review | None) -> Review:
     found = results.without_fits(source)
     layout, frame = inquiry_of(found.screening.cells).layout, source.table.frame
     keys = [str(name) for name in (*layout.panel.unit, *layout.panel.time) if name in frame]
-    naming = dict.fromkeys([*keys, *roles.identifying_columns(frame, source.spec.label)])
+    naming = dict.fromkeys([*keys, *roles.identifying_columns(source.table, source.spec.label)])
     return Review(
         source.screened,
         source.spec,

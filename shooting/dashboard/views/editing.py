@@ -73,7 +73,7 @@ def row_names(found: Results) -> pd.Series:
     names = frame.index.to_series().astype("str")
     if len(frame) > _MOST_LISTED_ROWS:
         return names
-    texts = roles.identifying_columns(frame, found.model.spec.label)
+    texts = roles.identifying_columns(found.table, found.model.spec.label)
     for column in texts:
         names += (" · " + roles.as_text(frame[column])).fillna("")
     return names if texts else "Row " + names
