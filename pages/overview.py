@@ -17,7 +17,10 @@ if not found.fits:
     suspects.overview(found)
     st.stop()
 
-widgets.lead(found.memo("lead", lambda: found.lead_sentence))
+shown = headline_verdicts(verdicts)
+with widgets.scratch():
+    sentence = found.memo("lead", lambda: maps.lead_behind_a_preview(found, shown))
+widgets.lead(sentence)
 with st.container(horizontal=True, vertical_alignment="center", key="scope"):
     st.caption(plain(f"{source.table.name}: {scope_sentence(model)}"), width="content")
     with st.popover("Data and model", icon=":material/table:", type="tertiary"):
@@ -31,7 +34,6 @@ if not verdicts:
     suspects.whole_table(found)
     st.stop()
 
-shown = headline_verdicts(verdicts)
 rows, columns = found.memo("worst", lambda: maps.worst_part(shown))
 cells = found.memo("cells", lambda: found.cells_to_check(50))
 widgets.caution(sweep_orders.map_caveats(shown))

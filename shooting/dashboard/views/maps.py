@@ -30,6 +30,7 @@ _SCREEN_HEIGHT = 390
 _PAGE_HEIGHT = 1800
 _FEW_ROWS = 40
 _FIRST_CELLS = 6
+_QUICKLY_QUEUED = 5000  # Flagged cells
 
 
 def paged_map(
@@ -118,12 +119,20 @@ def _view_key(shown: Sequence[Verdict], rows: pd.Index, columns: pd.Index) -> tu
     return tuple(shown), rows.to_numpy().tobytes(), tuple(columns)
 
 
-def preview(ready: list[Verdict], source: Source) -> None:
+def lead_behind_a_preview(found: Results, shown: list[Verdict]) -> str:
+    """The first sentence waits for the queue, which takes seconds with thousands of suspects."""
+    if (lead := leading(shown)) and lead.row_counts.sum() > _QUICKLY_QUEUED:
+        st.caption("Putting the findings in order…")
+        preview(shown, found.source, "unqueued")
+    return found.lead_sentence
+
+
+def preview(ready: list[Verdict], source: Source, key: str = "preview") -> None:
     """The worst rows by the methods that have finished."""
     rows, columns = worst_part(ready)
     widgets.caution(list(filter(None, map(findings.map_caveat, ready))))
     data = map_content(ready, source.model.labels, rows, columns).as_data(_PAGE_HEIGHT)
-    components.draw(data | {"selected": None}, f"preview {len(ready)}", "Early cell map")
+    components.draw(data | {"selected": None}, f"{key} {len(ready)}", "Early cell map")
     st.caption(f"The worst rows so far. {out_of_view_sentence(ready, rows, columns)}")
 
 
