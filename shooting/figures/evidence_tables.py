@@ -10,7 +10,7 @@ from shooting.figures.text import shorten
 from shooting.number_text import in_full
 from shooting.screening.findings import finding as kinds
 from shooting.screening.layout.layout import Layout
-from shooting.screening.rules.rule import Sum
+from shooting.screening.rules.equations import Equation
 
 _MOST_LINES = 100
 _MOST_ROWS = 3
@@ -66,7 +66,7 @@ def _side_by_side(item: Item, layout: Layout, own: np.ndarray) -> pd.DataFrame:
     for row in dict.fromkeys([*others[:1].tolist(), *own.tolist()]):
         title = f"{'Row' if row >= layout.first_new else 'Earlier row'} {layout.table.index[row]}"
         table[title] = [_text(layout.written(row, name)) for name in table["Column"]]
-    if isinstance(rule := item.rule, Sum) and rule.has_total:
+    if isinstance(rule := item.rule, Equation) and rule.has_total:
         totals = rule.implied(layout, rule.columns[0], own)
         table = pd.concat([table.iloc[1:], table.iloc[:1]], ignore_index=True)
         table.loc[len(table)] = ["The parts give", *(_text(float(f"{x:.10g}")) for x in totals)]

@@ -10,7 +10,8 @@ from shooting.screening.inquiry import Inquiry
 from shooting.screening.layout.columns import Column
 from shooting.screening.rows.density import t_density
 from shooting.screening.rows.evidence import SUSPECT_ABOVE
-from shooting.screening.rules.rule import Range, Sum
+from shooting.screening.rules.equations import Formula, Sum
+from shooting.screening.rules.rule import Range
 from shooting.wording import listed, quoted
 
 _TRIED_CELLS = 100
@@ -98,8 +99,11 @@ def _smallest_error(inquiry: Inquiry, column: Column, j: int) -> float:
             caught |= (written < rule.low) | (written > rule.high)
     sizes = np.where(caught & ~np.isnan(sizes), sizes, np.inf).min(axis=0)
     for rule in inquiry.rules:
-        if isinstance(rule, Sum) and column.name in rule.columns:
-            sizes = np.fmin(sizes, 2 * rule.tolerance(inquiry.layout)[rows])
+        # A formula is no check of its parts if it was computed after they were mistyped.
+        if isinstance(rule, Formula) and column.name == rule.columns[0]:
+            sizes = np.fmin(sizes, 4 * inquiry.breaks.leeway(rule, column.name, rows))
+        elif isinstance(rule, Sum) and column.name in rule.columns:
+            sizes = np.fmin(sizes, 2 * inquiry.breaks.leeway(rule, column.name, rows))
     size = max(float(np.quantile(sizes, _CAUGHT, method="higher")), column.step)
     return float(f"{size:.2g}") if np.isfinite(size) else np.nan
 

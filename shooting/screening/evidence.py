@@ -117,12 +117,15 @@ class Evidence:
         if group := self.group_of(j):
             return group[0].prediction(group[1])
         found, rule = self.measurements, self.measurements.totals[j]
-        mean, variance = np.full(len(found.values), -rule.constant), np.zeros(len(found.values))
-        for part, sign in zip(found.sums[rule][1:], rule.signs[1:], strict=True):
+        cells, spreads = [np.zeros(len(found.values))], {}
+        for part in found.equations[rule][1:]:
             doubted = np.isnan(found.values[:, part]) | (self.probability[:, part] > SUSPECT_ABOVE)
             own = self.by_row(part)
-            mean += sign * np.where(doubted, expected := own.quantile(0.0), found.values[:, part])
-            variance += doubted * own.spread(expected) ** 2
+            spreads[len(cells)] = doubted * own.spread(expected := own.quantile(0.0))
+            cells.append(np.where(doubted, expected, found.values[:, part]))
+        mean = rule.excess_of(cells)
+        moved = ([*cells[:at], cells[at] + by, *cells[at + 1 :]] for at, by in spreads.items())
+        variance = sum((rule.excess_of(each) - mean) ** 2 for each in moved)
         width = 1e4 * float(np.nanmax(np.abs(found.values[:, j])))
         scale = np.sqrt(variance + (found.repeats[j].resolution / 4) ** 2)
         return Prediction.of(0.0, width, np.arcsinh(mean / width), scale / width, 6.0)

@@ -132,7 +132,7 @@ class Inquiry:
         inputs = (chances > SUSPECT_ABOVE) & ~formulas
         chances[formulas & free & inputs.any(axis=1, keepdims=True)] = 0.0
         for total, rule in found.totals.items():
-            follows = (chances[:, found.sums[rule][1:]] > SUSPECT_ABOVE).any(axis=1)
+            follows = (chances[:, found.equations[rule][1:]] > SUSPECT_ABOVE).any(axis=1)
             chances[follows & ~self.breaks.broken[rule] & free[:, total], total] = 0.0
 
     def _learn_from_trusted_cells(self) -> None:
@@ -167,13 +167,15 @@ class Inquiry:
         return () if finding.kind == kinds.COPY and only_originals else lines
 
     def _with_suggestions(self, finding: Finding) -> Finding:
-        """A sum gives the value of its only wrong cell, and a cause that of a cell out of range."""
+        """An equation gives the value of its only wrong cell, and a cause that of any other."""
         lines = list(finding.lines)
         for at, (row, column, value) in enumerate(lines):
             if row is None or (j := self.measurements.variable(column)) is None:
                 continue
             if value is None and finding.rule is not None:
-                value = self.suspects.suggestion((row, j))
-            by_sum = self.breaks.value_by_sum(row, column)
-            lines[at] = Line(row, column, value if by_sum is None else by_sum)
+                undone = self.suspects.suggestion((row, j))
+                if undone is not None and self.breaks.allows(finding.rule, row, column, undone):
+                    value = undone
+            given = self.breaks.value_by_equation(row, column)
+            lines[at] = Line(row, column, value if given is None else given)
         return replace(finding, lines=tuple(lines))

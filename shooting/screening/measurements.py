@@ -11,7 +11,8 @@ from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.layout.columns import decimal_step
 from shooting.screening.layout.layout import Layout
 from shooting.screening.rows.repeats import Repeats
-from shooting.screening.rules.rule import Rule, Sum
+from shooting.screening.rules.equations import Equation
+from shooting.screening.rules.rule import Rule
 from shooting.screening.series.evidence import SeriesEvidence
 from shooting.screening.variables import Variables
 
@@ -56,25 +57,29 @@ class Measurements:
         return None if link is None else link.variable
 
     @cached_property
-    def sums(self) -> dict[Sum, list[int]]:
-        """The sums of variables, each with its variables in the order of its columns."""
-        links, sums = self.variables.links, (rule for rule in self.rules if isinstance(rule, Sum))
+    def equations(self) -> dict[Equation, list[int]]:
+        """Those among variables, each with its variables in the order of its columns."""
+        links, carriers = self.variables.links, set(self.variables.carriers)
         return {
             rule: [links[name].variable for name in rule.columns]
-            for rule in sums
-            if all(name in self.variables.carriers for name in rule.columns)
+            for rule in self.rules
+            if isinstance(rule, Equation) and carriers.issuperset(rule.columns)
         }
 
     @cached_property
-    def totals(self) -> dict[int, Sum]:
-        """The variables that a sum gives in nearly every row. They vouch for none of its parts."""
-        found: dict[int, Sum] = {}
-        for rule, (total, *parts) in self.sums.items():
+    def totals(self) -> dict[int, Equation]:
+        """The variables that an equation gives in nearly every row. They vouch for no part."""
+        found: dict[int, Equation] = {}
+
+        def rests_on(j: int, other: int) -> bool:
+            parts = self.equations[found[j]][1:] if j in found else []
+            return j == other or any(rests_on(part, other) for part in parts)
+
+        for rule, (total, *parts) in self.equations.items():
             given = np.count_nonzero(~np.isnan(rule.excess(self.layout)))
-            circular = any(total in self.sums[found[part]] for part in parts if part in found)
             if (
                 rule.has_total
-                and not circular
+                and not any(rests_on(part, total) for part in parts)
                 and given >= 0.95 * (~np.isnan(self.values[:, total])).sum()
             ):
                 found.setdefault(total, rule)
@@ -116,4 +121,4 @@ class Measurements:
         ]
         values = np.where(self.coded, np.nan, self.values) if self.coded.any() else self.values
         given = self.variables, values, self.repeats, out_of_place, factors
-        return SeriesEvidence.of(self.layout, *given, list(self.sums.values()))
+        return SeriesEvidence.of(self.layout, *given, list(self.equations.values()))

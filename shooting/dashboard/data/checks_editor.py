@@ -18,8 +18,9 @@ from shooting.data.column_roles import ROLES, TIME, UNIT
 from shooting.errors import InputError
 from shooting.screening.cells import Cells, inquiry_of
 from shooting.screening.layout.layout import Layout
+from shooting.screening.rules.equations import Formula, Sum
 from shooting.screening.rules.parsing import parse_rule
-from shooting.screening.rules.rule import Fixed, Key, Order, Range, Rule, Sum
+from shooting.screening.rules.rule import Fixed, Key, Order, Range, Rule
 
 # A larger table is screened here only if the visitor asks.
 _QUICK_CELLS = 100_000
@@ -172,6 +173,14 @@ def _sum(layout: Layout) -> Rule | None:
     return None if total is None or not plus else Sum((total, *plus, *minus), signs)
 
 
+def _product(layout: Layout) -> Rule | None:
+    names = _numbers(layout)
+    total, over = _one("Result", names), _several("Product of", names)
+    under, factor = _several("Divided by", names), st.number_input("Times", value=1.0, format="%g")
+    powers = (*[1] * len(over), *[-1] * len(under))
+    return None if total is None or not powers else Formula((total, *over, *under), powers, factor)
+
+
 def _order(layout: Layout) -> Rule | None:
     low, high = (
         _one(label, _numbers(layout, dates=True)) for label in ("Lower", "Higher or equal")
@@ -193,6 +202,7 @@ def _key(layout: Layout) -> Rule | None:
 _KINDS = {
     "A known range": _range,
     "A sum": _sum,
+    "A product or ratio": _product,
     "One below another": _order,
     "A fixed value": _fixed,
     "A key": _key,

@@ -13,15 +13,17 @@ from shooting.screening.findings import finding as kinds
 from shooting.screening.findings.finding import MOST_QUESTIONS, Finding, Line, lines_of
 from shooting.screening.findings.keys import contradicted_values
 from shooting.screening.rows.evidence import SUSPECT_ABOVE
-from shooting.screening.rules.rule import Fixed, Key, Order, Range, Rule, Sum
+from shooting.screening.rules.equations import Equation, Sum
+from shooting.screening.rules.rule import Fixed, Key, Order, Range, Rule
 from shooting.wording import named, quoted
 
 # A cell is blamed if it has this share of the evidence (after Fellegi and Holt 1976).
 _CHOSEN = 0.85
 # How much likelier a cell is to be wrong if one slip of the pen would explain it, and for each
-# further sum that it would mend.
-_ONE_SLIP, _OTHER_SUM = 20.0, 300.0
+# further equation that it would mend.
+_ONE_SLIP, _OTHER_EQUATION = 20.0, 300.0
 _OFTEN = 0.08
+_PRECISE = 1e-4  # A formula's value is suggested if it is known to this share, or to its last digit
 _OFF = 3.0  # Scales
 
 
@@ -30,7 +32,7 @@ class Breaks:
         self.evidence, self.found = evidence, evidence.measurements
         self.layout = layout = self.found.layout
         self.broken = {rule: rule.broken(layout) for rule in self.found.rules}
-        self._tolerance = {r: r.tolerance(layout) for r in self.broken if isinstance(r, Sum)}
+        self._tolerance = {r: r.tolerance(layout) for r in self.broken if isinstance(r, Equation)}
 
     def findings(self, rule: Rule, open_rows: Booleans) -> Iterator[Finding]:
         """Those of a key come from `repeated_keys`."""
@@ -45,9 +47,11 @@ class Breaks:
                 lines, reason = lines_of(alike, rule.column), self._breaking(alike.iloc[0], rule)
                 yield Finding(kinds.RANGE, lines, reason, rule.columns, size=3.0, rule=rule)
         else:
-            if isinstance(rule, Sum) and len(rows) > max(_OFTEN * len(open_rows), MOST_QUESTIONS):
+            if isinstance(rule, Equation) and len(rows) > max(
+                _OFTEN * len(open_rows), MOST_QUESTIONS
+            ):
                 # A part may be lacking, so only cells that are suspect anyway are asked about.
-                variables = self.found.sums.get(rule, [])
+                variables = self.found.equations.get(rule, [])
                 suspect = (self.evidence.probability[rows][:, variables] > SUSPECT_ABOVE).any(
                     axis=1
                 )
@@ -55,7 +59,7 @@ class Breaks:
                     f"The rule {quoted(rule.text)} holds in most rows, but not in {len(rows):,}."
                 )
                 yield Finding(
-                    kinds.SUM,
+                    _kind(rule),
                     lines_of(rows[~suspect]),
                     reason,
                     rule.columns,
@@ -63,25 +67,44 @@ class Breaks:
                     rule=rule,
                 )
                 rows = rows[suspect]
-            each = self._sums(rule, rows) if isinstance(rule, Sum) else self._orders(rule, rows)
+            each = (
+                self._equations(rule, rows)
+                if isinstance(rule, Equation)
+                else self._orders(rule, rows)
+            )
             yield from self._joined(dict(zip(rows.tolist(), each, strict=True)))
 
-    def value_by_sum(self, row: int, name: Hashable) -> float | None:
-        """What a sum gives a cell that breaks it or is unreadable, if no other cell is suspect."""
-        for rule, variables in self.found.sums.items():
+    def value_by_equation(self, row: int, name: Hashable) -> float | None:
+        """What one gives a cell that breaks it or is unreadable, if no other cell is suspect."""
+        for rule, variables in self.found.equations.items():
             if name in rule.columns:
                 others = [j for j, n in zip(variables, rule.columns, strict=True) if n != name]
                 lacking = self.broken[rule][row] or np.isnan(self.layout.columns[name].numbers[row])
                 alone = (self.evidence.probability[row, others] <= SUSPECT_ABOVE).all()
-                if lacking and alone and not np.isnan(value := self._implied(rule, name, row)):
+                if lacking and alone and (value := self._implied(rule, name, row)) is not None:
                     return value
         return None
 
-    def _implied(self, rule: Sum, name: Hashable, row: int) -> float:
-        """With the digits of the other cells."""
-        value = float(rule.implied(self.layout, name, np.array([row]))[0])
-        step = min(self.layout.columns[other].step for other in rule.columns)
-        return round(value, round(-np.log10(step))) + 0.0 if step else float(f"{value:.12g}")
+    def leeway(self, rule: Equation, name: Hashable, rows: Integers) -> Floats:
+        return rule.leeway(self.layout, name, rows, self._tolerance[rule][rows])
+
+    def allows(self, rule: Rule, row: int, name: Hashable, value: float) -> bool:
+        """An equation that cannot give a cell's value may still rule one out."""
+        if not isinstance(rule, Equation):
+            return True
+        rows = np.array([row])
+        miss = abs(value - rule.implied(self.layout, name, rows))
+        return not (miss > self.leeway(rule, name, rows))[0]
+
+    def _implied(self, rule: Equation, name: Hashable, row: int) -> float | None:
+        """With the digits of a sum's cells, or else its column's, if a formula is that precise."""
+        rows, columns = np.array([row]), self.layout.columns
+        value, step = float(rule.implied(self.layout, name, rows)[0]), columns[name].step
+        if isinstance(rule, Sum):
+            step = min(columns[other].step for other in rule.columns)
+        elif not self.leeway(rule, name, rows)[0] <= max(1.5 * step, _PRECISE * abs(value)):
+            return None
+        return None if np.isnan(value) else _to_the_step(value, step)
 
     def _breaking(self, row: int, rule: Rule) -> str:
         cells = " and ".join(f"{quoted(n)} is {self.layout.cell(row, n)}" for n in rule.columns)
@@ -100,12 +123,12 @@ class Breaks:
             yield replace(first, lines=lines, reason=first.reason + again)
         yield from findings.values()
 
-    def _sums(self, rule: Sum, rows: Integers) -> Iterator[Finding]:
+    def _equations(self, rule: Equation, rows: Integers) -> Iterator[Finding]:
         weights = np.array([self._weight(rule, name, rows) for name in rule.columns])
         excesses, chances = rule.excess(self.layout)[rows], (weights / weights.sum(axis=0)).T
         for row, excess, shares in zip(rows.tolist(), excesses, chances, strict=True):
             size = in_full(float(f"{abs(excess):.6g}"))
-            kind, reason = kinds.SUM, f"The rule {quoted(rule.text)} is off by {size}."
+            kind, reason = _kind(rule), f"The rule {quoted(rule.text)} is off by {size}."
             if lines := self._swap(rule, row, excess):
                 kind = kinds.SWAP
                 reason += f" It holds if {named([line.column for line in lines])} change places."
@@ -119,24 +142,29 @@ class Breaks:
                 reason += f" It may be {named(doubted or rule.columns).replace(' and “', ' or “')}."
             yield Finding(kind, lines, reason, rule.columns, rule=rule)
 
-    def _swap(self, rule: Sum, row: int, excess: float) -> tuple[Line, ...]:
+    def _swap(self, rule: Equation, row: int, excess: float) -> tuple[Line, ...]:
         """The two cells whose exchange mends a sum, if there are such."""
-        columns, signs = [self.layout.columns[name] for name in rule.columns], np.array(rule.signs)
-        x, tolerance = np.array([c.numbers[row] for c in columns]), self._tolerance[rule][row]
-        mended = np.abs(excess - (signs[:, None] - signs) * (x[:, None] - x)) <= tolerance
+        x, tolerance = (
+            np.ravel(rule.cells(self.layout, np.array([row]))),
+            self._tolerance[rule][row],
+        )
+        j, first, second = np.indices((len(x),) * 3)
+        swapped = x[np.where(j == first, second, np.where(j == second, first, j))]
+        mended = np.abs(rule.excess_of(list(swapped))) <= tolerance
+        step = self.layout.columns[rule.columns[0]].step
         # A tiny discrepancy is mended by chance.
-        if mended.sum() != 2 or abs(excess) < 8 * max(tolerance, columns[0].step):
+        if mended.sum() != 2 or abs(excess) < 8 * max(tolerance, step):
             return ()
         a, b = np.argwhere(mended)[0]
         return Line(row, rule.columns[a], float(x[b])), Line(row, rule.columns[b], float(x[a]))
 
-    def _weight(self, rule: Sum, name: Hashable, rows: Integers) -> Floats:
-        """How much better the value that the sum implies fits than the one that stands there."""
+    def _weight(self, rule: Equation, name: Hashable, rows: Integers) -> Floats:
+        """How much better the implied value fits than the one that stands there."""
         x, implied = self.layout.columns[name].numbers[rows], rule.implied(self.layout, name, rows)
-        weight = _ONE_SLIP ** np.array(list(map(_is_one_slip, x, implied)))
+        weight = self._by_digits(rule, name, rows, implied)
         if name in self.found.variables.carriers:
             j, series = self.found.variables.links[name].variable, self.evidence.series
-            # A total's row says no more than the sum does.
+            # A total's row says no more than its equation does.
             own = self.evidence.prediction(j)[rows] if j not in self.found.totals else None
             if own is None and series is not None:
                 own = series.prediction()[rows, j]
@@ -145,12 +173,26 @@ class Breaks:
                     1e-30, 1e30
                 )
             weight[(implied < 0) & (self.evidence.bounds(j)[0] >= 0)] *= 1e-6
-        for other, tolerance in self._tolerance.items():
+        for other in self._tolerance:
             if other != rule and name in other.columns:
                 miss = np.abs(other.implied(self.layout, name, rows) - implied)
-                weight[miss <= 2 * tolerance[rows]] *= _OTHER_SUM
-                weight[miss > 2 * tolerance[rows]] /= _ONE_SLIP
-        return weight
+                leeway = np.maximum(self.leeway(other, name, rows), self.leeway(rule, name, rows))
+                weight[miss <= 2 * leeway] *= _OTHER_EQUATION
+                weight[miss > 2 * leeway] /= _ONE_SLIP
+        return np.where(np.isnan(implied), 1e-300, weight)
+
+    def _by_digits(self, rule: Equation, name: Hashable, rows: Integers, implied: Floats) -> Floats:
+        """A slip of the pen speaks for a cell, and so does a quotient that comes out even."""
+        column, leeway = self.layout.columns[name], self.leeway(rule, name, rows)
+        if isinstance(rule, Sum):
+            return _ONE_SLIP ** np.array(list(map(_is_one_slip, column.numbers[rows], implied)))
+        with np.errstate(all="ignore"):
+            steps = np.fmax(10 ** np.ceil(np.log10(leeway / 1.5)), column.step)
+            off = np.abs(implied / column.step - (implied / column.step).round()) * column.step
+            even = np.where(off > leeway, 1 / _ONE_SLIP, column.step / (2 * leeway))
+        written, meant = (map(_to_the_step, x, steps) for x in (column.numbers[rows], implied))
+        slips = np.array(list(map(_is_one_slip, written, meant)))
+        return _ONE_SLIP**slips * np.where(2 * leeway < column.step, even.clip(max=_ONE_SLIP), 1.0)
 
     def _orders(self, rule: Order, rows: Integers) -> Iterator[Finding]:
         odds, far = np.ones((len(rows), 2)), np.zeros((len(rows), 2), bool)
@@ -182,6 +224,14 @@ class Breaks:
             if (j := self.found.variable(name)) is not None:
                 self.evidence.probability[row, j] = min(share, SUSPECT_ABOVE)
         return (Line(row),)
+
+
+def _kind(rule: Equation) -> str:
+    return kinds.SUM if isinstance(rule, Sum) else kinds.FORMULA
+
+
+def _to_the_step(value: float, step: float) -> float:
+    return round(value, round(-np.log10(step))) + 0.0 if step else float(f"{value:.12g}")
 
 
 def _is_one_slip(written: float, meant: float) -> bool:

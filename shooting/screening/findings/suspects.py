@@ -116,9 +116,9 @@ class Suspects:
             yield keys if in_series else tuple(columns.get(name, name) for name in next(by_row))
 
     def _are_related(self, row: int, variables: list[int]) -> bool:
-        sums = self.evidence.measurements.sums.values()
-        in_a_sum = any(set(variables) <= set(members) for members in sums)
-        return len(variables) >= WHOLE_ROW or in_a_sum or self._are_swapped(row, variables)
+        equations = self.evidence.measurements.equations.values()
+        bound = any(set(variables) <= set(members) for members in equations)
+        return len(variables) >= WHOLE_ROW or bound or self._are_swapped(row, variables)
 
     def _are_swapped(self, row: int, variables: list[int]) -> bool:
         partners = (self.causes[row, j].partner for j in variables)

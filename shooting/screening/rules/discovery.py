@@ -23,8 +23,10 @@ from shooting.data.robust_stats import quantile
 from shooting.kernels import Integers
 from shooting.screening.layout.columns import Column, combined, row_hashes
 from shooting.screening.layout.layout import Layout
+from shooting.screening.rules.equations import Equation
+from shooting.screening.rules.formulas import find_formulas
 from shooting.screening.rules.parsing import parse_rule
-from shooting.screening.rules.rule import Fixed, Key, Order, Range, Rule, Sum
+from shooting.screening.rules.rule import Fixed, Key, Order, Range, Rule
 from shooting.screening.rules.sums import find_sums
 
 _LEARNED_ROWS = 2000
@@ -57,10 +59,11 @@ def _found(layout: Layout) -> Iterator[Rule]:
     yield from _keys(layout)
     yield from _ranges(layout)
     sums = find_sums(layout, measured, rows) if len(measured) > 2 else []
-    yield from sums
+    equations = [*sums, *find_formulas(layout, measured, rows, sums)]
+    yield from equations
     dates = [column for column in layout.columns.values() if column.is_date]
     for columns in measured, dates:
-        yield from _orders(layout, columns, rows, sums)
+        yield from _orders(layout, columns, rows, equations)
     yield from _fixed_values(layout)
 
 
@@ -89,7 +92,7 @@ def _ranges(layout: Layout) -> Iterator[Range]:
 
 
 def _orders(
-    layout: Layout, columns: Sequence[Column], rows: Integers, sums: Sequence[Sum]
+    layout: Layout, columns: Sequence[Column], rows: Integers, equations: Sequence[Equation]
 ) -> Iterator[Order]:
     """One column below another, where chance would often have it above."""
     if len(columns) < 2:
@@ -102,8 +105,8 @@ def _orders(
         above, by_chance = ((values[:, [a]] > each).sum(axis=0) for each in (values, others))
         for b in np.flatnonzero((above <= 0.05 * known + 1) & (by_chance > 2 * above + 2)).tolist():
             high = columns[b]
-            in_a_sum = any({low.name, high.name} <= set(rule.columns) for rule in sums)
-            if a != b and not in_a_sum:
+            related = any({low.name, high.name} <= set(rule.columns) for rule in equations)
+            if a != b and not related:
                 below.add((a, b))
     ends = {pair for pair in below if _are_named_as_ends(*(columns[at] for at in pair))}
     # What lies between a minimum and its maximum is bound by both.

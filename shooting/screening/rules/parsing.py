@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +10,16 @@ import numpy as np
 from shooting.data.terms import unknown_column
 from shooting.errors import InputError
 from shooting.screening.layout.columns import Column
-from shooting.screening.rules.rule import Fixed, Key, Order, Range, Rule, Sum
+from shooting.screening.rules.equations import LOG, Formula, Sum
+from shooting.screening.rules.rule import Fixed, Key, Order, Range, Rule
 from shooting.wording import quoted
 
 _FORMS = (
-    "“total = a + b”, “low <= high”, “0 <= score <= 100”, “region is fixed by state” or "
-    "“one row per state, year”"
+    "“total = a + b”, “rate = 100 * a / b”, “low <= high”, “0 <= score <= 100”, "
+    "“region is fixed by state” or “one row per state, year”"
 )
 _SIGNS = {"≤": "<=", "≥": ">=", "==": "=", "−": "-"}
-_SYMBOL = r"<=|>=|==|[<>=≤≥+,−-]|is fixed by\b|one row per\b"
+_SYMBOL = r"<=|>=|==|[<>=≤≥+,*/)−-]|\^2|log\(|is fixed by\b|one row per\b"
 _DATE = r"\d{4}-\d\d-\d\d"
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _LONGEST = 20_000
@@ -46,6 +48,9 @@ def parse_rule(text: str, columns: Mapping[Hashable, Column]) -> Rule:
     side = r"(- )?(name|number)( [-+] (name|number))*"
     if names and re.fullmatch(f"{side} = {side}", shape):
         return _sum(tokens)
+    term = r"(name( \^2)?|log\( name \)|number)"
+    if len(names) > 1 and re.fullmatch(f"name = (- )?{term}( [*/] {term})*( [-+] number)?", shape):
+        return _formula(tokens, text)
     limit = r"(- )?number"
     if re.fullmatch(r"name [<>]=? name", shape):
         low, high = names if "<" in shape else names[::-1]
@@ -64,7 +69,7 @@ def _tokens(text: str, columns: Mapping[Hashable, Column]) -> list[_Token]:
     by_text = {str(name): name for name in columns}
     longest_first = "|".join(map(re.escape, sorted(filter(None, by_text), key=len, reverse=True)))
     pattern = re.compile(
-        rf"\s*(?:`(?P<quoted>(?:[^`]|``)+)`|(?P<name>{longest_first or '(?!)'})(?![\w.])"
+        rf"\s*(?:`(?P<quoted>(?:[^`]|``)+)`|(?P<name>{longest_first or '(?!)'})(?![\w.(])"
         rf"|(?P<date>{_DATE})|(?P<number>{_NUMBER})(?![\w.])|(?P<symbol>{_SYMBOL}))"
     )
     tokens, at, text = [], 0, text.strip()
@@ -112,6 +117,26 @@ def _sum(tokens: list[_Token]) -> Sum:
     return Sum(
         tuple(terms), tuple(terms.values()), constants[first] - constants[1 - first], has_total
     )
+
+
+def _formula(tokens: list[_Token], text: str) -> Formula:
+    kinds, offset = [token.kind for token in tokens], 0.0
+    if kinds[-1] == "number" and kinds[-2] in ("+", "-") and kinds[-3] != "=":
+        offset, kinds = float(f"{kinds[-2]}{tokens[-1].value}"), kinds[:-2]
+    factor, powers = np.float64(-1 if kinds[2] == "-" else 1), {}
+    for at in range(2, len(kinds)):
+        power = (-1 if kinds[at - 1] == "/" else 1) * (2 if kinds[at + 1 : at + 2] == ["^2"] else 1)
+        if kinds[at] == "name":
+            powers[tokens[at].value] = LOG if kinds[at - 1] == "log(" else power
+        elif kinds[at] == "number":
+            with np.errstate(all="ignore"):
+                factor *= np.float64(str(tokens[at].value)) ** power
+    if ("/", "log(") in pairwise(kinds) or not factor or not np.isfinite(factor + offset):
+        raise InputError(
+            f"The rule {quoted(text)} cannot be used: its factor must be a number other than 0, "
+            "and a logarithm cannot be a divisor."
+        )
+    return Formula((tokens[0].value, *powers), tuple(powers.values()), float(factor), offset)
 
 
 def _range(tokens: list[_Token], column: Column) -> Range:

@@ -1,79 +1,20 @@
 """The kinds of rule, their text, and the rows that break them."""
 
-import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from shooting.kernels import Booleans, Floats, Integers
+from shooting.kernels import Booleans, Integers
 from shooting.screening.layout.columns import combined
 from shooting.screening.layout.layout import Layout
+from shooting.screening.rules.equations import Equation
+from shooting.screening.rules.spelling import spelled
 
-_PLAIN_NAME = re.compile(r"[^\W\d][\w.]*")
-_FLOAT_ERROR = 1e-9
-# Numbers that were rounded to six or four significant digits leave these relative errors. A table
-# was rounded so if more than this share of its rows need it.
-_RELATIVE_ERRORS, _ROUNDED_SHARE = (5e-6, 2e-4), 0.02
 # A found rule speaks for a group if so many of its rows, and such a share of them, agree.
 _FEWEST_AGREEING, _AGREEING_SHARE = 3, 2 / 3
 _USUAL_CHANGES = 5
-
-
-def spelled(name: Hashable) -> str:
-    text = str(name)
-    return text if _PLAIN_NAME.fullmatch(text) else "`" + text.replace("`", "``") + "`"
-
-
-@dataclass(frozen=True)
-class Sum:
-    """Σ sign × column = constant. The `total`, if there is one, comes first with the sign −1."""
-
-    columns: tuple[Hashable, ...]
-    signs: tuple[int, ...]
-    constant: float = 0.0
-    has_total: bool = True
-
-    @property
-    def text(self) -> str:
-        terms = list(zip(self.columns, self.signs, strict=True))[self.has_total :]
-        parts = " ".join(f"{'+' if sign > 0 else '-'} {spelled(name)}" for name, sign in terms)
-        parts = parts.removeprefix("+ ")
-        if not self.has_total:
-            return f"{parts} = {self.constant:.12g}"
-        rest = f" {'-' if self.constant > 0 else '+'} {abs(self.constant):.12g}" * bool(
-            self.constant
-        )
-        return f"{spelled(self.columns[0])} = {parts}{rest}"
-
-    def excess(self, layout: Layout) -> Floats:
-        """Σ sign × cell − constant; NaN where a cell is missing."""
-        cells = (layout.columns[name].numbers for name in self.columns)
-        return sum(map(np.multiply, self.signs, cells), np.array(-self.constant))
-
-    def tolerance(self, layout: Layout) -> Floats:
-        """What rounding can add up to, unless the table shows that its sums are exact."""
-        columns = [layout.columns[name] for name in self.columns]
-        sizes = sum(np.abs(column.numbers) for column in columns)
-        excess, rounding = np.abs(self.excess(layout)), sum(column.step for column in columns) / 2
-        found = np.asarray(_FLOAT_ERROR * sizes)
-        for relative in _RELATIVE_ERRORS:
-            wider = rounding + relative * sizes
-            if ((excess > found) & (excess <= wider)).sum() > _ROUNDED_SHARE * (
-                excess <= wider
-            ).sum():
-                found = np.asarray(wider)
-        return found
-
-    def broken(self, layout: Layout) -> Booleans:
-        return np.abs(self.excess(layout)) > self.tolerance(layout)
-
-    def implied(self, layout: Layout, name: Hashable, rows: Integers) -> Floats:
-        """The value of a column that the others give."""
-        terms = zip(self.columns, self.signs, strict=True)
-        others = sum(s * layout.columns[n].numbers[rows] for n, s in terms if n != name)
-        return np.asarray(self.constant - others) * self.signs[self.columns.index(name)]
 
 
 @dataclass(frozen=True)
@@ -200,4 +141,4 @@ class Key:
         return (groups >= 0) & (np.bincount(groups + 1)[groups + 1] > 1)
 
 
-Rule = Sum | Order | Range | Fixed | Key
+Rule = Equation | Order | Range | Fixed | Key

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from shooting.data.robust_stats import quantile
-from shooting.kernels import Floats
+from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.layout.columns import Column
 from shooting.screening.layout.layout import Layout
-from shooting.screening.rules.rule import Sum
+from shooting.screening.rules.equations import Sum
 
 # A sum must hold in this share of the rows. Exact agreement in most rows is no chance.
 _HOLDING = 0.8
@@ -21,23 +21,31 @@ _FEWEST_ROWS = 8
 def find_sums(layout: Layout, columns: Sequence[Column], rows: np.ndarray) -> list[Sum]:
     """`rows` are those to learn from, in an order that looks random."""
     found: dict[frozenset, Sum] = {}
-    for start in range(0, max(len(columns) - _WINDOW // 2, 1), _WINDOW // 2):
-        for part in _often_complete(columns[start : start + _WINDOW], rows):
-            values = np.column_stack([column.numbers[rows] for column in part])
-            values = values[~np.isnan(values).any(axis=1)]
-            steps = np.array([column.step for column in part])
-            for signs in _shortest(_relations(values, steps)):
-                rule = _as_rule(
-                    [c for c, s in zip(part, signs, strict=True) if s], signs[signs != 0]
-                )
-                plain = len(rule.columns) <= 4 or min(rule.signs[1:]) > 0
-                if plain and frozenset(rule.columns) not in found and _holds(rule, layout):
-                    found[frozenset(rule.columns)] = rule
+    for part, complete in complete_parts(columns, rows, fewest=3):
+        values = np.column_stack([column.numbers[complete] for column in part])
+        steps = np.array([column.step for column in part])
+        for signs in _shortest(_relations(values, steps)):
+            rule = _as_rule([c for c, s in zip(part, signs, strict=True) if s], signs[signs != 0])
+            plain = len(rule.columns) <= 4 or min(rule.signs[1:]) > 0
+            if plain and frozenset(rule.columns) not in found and _holds(rule, layout):
+                found[frozenset(rule.columns)] = rule
     return list(found.values())
 
 
-def _often_complete(columns: Sequence[Column], rows: np.ndarray) -> Iterator[list[Column]]:
-    """Sets of columns that many rows have in full, until every column has been in one."""
+def complete_parts(
+    columns: Sequence[Column], rows: Integers, fewest: int
+) -> Iterator[tuple[list[Column], Integers]]:
+    """Sets of neighbouring columns, each with the many rows that have all of them."""
+    for start in range(0, max(len(columns) - _WINDOW // 2, 1), _WINDOW // 2):
+        for part, complete in _often_complete(columns[start : start + _WINDOW], rows):
+            if len(part) >= fewest and complete.sum() >= _FEWEST_ROWS:
+                yield part, rows[complete]
+
+
+def _often_complete(
+    columns: Sequence[Column], rows: Integers
+) -> Iterator[tuple[list[Column], Booleans]]:
+    """Until every column has been in one set."""
     known = {column: ~np.isnan(column.numbers[rows]) for column in columns}
     left = sorted(columns, key=lambda column: known[column].sum())
     while left:
@@ -47,8 +55,7 @@ def _often_complete(columns: Sequence[Column], rows: np.ndarray) -> Iterator[lis
                 complete &= known[column]
                 chosen.add(column)
         left = [column for column in left[1:] if column not in chosen]
-        if len(chosen) > 2 and complete.sum() >= _FEWEST_ROWS:
-            yield [column for column in columns if column in chosen]
+        yield [column for column in columns if column in chosen], complete
 
 
 def _relations(values: Floats, steps: Floats) -> list[Floats]:
