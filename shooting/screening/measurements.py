@@ -17,7 +17,7 @@ from shooting.screening.series.evidence import SeriesEvidence
 from shooting.screening.variables import Variables
 
 # With more units than this, their series speak for them, and the model of rows leaves them out.
-_MOST_UNITS = 30
+_MOST_UNITS, _SHORTEST_SERIES = 30, 2.5
 _OFF_THE_GRID = 0.05
 
 
@@ -42,7 +42,8 @@ class Measurements:
             and np.fmin.reduce(column.numbers) < np.fmax.reduce(column.numbers)
         }
         units = panel.units.max() + 1
-        most = units / 2 if panel.time and units > _MOST_UNITS else len(layout.table) / 2
+        has_series = panel.time and _MOST_UNITS < units < len(layout.table) / _SHORTEST_SERIES
+        most = units / 2 if has_series else len(layout.table) / 2
         factors = [c for c in layout.with_role(CATEGORY, UNIT, DATE, TIME) if not c.is_date]
         factors = [c for c in factors if 1 < len(c.levels) <= max(most, 2)]
         variables = Variables.of(

@@ -183,3 +183,18 @@ def test_the_order_of_the_rows_changes_no_verdict():
     cells, shuffled = shooting.screen(table), shooting.screen(table.sample(frac=1, random_state=0))
     np.testing.assert_allclose(shuffled.probability.sort_index(), cells.probability, atol=1e-6)
     assert len(questions(cells)) == 4 and questions(shuffled) == questions(cells)
+
+
+@pytest.mark.parametrize("patients", [25, 200])
+@pytest.mark.parametrize("visits", [["before", "after"], [2019, 2023]])
+def test_of_two_visits_the_less_usual_is_asked_about_with_a_warning(patients, visits):
+    rng = np.random.default_rng(0)
+    levels = np.repeat(rng.normal([170, 72], [9, 10], (patients, 2)), 2, axis=0)
+    levels[6:8, 1] = 70
+    table = pd.DataFrame(rng.normal(levels, 1).round(1), columns=["height", "weight"])
+    table["patient"] = np.repeat([f"P{number}" for number in range(patients)], 2)
+    table["year"] = np.tile(visits, patients)
+    table.loc[7, "weight"] += 20
+    lines = shooting.screen(table).findings()
+    assert lines[["row", "column"]].to_numpy().tolist() == [[7, "weight"]]
+    assert "only other row with this “patient” may be wrong" in lines.at[0, "reason"]

@@ -41,6 +41,9 @@ def of_suspect(
     else:
         source = f"the other rows{whose} suggest"
     sentence = f"{quoted(name)} is {layout.cell(row, name)}, where {source} {span}.{_slip(cause)}"
+    factors = (layout.columns[n] for n in witnesses if n in evidence.measurements.variables.factors)
+    if pair := next((c for c in factors if c.counts[c.codes[row]] == 2), None):
+        sentence += f" The only other row with this {quoted(pair.name)} may be wrong instead."
     others = rivals(evidence, row)
     return f"{sentence} {named(others)} may be wrong instead." if others else sentence
 

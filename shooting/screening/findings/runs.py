@@ -151,14 +151,15 @@ def _batch(
     best, total = int(log_odds.argmax()), np.logaddexp.reduce(log_odds)
     at = slice(starts[best], stops[best])
     deviations = prediction.deviation(x)[at]
+    chance_of_each = np.median(evidence.probability[rows[at], j])
     if (
         total < 0
         or not _FEWEST <= len(deviations) < len(rows)
-        or np.median(np.abs(deviations)) < _FAR
+        or (np.median(np.abs(deviations)) < _FAR and chance_of_each < SUSPECT_ABOVE)
     ):
         return None
     named = tried[best] not in _ANY_FACTOR and log_odds[best] > np.log(NAMED_FROM) + total
-    if not named and np.median(evidence.probability[rows[at], j]) < _DOUBTED:
+    if not named and chance_of_each < _DOUBTED:
         return None
     # Without a known factor, it may as well be a group of its own.
     chance = min(1 / (1 + np.exp(-total)), 0.99 if named else 0.8)

@@ -92,6 +92,11 @@ class Column:
         return self._factorized[1]
 
     @cached_property
+    def counts(self) -> Integers:
+        """The rows of each level, and last those that are missing."""
+        return np.roll(np.bincount(self.codes + 1), -1)
+
+    @cached_property
     def step(self) -> float:
         """The last decimal place that its numbers use; 0 if they are not rounded."""
         return decimal_step(self.numbers)
@@ -114,7 +119,8 @@ def decimal_step(values: Floats) -> float:
     scaled = np.abs(known[~np.isnan(known)]) * 10.0 ** np.arange(10)[:, None]
     # Single precision leaves a relative error of 6e-8.
     whole = np.abs(scaled - scaled.round()) <= np.minimum(1e-7 * scaled, 1e-2)
-    decimals = np.flatnonzero(whole.sum(axis=1) >= 0.97 * whole.shape[1])
+    exceptions = max(0.03 * whole.shape[1], whole.shape[1] >= 15)
+    decimals = np.flatnonzero((~whole).sum(axis=1) <= exceptions)
     return 10.0 ** -int(decimals[0]) if len(decimals) else 0.0
 
 

@@ -12,7 +12,7 @@ from shooting.kernels import Booleans, Floats, Integers
 _PRIOR_ROWS = (0.02, 0.5, 3.0, 15.0)
 # A factor must gain this much held-out log-likelihood.
 _LEAST_GAIN = 3.0
-_FEWEST_ROWS, _ENOUGH_LEVELS = 3, 5
+_FEWEST_ROWS, _ENOUGH_LEVELS, _ENOUGH_PAIRS = 3, 5, 8
 _OUTLYING = 4.0  # Standard deviations
 
 
@@ -65,7 +65,8 @@ def of_rare_levels(codes: Integers) -> Booleans:
     rows = np.zeros(len(codes), bool)
     for column in codes.T:
         counts = np.bincount(column + 1)
-        if np.count_nonzero(counts[1:] >= _FEWEST_ROWS) < _ENOUGH_LEVELS:
+        large, repeated = (np.count_nonzero(counts[1:] >= least) for least in (_FEWEST_ROWS, 2))
+        if large < _ENOUGH_LEVELS and repeated < _ENOUGH_PAIRS:
             rows |= (column >= 0) & (counts[column + 1] < _FEWEST_ROWS)
     return rows
 
@@ -105,8 +106,8 @@ def _effects(
     middle = grouped.transform("median").to_numpy()
     if (pairs := counts[codes] == 2).any():
         # Of two rows that disagree, the more ordinary one speaks for the level.
-        ends = (grouped.transform(end).to_numpy() for end in ("min", "max"))
-        middle = np.where(pairs, np.clip(0.0, *ends), middle)
+        low, high = (grouped.transform(end).to_numpy() for end in ("min", "max"))
+        middle = np.where(pairs, np.where(low + high > 0, low, high), middle)
     misses = np.where(counts[codes] > 1, np.abs(z - middle), np.nan)
     within = np.nan_to_num(quantile(misses, 0.8), nan=1.0).clip(0.01) / 1.28
     counted = known & ~(

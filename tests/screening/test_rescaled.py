@@ -1,0 +1,60 @@
+"""Many values of a column in hundreds or thousands of its unit."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import shooting
+from tests.screening.people import flagged
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def survey(n=400, seed=0):
+    """Its columns say little of each other, and 0 is not far from any of them."""
+    rng = np.random.default_rng(seed)
+    return pd.DataFrame(
+        {
+            "hours": rng.gamma(6, 6.5, n).round() + 1,
+            "age": rng.integers(18, 90, n) * 1.0,
+            "score": rng.integers(1, 25, n) * 1.0,
+        }
+    )
+
+
+@pytest.mark.parametrize("factor", [0.001, 100, 1000])
+@pytest.mark.parametrize("column", ["hours", "age", "score"])
+@pytest.mark.parametrize("share", [0.15, 0.33])
+def test_scattered_ones_are_found_however_many(column, factor, share):
+    table = survey()
+    rows = table.sample(frac=share, random_state=1).index
+    table.loc[rows, column] *= factor
+    found, wrong = set(flagged(shooting.screen(table))), {(row, column) for row in rows}
+    assert len(found & wrong) >= 0.9 * len(wrong) and len(found - wrong) <= 2
+
+
+def test_successive_ones_of_a_small_table_are_one_run_with_their_values():
+    table = survey(50)
+    right = table.loc[20:27, "hours"].tolist()
+    table.loc[20:27, "hours"] /= 1000
+    lines = shooting.screen(table).findings()
+    assert set(lines["kind"]) == {"run in another unit"} and lines["finding"].nunique() == 1
+    assert lines["suggestion"].tolist() == pytest.approx(right)
+
+
+def test_one_value_near_zero_is_found():
+    table = survey(100)
+    table.loc[7, "age"] = 0.047
+    assert (7, "age") in flagged(shooting.screen(table))
+
+
+def test_a_group_that_a_label_explains_is_no_error():
+    table = survey().assign(kind=np.where(np.arange(400) % 5, "hourly", "yearly"))
+    table.loc[table["kind"] == "yearly", "hours"] *= 1000
+    assert len(flagged(shooting.screen(table))) <= 2
+
+
+@pytest.mark.parametrize("spread", [1, 2, 3])
+def test_a_long_tail_is_no_error(spread):
+    table = survey(2000).assign(income=np.random.default_rng(1).lognormal(9, spread, 2000).round())
+    assert len(flagged(shooting.screen(table))) <= 2
