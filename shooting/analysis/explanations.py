@@ -21,6 +21,7 @@ _NEGLIGIBLE_SHIFT = 0.05
 _REASONS_OF_A_GROUP = 2
 _REMEDIES = {
     kinds.RUN: "convert {}",
+    kinds.UNIT: "convert {}",
     kinds.COLUMN_UNIT: "convert {}",
     kinds.SWAP: "swap back",
     kinds.MISPLACED: "move {} back",

@@ -26,7 +26,7 @@ from shooting.screening.layout.layout import Layout
 
 _MOST_POINTS = 600
 _NEIGHBOURS = 30
-_OF_SERIES = (kinds.RUN, kinds.STUCK, kinds.MISPLACED, kinds.COLUMN_UNIT)
+_OF_SERIES = (kinds.RUN, kinds.UNIT, kinds.STUCK, kinds.MISPLACED, kinds.COLUMN_UNIT)
 _MOST_TICKS = 6
 _BINS = 40
 _MARGIN = 0.05

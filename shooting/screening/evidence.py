@@ -8,7 +8,7 @@ import numpy as np
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.measurements import Measurements
 from shooting.screening.prediction import Prediction, error_sizes, standard_t
-from shooting.screening.rescaled import rescaled_odds
+from shooting.screening.rescaled import Rescaled
 from shooting.screening.rows.evidence import MOST_VARIABLES, SUSPECT_ABOVE, RowEvidence
 from shooting.screening.rows.margins import Margins
 from shooting.screening.rows.repeats import relative_ranks
@@ -38,17 +38,20 @@ class Evidence:
     groups: list[tuple[Integers, RowEvidence]]
     """The models of the rows, each with its variables."""
     probability: Floats
-    rescaled: dict[int, Floats]
-    """By variable, the odds that its cells are off by a power of ten, if many may be."""
+    rescaled: list[Rescaled]
 
     @classmethod
     def of(
-        cls, found: Measurements, series: SeriesEvidence | None, wrong: Booleans, progress: Progress
+        cls,
+        found: Measurements,
+        series: SeriesEvidence | None,
+        rescaled: list[Rescaled],
+        wrong: Booleans,
+        progress: Progress,
     ) -> "Evidence":
         """The cells that are known to be `wrong` do not shape the model of the rows."""
-        hidden = wrong if series is None else wrong | (series.odds > 1)
-        rescaled, hidden = rescaled_odds(found), hidden.copy()
-        for j, odds in rescaled.items():
+        hidden = wrong.copy() if series is None else wrong | (series.odds > 1)
+        for j, _, odds in rescaled:
             hidden[:, j] |= odds > 1
         values = np.where(hidden, np.nan, found.values) if hidden.any() else found.values
         probability, groups = np.zeros(values.shape, order="F"), []
@@ -82,7 +85,7 @@ class Evidence:
             if (group := self.group_of(j)) and (timed or not np.isnan(series.mean[:, j]).all()):
                 odds = self._weighed(series, j, group[0].model.encoding.margins[group[1]], odds)
             odds += series.odds[:, j]
-        odds += self.rescaled.get(j, 0.0)
+        odds += sum(each.odds for each in self.rescaled if each.variable == j)
         chance[:] = odds / (1 + odds)
 
     def by_tails(self, j: int, prediction: Prediction, rows: Integers) -> Floats:

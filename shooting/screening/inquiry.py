@@ -17,12 +17,13 @@ from shooting.screening.findings.misplaced import misplaced_rows
 from shooting.screening.findings.suspects import Cell, Suspects
 from shooting.screening.layout.layout import Layout
 from shooting.screening.measurements import Measurements
+from shooting.screening.rescaled import Rescaled, rescaled_values, scattered
 from shooting.screening.rows.evidence import SUSPECT_ABOVE, undecided_rows
 from shooting.screening.rules.rule import Key, Rule
 from shooting.screening.series.evidence import SeriesEvidence
 from shooting.threads import Progress
 
-_CAUSES = {kinds.RUN: causes.UNIT, kinds.COLUMN_UNIT: causes.UNIT}
+_CAUSES = dict.fromkeys((kinds.RUN, kinds.UNIT, kinds.COLUMN_UNIT), causes.UNIT)
 # The odds of a suspect count as at most this against those that proved right.
 _OVERRULED_ODDS = 100.0
 
@@ -53,10 +54,14 @@ class Inquiry:
         progress(0.2)
 
         timed = (rows for key, rows in repeated.items() if {*key.columns} & {*layout.panel.time})
-        series, wrong = self._series(np.any([ledger.rows, copied, *timed], axis=0))
+        rescaled = list(rescaled_values(found))
+        series, wrong = self._series(np.any([ledger.rows, copied, *timed], axis=0), rescaled)
         progress(0.5)
 
-        self.evidence = Evidence.of(found, series, wrong, lambda share: progress(0.5 + share / 2))
+        self.evidence = Evidence.of(
+            found, series, rescaled, wrong, lambda share: progress(0.5 + share / 2)
+        )
+        ledger.add(runs.in_another_unit(self.evidence, self.free()))
         ledger.add(runs.batches(self.evidence, self.free() & ~found.coded))
         ledger.add(labels.codes(found))
         for key, rows in repeated.items():
@@ -104,10 +109,12 @@ class Inquiry:
         """Rows × variables: the cells that no finding but their own concerns."""
         return ~self.measurements.cells(self._ledger.cells) & ~self._ledger.rows[:, None]
 
-    def _series(self, out_of_place: Booleans) -> tuple[SeriesEvidence | None, Booleans]:
+    def _series(
+        self, out_of_place: Booleans, rescaled: Sequence[Rescaled]
+    ) -> tuple[SeriesEvidence | None, Booleans]:
         """The evidence of the series, and the cells that their findings show to be wrong."""
         found, ledger = self.measurements, self._ledger
-        series, taken = found.series(out_of_place), ~self.free()
+        series, taken = found.series(out_of_place, scattered(found, rescaled)), ~self.free()
         if series is not None:
             ledger.add(copies.stale_rows(found, series, out_of_place), whole_rows=True)
             ledger.add(misplaced_rows(found, series, ledger.rows | out_of_place), whole_rows=True)

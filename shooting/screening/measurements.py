@@ -113,13 +113,15 @@ class Measurements:
                 cells[:, j] |= rows
         return cells
 
-    def series(self, out_of_place: Booleans) -> SeriesEvidence | None:
+    def series(self, out_of_place: Booleans, wrong: Booleans) -> SeriesEvidence | None:
+        """Without the codes, and the cells that are known to be `wrong`."""
         keys = {*self.layout.panel.unit, *self.layout.panel.time}
         factors = [
             c
             for c, name in zip(self.codes.T, self.variables.factors, strict=True)
             if name not in keys
         ]
-        values = np.where(self.coded, np.nan, self.values) if self.coded.any() else self.values
+        left_out = self.coded | wrong
+        values = np.where(left_out, np.nan, self.values) if left_out.any() else self.values
         given = self.variables, values, self.repeats, out_of_place, factors
         return SeriesEvidence.of(self.layout, *given, list(self.equations.values()))

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import shooting
+from tests.screening.panels import firms, questions
 from tests.screening.people import flagged
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -31,6 +32,38 @@ def test_scattered_ones_are_found_however_many(column, factor, share):
     table.loc[rows, column] *= factor
     found, wrong = set(flagged(shooting.screen(table))), {(row, column) for row in rows}
     assert len(found & wrong) >= 0.9 * len(wrong) and len(found - wrong) <= 2
+
+
+@pytest.mark.parametrize(("name", "factor"), [("age", 10), ("age", 0.1), ("height", 2.54)])
+def test_so_are_lesser_factors_where_they_leave_a_gap(name, factor):
+    table = survey().assign(height=np.random.default_rng(2).normal(67, 4, 400).round())
+    rows = table.sample(frac=0.25, random_state=1).index
+    table.loc[rows, name] = (table.loc[rows, name] * factor).round(1)
+    found, wrong = set(flagged(shooting.screen(table))), {(row, name) for row in rows}
+    assert len(found & wrong) >= 0.9 * len(wrong) and len(found - wrong) <= 2
+
+
+def test_many_are_one_question_with_their_values():
+    table = survey()
+    right = table["age"].sample(80, random_state=1).sort_index()
+    table.loc[right.index, "age"] *= 100
+    lines = shooting.screen(table).findings().query("column == 'age'")
+    assert set(lines["kind"]) == {"values in another unit"} and lines["finding"].nunique() == 1
+    assert lines.set_index("row")["suggestion"].tolist() == right.tolist()
+
+
+def test_they_mislead_no_series():
+    table = firms()
+    right = table["staff"].sample(frac=0.2, random_state=1)
+    table.loc[right.index, "staff"] *= 1000
+    [(kind, cells)] = questions(shooting.screen(table))
+    assert kind == "values in another unit"
+    assert cells == pytest.approx({(row, "staff"): value for row, value in right.items()})
+
+
+def test_two_groups_of_doses_are_no_error():
+    table = survey().assign(dose=np.resize([5, 10, 10, 20, 20, 40, 160, 320], 400))
+    assert len(flagged(shooting.screen(table))) <= 2
 
 
 def test_successive_ones_of_a_small_table_are_one_run_with_their_values():

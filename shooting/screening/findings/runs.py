@@ -11,7 +11,16 @@ from shooting.number_text import in_full
 from shooting.screening import conversions
 from shooting.screening.conversions import Conversion
 from shooting.screening.evidence import Evidence
-from shooting.screening.findings.finding import RUN, SHIFT, STUCK, Finding, Line, as_few
+from shooting.screening.findings.finding import (
+    MOST_QUESTIONS,
+    RUN,
+    SHIFT,
+    STUCK,
+    UNIT,
+    Finding,
+    Line,
+    as_few,
+)
 from shooting.screening.findings.suspects import WHOLE_ROW
 from shooting.screening.measurements import Measurements
 from shooting.screening.rows.evidence import SUSPECT_ABOVE
@@ -23,6 +32,7 @@ _RATE, _STRAY_RATE = 1e-5, 0.005
 _BETTER, _REFUSED = 2.0, -1e6
 _SORTED = 0.6  # The correlation of successive residuals from which the order explains them
 _FEWEST, _GLANCE, _REACH, _LEARNED_ROWS = 3, 3, 200, 10_000
+_MANY = 0.9  # The least probability of many like values, each of which is less sure alone
 _DOUBTED, _FAR = 0.2, 2.5
 _ANY_FACTOR = [Conversion(factor, 0.0, 0.005) for factor in np.geomspace(1 / 30, 30, 46)]
 
@@ -60,6 +70,24 @@ def _of_stretch(found: Measurements, run: Run) -> Finding:
         return Finding(STUCK, lines, reason, others=before)
     chance = stretch.odds / (1 + stretch.odds)
     return _run(found, run.rows, run.variables, stretch.conversion, chance, stretch.size)
+
+
+def in_another_unit(evidence: Evidence, free: Booleans) -> Iterator[Finding]:
+    """Many values of a column, wherever they stand. A few may as well be slips of their own."""
+    found, left = evidence.measurements, free.copy()
+    for j, conversion, odds in evidence.rescaled:
+        if len(rows := np.flatnonzero((odds > 1) & left[:, j])) > MOST_QUESTIONS:
+            left[rows, j] = False
+            x, name = found.values[rows, j], found.variables.carriers[j]
+            right = conversions.as_precise_as(conversion.undo(x), found.steps[j])
+            reason = f"{len(rows):,} values of {quoted(name)} ({_span(x)}) are {conversion.text}."
+            lines = _lines(found, rows, np.full(len(rows), j), right)
+            chance = float(np.median(evidence.probability[rows, j]))
+            yield Finding(UNIT, lines, reason, probability=max(chance, _MANY), size=4.0)
+
+
+def _span(x: Floats) -> str:
+    return " to ".join(dict.fromkeys(in_full(float(f"{end:.6g}")) for end in (x.min(), x.max())))
 
 
 def batches(evidence: Evidence, free: Booleans) -> Iterator[Finding]:
@@ -182,10 +210,7 @@ def _run(
         f"{counted(len(rows), 'successive value')} of {quoted(name)}{_whose(found, rows.tolist())}"
     )
     if conversion is None:
-        span = " to ".join(
-            dict.fromkeys(in_full(float(f"{end:.6g}")) for end in (x.min(), x.max()))
-        )
-        kind, right, how = SHIFT, None, f"stand apart at {span}, unlike those around them"
+        kind, right, how = SHIFT, None, f"stand apart at {_span(x)}, unlike those around them"
     else:
         right = conversions.as_precise_as(conversion.undo(x), found.steps[variables[0]])
         kind, how = RUN, f"are {conversion.text}"
