@@ -52,9 +52,10 @@ def screen(
     time : column, list of columns or False, optional
         What orders a unit's rows; a list gives the parts of a date. By default it is found.
     rules : list of str or False, optional
-        Rules that hold beside those that are found, such as "total = a + b", "low <= high",
-        "0 <= score <= 100", "region is fixed by state" or "one row per state, year". They are
-        matched, never evaluated. With False or an empty list, no rule is checked.
+        Rules that hold beside those that are found, such as "total = a + b",
+        "rate = 100 * a / b", "z = log(x)", "low <= high", "0 <= score <= 100", "region is fixed by
+        state" or "one row per state, year". They are matched, never evaluated. With False or an
+        empty list, no rule is checked.
     roles : dict, optional
         For a column that is misjudged, its role: "measurement", "category", "identifier", "unit",
         "time", "date" or "free text".
