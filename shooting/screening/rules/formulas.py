@@ -96,12 +96,11 @@ def _fitted(guess: Formula, layout: Layout, rows: Integers) -> Equation | None:
 
     best = min(_shortened(line), key=misses)
     excess, tolerance = np.abs(best.excess_of(cells)), best.tolerance(layout, rows)
-    spread = quantile(cells[0], 0.75) - quantile(cells[0], 0.25)
     is_shift = best.powers == (1,) and abs(best.factor) == 1
     allowed = _BROKEN_COPIES if is_shift else _BROKEN
     if (
         misses_narrowly(excess, tolerance)  # As a mere correlation does
-        or quantile(tolerance) > _COARSEST * spread
+        or quantile(tolerance) > _COARSEST * _spread(cells[0])
         or (excess > tolerance).sum() > allowed * _broken_by_chance(best, cells, tolerance)
     ):
         return None
@@ -120,6 +119,9 @@ def _line(guess: Formula, layout: Layout, rows: Integers) -> Formula | None:
     for _ in range(3):
         if not line.factor or not np.isfinite(line.factor + line.offset):
             return None
+        # A guess may rest on a few distant rows alone, and is then best given up at once.
+        if quantile(np.abs(line.excess_of(cells))) > _COARSEST * _spread(y):
+            return None
         weights = 1 / line.tolerance(layout, rows)
         sizes = np.abs(line.excess_of(cells)) * weights
         kept = np.isfinite(weights) & (sizes <= max(4 * quantile(sizes), MARGIN))
@@ -131,6 +133,10 @@ def _line(guess: Formula, layout: Layout, rows: Integers) -> Formula | None:
         factor = (w * across) @ (y[kept] - middle_y) / ((w * across) @ across)
         line = replace(guess, factor=factor, offset=middle_y - factor * middle_x)
     return line if line.factor and np.isfinite(line.factor + line.offset) else None
+
+
+def _spread(x: Floats) -> float:
+    return float(quantile(x, 0.75) - quantile(x, 0.25))
 
 
 def _shortened(line: Formula) -> Iterator[Formula]:
