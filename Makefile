@@ -4,7 +4,7 @@ WORKERS ?= 2
 BIN := $(VENV)/bin
 DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno
 
-.PHONY: run develop test pytest lint check-wheel
+.PHONY: run develop test pytest kernels lint check-wheel
 
 run: $(VENV)/.requirements
 	$(BIN)/python -m streamlit run app.py
@@ -14,8 +14,10 @@ develop: $(VENV)/.requirements-dev
 test: lint pytest
 
 # The first fit compiles the kernels once, where each worker and server would otherwise.
-pytest: develop
+kernels: develop
 	-$(BIN)/python -m shooting fit cars93 >/dev/null
+
+pytest: kernels
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n $(WORKERS) --dist worksteal
 
 lint: develop

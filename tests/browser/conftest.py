@@ -12,7 +12,7 @@ def browser():
     if chromium_path() is None:
         reason = "Browser tests need Chromium or Chrome on PATH, or its path in CHROMIUM."
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-    with launch_chromium() as chromium:
+    with launch_chromium("--process-per-site") as chromium:
         yield chromium
 
 
@@ -22,17 +22,31 @@ def server(browser):
         yield running
 
 
+@pytest.fixture(scope="session")
+def left_tabs(server):
+    """Visitors take over each other's browsers, which halves the work of opening a page."""
+    return []
+
+
 @pytest.fixture
-def visit(browser, server):
+def visit(browser, server, left_tabs):
     """Open a path as a new visitor: visit("lab?lesson=limits") gives a Tab."""
-    tabs = []
+    tabs = {}
 
     def open_tab(path="", on=server, **context):
-        tabs.append(Tab(browser, on, **context))
-        return tabs[-1].open(path)
+        usual = on is server and not context
+        tab = (
+            left_tabs.pop().as_new_visitor() if usual and left_tabs else Tab(browser, on, **context)
+        )
+        tabs[tab] = usual
+        return tab.open(path)
 
     yield open_tab
     problems = [problem for tab in tabs for problem in tab.problems()]
-    for tab in tabs:
-        tab.close()
+    for tab, usual in tabs.items():
+        if usual:
+            tab.leave()
+            left_tabs.append(tab)
+        else:
+            tab.close()
     assert not problems

@@ -82,9 +82,10 @@ def chromium_path():
 
 
 @contextmanager
-def launch_chromium():
+def launch_chromium(*flags):
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium_path(), args=_QUIET)
+        flags = [*_QUIET, *flags]
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=flags)
         yield browser
         browser.close()
 
@@ -149,6 +150,21 @@ class Tab:
         other = copy.copy(self)
         other._new_page()
         return other
+
+    def leave(self):
+        """Close the visitor's tabs, but keep their process and the scripts that it has compiled."""
+        used = self._context.pages
+        self._context.set_offline(False)
+        self._new_page()
+        self.page.goto(self._server.url + "_stcore/health")
+        for page in used:
+            page.close()
+
+    def as_new_visitor(self):
+        """After `leave`: a tab of a browser that remembers nothing of the site."""
+        site = {"origin": self._server.url, "storageTypes": "all"}
+        self._context.new_cdp_session(self.page).send("Storage.clearDataForOrigin", site)
+        return self.beside()
 
     def open(self, path=""):
         self.page.goto(self._server.url + path)
