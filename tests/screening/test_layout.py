@@ -21,6 +21,7 @@ def published(name):
     [
         ("plm.Produc", ["state"], ["year"]),
         ("plm.EmplUK", ["firm"], ["year"]),
+        ("wooldridge.ezunem", ["city"], ["year"]),  # Beside 22 dummies for the same cities
         ("geepack.dietox", ["Pig"], ["Time"]),
         ("nlme.Glucose", ["Subject", "Meal"], ["Time"]),
         ("ggplot2.economics_long", ["variable"], ["date"]),

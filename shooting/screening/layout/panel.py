@@ -224,11 +224,15 @@ def _unit_candidates(columns: Sequence[Column]) -> list[Column]:
         and (column.codes >= 0).mean() > 0.5
     ]
 
-    def rank(column: Column) -> tuple[bool, int, bool, int]:
+    def rank(column: Column) -> tuple[int, bool, int]:
         length = max(len(str(level)) for level in column.levels[:20])
-        return column.role == MEASUREMENT, -len(column.levels), column.is_numeric, -length
+        return -len(column.levels), column.is_numeric, -length
 
-    return sorted(found, key=rank)[:_MOST_CANDIDATES]
+    found.sort(key=rank)
+    labels = [column for column in found if column.role != MEASUREMENT][:_MOST_CANDIDATES]
+    # Dummy variables, however many, leave room for the number that they were made from.
+    room = _MOST_CANDIDATES - sum(len(column.levels) > 2 for column in labels)
+    return labels + [column for column in found if column.role == MEASUREMENT][:room]
 
 
 def _keys(candidates: Sequence[Column], clock: Clock, nobody: Panel) -> Iterator[Panel]:

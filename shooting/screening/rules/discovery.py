@@ -191,7 +191,7 @@ def _fixed_values(layout: Layout) -> Iterator[Fixed]:
                 continue
             known = ~np.isnan(x[first] + x[second])
             differing = np.count_nonzero((x[first] != x[second]) & known)
-            if differing > 0.1 * known.sum() + 2 or known.sum() < _FEWEST_ROWS:
+            if differing > 0.2 * known.sum() + 2 or known.sum() < _FEWEST_ROWS:
                 continue
             rule = Fixed(column.name, names)
             if _is_fixed(rule, layout, is_unit or is_named_as_identifier(names[0])):
@@ -220,7 +220,9 @@ def _is_fixed(rule: Fixed, layout: Layout, by_unit: bool) -> bool:
     ):
         return False
     if by_unit:
-        return bool(differing.sum() <= 3 * _MOST_BROKEN * counted.sum() + 2)
+        # Labels often stay the same by chance, and measurements do not.
+        is_measured = layout.columns[rule.column].role == MEASUREMENT
+        return is_measured or bool(differing.sum() <= 3 * _MOST_BROKEN * counted.sum() + 2)
     pairs = combined(rule.groups(layout)[differing], codes[differing])
     return bool(
         differing.sum() <= _MOST_BROKEN / 2 * counted.sum() + 1
