@@ -198,3 +198,14 @@ def test_of_two_visits_the_less_usual_is_asked_about_with_a_warning(patients, vi
     lines = shooting.screen(table).findings()
     assert lines[["row", "column"]].to_numpy().tolist() == [[7, "weight"]]
     assert "only other row with this “patient” may be wrong" in lines.at[0, "reason"]
+
+
+@pytest.mark.parametrize(("year", "is_slip"), [(1959, True), (1945, True), (1996, False)])
+def test_a_wrong_year_among_uneven_waves_is_named_and_a_late_one_is_not(year, is_slip):
+    table = firms()
+    waves = [1940, 1950, 1960, 1970, 1980, 1990, 1995, 2000, 2005, *range(2010, 2030)]
+    table["year"] = np.array(waves)[pd.factorize(table["year"], sort=True)[0]]
+    row = table.index[table["year"] == 1995][3]
+    table.loc[row, "year"] = year
+    asked = [each for each in questions(shooting.screen(table)) if "time" in each[0]]
+    assert asked == [("wrong date or time", {(row, "year"): 1995})] * is_slip

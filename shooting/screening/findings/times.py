@@ -21,6 +21,7 @@ _GAPS_AWAY, _RANGE_AWAY = 10.0, 0.1
 # Periods are shared if they hold so many rows, and then one with a tenth of that is rare.
 _SHARED_PERIOD = 8
 _MOST_ASTRAY = 0.02
+_LEAST_SLIP = 9  # Years, as when the last two digits change places
 _ZONES = pd.to_timedelta([0, -14, 14], "h")
 
 
@@ -33,6 +34,7 @@ def stray_times(layout: Layout) -> Iterator[Finding]:
         astray = _far(times, counts, in_series)
         if (column.name,) == layout.panel.time:
             astray |= _between_periods(times, counts)
+            astray |= _for_a_missing_wave(layout, column, times, counts)
         for time in times[astray]:
             rows, (first, last) = np.flatnonzero(column.numbers == time), times[~astray][[0, -1]]
             ends = (in_full(column.value(end)).replace(",", "") for end in (first, last))
@@ -88,6 +90,22 @@ def _between_periods(times: Floats, counts: Integers) -> Booleans:
     return rare & ~np.append(steps, False) & ~np.append(False, steps)
 
 
+def _for_a_missing_wave(
+    layout: Layout, column: Column, times: Floats, counts: Integers
+) -> Booleans:
+    """The times of one row each, whose unit lacks just the wave that a slip in the year gives."""
+    found, waves = np.zeros(len(times), bool), times[counts >= _SHARED_PERIOD]
+    lone = np.flatnonzero(counts == 1)
+    for at in lone if len(lone) <= min(_MOST_ASTRAY * counts.sum(), len(waves)) else ():
+        row = int(np.argmax(column.numbers == times[at]))
+        own = column.numbers[layout.panel.units == layout.panel.units[row]]
+        if len(lacking := np.setdiff1d(waves, own)) == 1:
+            # A census may well be a year or two late.
+            is_far = times[at] > 1000 and abs(lacking[0] - times[at]) >= _LEAST_SLIP
+            found[at] = is_far and lacking[0] in _in_other_years(column, row)
+    return found
+
+
 def meant_time(layout: Layout, column: Column, row: int) -> object:
     """The one time that the row's unit lacks, and that a slip in the year would turn into this."""
     panel, times = layout.panel, column.numbers
@@ -99,7 +117,9 @@ def meant_time(layout: Layout, column: Column, row: int) -> object:
     for time in _in_other_years(column, row):
         # It lies a step from one of the unit's times: in a gap, or where other units have rows.
         next_to_one = np.isclose(np.abs(own - time).min(), step, rtol=0.2)
-        if next_to_one and (time in times[~mine] if panel.unit else own[0] < time < own[-1]):
+        in_a_gap, others = own[0] < time < own[-1], np.count_nonzero(times[~mine] == time)
+        is_wave = in_a_gap and time not in own and others > panel.units.max() / 2
+        if is_wave or (next_to_one and (others if panel.unit else in_a_gap)):
             fitting.append(time)
     return column.value(fitting[0]) if len(fitting) == 1 else None
 
