@@ -26,6 +26,7 @@ _LEARNED_ROWS, _TAIL_ROWS, _THREADS_FROM = 1000, 50_000, 100_000
 _FEW_COMPONENTS = 2
 # A row may give a cell of a series this many times the odds that its column's tails give.
 _TAILS_IN_RANGE = 10.0
+_MOST_BY_LEAP = 9.0  # The largest of its kind may be true, so a leap makes no cell sure
 _IN_RANGE = 4.5  # Standard deviations
 
 
@@ -85,6 +86,7 @@ class Evidence:
             if (group := self.group_of(j)) and (timed or not np.isnan(series.mean[:, j]).all()):
                 odds = self._weighed(series, j, group[0].model.encoding.margins[group[1]], odds)
             odds += series.odds[:, j]
+        odds = np.maximum(odds, np.minimum(odds / self.measurements.by_leap(j), _MOST_BY_LEAP))
         odds += sum(each.odds for each in self.rescaled if each.variable == j)
         chance[:] = odds / (1 + odds)
 

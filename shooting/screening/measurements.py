@@ -19,6 +19,9 @@ from shooting.screening.variables import Variables
 # With more units than this, their series speak for them, and the model of rows leaves them out.
 _MOST_UNITS, _SHORTEST_SERIES = 30, 2.5
 _OFF_THE_GRID = 0.05
+# So many values may stand apart, at this many times the next, judged by so many further ones.
+_MOST_APART, _LEAST_LEAP, _FEWEST_NEXT, _MOST_NEXT = 3, 2.5, 5, 20
+_RAREST_LEAP, _USUAL_LEAP = 0.01, 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +100,23 @@ class Measurements:
         return np.where(
             np.abs(steps - steps.round()) > 1e-3 + 1e-6 * np.abs(steps), _OFF_THE_GRID, 1.0
         )
+
+    def by_leap(self, j: int) -> Floats | float:
+        """How likely right values are to stand so far above all others, even in a Pareto tail.
+
+        There the gaps between the largest logarithms, times their ranks, are exponential and alike.
+        """
+        sizes = np.where(self.coded[:, j], np.nan, np.abs(self.values[:, j]))
+        known, chance = sizes[sizes > 0], np.ones(())
+        if (k := min(len(known) // 5, _MOST_NEXT)) < _FEWEST_NEXT:
+            return 1.0
+        top = np.sort(np.partition(known, -(count := k + _MOST_APART + 1))[-count:])[::-1]
+        gaps = np.log(top[:-1] / top[1:]) * np.arange(1, count)
+        for at in np.flatnonzero(top[:_MOST_APART] > _LEAST_LEAP * top[1 : _MOST_APART + 1]):
+            rest = gaps[at + 1 :][:k].sum()
+            if (p := (rest / (rest + gaps[at])) ** k) < _USUAL_LEAP:
+                chance = np.where(sizes >= top[at], chance.clip(max=max(p, _RAREST_LEAP)), chance)
+        return chance
 
     @cached_property
     def coded(self) -> Booleans:
