@@ -54,7 +54,7 @@ class Inquiry:
         progress(0.2)
 
         timed = (rows for key, rows in repeated.items() if {*key.columns} & {*layout.panel.time})
-        rescaled = list(rescaled_values(found))
+        rescaled = rescaled_values(found)
         series, wrong = self._series(np.any([ledger.rows, copied, *timed], axis=0), rescaled)
         progress(0.5)
 

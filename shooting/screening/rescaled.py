@@ -6,6 +6,8 @@ scale they are a copy of the column's bulk, moved by a known factor, with a vall
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +19,7 @@ from shooting.screening.conversions import Conversion, of_runs
 from shooting.screening.layout.columns import decimal_step
 from shooting.screening.measurements import Measurements
 from shooting.screening.prediction import standard_t
+from shooting.threads import in_threads
 
 # The prior odds of one such value in a column, and their factor if it ends in the added zeros.
 _RATE, _BY_ZEROS = 0.003, 20.0
@@ -32,6 +35,7 @@ _FAR, _FEWEST_DISTINCT, _VALLEY, _NEAR_VALLEY = 2, 5, 0.3, 0.08
 _APART = 2.0
 _MOST_RUNS = 10
 _FEW_LEVELS = 12  # More levels than this, of a few rows each, may hold a run by chance
+_COMPARED_ROWS, _THREADS_FROM = 5000, 100_000
 
 
 class Rescaled(NamedTuple):
@@ -42,24 +46,29 @@ class Rescaled(NamedTuple):
     odds: Floats
 
 
-def rescaled_values(found: Measurements) -> Iterator[Rescaled]:
-    for j, x in enumerate(found.values.T):
-        rows = np.flatnonzero((np.abs(x) > 0) & ~found.coded[:, j] & (x != found.repeats[j].spike))
-        x = x[rows]
-        if len(x) < _FEWEST_VALUES or x.min() < 0 < x.max():
-            continue
-        tried = [c for c in of_runs(found.variables.names[j]) if c.share > _LIKELY and not c.offset]
-        shifts, copies = np.log10([each.factor for each in tried]), []
-        for sizes in _sizes(x, found.layout.panel.units[rows]):
-            for at in np.flatnonzero(_lie_beyond_a_valley(sizes, shifts)):
-                odds = np.zeros(len(found.values))
-                odds[rows] = _odds(x, sizes, shifts[at])
-                if (odds > 1).any() and not _is_a_group(found, j, rows, odds[rows] > 1):
-                    copies.append(Rescaled(j, tried[at], odds))
-            if copies:
-                break
-        # Two conversions may explain the same cells, and the one that does so better comes first.
-        yield from sorted(copies, key=lambda each: -np.log1p(each.odds).sum())
+def rescaled_values(found: Measurements) -> list[Rescaled]:
+    variables, is_large = range(found.values.shape[1]), found.values.size > _THREADS_FROM
+    return [*chain(*in_threads(partial(_copies, found), variables, is_large))]
+
+
+def _copies(found: Measurements, j: int) -> list[Rescaled]:
+    x = found.values[:, j]
+    rows = np.flatnonzero((np.abs(x) > 0) & ~found.coded[:, j] & (x != found.repeats[j].spike))
+    x = x[rows]
+    if len(x) < _FEWEST_VALUES or x.min() < 0 < x.max():
+        return []
+    tried = [c for c in of_runs(found.variables.names[j]) if c.share > _LIKELY and not c.offset]
+    shifts, copies = np.log10([each.factor for each in tried]), []
+    for sizes in _sizes(x, found.layout.panel.units[rows]):
+        for at in np.flatnonzero(_lie_beyond_a_valley(sizes, shifts)):
+            odds = np.zeros(len(found.values))
+            odds[rows] = _odds(x, sizes, shifts[at])
+            if (odds > 1).any() and not _is_a_group(found, j, rows, odds > 1):
+                copies.append(Rescaled(j, tried[at], odds))
+        if copies:
+            break
+    # Two conversions may explain the same cells, and the one that does so better comes first.
+    return sorted(copies, key=lambda each: -np.log1p(each.odds).sum())
 
 
 def scattered(found: Measurements, rescaled: Sequence[Rescaled]) -> Booleans:
@@ -130,11 +139,14 @@ def _likeness(copy: Floats, bulk: Floats, shift: float) -> float:
 def _is_a_group(found: Measurements, j: int, rows: Integers, moved: Booleans) -> bool:
     """Whether a label, or another measurement, sets the same rows apart."""
     for labels in [*found.codes[rows].T, found.layout.panel.units[rows]]:
-        inside, total = (np.bincount(labels + 1, weights) for weights in (moved, None))
+        inside, total = (np.bincount(labels + 1, weights) for weights in (moved[rows], None))
         telling = np.count_nonzero(total) <= max(_FEW_LEVELS, len(rows) / _FEWEST_OF_A_UNIT)
         if telling and np.minimum(inside, total - inside).sum() <= 0.1 * moved.sum():
             return True
-    others = np.delete(found.values[rows], j, axis=1)
+    mixed = found.layout.mixed_rows
+    mixed = mixed[np.isin(mixed, rows, kind="table")]
+    rows = np.concatenate([mixed[moved[mixed] == side][:_COMPARED_ROWS] for side in (True, False)])
+    others, moved = np.delete(found.values[rows], j, axis=1), moved[rows]
     with np.errstate(all="ignore"):
         others = np.where((others <= 0).any(axis=0), others, np.log(others))
     low, middle, high = (quantile(others[~moved], share) for share in (0.16, 0.5, 0.84))
