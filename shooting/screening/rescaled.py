@@ -91,7 +91,9 @@ def _sizes(x: Floats, units: Integers) -> Iterator[Floats]:
 def _lie_beyond_a_valley(sizes: Floats, shifts: Floats) -> Booleans:
     """For each shift, whether values are clearly denser there than somewhere on the way."""
     places, reach = shifts[:, None] * np.linspace(0.25, 1.125, 8), np.abs(shifts[:, None]) / 8
-    low, high = np.sort(sizes).searchsorted([places - reach, places + reach])
+    low, high = np.sort(sizes.astype(np.float32)).searchsorted(
+        np.array([places - reach, places + reach], np.float32)
+    )
     valley, copy = (high - low)[:, :-3].min(axis=1), (high - low)[:, -3:].max(axis=1)
     return valley < np.where(np.abs(shifts) < _FAR, _NEAR_VALLEY, _VALLEY) * copy
 
@@ -101,8 +103,8 @@ def _odds(x: Floats, sizes: Floats, shift: float) -> Floats | float:
     count, share = moved.sum(), moved.mean()
     if not 0 < share <= _MOST_MOVED:
         return 0.0
-    folded = np.sort(sizes - shift * moved)
-    low, centre, high = folded[(np.array([0.16, 0.5, 0.84]) * len(x)).astype(int)]
+    ranks = (np.array([0.16, 0.5, 0.84]) * len(x)).astype(int)
+    low, centre, high = np.partition(sizes - shift * moved, ranks)[ranks]
     below, above = max(centre - low, _LEAST_SPREAD), max(high - centre, _LEAST_SPREAD)
 
     def density(y: Floats, df: float) -> Floats:

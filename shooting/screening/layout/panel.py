@@ -80,6 +80,14 @@ class Panel:
         by_chance = (sizes * (1 - np.exp(-(sizes - 1) * same_time / 2))).sum()
         return by_chance >= _FEWEST_BY_CHANCE and self.repeats <= _OF_CHANCE * by_chance
 
+    @cached_property
+    def is_regular(self) -> bool:
+        """Whether it is a key, and a single series mostly comes at one step."""
+        if self.clock is None or self.unit or not self.is_key:
+            return self.is_key
+        gaps = np.diff(np.unique(self.clock.times[self.order]))
+        return bool(np.isclose(gaps, np.median(gaps), 0.05).mean() > 0.5)
+
 
 def find_panel(columns: Mapping[Hashable, Column], checks: Checks) -> Panel:
     nobody = Panel((), np.zeros(len(next(iter(columns.values())).cells), np.int64))
@@ -127,7 +135,7 @@ class _Search:
                 else _keys(others, once, self.nobody)
             )
             for panel in tried:
-                if len(panel.order) and panel.repeats <= max(_MOST_REPEATS * len(panel.order), 1):
+                if self._is_possible(panel):
                     # Of two units that do alike, the one with longer series is the likelier.
                     gain = self._gain(panel).mean() * (1 - panel.units.max() / len(panel.order))
                     gain += _NAMED_BONUS * any(map(is_named_as_identifier, panel.unit))
@@ -163,20 +171,24 @@ class _Search:
         numbered = timed and not panel.unit and not (panel.clock and panel.clock.certainty)
         return self.likeness.gains(order, panel.units, (*panel.unit, *panel.time), numbered)
 
-    def _is_shown(self, panel: Panel) -> bool:
-        """Whether the table bears out this unit and time, beyond their being unique together."""
+    def _is_possible(self, panel: Panel) -> bool:
+        """Whether unit and time make a key at all, which is quicker to tell than if it is shown."""
         assert panel.clock is not None
-        certainty, rows, units = panel.clock.certainty, len(panel.order), panel.units.max() + 1
-        if rows < (~self.likeness.copied).sum() / 2 or rows < 1.5 * units:
+        rows, copied = len(panel.order), self.likeness.copied
+        if rows < (~copied).sum() / 2 or rows < 1.5 * (panel.units.max() + 1) or not rows:
             return False
         # Without its copies, any table is keyed by all of its columns.
         outside = {probe.name for probe in self.likeness.probes} - {*panel.unit, *panel.time}
-        if self.likeness.copied.mean() > _MOST_REPEATS and not outside:
-            return False
-        gaps = np.diff(np.unique(panel.clock.times[panel.order]))
-        regular = panel.is_key and (
-            panel.unit or np.isclose(gaps, np.median(gaps), 0.05).mean() > 0.5
+        return (
+            panel.repeats <= max(_MOST_REPEATS * rows, 1)
+            and (copied.mean() <= _MOST_REPEATS or bool(outside))
+            and (panel.clock.certainty > 0 or panel.is_regular)
         )
+
+    def _is_shown(self, panel: Panel) -> bool:
+        """Whether the table bears out this unit and time, beyond their being unique together."""
+        assert panel.clock is not None
+        certainty, regular = panel.clock.certainty, panel.is_regular
         if certainty and regular:
             return True
         gain = self._gain(panel)
@@ -185,9 +197,9 @@ class _Search:
         if not panel.unit:
             # A race's time follows its distance too, but less closely than a series does.
             needed = _SOME_GAIN if certainty == 2 else _CLEAR_GAIN * (1 if regular else 2)
-            return bool((regular or certainty) and orders > needed)
+            return bool(orders > needed)
         if not certainty:
-            return bool(regular and orders > _SOME_GAIN)
+            return bool(orders > _SOME_GAIN)
         labelled = all(self.columns[name].role != MEASUREMENT for name in panel.unit)
         named = self.given or any(map(is_named_as_identifier, panel.unit))
         alike = gain.mean() > (_SOME_GAIN if named or certainty == 2 else _CLEAR_GAIN)
