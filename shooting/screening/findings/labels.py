@@ -63,7 +63,9 @@ def misspelt_levels(layout: Layout) -> Iterator[Finding]:
 def codes(found: Measurements) -> Iterator[Finding]:
     for j, (name, repeats) in enumerate(zip(found.variables.carriers, found.repeats, strict=True)):
         for code in repeats.codes:
-            if not (code.suspect or _may_be_missing(code, found.values[:, j])):
+            # A value that follows from other columns is no code, though theirs may be.
+            is_own = j not in found.totals
+            if not (code.suspect or (is_own and _may_be_missing(code, found.values[:, j]))):
                 continue
             lines = lines_of(np.flatnonzero(found.values[:, j] == code.value), name)
             reason = code_question(found.variables.names[j], code)
