@@ -79,14 +79,17 @@ class Evidence:
         return evidence
 
     def _combine(self, j: int) -> None:
-        series, chance = self.series, self.probability[:, j]
+        series, chance, group = self.series, self.probability[:, j], self.group_of(j)
         odds = chance / (1 - chance + 1e-18) / self.measurements.by_digits(j)
         if series is not None:
             timed = self.measurements.layout.panel.time
-            if (group := self.group_of(j)) and (timed or not np.isnan(series.mean[:, j]).all()):
+            if group and (timed or not np.isnan(series.mean[:, j]).all()):
                 odds = self._weighed(series, j, group[0].model.encoding.margins[group[1]], odds)
             odds += series.odds[:, j]
-        odds = np.maximum(odds, np.minimum(odds / self.measurements.by_leap(j), _MOST_BY_LEAP))
+        raised = np.minimum(odds / self.measurements.by_leap(j), _MOST_BY_LEAP)
+        # A cell that is apart from its row, and yet no suspect, has been confirmed.
+        confirmed = group is not None and group[0].apart[:, group[1]] & (chance <= SUSPECT_ABOVE)
+        odds = np.where(confirmed, odds, np.maximum(odds, raised))
         odds += sum(each.odds for each in self.rescaled if each.variable == j)
         chance[:] = odds / (1 + odds)
 
