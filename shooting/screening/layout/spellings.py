@@ -1,6 +1,7 @@
 """Rare levels that are a slip of a common one, where that is close to certain."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import takewhile
@@ -15,6 +16,8 @@ _SWAPPED, _DROPPED, _CHANGED = 2, 5, 8
 # Where more of the levels are rare, as among names, a rare one is no surprise.
 _RARE_LEVELS = 0.25
 _SHORTEST, _MOST_LEVELS, _MOST_CHECKED = 5, 50_000, 200
+# Spaces, a mark between two letters, and punctuation after the last one.
+_NO_LETTERS = re.compile(r"[\s_]+|(?<=[^\W\d])(?:[-.](?=[^\W\d])|[.,;]$)")
 _NUMBERING = re.compile(r".*\d.*|[IVX]+|.{0,2}|[A-Z]{3}")
 
 
@@ -45,7 +48,7 @@ def _alike(column: Column) -> dict[int, int]:
     if len(column.levels) > _MOST_LEVELS or not all(isinstance(t, str) for t in column.levels):
         return {}
     texts, counts = list(column.levels), np.bincount(column.codes + 1)[1:]
-    keys = [re.sub(r"[\s_]+|(?<=[^\W\d])[-.](?=[^\W\d])", "", text.casefold()) for text in texts]
+    keys = [_NO_LETTERS.sub("", unicodedata.normalize("NFKC", text).casefold()) for text in texts]
     meant: dict[int, int] = {}
     usual: dict[str, int] = {}
     for level in np.argsort(-counts, kind="stable").tolist():

@@ -20,7 +20,17 @@ def with_levels(*levels, rare):
 
 
 @pytest.mark.parametrize(
-    "typo", ["Potrugal", "Portgal", "Portuggal", "PORTUGAL", "Portugal ", "Portugel"]
+    "typo",
+    [
+        "Potrugal",
+        "Portgal",
+        "Portuggal",
+        "PORTUGAL",
+        "Portugal ",
+        "Portugel",
+        "Portugal.",
+        "Ｐｏｒｔｕｇａｌ",
+    ],
 )
 def test_a_misspelt_category_with_the_right_spelling(typo):
     cells = shooting.screen(with_levels("Portugal", "Spain", "France", rare=typo))
