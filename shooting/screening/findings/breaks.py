@@ -183,9 +183,10 @@ class Breaks:
 
     def _by_digits(self, rule: Equation, name: Hashable, rows: Integers, implied: Floats) -> Floats:
         """A slip of the pen speaks for a cell, and so does a quotient that comes out even."""
-        column, leeway = self.layout.columns[name], self.leeway(rule, name, rows)
+        column = self.layout.columns[name]
         if isinstance(rule, Sum):
             return _ONE_SLIP ** np.array(list(map(_is_one_slip, column.numbers[rows], implied)))
+        leeway = self.leeway(rule, name, rows)
         with np.errstate(all="ignore"):
             steps = np.fmax(10 ** np.ceil(np.log10(leeway / 1.5)), column.step)
             off = np.abs(implied / column.step - (implied / column.step).round()) * column.step

@@ -62,7 +62,7 @@ def _first_equal(hashes: np.ndarray) -> Integers:
 def _surprise(columns: Sequence[Column], originals: Integers) -> Floats:
     """−log of the chance of each row's cells, as if the columns were independent."""
     own = np.bincount(originals, minlength=len(originals))[originals] - 1
-    counts = (np.bincount(column.codes + 1)[column.codes + 1] - own for column in columns)
+    counts = (column.counts[column.codes] - own for column in columns)
     return np.asarray(-sum(np.log(count / len(originals)) for count in counts))
 
 
@@ -75,8 +75,7 @@ def _beyond_chance(columns: Sequence[Column], originals: Integers, renumbered: b
     near, odds = np.zeros((2, len(columns)))
     for at, column in enumerate(columns):
         alike = np.bincount(pd.factorize((hashes - column.hashes)[distinct])[0])
-        counts = np.bincount(column.codes + 1)
-        same = np.clip((counts * (counts - 1.0)).sum() / rows**2, 1 / rows, 0.9)
+        same = np.clip((column.counts * (column.counts - 1.0)).sum() / rows**2, 1 / rows, 0.9)
         near[at], odds[at] = (alike * (alike - 1) / 2).sum(), (1 - same) / same
     # Several equal rows, or one with a number of its own, get the benefit of the doubt.
     equal = np.count_nonzero(surprising & ~distinct)

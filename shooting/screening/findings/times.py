@@ -117,9 +117,14 @@ def meant_time(layout: Layout, column: Column, row: int) -> object:
     for time in _in_other_years(column, row):
         # It lies a step from one of the unit's times: in a gap, or where other units have rows.
         next_to_one = np.isclose(np.abs(own - time).min(), step, rtol=0.2)
-        in_a_gap, others = own[0] < time < own[-1], np.count_nonzero(times[~mine] == time)
-        is_wave = in_a_gap and time not in own and others > panel.units.max() / 2
-        if is_wave or (next_to_one and (others if panel.unit else in_a_gap)):
+        in_a_gap = own[0] < time < own[-1]
+        if next_to_one:
+            fits = time in times[~mine] if panel.unit else in_a_gap
+        else:
+            # Uneven waves have no step, but most units share them.
+            lacking = in_a_gap and time not in own
+            fits = lacking and np.count_nonzero(times == time) > panel.units.max() / 2
+        if fits:
             fitting.append(time)
     return column.value(fitting[0]) if len(fitting) == 1 else None
 

@@ -118,7 +118,7 @@ def _is_regular(column: Column) -> bool:
     """Evenly spaced whole numbers, each about as common as the next, as periods are."""
     if column.step != 1 or len(column.levels) < 3:
         return False
-    gaps, counts = np.diff(column.levels.to_numpy(float)), np.bincount(column.codes + 1)[1:]
+    gaps, counts = np.diff(column.levels.to_numpy(float)), column.counts[:-1]
     return bool((gaps == quantile(gaps)).mean() > 0.8 and counts.max() <= 2 * quantile(counts))
 
 

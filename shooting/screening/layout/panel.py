@@ -175,7 +175,7 @@ class _Search:
         """Whether unit and time make a key at all, which is quicker to tell than if it is shown."""
         assert panel.clock is not None
         rows, copied = len(panel.order), self.likeness.copied
-        if rows < (~copied).sum() / 2 or rows < 1.5 * (panel.units.max() + 1) or not rows:
+        if rows < (~copied).sum() / 2 or rows < 1.5 * (panel.units.max() + 1):
             return False
         # Without its copies, any table is keyed by all of its columns.
         outside = {probe.name for probe in self.likeness.probes} - {*panel.unit, *panel.time}

@@ -47,7 +47,7 @@ def _told_apart(column: Column, level: int, right: int, others: Sequence[Column]
 def _alike(column: Column) -> dict[int, int]:
     if len(column.levels) > _MOST_LEVELS or not all(isinstance(t, str) for t in column.levels):
         return {}
-    texts, counts = list(column.levels), np.bincount(column.codes + 1)[1:]
+    texts, counts = list(column.levels), column.counts[:-1]
     keys = [_NO_LETTERS.sub("", unicodedata.normalize("NFKC", text).casefold()) for text in texts]
     meant: dict[int, int] = {}
     usual: dict[str, int] = {}
