@@ -16,14 +16,14 @@ from benchmarks.real.other_errors import plant_others
 from benchmarks.real.planting import average_precision, measured, plant
 from benchmarks.real.tables import DOCUMENTED, FURTHER, PUBLISHED, tables
 from shooting.screening.cells import Cells
-from shooting.screening.findings import causes
+from shooting.screening.findings import explanations, finding
 
 Tables = dict[str, pd.DataFrame]
 _KIND_OF_CAUSE = {
-    causes.DECIMAL: "decimal",
-    causes.TRANSPOSED: "transposed",
-    causes.UNIT: "unit",
-    causes.CODE: "code",
+    explanations.DECIMAL: "decimal",
+    explanations.TRANSPOSED: "transposed",
+    explanations.UNIT: "unit",
+    finding.CODE: "code",
 }
 _BANDS = [0.5, 0.8, 0.9, 0.99, 1]
 

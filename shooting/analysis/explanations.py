@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from shooting.analysis.items import Cell, Item
-from shooting.analysis.queue import REST, SUSPECTS
+from shooting.analysis.queue import SUSPECTS
 from shooting.analysis.suspects import ScreenedModel
 from shooting.analysis.verdicts import SURE, likelihood
 from shooting.data.decisions import CORRECT, EXCLUDE, MISSING
@@ -23,6 +23,7 @@ _REMEDIES = {
     kinds.RUN: "convert {}",
     kinds.UNIT: "convert {}",
     kinds.COLUMN_UNIT: "convert {}",
+    kinds.SIGN: "change the sign of {}",
     kinds.SWAP: "swap back",
     kinds.MISPLACED: "move {} back",
 }
@@ -91,8 +92,6 @@ def where(item: Item, labels: pd.Series | None = None) -> str:
 
 def headline(item: Item) -> str:
     cell, columns = item.cells[0], named(item.columns, 3)
-    if item.kind == REST:
-        return f"{len(item.parts):,} weaker suspects, in {counted(len(item.columns), 'column')}."
     if item.parts and item.kind in SUSPECTS and item.blamed:
         return f"{len(item.parts):,} suspects in {quoted(cell.column)}."
     if item.kind == kinds.CODE:
@@ -150,7 +149,7 @@ def suggestion_sentence(item: Item) -> str:
     if not (what or item.blamed):
         return "The evidence does not single out a cell, so look them up."
     if not what:
-        doubt = " It may be unusual and still true." * (item.kind in (*SUSPECTS, REST))
+        doubt = " It may be unusual and still true." * (item.kind in SUSPECTS)
         return f"No value stands out as the right one, so look it up.{doubt}"
     if what == "as missing":
         return f"Suggestion: mark {'it' if len(item.cells) == 1 else 'them'} missing."

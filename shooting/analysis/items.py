@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from shooting.analysis.suspects import ScreenedModel
-from shooting.data.decisions import CORRECT, EXCLUDE, KEEP, MISSING, Decision
+from shooting.data.decisions import CORRECT, EXCLUDE, KEEP, Decision
 from shooting.data.reading.values.numbers import EXACT_INTEGERS
 from shooting.data.table import Table
 from shooting.data.typed_values import column_of
@@ -22,8 +22,6 @@ from shooting.screening.rules.rule import Rule
 Places = dict[tuple[int, str | None], Decision]
 """The decisions in force, by their place."""
 
-# A cell of these kinds that has no suggestion holds no measurement of its own.
-_EMPTIED = (kinds.CODE, kinds.TEXT, kinds.MISPLACED, kinds.STUCK, kinds.COPY)
 _OF_A_SUSPECT = ("expected", "lower", "upper", "instead")
 _OF_ITS_COST = ("shift", "slope", "slope_before", "slope_after")
 
@@ -60,6 +58,7 @@ class Item:
     others: tuple[int, ...] = ()
     """Rows that are evidence. Those of earlier tables count back from −1."""
     rule: Rule | None = None
+    picture: str = kinds.BY_WITNESS
     expected: float = math.nan
     """This and the range are those of the first cell."""
     lower: float = math.nan
@@ -127,21 +126,20 @@ def items_of(screening: ScreenedModel) -> list[Item]:
             cells,
             each.reason,
             number,
-            blamed=each.kind == kinds.COPY or all(line.column is not None for line in each.lines),
+            blamed=bool(each.remedy) or all(line.column is not None for line in each.lines),
             probability=each.probability,
             witnesses=tuple(map(str, each.columns)),
             others=tuple(labels[row] if row >= first else row - first for row in each.others),
             rule=each.rule,
+            picture=each.picture,
         )
         items.append(_with_its_cost(item, suspects.get(cells[0][:2]), screening))
     return items
 
 
 def _cells(finding: Finding, layout: Layout, labels: list[int], table: Table) -> Iterator[Cell]:
-    # An exact copy names only the first column, and a stale one the numbers that it repeats.
-    is_exact_copy = finding.kind == kinds.COPY and len(finding.columns) == 1
     whole_row = [n for n in finding.columns if n in table.frame] or [table.frame.columns[0]]
-    originals = set(finding.others) if is_exact_copy else set()
+    originals = set(finding.others) if finding.remedy == EXCLUDE else set()
     for row, column, value in finding.lines:
         if row is None or row in originals:
             continue
@@ -149,10 +147,8 @@ def _cells(finding: Finding, layout: Layout, labels: list[int], table: Table) ->
             cell = Cell(labels[row], name, layout.written(row, name))
             if value is not None:
                 yield cell._replace(action=CORRECT, value=_as_typed(value, table, name))
-            elif finding.kind in _EMPTIED:
-                yield cell._replace(action=EXCLUDE if is_exact_copy else MISSING)
             else:
-                yield cell
+                yield cell._replace(action=finding.remedy)
 
 
 def _as_typed(value: Any, table: Table, name: str) -> float | str:
@@ -169,8 +165,6 @@ def _with_its_cost(item: Item, suspect: dict[str, Any] | None, screening: Screen
     if suspect is not None:
         item = replace(item, **{name: suspect[name] for name in _OF_A_SUSPECT})
     if suspect is not None and len(item.cells) == 1:
-        if suspect["cause"] == kinds.CODE and item.cells[0].action is None:
-            item = replace(item, cells=(item.cells[0]._replace(action=MISSING),))
         has_slope = isinstance(suspect["slope"], str)
         return replace(item, **{n: suspect[n] for n in (_OF_ITS_COST if has_slope else ["shift"])})
     if item.kind == kinds.CODE and screening.influence and item.columns[0] in screening.modelled:

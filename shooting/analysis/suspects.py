@@ -13,7 +13,7 @@ from shooting.data.model import Model
 from shooting.data.table import Table
 from shooting.errors import InputError
 from shooting.estimators import fitting
-from shooting.estimators.results.result import FLAG_BELOW, Fit
+from shooting.estimators.results.result import Fit
 from shooting.screening.cells import Cells, questions
 from shooting.screening.findings.finding import CODE
 
@@ -83,7 +83,7 @@ class ScreenedModel:
                 "column": own["column"].iloc[0],
                 "value": own["observed"].iloc[0],
                 "rows": own["row"].tolist(),
-                "suspect": bool(questions(self.cells)[number - 1].probability > FLAG_BELOW),
+                "suspect": questions(self.cells)[number - 1].blamed,
             }
             for number, own in lines[lines["kind"] == CODE].groupby("finding")
         ]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shooting.screening.findings.labels import code_question
+from shooting.screening.findings.codes import code_question
 from shooting.screening.inquiry import Inquiry
 from shooting.screening.rows.evidence import SUSPECT_ABOVE, undecided_rows
 from shooting.wording import counted, named
@@ -56,7 +56,7 @@ def _kept(inquiry: Inquiry) -> str | None:
         where, at = np.nonzero(row_evidence.apart & ~row_evidence.suspect)
         z = row_evidence.model.encoding.margins[at].to_z(row_evidence.values[where, at])
         kept[where, variables[at]] = np.abs(z) > _EXTREME
-    kept &= (evidence.probability <= SUSPECT_ABOVE) & inquiry.free()
+    kept &= (evidence.probability <= SUSPECT_ABOVE) & inquiry.free
     kept &= ~inquiry.measurements.cells(inquiry.trusted)
     # Where the blame is split, the row does not agree.
     kept &= evidence.probability.sum(axis=1, keepdims=True) <= SUSPECT_ABOVE

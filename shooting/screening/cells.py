@@ -64,10 +64,10 @@ class Cells:
         Returns
         -------
         DataFrame
-            Lines with the same `finding` are one question, with one `kind` and one `reason`. Each
-            names a `row` and a `column`, with the `observed` value and, where the evidence singles
-            one out, a `suggestion`. The column is missing where the whole row is meant, and the
-            row where the whole column is.
+            Lines with the same `finding` are one question, with one `kind`, one `reason` and one
+            `probability` of being an error, by which they are sorted. Each names a `row` and a
+            `column`, with the `observed` value and, where one is earned, a `suggestion`. The
+            column is missing where the whole row is meant, and the row where the whole column is.
 
         Examples
         --------
@@ -96,6 +96,7 @@ class Cells:
             "observed": pd.Series([layout.written(*line[:2]) for *_, line in lines], dtype=object),
             "suggestion": pd.Series([line.suggestion for *_, line in lines], dtype=object),
             "reason": pd.Series([each.reason for _, each, _ in lines], dtype="str"),
+            "probability": pd.Series([each.probability for _, each, _ in lines], dtype=float),
         }
         return pd.DataFrame(columns)
 

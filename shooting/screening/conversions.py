@@ -72,7 +72,8 @@ def powers_of_ten(shares: dict[int, float]) -> list[Conversion]:
 
 def other_units(name: Hashable) -> list[Conversion]:
     """Those that the column's name allows."""
-    parts, found = set(words(name)), []
+    # The "in" of "weight_in_kg" is no unit.
+    parts, found = {*(word for word in words(name)[:-1] if word != "in"), *words(name)[-1:]}, []
     if parts & _MONEY:
         return []
     fitting = [_is_named(parts, unit[-1].split()) for unit in _UNITS]
@@ -96,11 +97,6 @@ def _is_named(parts: set[str], names: list[str]) -> bool:
     return bool(parts & {*names}) or any(
         part.startswith(names[0]) or part.endswith(names[0]) for part in parts
     )
-
-
-def of_runs(name: Hashable) -> list[Conversion]:
-    """For a batch, which is as often in thousands as in tenths."""
-    return [*powers_of_ten({1: 0.3, 2: 0.3, 3: 0.35, 6: 0.05}), *other_units(name)]
 
 
 def as_precise_as(values: Floats, step: float) -> Floats:

@@ -8,7 +8,6 @@ import numpy as np
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.measurements import Measurements
 from shooting.screening.prediction import Prediction, error_sizes, standard_t
-from shooting.screening.rescaled import Rescaled
 from shooting.screening.rows.evidence import MOST_VARIABLES, SUSPECT_ABOVE, RowEvidence
 from shooting.screening.rows.margins import Margins
 from shooting.screening.rows.repeats import relative_ranks
@@ -32,28 +31,24 @@ _IN_RANGE = 4.5  # Standard deviations
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """Arrays are rows × variables. Findings raise `probability` for the cells that they blame."""
+    """Arrays are rows × variables. The inquiry brings `probability` into line with its findings."""
 
     measurements: Measurements
     series: SeriesEvidence | None
     groups: list[tuple[Integers, RowEvidence]]
     """The models of the rows, each with its variables."""
     probability: Floats
-    rescaled: list[Rescaled]
 
     @classmethod
     def of(
         cls,
         found: Measurements,
         series: SeriesEvidence | None,
-        rescaled: list[Rescaled],
         wrong: Booleans,
         progress: Progress,
     ) -> "Evidence":
         """The cells that are known to be `wrong` do not shape the model of the rows."""
-        hidden = wrong.copy() if series is None else wrong | (series.odds > 1)
-        for j, _, odds in rescaled:
-            hidden[:, j] |= odds > 1
+        hidden = wrong if series is None else wrong | (series.odds > 1)
         values = np.where(hidden, np.nan, found.values) if hidden.any() else found.values
         probability, groups = np.zeros(values.shape, order="F"), []
         chosen = np.setdiff1d(np.arange(values.shape[1]), list(found.totals))
@@ -74,7 +69,7 @@ class Evidence:
             probability[:, at] = row_evidence.probability
             groups.append((at, row_evidence))
             progress(len(groups) / len(parts))
-        evidence = cls(found, series, groups, probability, rescaled)
+        evidence = cls(found, series, groups, probability)
         list(in_threads(evidence._combine, range(values.shape[1]), values.size > _THREADS_FROM))
         return evidence
 
@@ -90,7 +85,6 @@ class Evidence:
         # A cell that is apart from its row, and yet no suspect, has been confirmed.
         confirmed = group is not None and group[0].apart[:, group[1]] & (chance <= SUSPECT_ABOVE)
         odds = np.where(confirmed, odds, np.maximum(odds, raised))
-        odds += sum(each.odds for each in self.rescaled if each.variable == j)
         chance[:] = odds / (1 + odds)
 
     def by_tails(self, j: int, prediction: Prediction, rows: Integers) -> Floats:

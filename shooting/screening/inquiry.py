@@ -1,35 +1,43 @@
 """The steps of a screening: from a layout and its rules to the verdicts and the findings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from shooting.kernels import Booleans
+from shooting.data.decisions import EXCLUDE
+from shooting.kernels import Booleans, Floats
 from shooting.screening.evidence import Evidence
-from shooting.screening.findings import causes, copies, keys, labels, runs, times
+from shooting.screening.findings import explanations, keys, labels, times
 from shooting.screening.findings import finding as kinds
 from shooting.screening.findings.breaks import Breaks
-from shooting.screening.findings.finding import Finding, Line, as_few
-from shooting.screening.findings.ledger import CellSet, Ledger
-from shooting.screening.findings.misplaced import misplaced_rows
+from shooting.screening.findings.codes import codes
+from shooting.screening.findings.finding import Finding, Line
+from shooting.screening.findings.settling import CellSet, Claims, settle
 from shooting.screening.findings.suspects import Cell, Suspects
 from shooting.screening.layout.layout import Layout
 from shooting.screening.measurements import Measurements
-from shooting.screening.rescaled import Rescaled, rescaled_values, scattered
-from shooting.screening.rows.evidence import SUSPECT_ABOVE, undecided_rows
+from shooting.screening.places import columns, jumps
+from shooting.screening.places.regressions import Regressions
+from shooting.screening.repetitions import rows, sequences
+from shooting.screening.rows.evidence import SUSPECT_ABOVE
 from shooting.screening.rules.rule import Key, Rule
 from shooting.screening.series.evidence import SeriesEvidence
 from shooting.threads import Progress
 
-_CAUSES = dict.fromkeys((kinds.RUN, kinds.UNIT, kinds.COLUMN_UNIT), causes.UNIT)
+_CAUSES = dict.fromkeys((kinds.RUN, kinds.UNIT, kinds.COLUMN_UNIT), explanations.UNIT)
 # The odds of a suspect count as at most this against those that proved right.
 _OVERRULED_ODDS = 100.0
+_DOUBTED = 0.2
+_SEEN_THROUGH = 20  # Cells of one finding that mislead no series
 
 
 class Inquiry:
-    """`trusted` cells are right, `formulas` are computed, and `noted` findings are known."""
+    """`trusted` cells are right, `formulas` are computed, and `noted` findings are known.
+
+    The tests go from rigid to flexible models, and what one finds shapes no later model.
+    """
 
     def __init__(
         self,
@@ -42,60 +50,68 @@ class Inquiry:
     ) -> None:
         self.layout, self.rules, self.trusted = layout, rules, trusted
         self.measurements = found = Measurements.of(layout, rules)
-        self._ledger = ledger = Ledger(len(layout.table))
-        ledger.add([*noted, *labels.text_among_numbers(layout), *labels.misspelt_levels(layout)])
-        ledger.add(times.stray_times(layout), whole_rows=True)
-        # A copy takes no cell, as its original may have errors of its own.
-        self._copies = list(copies.copied_rows(layout, rules))
-        copied = np.zeros(len(layout.table), bool)
-        for each in self._copies:
-            copied[list({*each.rows} - {*each.others})] = True
-        repeated = {rule: rule.broken(layout, copied) for rule in rules if isinstance(rule, Key)}
+        tested = [*noted, *labels.text_among_numbers(layout), *labels.misspelt_levels(layout)]
+        tested += [*times.stray_times(layout), *rows.copied_rows(found)]
+        out_of_place = self._claims(tested).rows
+        repeated = {r: r.broken(layout, out_of_place) for r in rules if isinstance(r, Key)}
+        timed = (own for key, own in repeated.items() if {*key.columns} & {*layout.panel.time})
+        out_of_place = np.any([out_of_place, *timed], axis=0)
+
+        values = np.where(out_of_place[:, None], np.nan, found.values)
+        tested += (coded := list(codes(found)))
+        values[found.cells(Claims(len(values), coded).cells)] = np.nan
+        tested += sequences.steady_values(found, values)
+        values[found.coded] = np.nan
+        matches = [
+            *sequences.copied_values(found, values),
+            *rows.repeated_numbers(found, out_of_place),
+        ]
+        unsided = [each.finding(found) for each in matches]
+        repeating = self._wrong([*tested, *unsided])
         progress(0.2)
 
-        timed = (rows for key, rows in repeated.items() if {*key.columns} & {*layout.panel.time})
-        rescaled = rescaled_values(found)
-        series, wrong = self._series(np.any([ledger.rows, copied, *timed], axis=0), rescaled)
+        regressions = Regressions.of(found, repeating)
+        tested += (places := columns.of_columns(regressions))
+        large = self._wrong([each for each in places if len(each.lines) > _SEEN_THROUGH])
+        series = SeriesEvidence.of(
+            found,
+            repeating | large | out_of_place[:, None],
+            lambda smoother: jumps.Jumps(smoother, regressions).findings(),
+        )
+        if series is not None:
+            tested += [*series.findings, *jumps.of_batches(regressions, series, out_of_place)]
         progress(0.5)
 
-        self.evidence = Evidence.of(
-            found, series, rescaled, wrong, lambda share: progress(0.5 + share / 2)
+        wrong = self._wrong([*tested, *unsided])
+        self.evidence = evidence = Evidence.of(
+            found, series, wrong, lambda s: progress(0.5 + s / 2)
         )
-        ledger.add(runs.in_another_unit(self.evidence, self.free()))
-        ledger.add(runs.batches(self.evidence, self.free() & ~found.coded))
-        ledger.add(labels.codes(found))
-        for key, rows in repeated.items():
-            findings = keys.repeated_keys(self.evidence, key, rows & ledger.open_rows(key.columns))
-            ledger.add(
-                as_few(findings, "repeated keys"),
-                whole_rows=bool({*key.columns} & {*layout.panel.time}),
-            )
-        disagreeing = times.contradicted_parts(layout)
-        ledger.add(each for each in disagreeing if not ledger.rows[each.rows].any())
-        self.breaks = Breaks(self.evidence)
-        for rule in rules:
-            ledger.add(self.breaks.findings(rule, ledger.open_rows(rule.columns) & ~copied))
-        self._settle(found.cells(formulas))
-        # Keeping a suspect must not turn its row into a new question.
-        self._undecided = undecided_rows(self.evidence.probability)
+        doubted = (evidence.probability > _DOUBTED) & ~wrong
+        tested += columns.of_suspects(regressions, evidence.prediction, doubted)
+        tested += (each.finding(found, evidence.deviation) for each in matches)
+        self.breaks = Breaks(evidence)
+        tested += self._broken_rules(repeated)
+        self._tested, self._settled = tested, settle(tested, layout)
+        evidence.probability[:] = self._verdicts(found.cells(formulas))
+        evidence.renew_totals()
+        # Keeping a suspect must bring no new question, so the tests go by these.
+        self.suspects = Suspects(
+            evidence, evidence.probability.copy() if trusted else evidence.probability
+        )
         self._learn_from_trusted_cells()
-        self.evidence.renew_totals()
-        self.suspects = Suspects(self.evidence)
 
     @cached_property
     def findings(self) -> list[Finding]:
         """The first to check first."""
-        single = self.suspects.findings(self.free(), self._undecided)
-        every = [*self._copies, *self._ledger.findings, *single]
+        every = settle([*self._tested, *self.suspects.findings(self.free)], self.layout)
         asked = (replace(each, lines=lines) for each in every if (lines := self._open_lines(each)))
-        completed = map(self._with_suggestions, asked)
-        return sorted(completed, key=lambda each: (-round(each.probability, 1), -each.size))
+        return list(map(self._with_suggestions, asked))
 
     @cached_property
     def explained(self) -> dict[Cell, tuple[str, float]]:
         """The cause and the suggestion of each number that belongs to a larger finding."""
         found, variables = {}, self.measurements.variables
-        for each in map(self._with_suggestions, self._ledger.findings):
+        for each in map(self._with_suggestions, self._settled):
             for row, column, value in each.lines:
                 if row is not None and column in variables.carriers:
                     cell = row, variables.links[column].variable
@@ -105,42 +121,49 @@ class Inquiry:
                     found[cell] = cause, variables.of_column(column, value)
         return found
 
+    @cached_property
     def free(self) -> Booleans:
         """Rows × variables: the cells that no finding but their own concerns."""
-        return ~self.measurements.cells(self._ledger.cells) & ~self._ledger.rows[:, None]
+        claims = Claims(len(self.layout.table), self._settled)
+        return ~self.measurements.cells(claims.cells) & ~claims.rows[:, None]
 
-    def _series(
-        self, out_of_place: Booleans, rescaled: Sequence[Rescaled]
-    ) -> tuple[SeriesEvidence | None, Booleans]:
-        """The evidence of the series, and the cells that their findings show to be wrong."""
-        found, ledger = self.measurements, self._ledger
-        series, taken = found.series(out_of_place, scattered(found, rescaled)), ~self.free()
-        if series is not None:
-            ledger.add(copies.stale_rows(found, series, out_of_place), whole_rows=True)
-            ledger.add(misplaced_rows(found, series, ledger.rows | out_of_place), whole_rows=True)
-            ledger.add(runs.of_series(found, series.runs))
-        return series, ~self.free() & ~taken
+    def _claims(self, findings: Sequence[Finding]) -> Claims:
+        return Claims(len(self.layout.table), settle(findings, self.layout))
 
-    def _settle(self, formulas: Booleans) -> None:
-        """Bring the probabilities into line with the findings."""
-        found, chances, free = self.measurements, self.evidence.probability, self.free()
-        blamed = {}
-        for each in self._ledger.findings:
-            for row, column, _ in each.lines:
-                j = found.variable(column)
-                if row is not None and j is not None and not np.isnan(found.values[row, j]):
-                    sure = each.probability > SUSPECT_ABOVE
-                    blamed[row, j] = max(each.probability, chances[row, j]) if sure else 0.0
+    def _wrong(self, findings: Sequence[Finding]) -> Booleans:
+        """The cells that are kept out of the models, which allow for codes themselves."""
+        return self.measurements.cells(self._claims(findings).cells) & ~self.measurements.coded
+
+    def _broken_rules(self, repeated: dict[Key, Booleans]) -> Iterator[Finding]:
+        for key, broken in repeated.items():
+            yield from keys.repeated_keys(self.evidence, key, broken)
+        yield from times.contradicted_parts(self.layout)
+        for rule in self.rules:
+            yield from self.breaks.findings(rule)
+
+    def _verdicts(self, formulas: Booleans) -> Floats:
+        """Each cell's probability of being wrong, in the light of the findings."""
+        found, own, free = self.measurements, self.evidence.probability, self.free
         # Where a finding cannot tell the cell, or has chosen another, none is a suspect.
-        np.minimum(chances, SUSPECT_ABOVE, out=chances, where=~free)
-        for cell, chance in blamed.items():
-            chances[cell] = chance
+        chances = np.where(free, own, own.clip(max=SUSPECT_ABOVE))
+        for each in (each for each in self._settled if each.remedy != EXCLUDE):
+            for row, column, _ in (line for line in each.lines if line.row is not None):
+                names = each.columns if column is None else (column,)
+                sure = each.blamed and (
+                    column is not None or (each.rule is None and each.test != kinds.RULE)
+                )
+                for j in (j for j in map(found.variable, names) if j is not None):
+                    if sure and not np.isnan(found.values[row, j]):
+                        chances[row, j] = max(each.probability, own[row, j])
+                    elif column is None and each.rule is not None:
+                        chances[row, j] = max(chances[row, j], each.probability / len(names))
         # A formula's result, or a total, is no suspect beside its wrong input.
         inputs = (chances > SUSPECT_ABOVE) & ~formulas
         chances[formulas & free & inputs.any(axis=1, keepdims=True)] = 0.0
         for total, rule in found.totals.items():
             follows = (chances[:, found.equations[rule][1:]] > SUSPECT_ABOVE).any(axis=1)
-            chances[follows & ~self.breaks.broken[rule] & free[:, total], total] = 0.0
+            chances[follows & free[:, total], total] = 0.0
+        return chances
 
     def _learn_from_trusted_cells(self) -> None:
         """Each suspect that proved right makes lesser ones of its column and side less likely.
@@ -148,10 +171,9 @@ class Inquiry:
         No probability rises, so that keeping cells never brings new questions.
         """
         chances, trusted = self.evidence.probability, self.measurements.cells(self.trusted)
-        free = self.free()
-        cleared = trusted & (chances > SUSPECT_ABOVE) & free
+        cleared = trusted & (chances > SUSPECT_ABOVE) & self.free
         for j in np.flatnonzero(cleared.any(axis=0)).tolist():
-            rows, z = np.flatnonzero(free[:, j]), self.evidence.deviation(j)
+            rows, z = np.flatnonzero(self.free[:, j]), self.evidence.deviation(j)
             kept, chance = np.sort(z[cleared[:, j]]), chances[rows, j]
             above = len(kept) - np.searchsorted(kept, z[rows])
             beyond = np.where(z[rows] > 0, above, np.searchsorted(kept, z[rows], "right"))
@@ -165,13 +187,16 @@ class Inquiry:
         def is_open(line: Line) -> bool:
             if line.row is None:
                 return True
+            if finding.test == kinds.CELL and line.column is not None:
+                j = self.measurements.variable(line.column)
+                return bool(self.evidence.probability[line.row, j] > SUSPECT_ABOVE)
             names = finding.columns if line.column is None else (line.column,)
             trusted = all(name in self.trusted and self.trusted[name][line.row] for name in names)
             return line.row >= self.layout.first_new and not trusted
 
         lines = tuple(filter(is_open, finding.lines))
         only_originals = {line.row for line in lines} <= set(finding.others)
-        return () if finding.kind == kinds.COPY and only_originals else lines
+        return () if finding.remedy == EXCLUDE and only_originals else lines
 
     def _with_suggestions(self, finding: Finding) -> Finding:
         """An equation gives the value of its only wrong cell, and a cause that of any other."""

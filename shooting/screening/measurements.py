@@ -8,12 +8,12 @@ import numpy as np
 
 from shooting.data.column_roles import CATEGORY, DATE, MEASUREMENT, TIME, UNIT
 from shooting.kernels import Booleans, Floats, Integers
+from shooting.screening.findings.finding import Line
 from shooting.screening.layout.columns import decimal_step
 from shooting.screening.layout.layout import Layout
 from shooting.screening.rows.repeats import Repeats
 from shooting.screening.rules.equations import Equation
 from shooting.screening.rules.rule import Rule
-from shooting.screening.series.evidence import SeriesEvidence
 from shooting.screening.variables import Variables
 
 # With more units than this, their series speak for them, and the model of rows leaves them out.
@@ -125,6 +125,14 @@ class Measurements:
         columns = [np.isin(x, own) for x, own in zip(self.values.T, codes, strict=True)]
         return np.array(columns, bool).reshape(self.values.shape[::-1]).T
 
+    def lines(self, rows: Integers, variables: Integers, right: Floats | None) -> tuple[Line, ...]:
+        """These cells of a finding, with their `right` values in the units of the columns."""
+        names, links = self.variables.carriers, self.variables.links
+        return tuple(
+            Line(row, names[j], None if right is None else float(links[names[j]](right[at])))
+            for at, (row, j) in enumerate(zip(rows.tolist(), variables.tolist(), strict=True))
+        )
+
     def cells(self, by_column: Mapping[Hashable, Booleans]) -> Booleans:
         """Rows of some columns, as rows × variables."""
         cells = np.zeros(self.values.shape, bool, order="F")
@@ -132,16 +140,3 @@ class Measurements:
             if (j := self.variable(name)) is not None:
                 cells[:, j] |= rows
         return cells
-
-    def series(self, out_of_place: Booleans, wrong: Booleans) -> SeriesEvidence | None:
-        """Without the codes, and the cells that are known to be `wrong`."""
-        keys = {*self.layout.panel.unit, *self.layout.panel.time}
-        factors = [
-            c
-            for c, name in zip(self.codes.T, self.variables.factors, strict=True)
-            if name not in keys
-        ]
-        left_out = self.coded | wrong
-        values = np.where(left_out, np.nan, self.values) if left_out.any() else self.values
-        given = self.variables, values, self.repeats, out_of_place, factors
-        return SeriesEvidence.of(self.layout, *given, list(self.equations.values()))

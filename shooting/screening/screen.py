@@ -16,7 +16,7 @@ from shooting.limits import LONGEST_SECONDS, MAX_MODEL_CELLS
 from shooting.screening import against as comparing
 from shooting.screening.cells import Cells
 from shooting.screening.findings.finding import Finding
-from shooting.screening.findings.ledger import CellSet
+from shooting.screening.findings.settling import CellSet
 from shooting.screening.inquiry import Inquiry
 from shooting.screening.layout.layout import Layout, Unreadable
 from shooting.screening.rows.evidence import MOST_VARIABLES, estimated_seconds
@@ -153,8 +153,8 @@ def screen_frame(
             for name, cells in (unreadable or {}).items()
         }
         whole = _checked(comparing.stacked(earlier, frame), True)
-        layout, noted = comparing.in_other_units(before.continued(whole, unreadable))
-        noted += [*comparing.changed_columns(earlier, frame), *comparing.new_levels(layout)]
+        layout = before.continued(whole, unreadable)
+        noted = [*comparing.changed_columns(earlier, frame), *comparing.new_levels(layout)]
     vouched, computed = (_cell_set(frame, c, first_new, passed_over) for c in (trusted, formulas))
     inquiry = Inquiry(layout, rules, vouched, computed, noted, progress or _quiet)
     return Cells(frame.copy(deep=False), inquiry)

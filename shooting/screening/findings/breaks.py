@@ -1,12 +1,11 @@
 """Broken rules. A rule names the row, and the other evidence chooses the cell where it can."""
 
 from collections.abc import Hashable, Iterator
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from shooting.kernels import Booleans, Floats, Integers
+from shooting.kernels import Floats, Integers
 from shooting.number_text import in_full
 from shooting.screening.evidence import Evidence
 from shooting.screening.findings import finding as kinds
@@ -34,9 +33,9 @@ class Breaks:
         self.broken = {rule: rule.broken(layout) for rule in self.found.rules}
         self._tolerance = {r: r.tolerance(layout) for r in self.broken if isinstance(r, Equation)}
 
-    def findings(self, rule: Rule, open_rows: Booleans) -> Iterator[Finding]:
+    def findings(self, rule: Rule) -> Iterator[Finding]:
         """Those of a key come from `repeated_keys`."""
-        rows = np.flatnonzero(self.broken[rule] & open_rows)
+        rows = np.flatnonzero(self.broken[rule])
         if not len(rows) or isinstance(rule, Key):
             return
         if isinstance(rule, Fixed):
@@ -45,34 +44,26 @@ class Breaks:
             values = self.layout.columns[rule.column].numbers[rows]
             for _, alike in pd.Series(rows).groupby(values):
                 lines, reason = lines_of(alike, rule.column), self._breaking(alike.iloc[0], rule)
-                yield Finding(kinds.RANGE, lines, reason, rule.columns, size=3.0, rule=rule)
+                yield self._finding(kinds.RANGE, lines, reason, rule)
+        elif isinstance(rule, Order):
+            yield from self._orders(rule, rows)
         else:
-            if isinstance(rule, Equation) and len(rows) > max(
-                _OFTEN * len(open_rows), MOST_QUESTIONS
-            ):
+            if len(rows) > max(_OFTEN * len(self.layout.table), MOST_QUESTIONS):
                 # A part may be lacking, so only cells that are suspect anyway are asked about.
-                variables = self.found.equations.get(rule, [])
-                suspect = (self.evidence.probability[rows][:, variables] > SUSPECT_ABOVE).any(
-                    axis=1
-                )
+                chances = self.evidence.probability[rows][:, self.found.equations.get(rule, [])]
+                suspect = (chances > SUSPECT_ABOVE).any(axis=1)
                 reason = (
                     f"The rule {quoted(rule.text)} holds in most rows, but not in {len(rows):,}."
                 )
-                yield Finding(
-                    _kind(rule),
-                    lines_of(rows[~suspect]),
-                    reason,
-                    rule.columns,
-                    probability=0.6,
-                    rule=rule,
-                )
+                if not suspect.all():
+                    yield self._finding(_kind(rule), lines_of(rows[~suspect]), reason, rule)
                 rows = rows[suspect]
-            each = (
-                self._equations(rule, rows)
-                if isinstance(rule, Equation)
-                else self._orders(rule, rows)
-            )
-            yield from self._joined(dict(zip(rows.tolist(), each, strict=True)))
+            yield from self._equations(rule, rows)
+
+    def _finding(self, kind: str, lines: tuple[Line, ...], reason: str, rule: Rule) -> Finding:
+        """By the rule of succession, one that held in n rows breaks by chance once in n."""
+        surprise = np.log(len(self.layout.table))
+        return Finding(kind, lines, reason, surprise, columns=rule.columns, rule=rule)
 
     def value_by_equation(self, row: int, name: Hashable) -> float | None:
         """What one gives a cell that breaks it or is unreadable, if no other cell is suspect."""
@@ -110,19 +101,6 @@ class Breaks:
         cells = " and ".join(f"{quoted(n)} is {self.layout.cell(row, n)}" for n in rule.columns)
         return f"{cells}, which breaks the rule {quoted(rule.text)}."
 
-    def _joined(self, findings: dict[int, Finding]) -> Iterator[Finding]:
-        """Breaks at successive times of one unit are one question."""
-        panel = self.layout.panel
-        places = np.flatnonzero(np.isin(panel.order, list(findings)) & bool(panel.time))
-        rows = panel.order[places]
-        apart = (np.diff(places) > 1) | (np.diff(panel.units[rows]) != 0)
-        for together in filter(len, np.split(rows, 1 + np.flatnonzero(apart))):
-            first, *more = (findings.pop(row) for row in together.tolist())
-            lines = tuple(line for each in (first, *more) for line in each.lines)
-            again = f" It is broken in {len(together):,} successive rows." * bool(more)
-            yield replace(first, lines=lines, reason=first.reason + again)
-        yield from findings.values()
-
     def _equations(self, rule: Equation, rows: Integers) -> Iterator[Finding]:
         weights = np.array([self._weight(rule, name, rows) for name in rule.columns])
         excesses, chances = rule.excess(self.layout)[rows], (weights / weights.sum(axis=0)).T
@@ -137,10 +115,10 @@ class Breaks:
                 lines = (Line(row, name, self._implied(rule, name, row)),)
                 reason += f" The other evidence points to {quoted(name)}."
             else:
-                lines = self._unchosen(row, rule, shares)
+                lines = (Line(row),)
                 doubted = [rule.columns[at] for at in np.argsort(-shares) if shares[at] > 0.05]
                 reason += f" It may be {named(doubted or rule.columns).replace(' and “', ' or “')}."
-            yield Finding(kind, lines, reason, rule.columns, rule=rule)
+            yield self._finding(kind, lines, reason, rule)
 
     def _swap(self, rule: Equation, row: int, excess: float) -> tuple[Line, ...]:
         """The two cells whose exchange mends a sum, if there are such."""
@@ -212,19 +190,12 @@ class Breaks:
             elif shares.max() >= _CHOSEN and is_far[shares.argmax()]:
                 lines = (lines[shares.argmax()],)
             else:
-                lines = self._unchosen(row, rule, shares)
-            yield Finding(kind, lines, self._breaking(row, rule), rule.columns, rule=rule)
+                lines = (Line(row),)
+            yield self._finding(kind, lines, self._breaking(row, rule), rule)
 
     def _fits(self, row: int, name: Hashable, value: object) -> bool:
         prediction = self.evidence.prediction(self.found.variables.links[name].variable)[row]
         return bool(abs(prediction.deviation(np.array(value, float))) < _OFF)
-
-    def _unchosen(self, row: int, rule: Rule, shares: Floats) -> tuple[Line, ...]:
-        """The line for the whole row. Its cells share the blame, and none is a suspect."""
-        for name, share in zip(rule.columns, shares, strict=True):
-            if (j := self.found.variable(name)) is not None:
-                self.evidence.probability[row, j] = min(share, SUSPECT_ABOVE)
-        return (Line(row),)
 
 
 def _kind(rule: Equation) -> str:

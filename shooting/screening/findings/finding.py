@@ -1,7 +1,8 @@
 """A finding: one question about a table, with the cells that it concerns."""
 
+import math
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from shooting.screening.rules.rule import Rule
@@ -12,7 +13,12 @@ ROW = "contradictory row"
 RUN = "run in another unit"
 UNIT = "values in another unit"
 SHIFT = "shifted run"
+GROUP = "outlying group"
+SIGN = "wrong sign"
+SLIPPED = "slipped column"
 STUCK = "stuck value"
+STEPS = "values in equal steps"
+COPIED_VALUES = "copied values"
 MISPLACED = "rows under the wrong unit"
 COPY = "copied row"
 CODE = "missing-value code"
@@ -28,7 +34,14 @@ KEY = "repeated key"
 COLUMN_MISSING, COLUMN_NEW = "missing column", "new column"
 LEVEL_NEW, COLUMN_UNIT = "new level", "column in another unit"
 
-# More findings of one kind than this, in one column or by one rule, show a habit of the table.
+# What a test looks for.
+CELL, PLACE, REPETITION, RULE = "cell", "place", "repetition", "rule"
+# How the cells are shown: along the time or the file, against a witness, beside the histogram of
+# their column, or in their rows.
+IN_ORDER, BY_WITNESS, IN_COLUMN, IN_ROWS = "order", "witness", "column", "rows"
+
+ASKED_ABOVE = 0.5
+# More like findings than this are a habit of the table, and one question.
 MOST_QUESTIONS = 10
 
 
@@ -42,32 +55,43 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True)
 class Finding:
+    """An error competes with two other accounts of the cells: chance, and something real."""
+
     kind: str
     lines: tuple[Line, ...]
     reason: str
+    surprise: float
+    """The log odds of an error against chance."""
+    real: float = 0.01
+    """The odds of something real against an error, if the table has no other such finding."""
     columns: tuple[Hashable, ...] = ()
     """The columns that the evidence lies in, such as those of a rule."""
     others: tuple[int, ...] = ()
     """The rows that are evidence, such as the original of a copy."""
-    probability: float = 1.0
-    size: float = 1.0
-    """The log₁₀ of its odds, or what compares to them. It orders findings that are equally sure."""
     rule: Rule | None = None
+    test: str = RULE
+    picture: str = IN_ROWS
+    remedy: str | None = None
+    """What accepting does to a line without a suggestion: mark it missing, or exclude its row."""
+    blamed: bool = True
+    """False if the lines name two sets of cells, of which only one is wrong."""
+    whole_rows: bool = False
+    """Whether its rows are out of place, so that nothing else in them is asked about."""
+    alike: int = 0
+    """The table's other findings of this sort, as `settle` counts them."""
+
+    @property
+    def doubt(self) -> float:
+        """The odds against an error. Each like finding makes something real likelier."""
+        return math.exp(min(-self.surprise, 700)) + self.real * (1 + self.alike)
+
+    @property
+    def probability(self) -> float:
+        return 1 / (1 + self.doubt)
 
     @property
     def rows(self) -> list[int]:
         return list(dict.fromkeys(line.row for line in self.lines if line.row is not None))
-
-
-def as_few(findings: Iterable[Finding], more: str) -> list[Finding]:
-    """The findings, or one for all if they are too many. `more` names what they are."""
-    found = list(findings)
-    if len(found) <= MOST_QUESTIONS:
-        return found
-    lines = tuple(line for each in found for line in each.lines)
-    others = tuple(row for each in found for row in each.others)
-    reason = f"{found[0].reason} There are {len(found) - 1:,} more {more}."
-    return [replace(found[0], lines=lines, others=others, reason=reason)]
 
 
 def lines_of(

@@ -1,6 +1,7 @@
 """Rows that share a key, and values that the other rows of their group contradict."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -18,17 +19,25 @@ _WORSE = 3.0  # Times as far from the series as the other row
 
 def repeated_keys(evidence: Evidence, rule: Key, broken: Booleans) -> Iterator[Finding]:
     layout, rows = evidence.measurements.layout, np.flatnonzero(broken)
+    whole = bool({*layout.panel.time} & {*rule.columns})
+    finding = partial(
+        Finding,
+        KEY,
+        surprise=np.log(len(broken)),
+        columns=rule.columns,
+        rule=rule,
+        whole_rows=whole,
+    )
     for _, together in pd.Series(rows).groupby(rule.groups(layout)[rows]) if len(rows) else ():
         own = together.tolist()
         key = " and ".join(f"{quoted(name)} {layout.cell(own[0], name)}" for name in rule.columns)
         reason = f"There is more than one row with {key}: {layout.rows(own)}."
-        timed = len(own) == 2 and {*layout.panel.time} & {*rule.columns}
-        if timed and (line := _at_another_time(evidence, own)):
+        if whole and len(own) == 2 and (line := _at_another_time(evidence, own)):
             others = tuple(row for row in own if row != line.row)
             reason += f" Only {layout.rows(list(others))} fits that time."
-            yield Finding(KEY, (line,), reason, rule.columns, others, rule=rule)
+            yield finding((line,), reason, others=others)
         elif len(own) > 1:
-            yield Finding(KEY, lines_of(own), reason, rule.columns, rule=rule)
+            yield finding(lines_of(own), reason)
 
 
 def _at_another_time(evidence: Evidence, rows: list[int]) -> Line | None:
@@ -72,4 +81,7 @@ def contradicted_values(
         else:
             lines = lines_of(together)
             reason += f" Either that or {named(rule.owners)} is wrong."
-        yield Finding(FIXED, lines, reason, rule.columns, (other,), rule=rule)
+        surprise = np.log(np.count_nonzero(size > 1))
+        yield Finding(
+            FIXED, lines, reason, surprise, columns=rule.columns, others=(other,), rule=rule
+        )

@@ -1,4 +1,4 @@
-"""Why a number is suspect, as a sentence."""
+"""Why numbers are suspect, as sentences for the table's owner."""
 
 import math
 from collections.abc import Hashable
@@ -8,8 +8,9 @@ import numpy as np
 from shooting.kernels import Integers
 from shooting.number_text import in_full
 from shooting.screening.evidence import Z_95, Evidence
-from shooting.screening.findings.causes import DECIMAL, TRANSPOSED, Cause
-from shooting.screening.findings.finding import CODE
+from shooting.screening.layout.layout import Layout
+from shooting.screening.measurements import Measurements
+from shooting.screening.prediction import Prediction
 from shooting.screening.rows.evidence import SUSPECT_ABOVE
 from shooting.wording import named, quoted
 
@@ -28,7 +29,7 @@ def spans(evidence: Evidence, rows: Integers, j: int) -> list[str]:
 
 
 def of_suspect(
-    evidence: Evidence, row: int, j: int, span: str, witnesses: tuple[Hashable, ...], cause: Cause
+    evidence: Evidence, row: int, j: int, span: str, witnesses: tuple[Hashable, ...], cause: str
 ) -> str:
     layout, name = evidence.measurements.layout, evidence.measurements.variables.carriers[j]
     whose = f" of {layout.unit_of(row)}" * bool(layout.panel.unit)
@@ -40,7 +41,8 @@ def of_suspect(
         source = f"the values{whose} around {layout.time_of(row)} suggest"
     else:
         source = f"the other rows{whose} suggest"
-    sentence = f"{quoted(name)} is {layout.cell(row, name)}, where {source} {span}.{_slip(cause)}"
+    sentence = f"{quoted(name)} is {layout.cell(row, name)}, where {source} {span}."
+    sentence += f" It may be {cause}." * bool(cause)
     factors = (layout.columns[n] for n in witnesses if n in evidence.measurements.variables.factors)
     if pair := next((c for c in factors if c.counts[c.codes[row]] == 2), None):
         sentence += f" The only other row with this {quoted(pair.name)} may be wrong instead."
@@ -66,10 +68,53 @@ def _span(low: float, high: float, step: float) -> str:
     return " to ".join(dict.fromkeys(in_full(round(x, decimals) + 0.0) for x in (low, high)))
 
 
-def _slip(cause: Cause) -> str:
-    if cause.name == CODE:
-        return " It may stand for a missing value."
-    if cause.name == TRANSPOSED:
-        return " Two digits may have changed places."
-    moved = ", from a moved decimal point" * (cause.name == DECIMAL)
-    return f" It may be {cause.text}{moved}." * bool(cause.text)
+def are_successive(layout: Layout, rows: Integers) -> bool:
+    """In the file, or in a unit's series."""
+    places = np.flatnonzero(np.isin(layout.panel.order, rows)) if layout.panel.time else rows
+    return any(
+        len(each) and np.ptp(each) < 1.25 * len(set(each.tolist())) for each in (rows, places)
+    )
+
+
+def where(layout: Layout, rows: Integers) -> str:
+    """By their unit or their time if they share one, and else by their numbers."""
+    panel = layout.panel
+    if not panel.time or min(np.ptp(panel.units[rows]), np.ptp(panel.periods[rows])) > 0:
+        return layout.rows(sorted(set(rows.tolist())))
+    first, last = (int(rows[end(panel.periods[rows])]) for end in (np.argmin, np.argmax))
+    times = " to ".join(dict.fromkeys(map(layout.time_of, (first, last))))
+    whose = bool(panel.unit) and not np.ptp(panel.units[rows])
+    return f"{layout.unit_of(first)}, " * whose + times
+
+
+def of_cells(found: Measurements, rows: Integers, variables: Integers) -> str:
+    """The subject of a sentence about many cells."""
+    names = [found.variables.carriers[j] for j in dict.fromkeys(variables.tolist())]
+    subject = f"{len(rows):,} values of {named(names, 3)}"
+    if rows.min() >= found.layout.first_new > 0 and len(rows) == len(found.values) - rows.min():
+        return f"Beside the earlier table, all {subject}"
+    return f"{subject} ({where(found.layout, rows)})"
+
+
+def of_misfit(
+    found: Measurements, rows: Integers, variables: Integers, expected: Prediction
+) -> str:
+    """What they are, and what they should be."""
+    x, step = found.values[rows, variables], found.steps[variables[0]]
+    link = found.variables.links[found.variables.carriers[variables[0]]]
+    usual = expected.quantile(0.0)
+    own, right = (np.sort(link(np.array([np.nanmin(y), np.nanmax(y)]))) for y in (x, usual))
+    written = " to ".join(dict.fromkeys(in_full(float(f"{end:.6g}")) for end in own))
+    if own[0] < right[1] and right[0] < own[1]:
+        return "do not fit the rest of the table, though each is a possible value"
+    right += (
+        np.array([-1, 1])
+        * np.nanmedian(expected.spread(usual))
+        * (link == type(link)(link.variable))
+    )
+    right = (
+        right.clip(0)
+        if np.nanmin(np.delete(found.values[:, variables[0]], rows), initial=0) >= 0
+        else right
+    )
+    return f"are {written}, where the rest of the table suggests {_span(*right, step)}"

@@ -42,7 +42,8 @@ def stray_times(layout: Layout) -> Iterator[Finding]:
             why = "No other unit has that time" if first < time < last else why
             reason = f"{quoted(column.name)} is {layout.cell(rows[0], column.name)}. {why}."
             meant = meant_time(layout, column, rows[0]) if len(rows) == 1 else None
-            yield Finding(kinds.TIME, lines_of(rows, column.name, meant), reason)
+            lines, surprise = lines_of(rows, column.name, meant), np.log(counts.sum() / len(rows))
+            yield Finding(kinds.TIME, lines, reason, surprise, whole_rows=True)
 
 
 def contradicted_parts(layout: Layout) -> Iterator[Finding]:
@@ -59,7 +60,8 @@ def contradicted_parts(layout: Layout) -> Iterator[Finding]:
             for row in rows if len(rows) <= _MOST_ASTRAY * (gaps == 0).sum() else ():
                 names = column.name, dates.name
                 cells = " and ".join(f"{quoted(n)} is {layout.cell(row, n)}" for n in names)
-                yield Finding(kinds.TIME, lines_of([row]), f"{cells}, which disagree.", names)
+                reason, surprise = f"{cells}, which disagree.", np.log((gaps == 0).sum())
+                yield Finding(kinds.TIME, lines_of([row]), reason, surprise, columns=names)
 
 
 def _far(times: Floats, counts: Integers, in_series: bool) -> Booleans:

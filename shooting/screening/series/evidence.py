@@ -1,6 +1,6 @@
 """Each cell judged by its unit's other rows and its neighbours in time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 
@@ -9,19 +9,19 @@ import pandas as pd
 
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening import conversions
+from shooting.screening.findings.finding import ASKED_ABOVE, Finding
 from shooting.screening.layout.clocks import times_in_names
-from shooting.screening.layout.layout import Layout
+from shooting.screening.measurements import Measurements
 from shooting.screening.prediction import Prediction, error_sizes, standard_t
-from shooting.screening.rows.repeats import Repeats
 from shooting.screening.series import shocks
 from shooting.screening.series.series import Series
 from shooting.screening.series.smoothing import Smoother
-from shooting.screening.series.stretches import Stretch, runs, stuck_values
 from shooting.screening.series.tails import Tails
-from shooting.screening.variables import Variables
 from shooting.threads import in_threads
 
 Cells = tuple[Integers, Integers]
+PlaceTest = Callable[[Smoother], Iterable[tuple[Finding, Integers]]]
+"""Finds what does not fit in a smoothed series, each with its places there."""
 # The share of wrong values: a small one, and a few more in a table of any size, up to a limit.
 _ERROR_RATE, _FEW_ERRORS, _HIGHEST_RATE = 0.0015, 10, 0.02
 # Of the errors, those that move the decimal point by so many places.
@@ -36,17 +36,6 @@ _FEWEST_VALUES = 12
 _THREADS_FROM = 20_000  # Rows
 
 
-@dataclass(frozen=True, eq=False)
-class Run:
-    """A stretch, with its cells in order of time."""
-
-    stretch: Stretch
-    rows: Integers
-    variables: Integers
-    before: int | None
-    """The row of the value just before it."""
-
-
 @dataclass(eq=False)
 class SeriesEvidence:
     """Arrays are rows × variables; `mean` is NaN where a series says nothing."""
@@ -59,23 +48,17 @@ class SeriesEvidence:
     df: Floats
     odds: Floats
     rate: float = field(kw_only=True)
-    runs: list[Run] = field(default_factory=list, kw_only=True)
+    findings: list[Finding] = field(default_factory=list, kw_only=True)
     across: list[int] = field(default_factory=list, kw_only=True)
     """The variables whose series run along the rows, so that a row says nothing more."""
 
     @classmethod
     def of(
-        cls,
-        layout: Layout,
-        variables: Variables,
-        values: Floats,
-        repeats: Sequence[Repeats],
-        out_of_place: Booleans,
-        factors: Sequence[Integers],
-        sums: Sequence[Sequence[int]],
+        cls, measured: Measurements, wrong: Booleans, test: PlaceTest
     ) -> "SeriesEvidence | None":
-        """`values` are without codes. Rows `out_of_place` are predicted, and predict nothing."""
-        panel, (n, p) = layout.panel, values.shape
+        """The cells that are known to be `wrong` are predicted, and predict nothing."""
+        layout, variables, repeats = measured.layout, measured.variables, measured.repeats
+        panel, (n, p) = layout.panel, wrong.shape
         places = {name: j for j, name in enumerate(variables.carriers)}
         wide = [{places[n]: t for n, t in group.items()} for group in times_in_names(list(places))]
         across = [j for group in wide for j in group]
@@ -83,12 +66,15 @@ class SeriesEvidence:
         if not (wide or down):
             return None
         arrays = [np.full((n, p), value, order="F") for value in (1.0, np.nan, 1.0, 1.0, 5.0, 0.0)]
-        found = cls(*arrays, across=across, rate=error_rate(values.size))
+        found = cls(*arrays, across=across, rate=error_rate(wrong.size))
+        values = np.where(measured.coded, np.nan, measured.values)
+        labels = zip(measured.codes.T, variables.factors, strict=True)
+        factors = [levels for levels, name in labels if name not in (*panel.unit, *panel.time)]
         order, groups = panel.order, [*shocks.seasons(panel), *factors]
         times = None if panel.clock is None else panel.clock.times[order]
         units, periods = panel.units[order], panel.periods[order]
 
-        def judge(columns: dict[int, float]) -> list[tuple[list[Run], Cells]]:
+        def judge(columns: dict[int, float]) -> list[tuple[list[Finding], Cells]]:
             j = next(iter(columns))
             if j in across:
                 series = Series.along_rows(values, columns)
@@ -97,15 +83,13 @@ class SeriesEvidence:
                 series = (
                     series if np.isnan(repeats[j].spike) else series[series.x != repeats[j].spike]
                 )
-            name, among = ("", []) if j in across else (variables.names[j], groups)
+            among = [] if j in across else groups
             parts = series.by_quantity([layout.columns[part].codes for part in panel.unit])
-            return [
-                (found._judge(s, name, out_of_place, among), (s.rows, s.variables)) for s in parts
-            ]
+            return [(found._judge(s, wrong, among, test), (s.rows, s.variables)) for s in parts]
 
         judged = [*chain(*in_threads(judge, [*({j: 0.0} for j in down), *wide], n > _THREADS_FROM))]
-        found.runs += chain(*(stretches for stretches, _ in judged))
-        found._weigh(values, [*sums, across], [cells for _, cells in judged])
+        found.findings += chain(*(findings for findings, _ in judged))
+        found._weigh(values, [*measured.equations.values(), across], [cells for _, cells in judged])
         return found
 
     def prediction(self, calm: bool = False) -> Prediction:
@@ -132,39 +116,27 @@ class SeriesEvidence:
         return bool((np.median(left, axis=0) < _SHARP * (x.quantile(0.9) - x.quantile(0.1))).all())
 
     def _judge(
-        self, series: Series, name: object, out_of_place: Booleans, groups: Sequence[Integers]
-    ) -> list[Run]:
+        self, series: Series, wrong: Booleans, groups: Sequence[Integers], test: PlaceTest
+    ) -> list[Finding]:
         x, follows = series.x, series.follows
         if (
             len(x) < _FEWEST_VALUES
             or (np.diff(x) == 0)[follows[1:]].sum() >= _MOST_TIES * follows.sum()
         ):
             return []
-        hidden, timed = out_of_place[series.rows], series.times is not None
-        stretches = stuck_values(series) if timed else []
-        for stretch in stretches:
-            hidden[stretch.start : stretch.stop] = True
+        hidden = wrong[series.rows, series.variables]
         smoother, learned = Smoother(series, hidden), series.learned
         smoother.set_aside(hidden, at_ends=False)
         spread = np.diff(np.quantile(x[learned], [0.1, 0.9]))[0] / 2.56  # Between normal deciles
         left = np.median(smoother.scale[learned] * np.hypot(x[learned], series.width[learned]))
-        if series.is_part or left < _LEAST_GAIN * spread:
-            for run in runs(smoother, conversions.of_runs(name), self.rate) if timed else ():
-                if not hidden[run.start : run.stop].all():
-                    hidden[run.start : run.stop] = True
-                    stretches.append(run)
-            smoother.set_aside(hidden, at_ends=True)
-            mean, scale = smoother.prediction()
-            self._record(series, smoother.y, mean, scale, groups)
-        return [
-            Run(
-                each,
-                series.rows[each.start : each.stop],
-                series.variables[each.start : each.stop],
-                int(series.rows[each.start - 1]) if follows[each.start] else None,
-            )
-            for each in stretches
-        ]
+        if not series.is_part and left >= _LEAST_GAIN * spread:
+            return []
+        found = list(test(smoother)) if series.times is not None else []
+        for finding, places in found:
+            hidden[places] |= finding.probability > ASKED_ABOVE
+        smoother.set_aside(hidden, at_ends=True)
+        self._record(series, smoother.y, *smoother.prediction(), groups)
+        return [finding for finding, _ in found]
 
     def _record(
         self, series: Series, y: Floats, mean: Floats, scale: Floats, groups: Sequence[Integers]
@@ -172,7 +144,6 @@ class SeriesEvidence:
         z, wider = (y - mean) / scale, np.ones(len(y))
         if series.times is not None:
             wider = shocks.widening(z, series.periods, 2)
-            wider[shocks.rescaled(series, mean, wider > 1)] = 1.0
         for each in groups:
             wider = np.maximum(wider, shocks.widening(z, each[series.rows], 3))
         cells = series.rows, series.variables

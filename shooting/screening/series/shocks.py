@@ -7,14 +7,11 @@ import numpy as np
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.layout.columns import combined
 from shooting.screening.layout.panel import Panel
-from shooting.screening.series.series import Series
 
 # The residuals of a group are as large as this quantile says, which is 1 in a calm one.
 _QUANTILE, _CALM = 0.7, 1.5
 # Other cells widen a cell's scale by at most this factor, or errors would vouch for each other.
 _MOST_WIDENING = 3.5
-# No shock moves a whole period by this factor; another unit does.
-_LARGEST_SHOCK = 8.0
 _FAR = 2.5
 _LEARNED_ROWS = 5000
 _CYCLES = (4, 7, 12, 24)
@@ -49,15 +46,6 @@ def widening(z: Floats, groups: Integers, fewest: int) -> Floats:
     found = np.ones(len(z))
     found[chosen] = np.repeat(np.maximum(typical / _CALM, 1.0), counts)
     return found
-
-
-def rescaled(series: Series, expected: Floats, shaken: Booleans) -> Integers:
-    """Of the values in `shaken` periods, those whose whole period is off by a large factor."""
-    at = np.flatnonzero(shaken)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratios = np.abs(series.x[at] / (series.width[at] * np.sinh(expected[at])))
-        far = np.bincount(series.periods[at], np.abs(np.log(ratios)) > np.log(_LARGEST_SHOCK))
-    return at[(far >= 0.9 * np.bincount(series.periods[at]))[series.periods[at]]]
 
 
 def widening_by_row(z: Floats, unrelated: Sequence[Sequence[int]]) -> tuple[Integers, Floats]:

@@ -1,0 +1,162 @@
+"""From all that the tests found to the questions: overlaps, habits of the table, and the order."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from shooting.data.decisions import EXCLUDE
+from shooting.kernels import Booleans
+from shooting.screening.findings import finding as kinds
+from shooting.screening.findings.finding import ASKED_ABOVE, MOST_QUESTIONS, Finding, Line
+from shooting.screening.layout.layout import Layout
+from shooting.screening.rules.equations import Equation
+from shooting.wording import named
+
+CellSet = dict[Hashable, Booleans]
+"""For some columns, which of their rows are meant."""
+
+_SAME_ROWS = 0.6  # Of the rows that either of two findings has
+
+
+def settle(findings: Iterable[Finding], layout: Layout) -> list[Finding]:
+    """Those that are more probably errors than not, the surest first; a cell is in at most one."""
+    asked = []
+    for habit in _grouped(_disjoint(findings, len(layout.table)), _habit):
+        likely = [each for each in _counted(habit) if each.probability > ASKED_ABOVE]
+        for own in _grouped(likely, lambda each: each.kind):
+            asked += _as_few(_in_succession(own, layout))
+    names = {name: at for at, name in enumerate(layout.columns)}
+
+    def rank(finding: Finding) -> tuple[float, int, int]:
+        """Of equally sure findings, the one that stands higher in the table is first."""
+        row, column, _ = finding.lines[0]
+        return float(f"{finding.doubt:.6g}"), -1 if row is None else row, names.get(column, len(names))
+
+    return sorted(_across_columns(sorted(asked, key=rank)), key=rank)
+
+
+class Claims:
+    """The cells and the whole rows that findings have taken."""
+
+    def __init__(self, rows: int, findings: Iterable[Finding] = ()) -> None:
+        self.rows = np.zeros(rows, bool)
+        self.cells: CellSet = {}
+        for each in findings:
+            self.add(each)
+
+    def add(self, finding: Finding) -> None:
+        # A copied row takes no cell, as its original may have errors of its own.
+        if finding.remedy == EXCLUDE:
+            self.rows[list({*finding.rows} - {*finding.others})] = True
+            return
+        self.rows[finding.rows] |= finding.whole_rows
+        for row, column, _ in finding.lines:
+            for name in () if row is None else finding.columns if column is None else (column,):
+                if name not in self.cells:
+                    self.cells[name] = np.zeros(len(self.rows), bool)
+                self.cells[name][row] = True
+
+    def has(self, line: Line, finding: Finding) -> bool:
+        """A broken rule is explained by a finding on any of its cells."""
+        if line.row is None or finding.remedy == EXCLUDE:
+            return False
+        names = finding.columns if line.column is None or finding.rule else (line.column,)
+        taken = (self.cells[name][line.row] for name in names if name in self.cells)
+        return bool(self.rows[line.row]) or any(taken)
+
+
+def _disjoint(findings: Iterable[Finding], rows: int) -> Iterator[Finding]:
+    """The finding that accounts for more cells takes them. One that loses half is dropped."""
+
+    def precedence(finding: Finding) -> tuple[bool, bool, int, float]:
+        cells = sum(line.column is not None for line in finding.lines)
+        # A few more cells are no reason to prefer a vaguer finding.
+        size = int(np.log2(1 + cells)) + any(line.suggestion is not None for line in finding.lines)
+        return finding.probability <= ASKED_ABOVE, not finding.whole_rows, -size, finding.doubt
+
+    claims = Claims(rows)
+    for each in sorted(findings, key=precedence):
+        lines = tuple(line for line in each.lines if not claims.has(line, each))
+        if len(lines) > len(each.lines) / 2:
+            claims.add(kept := replace(each, lines=lines))
+            yield kept
+
+
+def _grouped(findings: Iterable[Finding], by: Callable[[Finding], Hashable]) -> list[list[Finding]]:
+    groups = defaultdict(list)
+    for each in findings:
+        groups[by(each)].append(each)
+    return list(groups.values())
+
+
+def _habit(finding: Finding) -> Hashable:
+    kind = finding.kind if finding.test in (kinds.RULE, kinds.REPETITION) else None
+    return finding.test, kind, finding.rule or finding.lines[0].column
+
+
+def _counted(habit: Sequence[Finding]) -> Iterator[Finding]:
+    """A finding is like those that are at least half as surprising."""
+    surprises = np.sort([each.surprise for each in habit])
+    for each in habit:
+        alike = len(habit) - 1 - int(surprises.searchsorted(min(each.surprise / 2, each.surprise)))
+        yield replace(each, alike=alike if each.test == kinds.CELL else min(alike, MOST_QUESTIONS))
+
+
+def joined(findings: Sequence[Finding], more: str) -> Finding:
+    """Under the reason of the surest."""
+    first = min(findings, key=lambda each: each.doubt)
+    lines = tuple(chain(first.lines, *(each.lines for each in findings if each is not first)))
+    others = tuple(row for each in findings for row in each.others)
+    remedy = first.remedy if all(each.remedy == first.remedy for each in findings) else None
+    return replace(first, lines=lines, others=others, remedy=remedy, reason=first.reason + more)
+
+
+def _in_succession(findings: list[Finding], layout: Layout) -> list[Finding]:
+    """Findings on single rows that follow each other in a unit's series are one."""
+    panel, first = layout.panel, findings[0]
+    if not panel.time or len(findings) < 2 or not (first.rule or first.kind == kinds.VALUE):
+        return findings
+    by_row = {each.rows[0]: each for each in findings if len(each.rows) == 1}
+    places = np.flatnonzero(np.isin(panel.order, list(by_row)))
+    rows, runs = panel.order[places], []
+    parted = (np.diff(places) > 1) | (np.diff(panel.units[rows]) != 0)
+    for together in filter(lambda own: len(own) > 1, np.split(rows, 1 + np.flatnonzero(parted))):
+        more = f" In all, {len(together):,} successive rows are off."
+        kind = kinds.SHIFT if first.kind == kinds.VALUE else first.kind
+        runs.append(replace(joined([by_row[row] for row in together], more), kind=kind))
+    gone = {row for each in runs for row in each.rows}
+    return runs + [each for each in findings if len(each.rows) != 1 or each.rows[0] not in gone]
+
+
+def _as_few(findings: list[Finding]) -> list[Finding]:
+    if len(findings) <= MOST_QUESTIONS or findings[0].test == kinds.CELL:
+        return findings
+    one = joined(findings, f" There are {len(findings) - 1:,} more like it.")
+    # An equation that is broken so often may lack a part, and gives no value that is sure.
+    if isinstance(one.rule, Equation):
+        one = replace(one, lines=tuple(Line(*line[:2]) for line in one.lines), blamed=False)
+    return [one]
+
+
+def _across_columns(findings: Sequence[Finding]) -> Iterator[Finding]:
+    """Columns that go wrong in the same rows are one question."""
+    events: list[tuple[set[int], list[Finding]]] = []
+    for each in findings:
+        if each.test not in (kinds.PLACE, kinds.REPETITION) or each.lines[0].column is None:
+            yield each
+            continue
+        own = set(each.rows)
+        for rows, event in events:
+            if event[0].test == each.test and len(own & rows) > _SAME_ROWS * len(own | rows):
+                event.append(each)
+                break
+        else:
+            events.append((own, [each]))
+    for _, (first, *more) in events:
+        names = [each.lines[0].column for each in more]
+        yield (
+            joined([first, *more], f" These rows are off in {named(names)} too.") if more else first
+        )

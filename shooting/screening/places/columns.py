@@ -1,0 +1,261 @@
+"""The places that do not fit their column or their rows, whatever the cause."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from shooting.data.robust_stats import quantile
+from shooting.kernels import Booleans, Floats, Integers
+from shooting.screening.findings.finding import ASKED_ABOVE, SWAP, Finding
+from shooting.screening.layout.layout import Layout
+from shooting.screening.measurements import Measurements
+from shooting.screening.places import place as shapes
+from shooting.screening.places.place import Place, Shape, effective_size
+from shooting.screening.places.regressions import Regressions
+from shooting.screening.places.verdict import judged
+from shooting.screening.prediction import Prediction, standard_t
+
+Candidate = tuple[Shape, Integers]
+
+_FEWEST, _FEWEST_BEYOND_A_GAP, _MOST_SHARE, _MOST_TRIED = 3, 5, 0.4, 3
+# Each cell's log likelihood ratio is clipped, so that no single cell makes or ends a place.
+_LOWEST, _HIGHEST, _WIDER = -2.0, 3.5, 4.0
+_PROMISING = 7.0  # Their sum over the design effect
+_SPARSER = 5.0  # Times as far apart as on either side, the values lie in a gap
+_SORTED_VALUES = 5000
+
+
+def of_columns(regressions: Regressions) -> list[Finding]:
+    """By rigid models. A wrong column makes others look wrong, so the surest is taken first."""
+    found, tried = regressions.found, []
+    for j in range(found.values.shape[1]):
+        x, line = regressions.values[:, j], regressions.residuals(j)
+        residuals = [_standardized(regressions.z[:, j]), line]
+        for shape, rows in _distinct(_candidates(found.layout, x, residuals), found.layout):
+            if finding := _refitted(regressions, j, shape, rows):
+                tried.append((finding, j, shape, rows))
+    findings, taken = [], np.zeros(len(found.values), bool)
+    for first, j, shape, rows in sorted(tried, key=lambda each: each[0].doubt):
+        finding: Finding | None = first
+        if taken[rows].mean() > 0.5:
+            rows = rows[~np.isnan(regressions.values[rows, j])]
+            finding = _refitted(regressions, j, shape, rows) if len(rows) >= _FEWEST else None
+        if finding is not None:
+            findings.append(finding)
+            if finding.probability > ASKED_ABOVE:
+                taken[finding.rows] = True
+                for name in {line.column for line in finding.lines}:
+                    regressions.hide(np.array(finding.rows), found.variables.links[name].variable)
+    return findings
+
+
+def of_suspects(
+    regressions: Regressions, predict: Callable[[int], Prediction], doubted: Booleans
+) -> Iterator[Finding]:
+    """By the flexible models, which see small places more sharply, and have allowed for groups."""
+    found = regressions.found
+    for j in np.flatnonzero(doubted.sum(axis=0) >= _FEWEST).tolist():
+        x, prediction = regressions.values[:, j], predict(j)
+        z = prediction.deviation(x)
+        for shape, rows in _distinct(_candidates(found.layout, None, [z]), found.layout):
+            if doubted[rows, j].mean() >= 0.5 and shape in (shapes.STRETCH, shapes.GROUP):
+                place = _place(regressions, j, shape, rows, prediction, regressions.shifts(rows))
+                place = replace(place, shape=shape._replace(real=shape.real / 10))
+                yield from filter(None, [_unless_labelled(place, found)])
+
+
+def _refitted(regressions: Regressions, j: int, shape: Shape, rows: Integers) -> Finding | None:
+    """Judged by a model that was fitted without it, which also shows its ends more sharply."""
+    shifts, x = regressions.shifts(rows), regressions.values[:, j]
+    prediction, margin = regressions.without(rows, j, shifts)
+    if shape == shapes.STRETCH:
+        near = np.arange(max(rows[0] - len(rows), 0), min(rows[-1] + len(rows) + 1, len(x)))
+        start, stop, _ = _best_stretch(_gains(prediction[near].deviation(x[near])))
+        rows = near[start:stop][~np.isnan(x[near[start:stop]])]
+    if not _FEWEST <= len(rows) <= _MOST_SHARE * len(x) and shape != shapes.NEW:
+        return None
+    place = replace(_place(regressions, j, shape, rows, prediction, shifts), margin=margin)
+    return _unless_labelled(place, regressions.found)
+
+
+def _place(
+    regressions: Regressions,
+    j: int,
+    shape: Shape,
+    rows: Integers,
+    prediction: Prediction,
+    shifts: Floats,
+) -> Place:
+    found, layout = regressions.found, regressions.found.layout
+    z = np.column_stack([regressions.z, prediction.deviation(regressions.values[:, j])])
+    *sizes, own = _effective_size(layout, shape, rows, z)
+    # Under an accident, the other columns of these rows are as usual.
+    usual, real = np.sqrt(1.5 / np.array(sizes)), np.sqrt(1.5 / np.array(sizes) + 1)
+    companions = standard_t(shifts / real, 5.0) / real * usual / standard_t(shifts / usual, 5.0)
+    companions[list(found.totals)] = 1.0
+    counts = {shapes.UNIT: layout.panel.units.max(), shapes.PERIOD: layout.panel.periods.max()}
+    counts[shapes.STRETCH] = len(z) * len(rows) if rows[0] > 0 and rows[-1] < len(z) - 1 else len(z)
+    given = prediction[rows], regressions.margins[j], 1.0 + counts.get(shape, 0), own
+    partners = dict(_partners(regressions, j, rows, shifts))
+    return Place(shape, rows, np.full(len(rows), j), *given, companions, partners)
+
+
+def _partners(
+    regressions: Regressions, j: int, rows: Integers, shifts: Floats
+) -> Iterator[tuple[int, Floats]]:
+    """The variables that are off in these rows, and among whose values these would lie."""
+    values, x = regressions.found.values, regressions.found.values[rows, j]
+    fits = np.abs(regressions.margins.to_z(quantile(x))) < 2.5
+    for k in np.flatnonzero(fits & (np.abs(shifts) > 1) & (np.arange(len(fits)) != j))[
+        :_MOST_TRIED
+    ]:
+        own = regressions.without(rows, k, np.where(np.arange(len(fits)) == j, np.inf, shifts))[0]
+        as_written = own[rows].density(values[rows, k]) + own[rows].error_density(values[rows, k])
+        yield int(k), own[rows].density_with_errors(x) / as_written
+
+
+def _unless_labelled(place: Place, found: Measurements) -> Finding | None:
+    """Rows that a label sets apart are a group, unless two of their columns changed places."""
+    finding, inside = judged(place, found), np.zeros(len(found.values))
+    if finding is None or finding.kind == SWAP or place.shape.name in _KEYED:
+        return finding
+    inside[place.rows] = 1
+    known, panel = ~np.isnan(found.values[:, place.variables[0]]), found.layout.panel
+    for levels in [*found.codes.T, panel.units]:
+        own, total = (np.bincount(levels + 1, weights) for weights in (inside, known))
+        # Any stretch of a sorted file holds whole levels.
+        most = _FEWEST if place.shape.name == shapes.STRETCH.name else len(place.rows) / 2
+        if (
+            np.minimum(own, total - own).sum() <= 0.1 * own.sum()
+            and (2 * own > total).sum() <= most
+        ):
+            return None
+    return finding
+
+
+_KEYED = (shapes.UNIT.name, shapes.PERIOD.name, shapes.NEW.name)
+
+
+def _candidates(layout: Layout, x: Floats | None, residuals: list[Floats]) -> Iterator[Candidate]:
+    panel = layout.panel
+    for z in reversed(residuals):
+        gains = _gains(z)
+        if gains.clip(0).sum() < _PROMISING:
+            continue
+        tried = list(_stretches(gains.copy()))
+        if panel.unit:
+            tried += _levels(shapes.UNIT, panel.units, gains)
+            tried += _levels(shapes.PERIOD, panel.periods, gains) if panel.time else []
+        tried += _levels(shapes.NEW, np.sign(np.arange(len(z)) - layout.first_new + 1) - 1, gains)
+        for shape, rows in tried:
+            rows = rows[~np.isnan(z[rows])]
+            size = np.log(_wider(z[rows].clip(-30, 30))).mean()
+            if len(rows) >= _FEWEST and (
+                size * _effective_size(layout, shape, rows, z[:, None])[0] > _PROMISING
+            ):
+                yield shape, rows
+    for y in [residuals[-1], *(() if x is None else _sizes(x, panel.units))]:
+        for side in y, -y:
+            if len(rows := _beyond_a_gap(side)):
+                yield shapes.GROUP, rows
+
+
+def _distinct(candidates: Iterator[Candidate], layout: Layout) -> Iterator[Candidate]:
+    """The values beyond a gap may be those of one unit, and are then judged as that."""
+    seen, panel = set(), layout.panel
+    for shape, rows in candidates:
+        for keyed, levels in (shapes.UNIT, panel.units), (shapes.PERIOD, panel.periods):
+            own = levels == levels[rows[0]]
+            if shape != shapes.NEW and own[rows].all() and len(rows) > 0.8 * own.sum():
+                shape = keyed
+        if (key := (shape, rows.tobytes())) not in seen:
+            seen.add(key)
+            yield shape, rows
+
+
+def _standardized(y: Floats) -> Floats:
+    centred = y - quantile(y)
+    return centred / max(quantile(np.abs(centred), 0.6) / 0.84, 0.1)
+
+
+def _wider(z: Floats) -> Floats:
+    """The likelihood ratio of a much wider distribution."""
+    return standard_t(z / _WIDER, 1.0) / _WIDER / standard_t(z, 8.0)
+
+
+def _gains(z: Floats) -> Floats:
+    return np.nan_to_num(np.log(_wider(z.clip(-30, 30))).clip(_LOWEST, _HIGHEST))
+
+
+def _best_stretch(gains: Floats) -> tuple[int, int, float]:
+    """Its start, its stop and its sum, by Kadane's algorithm."""
+    sums = np.append(0.0, gains.cumsum())
+    stop = int((sums - np.minimum.accumulate(sums)).argmax())
+    start = int(sums[: stop + 1].argmin())
+    return start, stop, float(sums[stop] - sums[start])
+
+
+def _stretches(gains: Floats) -> Iterator[Candidate]:
+    for _ in range(_MOST_TRIED):
+        start, stop, total = _best_stretch(gains)
+        if total <= max(_PROMISING, np.log(len(gains))):
+            return
+        gains[start:stop] = _LOWEST
+        if stop - start <= _MOST_SHARE * len(gains):
+            yield shapes.STRETCH, np.arange(start, stop)
+
+
+def _levels(shape: Shape, levels: Integers, gains: Floats) -> Iterator[Candidate]:
+    """Rows of no level have −1 or less."""
+    sums, counts = (np.bincount(levels.clip(-1) + 1, each)[1:] for each in (gains, gains != 0))
+    means = np.where((sums > _PROMISING) & (counts < len(gains)), sums / counts.clip(1), 0.0)
+    for level in np.argsort(-means, kind="stable")[: min(_MOST_TRIED, (means > 1).sum())]:
+        yield shape, np.flatnonzero(levels == level)
+
+
+def _sizes(x: Floats, units: Integers) -> Iterator[Floats]:
+    """The values, as logarithms if they share a sign, and then less their unit's median."""
+    if not np.fmin.reduce(x) < 0 < np.fmax.reduce(x):
+        x = np.log(np.abs(np.where(x == 0, np.nan, x)))
+    yield x
+    if 0 < units.max() < len(x) / 4:
+        yield x - pd.Series(x).groupby(units).transform("median").to_numpy()
+
+
+def _beyond_a_gap(y: Floats) -> Integers:
+    """The rows above the place where the values lie much farther apart than on either side."""
+    ordered = -np.sort(-y[~np.isnan(y)])[:: 1 + len(y) // _SORTED_VALUES]
+    beyond = np.arange(_FEWEST_BEYOND_A_GAP, int(_MOST_SHARE * len(ordered)))
+    if not len(beyond):
+        return beyond
+    reach, side = beyond // 16, beyond * 2 // 3
+    first, last = beyond - 1 - reach, beyond + reach
+    widths = ordered[first] - ordered[last]
+    spacings = np.maximum(
+        ordered[first - side] - ordered[first], ordered[last] - ordered[last + side]
+    )
+    # Rounded values have gaps between them, and a narrow gap parts nothing.
+    steps = -np.diff(ordered)
+    spread = ordered[(beyond + len(ordered)) // 2 - len(ordered) // 8] - ordered[-len(ordered) // 4]
+    least = np.maximum(3 * quantile(steps[steps > 0]) if steps.any() else np.inf, spread / 2)
+    ratios = (widths > least) * widths / (last - first) / (spacings / side + 1e-300 + widths / 1e6)
+    best = int(np.minimum(ratios, 1e3).argmax())
+    if ratios[best] < _SPARSER:
+        return beyond[:0]
+    at = first[best] + int(steps[first[best] : last[best]].argmax())
+    return np.flatnonzero(y > (ordered[at] + ordered[at + 1]) / 2)
+
+
+def _effective_size(layout: Layout, shape: Shape, rows: Integers, z: Floats) -> Floats:
+    """Among the places of the same shape, in the order in which they are stretches."""
+    panel = layout.panel
+    if shape in (shapes.STRETCH, shapes.NEW) or not (panel.unit or panel.time):
+        sizes = effective_size(z, rows)
+        return sizes if shape != shapes.GROUP else np.full(len(sizes), min(len(rows), 64.0))
+    order = panel.order
+    if shape == shapes.PERIOD:
+        order = order[np.argsort(panel.periods[order], kind="stable")]
+    places = np.flatnonzero(np.isin(order, rows))
+    return effective_size(z[order], places) if len(places) else np.ones(z.shape[1])

@@ -1,0 +1,60 @@
+"""A place: cells that may be wrong together, with what the rest of the table expects of them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from shooting.kernels import Floats, Integers
+from shooting.screening.prediction import Prediction
+from shooting.screening.rows.margins import Margins
+
+_PEERS, _MOST_CELLS = 24, 64
+
+
+class Shape(NamedTuple):
+    name: str
+    real: float
+    """The odds that a shift of such a place is real, if it is small beside its column."""
+
+
+STRETCH, LASTING = Shape("stretch", 1.0), Shape("lasting change", 10.0)
+UNIT, PERIOD = Shape("unit", 10.0), Shape("period", 10.0)
+GROUP, BATCH = Shape("values beyond a gap", 10.0), Shape("batch", 0.0)
+NEW = Shape("new rows", 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    shape: Shape
+    rows: Integers
+    variables: Integers
+    prediction: Prediction
+    """Its mean is NaN for a cell that says nothing, as one inside a stretch of a series does."""
+    margin: Margins
+    """The scale of the whole column."""
+    tried: float
+    """How many such places a column has."""
+    effective: float
+    """How many independent cells it is worth."""
+    companions: Floats
+    """For each variable, the odds that its own shift in these rows gives to a real group."""
+    partners: dict[int, Floats]
+
+
+def effective_size(z: Floats, places: Integers) -> Floats:
+    """The number of cells over the design effect, for each column of z.
+
+    The same places, moved along the rows, show how much the mean of such cells varies.
+    """
+    some = places[:: 1 + len(places) // _MOST_CELLS]
+    moved = (some + (np.arange(1, _PEERS)[:, None] * len(z) / _PEERS).astype(int)) % len(z)
+    peers = z[moved].clip(-3, 3)
+    peers[np.isin(moved, places)] = np.nan
+    known = ~np.isnan(peers)
+    peers = np.nan_to_num(peers - np.nansum(peers, axis=(0, 1)) / known.sum(axis=(0, 1)).clip(1))
+    counts, squares = known.sum(axis=1), (peers**2).sum(axis=(0, 1))
+    products = (peers.sum(axis=1) ** 2).sum(axis=0) - squares
+    pairs = (counts * (counts - 1)).sum(axis=0).clip(1)
+    correlation = (products / pairs * counts.sum(axis=0) / (squares + 1e-9)).clip(0, 1)
+    return np.asarray(len(some) / (1 + (len(some) - 1) * correlation))

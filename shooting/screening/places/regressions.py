@@ -1,0 +1,148 @@
+"""Each variable on a robust line in a few others: a model too rigid to learn a block of errors."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from shooting.data.robust_stats import centres_and_spreads, quantile
+from shooting.kernels import Booleans, Floats, Integers
+from shooting.screening.measurements import Measurements
+from shooting.screening.prediction import Prediction
+from shooting.screening.rows.encoding import Encoding
+from shooting.screening.rows.margins import Margins
+from shooting.screening.rows.repeats import spikes_of
+from shooting.screening.series.tails import Tails
+
+_LEARNED_ROWS, _MOST_PREDICTORS = 2000, 6
+# In standard deviations: a predictor's cell counts as unknown, and a predictor that is itself off
+# in a place is not used for it.
+_FAR, _OFF = 4.5, 2.0
+_BIWEIGHT = 4.685
+
+
+@dataclass(frozen=True, eq=False)
+class Regressions:
+    """Arrays are rows × variables, with NaN for a code, a spike and a cell that was found wrong."""
+
+    found: Measurements
+    values: Floats
+    margins: Margins
+    z: Floats
+    sample: Integers
+
+    @classmethod
+    def of(cls, found: Measurements, wrong: Booleans) -> "Regressions":
+        unknown = wrong | found.coded | (found.values == spikes_of(found.repeats))
+        values = np.where(unknown, np.nan, found.values)
+        few = len(values) <= _LEARNED_ROWS
+        sample = np.arange(len(values)) if few else found.layout.mixed_rows[:_LEARNED_ROWS]
+        margins = Encoding.fit(values[sample], found.repeats).margins
+        return cls(found, values, margins, margins.to_z(values), sample)
+
+    def hide(self, rows: Integers, j: int) -> None:
+        self.values[rows, j] = self.z[rows, j] = np.nan
+
+    @cached_property
+    def _related(self) -> Floats:
+        """The sizes of the correlations. A total follows a wrong part, so it predicts nothing."""
+        z = np.nan_to_num(self.z[self.sample].clip(-_OFF, _OFF))
+        z /= np.linalg.norm(z, axis=0) + 1e-9
+        sizes = np.abs(z.T @ z).round(9)
+        sizes[:, list(self.found.totals)] = sizes[np.diag_indices_from(sizes)] = 0.0
+        return np.where(sizes > 3 / np.sqrt(len(z)), sizes, 0.0)
+
+    def shifts(self, rows: Integers) -> Floats:
+        """How far each variable's median in these rows lies from the rest, in their spreads."""
+        rest = self.z[self.sample[~np.isin(self.sample, rows)]]
+        centres, spreads = centres_and_spreads(np.ascontiguousarray(rest.T))
+        own = quantile(self.z[rows[:: 1 + len(rows) // _LEARNED_ROWS]])
+        return np.nan_to_num((own - centres) / spreads)
+
+    def residuals(self, j: int) -> Floats:
+        """From the line of all rows, in its scales."""
+        mean, scale = self._line(self.z[:, j], self._predictors(j, self.z[:, j]))
+        return (self.z[:, j] - mean) / scale
+
+    def without(self, rows: Integers, j: int, shifts: Floats) -> tuple[Prediction, Margins]:
+        """Every cell of a variable, and its margin, as the other rows give them."""
+        x = self.values[:, j].copy()
+        x[rows] = np.nan
+        margin = Encoding.fit(x[self.sample, None], self.found.repeats[j : j + 1]).margins[0]
+        y = margin.to_z(x)
+        predictors = self._predictors(j, y, np.abs(shifts) < _OFF, rows)
+        mean, scale = self._line(y, predictors)
+        *dfs, stretch = Tails.fit(((y - mean) / scale)[self.sample])
+        mean, scale = margin.centre + margin.spread * mean, margin.spread * scale * stretch
+        return Prediction.of(margin.origin, margin.width, mean, scale, min(dfs)), margin
+
+    def _predictors(
+        self, j: int, y: Floats, usable: Booleans | bool = True, rows: Integers | None = None
+    ) -> Floats:
+        """Related variables, and the means of the other rows of the best label and of the unit."""
+        related = self._related[j] * usable
+        chosen = np.argsort(-related, kind="stable")[: min(_MOST_PREDICTORS, (related > 0).sum())]
+        columns = [np.where(np.abs(self.z[:, k]) < _FAR, self.z[:, k], np.nan) for k in chosen]
+        panel, labels = self.found.layout.panel, self._labels[j]
+        for levels in [*labels, *[panel.units] * bool(panel.unit and rows is not None)]:
+            means = _means_of_others(y, levels)
+            if rows is None or np.isnan(means[rows]).mean() < 0.5:
+                columns.append(means)
+        return np.array(columns).reshape(-1, len(y)).T
+
+    @cached_property
+    def _labels(self) -> list[list[Integers]]:
+        """For each variable the label, if any, that says most about it."""
+        found, z = self.found, self.z[self.sample]
+        keys = {*found.layout.panel.unit, *found.layout.panel.time}
+        units = found.layout.panel.units.max() + 1
+        labels = [
+            own
+            for own, name in zip(found.codes.T, found.variables.factors, strict=True)
+            if name not in keys and own.max() + 1 != units
+        ]
+        z = np.nan_to_num(z.clip(-_OFF, _OFF))
+        z -= z.mean(axis=0)
+        explained = np.full((1 + len(labels), z.shape[1]), 0.1)
+        for at, own in enumerate((each[self.sample] + 1 for each in labels), 1):
+            counts = np.bincount(own)
+            sums = np.array([np.bincount(own, column) for column in z.T]).reshape(-1, len(counts))
+            between = (sums**2 / counts.clip(1)).sum(axis=1) / ((z**2).sum(axis=0) + 1e-9)
+            explained[at] = between - np.count_nonzero(counts) / len(z)
+        return [[labels[best - 1]] if best else [] for best in explained.round(9).argmax(axis=0)]
+
+    def _line(self, y: Floats, predictors: Floats) -> tuple[Floats, Floats]:
+        """The means and the scales, by reweighted least squares with Tukey's biweight."""
+        rows = self.sample[~np.isnan(y[self.sample])]
+        gaps = np.isnan(predictors)
+        design = np.column_stack([np.ones(len(y)), np.where(gaps, 0.0, predictors)])
+        X, target, slopes = design[rows], y[rows], np.zeros(design.shape[1])
+        if len(rows) < 3 * len(slopes):
+            return np.zeros(len(y)), np.ones(len(y))
+        slopes[0] = quantile(target)
+        least = self._rounding(target)
+        for round_ in range(4):
+            residuals, doubt = target - X @ slopes, gaps[rows] @ np.abs(slopes[1:])
+            sizes = np.abs(residuals)[doubt <= quantile(doubt)]
+            scale = max(quantile(sizes, 0.6) / 0.84 / (1 - len(slopes) / len(rows)), least)
+            if round_ < 3:
+                wider = np.hypot(scale, doubt)
+                weights = (1 - (residuals / wider / _BIWEIGHT) ** 2).clip(0) ** 2 / wider**2
+                gram = (X.T * weights) @ X
+                ridge = np.diag(1e-4 * np.diag(gram) + 1e-9)
+                slopes = np.linalg.solve(gram + ridge, (weights * target) @ X)
+        return design @ slopes, np.hypot(scale, gaps @ np.abs(slopes[1:]))
+
+    @staticmethod
+    def _rounding(y: Floats) -> float:
+        """No scale is finer than the steps between tied values."""
+        steps = np.diff(np.unique(y))
+        return max(float(quantile(steps)) / 2 if len(steps) else 1.0, 0.01)
+
+
+def _means_of_others(y: Floats, levels: Integers) -> Floats:
+    """For each row, the mean of its level's other rows; NaN if there are none."""
+    counted = np.abs(y) < _FAR
+    own = np.where(counted, y, 0.0)
+    sums, counts = (np.bincount(levels + 1, each)[levels + 1] - each for each in (own, counted * 1))
+    return np.where(counts > 0, sums / counts.clip(1), np.nan)

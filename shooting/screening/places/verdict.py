@@ -1,0 +1,160 @@
+"""A place as chance, as something real, as an accident of any kind, and as each known accident."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from shooting.data.robust_stats import quantile
+from shooting.kernels import Booleans, Floats
+from shooting.screening import conversions
+from shooting.screening.findings import finding as kinds
+from shooting.screening.findings import reasons
+from shooting.screening.findings.explanations import Explanation, Site, Undoing, undoings
+from shooting.screening.findings.finding import Finding, Line
+from shooting.screening.layout.columns import decimal_step
+from shooting.screening.measurements import Measurements
+from shooting.screening.places import place as shapes
+from shooting.screening.places.place import Place
+from shooting.screening.prediction import error_sizes, standard_t
+
+_ACCIDENTS = 0.02  # Of each shape, in a column
+# The spread of shifted values and of scattered ones, beside that of right ones.
+_SHIFTED, _SCATTERED = np.array([0.3, 1.0, 3.0]), np.geomspace(3, 3000, 7)
+_REAL_SHIFT = 2.0  # Standard deviations of the column
+# The digits of a moved decimal point are this much likelier than chance, and others that much less.
+_BY_DIGITS = 20.0
+EARNED = 0.9  # The share of all accounts that a suggestion must have
+_FITS = 2.0  # Scales
+
+
+def judged(place: Place, found: Measurements) -> Finding | None:
+    is_batch = place.shape == shapes.BATCH
+    given = place.rows, place.variables, place.prediction
+    site = Site(found, *given, True, place.partners, is_batch)
+    x, speaks = site.x, ~np.isnan(place.prediction.mean + site.x)
+    if not speaks.any():
+        return None
+    own, weight = place.prediction[speaks], place.effective / speaks.sum()
+    ways = [way for way in undoings(site) if is_batch == (way[0].kind == kinds.MISPLACED)]
+    with np.errstate(all="ignore"):
+        written = np.log(
+            own.density_with_errors(x[speaks]) if speaks.all() else own.density(x[speaks])
+        )
+        undone = np.array([way.values for *_, way in ways]).reshape(-1, len(x))[:, speaks]
+        weights = [np.broadcast_to(way.weight, len(x))[speaks] for *_, way in ways]
+        gains = np.nan_to_num(np.log(own.density_with_errors(undone) * weights) - written, nan=0.0)
+        unknown = -np.inf if is_batch else _of_any_kind(place, x, speaks, weight, written)
+    step = _step_of_the_rest(place, found)
+    priors = [prior * way.share * _by_digits(x, way, step) for _, prior, way in ways]
+    explained = weight * gains.sum(axis=1) + np.log(priors)
+    prior = np.log(_ACCIDENTS / place.tried)
+    if place.shape == shapes.GROUP:
+        # Any set of rows could lie beyond a gap.
+        prior += place.effective * (np.log(len(x) / len(found.values)) - 1)
+    total = np.logaddexp.reduce([unknown, *explained])
+    if not prior + total > -2:
+        return None
+    real = _real(place, x, speaks) * np.exp(unknown - total)
+    finding = Finding(kinds.GROUP, (), "", prior + total, real + 0.002, test=kinds.PLACE)
+    best = int(explained.argmax()) if ways else None
+    if best is not None and np.exp(explained[best] - total) * finding.probability > EARNED:
+        explanation, _, way = ways[best]
+        # A cell that is better as it stands is not swept along.
+        kept = (way.values != x) & ~np.isnan(x)
+        kept[speaks] &= gains[best] > (-np.inf if is_batch else -2.0)
+        fit = (
+            quantile(np.abs(own.deviation(undone[best]))[kept[speaks]]) if kept[speaks].any() else 9
+        )
+        if fit < 0.7 + _FITS / np.sqrt(place.effective):
+            return _explained(finding, place, found, kept, explanation, way, step)
+    return None if is_batch else _unexplained(finding, place, found)
+
+
+def _of_any_kind(
+    place: Place, x: Floats, speaks: Booleans, weight: float, written: Floats
+) -> float:
+    """The log Bayes factor of an offset or a factor of any size, or of a wider scatter."""
+    own, x = place.prediction[speaks], x[speaks]
+    z, expected = own.deviation(x), own.quantile(0.0)
+
+    def factors(values: Floats, jacobian: float, scales: Floats) -> Floats:
+        density = standard_t(own.deviation(values) / scales[:, None], own.df) / scales[:, None]
+        gains = np.log(density * jacobian / own.spread(values)) - written
+        return np.asarray(weight * gains.sum(axis=1) - np.log(3 * len(scales)))
+
+    # The size of the shift was fitted, at the cost of its prior over its standard error.
+    cost = np.log(error_sizes(quantile(z)) * _SHIFTED * np.sqrt(2 * np.pi / place.effective))
+    ratio = quantile(x / expected)
+    found = [factors(x - quantile(x - expected), 1.0, _SHIFTED) + cost]
+    if 0 < ratio < np.inf:
+        found.append(factors(x / ratio, 1 / ratio, _SHIFTED) + cost)
+    # Scattered values that are off in different ways are no place, but single errors.
+    if place.shape != shapes.GROUP:
+        found.append(factors(x, 1.0, _SCATTERED))
+    return float(np.logaddexp.reduce(np.nan_to_num(np.concatenate(found), nan=-np.inf)))
+
+
+def _real(place: Place, x: Floats, speaks: Booleans) -> float:
+    """Real shifts are about as large as the column's spread, and show in other columns too."""
+    expected = place.prediction[speaks].quantile(0.0)
+    size = quantile(np.abs(place.margin.to_z(x[speaks]) - place.margin.to_z(expected)))
+    usual = standard_t(size / _REAL_SHIFT, 4.0) / standard_t(np.zeros(()), 4.0)
+    others = np.delete(place.companions, place.variables[0])
+    return float(place.shape.real * usual * (0.3 + 0.7 * others.mean() if len(others) else 1.0))
+
+
+def _step_of_the_rest(place: Place, found: Measurements) -> float:
+    return decimal_step(np.delete(found.values[:, place.variables[0]], place.rows))
+
+
+def _by_digits(x: Floats, way: Undoing, step: float) -> float:
+    """A decimal point that moved leaves zeros behind, or digits that the column lacks."""
+    if not (way.places and step):
+        return 1.0
+    matches = decimal_step(way.values / step) == 1 and (way.places > 0 or decimal_step(x) < step)
+    return min(_BY_DIGITS, 10.0 ** (len(np.unique(x)) / 2)) if matches else 1 / _BY_DIGITS
+
+
+def _explained(
+    finding: Finding,
+    place: Place,
+    found: Measurements,
+    kept: Booleans,
+    explanation: Explanation,
+    way: Undoing,
+    step: float,
+) -> Finding:
+    rows, variables, right = place.rows[kept], place.variables[kept], way.values[kept]
+    kind = explanation.kind
+    if kind == kinds.UNIT:
+        right = conversions.as_precise_as(right, step)
+        kind = kinds.RUN if reasons.are_successive(found.layout, rows) else kind
+    lines = found.lines(rows, variables, right if explanation.suggests else None)
+    if way.partner is not None:
+        lines += found.lines(rows, np.full(len(rows), way.partner), found.values[rows, variables])
+    return replace(
+        finding,
+        kind=kinds.COLUMN_UNIT if place.shape == shapes.NEW else kind,
+        lines=lines,
+        reason=f"{reasons.of_cells(found, rows, variables)} are {way.text}.",
+        columns=tuple(line.column for line in lines[-1:] if way.partner is not None),
+        picture=explanation.picture or _picture(place),
+        whole_rows=place.shape == shapes.BATCH,
+    )
+
+
+def _unexplained(finding: Finding, place: Place, found: Measurements) -> Finding:
+    rows, variables = place.rows, place.variables
+    kind = kinds.SHIFT if reasons.are_successive(found.layout, rows) else kinds.GROUP
+    how = reasons.of_misfit(found, rows, variables, place.prediction)
+    return replace(
+        finding,
+        kind=kinds.COLUMN_UNIT if place.shape == shapes.NEW else kind,
+        lines=tuple(Line(*line[:2]) for line in found.lines(rows, variables, None)),
+        reason=f"{reasons.of_cells(found, rows, variables)} {how}.",
+        picture=_picture(place),
+    )
+
+
+def _picture(place: Place) -> str:
+    return kinds.IN_COLUMN if place.shape == shapes.GROUP else kinds.IN_ORDER

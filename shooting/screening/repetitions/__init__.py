@@ -1,0 +1,1 @@
+"""Repetitions that chance would not give."""
