@@ -33,7 +33,11 @@ def settle(findings: Iterable[Finding], layout: Layout) -> list[Finding]:
     def rank(finding: Finding) -> tuple[float, int, int]:
         """Of equally sure findings, the one that stands higher in the table is first."""
         row, column, _ = finding.lines[0]
-        return float(f"{finding.doubt:.6g}"), -1 if row is None else row, names.get(column, len(names))
+        return (
+            float(f"{finding.doubt:.6g}"),
+            -1 if row is None else row,
+            names.get(column, len(names)),
+        )
 
     return sorted(_across_columns(sorted(asked, key=rank)), key=rank)
 
@@ -72,7 +76,7 @@ def _disjoint(findings: Iterable[Finding], rows: int) -> Iterator[Finding]:
     """The finding that accounts for more cells takes them. One that loses half is dropped."""
 
     def precedence(finding: Finding) -> tuple[bool, bool, int, float]:
-        cells = sum(line.column is not None for line in finding.lines)
+        cells = sum(line.column is not None or not finding.rule for line in finding.lines)
         # A few more cells are no reason to prefer a vaguer finding.
         size = int(np.log2(1 + cells)) + any(line.suggestion is not None for line in finding.lines)
         return finding.probability <= ASKED_ABOVE, not finding.whole_rows, -size, finding.doubt

@@ -58,8 +58,7 @@ class Suspects:
     @cached_property
     def _real(self) -> dict[Cell, float]:
         """A far cell is more often real in a column whose residuals have long tails."""
-        by_tails, prediction = self.evidence.by_tails, self.evidence.prediction
-        return self._by_cell(lambda rows, j: _REAL / (by_tails(j, prediction(j), rows) + 1e-9))
+        return self._by_cell(lambda rows, j: _REAL / self.evidence.against_tails(j, rows))
 
     @cached_property
     def _spans(self) -> dict[Cell, str]:

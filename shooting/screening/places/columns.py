@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
-from shooting.data.robust_stats import quantile
+from shooting.data.robust_stats import quantile, robust_spread
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.findings.finding import ASKED_ABOVE, SWAP, Finding
 from shooting.screening.layout.layout import Layout
@@ -23,32 +24,39 @@ _FEWEST, _FEWEST_BEYOND_A_GAP, _MOST_SHARE, _MOST_TRIED = 3, 5, 0.4, 3
 # Each cell's log likelihood ratio is clipped, so that no single cell makes or ends a place.
 _LOWEST, _HIGHEST, _WIDER = -2.0, 3.5, 4.0
 _PROMISING = 7.0  # Their sum over the design effect
-_SPARSER = 5.0  # Times as far apart as on either side, the values lie in a gap
+_SPARSER = 4.0  # The log likelihood ratio of a gap
 _SORTED_VALUES = 5000
 
 
 def of_columns(regressions: Regressions) -> list[Finding]:
     """By rigid models. A wrong column makes others look wrong, so the surest is taken first."""
-    found, tried = regressions.found, []
-    for j in range(found.values.shape[1]):
-        x, line = regressions.values[:, j], regressions.residuals(j)
-        residuals = [_standardized(regressions.z[:, j]), line]
-        for shape, rows in _distinct(_candidates(found.layout, x, residuals), found.layout):
-            if finding := _refitted(regressions, j, shape, rows):
-                tried.append((finding, j, shape, rows))
-    findings, taken = [], np.zeros(len(found.values), bool)
-    for first, j, shape, rows in sorted(tried, key=lambda each: each[0].doubt):
-        finding: Finding | None = first
-        if taken[rows].mean() > 0.5:
-            rows = rows[~np.isnan(regressions.values[rows, j])]
-            finding = _refitted(regressions, j, shape, rows) if len(rows) >= _FEWEST else None
-        if finding is not None:
-            findings.append(finding)
-            if finding.probability > ASKED_ABOVE:
-                taken[finding.rows] = True
-                for name in {line.column for line in finding.lines}:
-                    regressions.hide(np.array(finding.rows), found.variables.links[name].variable)
-    return findings
+    found, findings = regressions.found, list[Finding]()
+    tried = {j: _of_column(regressions, j) for j in range(found.values.shape[1])}
+    for _ in range(_MOST_TRIED * len(tried)):
+        best = min(chain(*tried.values()), key=_gain, default=None)
+        if best is None or best.probability <= ASKED_ABOVE:
+            break
+        findings.append(best)
+        rows, own = set(best.rows), {found.variable(line.column) for line in best.lines}
+        for j in own:
+            regressions.hide(np.array(best.rows), j)
+        for j, others in tried.items():
+            if j in own or any(2 * len(rows & {*each.rows}) > len(each.rows) for each in others):
+                tried[j] = _of_column(regressions, j)
+    return [*findings, *chain(*tried.values())]
+
+
+def _gain(finding: Finding) -> tuple[bool, float]:
+    return finding.probability <= ASKED_ABOVE, np.log(finding.doubt) - finding.surprise
+
+
+def _of_column(regressions: Regressions, j: int) -> list[Finding]:
+    layout, x = regressions.found.layout, regressions.values[:, j]
+    if not regressions.is_continuous(j):
+        return []
+    residuals = [regressions.residuals(j), _standardized(regressions.z[:, j])]
+    candidates = _candidates(layout, residuals, [residuals[0], *_sizes(x, layout.panel.units)])
+    return [*filter(None, (_refitted(regressions, j, *each) for each in candidates))]
 
 
 def of_suspects(
@@ -59,7 +67,9 @@ def of_suspects(
     for j in np.flatnonzero(doubted.sum(axis=0) >= _FEWEST).tolist():
         x, prediction = regressions.values[:, j], predict(j)
         z = prediction.deviation(x)
-        for shape, rows in _distinct(_candidates(found.layout, None, [z]), found.layout):
+        for shape, rows in (
+            _candidates(found.layout, [z], [z]) if regressions.is_continuous(j) else ()
+        ):
             if doubted[rows, j].mean() >= 0.5 and shape in (shapes.STRETCH, shapes.GROUP):
                 place = _place(regressions, j, shape, rows, prediction, regressions.shifts(rows))
                 place = replace(place, shape=shape._replace(real=shape.real / 10))
@@ -138,41 +148,52 @@ def _unless_labelled(place: Place, found: Measurements) -> Finding | None:
 _KEYED = (shapes.UNIT.name, shapes.PERIOD.name, shapes.NEW.name)
 
 
-def _candidates(layout: Layout, x: Floats | None, residuals: list[Floats]) -> Iterator[Candidate]:
-    panel = layout.panel
-    for z in reversed(residuals):
-        gains = _gains(z)
-        if gains.clip(0).sum() < _PROMISING:
+def _candidates(
+    layout: Layout, residuals: list[Floats], sizes: list[Floats]
+) -> Iterator[Candidate]:
+    """The places worth a model of their own. Of two that are nearly the same, the first."""
+    panel, seen = layout.panel, list[Candidate]()
+    for z, (shape, rows) in _proposed(layout, residuals, sizes):
+        if len(rows := rows[~np.isnan(z[rows])]) < _FEWEST:
             continue
-        tried = list(_stretches(gains.copy()))
-        if panel.unit:
-            tried += _levels(shapes.UNIT, panel.units, gains)
-            tried += _levels(shapes.PERIOD, panel.periods, gains) if panel.time else []
-        tried += _levels(shapes.NEW, np.sign(np.arange(len(z)) - layout.first_new + 1) - 1, gains)
-        for shape, rows in tried:
-            rows = rows[~np.isnan(z[rows])]
-            size = np.log(_wider(z[rows].clip(-30, 30))).mean()
-            if len(rows) >= _FEWEST and (
-                size * _effective_size(layout, shape, rows, z[:, None])[0] > _PROMISING
-            ):
-                yield shape, rows
-    for y in [residuals[-1], *(() if x is None else _sizes(x, panel.units))]:
-        for side in y, -y:
-            if len(rows := _beyond_a_gap(side)):
-                yield shapes.GROUP, rows
-
-
-def _distinct(candidates: Iterator[Candidate], layout: Layout) -> Iterator[Candidate]:
-    """The values beyond a gap may be those of one unit, and are then judged as that."""
-    seen, panel = set(), layout.panel
-    for shape, rows in candidates:
+        # A stretch, or the values beyond a gap, may be those of one unit or period.
         for keyed, levels in (shapes.UNIT, panel.units), (shapes.PERIOD, panel.periods):
             own = levels == levels[rows[0]]
             if shape != shapes.NEW and own[rows].all() and len(rows) > 0.8 * own.sum():
                 shape = keyed
-        if (key := (shape, rows.tobytes())) not in seen:
-            seen.add(key)
+        if rows[0] >= layout.first_new > 0 and len(rows) > 0.8 * (len(z) - layout.first_new):
+            shape, rows = (
+                shapes.NEW,
+                np.flatnonzero(~np.isnan(z) & (np.arange(len(z)) >= layout.first_new)),
+            )
+        size = _log_ratios(z[rows]).mean()
+        if size * len(rows) < _PROMISING or any(
+            shape == kind and np.isin(rows, other).sum() > 0.8 * max(len(rows), len(other))
+            for kind, other in seen
+        ):
+            continue
+        if size * _effective_size(layout, shape, rows, z[:, None])[0] > _PROMISING:
+            seen.append((shape, rows))
             yield shape, rows
+
+
+def _proposed(
+    layout: Layout, residuals: list[Floats], sizes: list[Floats]
+) -> Iterator[tuple[Floats, Candidate]]:
+    panel = layout.panel
+    for y in sizes:
+        for rows in filter(len, (_beyond_a_gap(y), _beyond_a_gap(-y))):
+            rest = np.delete(y, rows)
+            yield (y - quantile(rest)) / robust_spread(rest), (shapes.GROUP, rows)
+    for z in residuals:
+        if (gains := _gains(z)).clip(0).sum() > _PROMISING:
+            tried = [*_stretches(gains.copy())]
+            if layout.first_new:
+                tried.append((shapes.NEW, np.arange(layout.first_new, len(z))))
+            if panel.unit:
+                tried += _levels(shapes.UNIT, panel.units, gains)
+                tried += _levels(shapes.PERIOD, panel.periods, gains) if panel.time else []
+            yield from ((z, each) for each in tried)
 
 
 def _standardized(y: Floats) -> Floats:
@@ -180,13 +201,14 @@ def _standardized(y: Floats) -> Floats:
     return centred / max(quantile(np.abs(centred), 0.6) / 0.84, 0.1)
 
 
-def _wider(z: Floats) -> Floats:
-    """The likelihood ratio of a much wider distribution."""
-    return standard_t(z / _WIDER, 1.0) / _WIDER / standard_t(z, 8.0)
+def _log_ratios(z: Floats) -> Floats:
+    """Of the likelihoods of a much wider distribution, and of that of right values."""
+    z = z.clip(-100, 100)
+    return np.log(standard_t(z / _WIDER, 1.0) / _WIDER / standard_t(z, 6.0))
 
 
 def _gains(z: Floats) -> Floats:
-    return np.nan_to_num(np.log(_wider(z.clip(-30, 30))).clip(_LOWEST, _HIGHEST))
+    return np.nan_to_num(_log_ratios(z).clip(_LOWEST, _HIGHEST))
 
 
 def _best_stretch(gains: Floats) -> tuple[int, int, float]:
@@ -208,8 +230,7 @@ def _stretches(gains: Floats) -> Iterator[Candidate]:
 
 
 def _levels(shape: Shape, levels: Integers, gains: Floats) -> Iterator[Candidate]:
-    """Rows of no level have −1 or less."""
-    sums, counts = (np.bincount(levels.clip(-1) + 1, each)[1:] for each in (gains, gains != 0))
+    sums, counts = (np.bincount(levels + 1, each)[1:] for each in (gains, gains != 0))
     means = np.where((sums > _PROMISING) & (counts < len(gains)), sums / counts.clip(1), 0.0)
     for level in np.argsort(-means, kind="stable")[: min(_MOST_TRIED, (means > 1).sum())]:
         yield shape, np.flatnonzero(levels == level)
@@ -240,9 +261,13 @@ def _beyond_a_gap(y: Floats) -> Integers:
     steps = -np.diff(ordered)
     spread = ordered[(beyond + len(ordered)) // 2 - len(ordered) // 8] - ordered[-len(ordered) // 4]
     least = np.maximum(3 * quantile(steps[steps > 0]) if steps.any() else np.inf, spread / 2)
-    ratios = (widths > least) * widths / (last - first) / (spacings / side + 1e-300 + widths / 1e6)
-    best = int(np.minimum(ratios, 1e3).argmax())
-    if ratios[best] < _SPARSER:
+    count = last - first
+    ratios = ((widths > least) * widths / count / (spacings / side + 1e-300 + widths / 1e6)).clip(1)
+    # The likelihood ratio of two exponential distributions of the spacings against one.
+    gains = (side + count) * np.log((side + count * ratios) / (side + count)) - count * np.log(
+        ratios
+    )
+    if gains[best := int(gains.argmax())] < _SPARSER:
         return beyond[:0]
     at = first[best] + int(steps[first[best] : last[best]].argmax())
     return np.flatnonzero(y > (ordered[at] + ordered[at + 1]) / 2)

@@ -35,15 +35,17 @@ class Jumps:
         self.df, self.scales, self.z = min(down, up), self.scales * stretch, z / stretch
 
     def findings(self) -> Iterator[tuple[Finding, Integers]]:
-        """Each with its places in the series. Those that are asked about do not overlap."""
+        """Each with its places in the series."""
         taken = np.zeros(len(self.series.x) + 1, bool)
         for shape, at, tried in (*self._new_rows(), *self._periods(), *self._stretches()):
             # What lies beside a place is none itself.
-            if (taken[at] | taken[at - 1] | taken[at + 1]).mean() < (0.5 if len(at) > 50 else 1e-9):
-                finding = judged(self._place(shape, at, tried), self.regressions.found)
-                if finding is not None:
-                    taken[at] = finding.probability > ASKED_ABOVE
-                    yield finding, at
+            if not (taken[at] | taken[at - 1] | taken[at + 1]).any() and (
+                finding := judged(self._place(shape, at, tried), self.regressions.found)
+            ):
+                taken[at] = finding.probability > ASKED_ABOVE or (
+                    shape != shapes.NEW and finding.surprise > 0
+                )
+                yield finding, at
 
     def _new_rows(self) -> Iterator[tuple[Shape, Integers, float]]:
         at = np.flatnonzero(self.series.rows >= self.regressions.found.layout.first_new)

@@ -14,7 +14,7 @@ from shooting.screening.rows.margins import Margins
 from shooting.screening.rows.repeats import spikes_of
 from shooting.screening.series.tails import Tails
 
-_LEARNED_ROWS, _MOST_PREDICTORS = 2000, 6
+_LEARNED_ROWS, _MOST_PREDICTORS, _FEWEST_VALUES = 2000, 6, 8
 # In standard deviations: a predictor's cell counts as unknown, and a predictor that is itself off
 # in a place is not used for it.
 _FAR, _OFF = 4.5, 2.0
@@ -39,6 +39,12 @@ class Regressions:
         sample = np.arange(len(values)) if few else found.layout.mixed_rows[:_LEARNED_ROWS]
         margins = Encoding.fit(values[sample], found.repeats).margins
         return cls(found, values, margins, margins.to_z(values), sample)
+
+    def is_continuous(self, j: int) -> bool:
+        """A rating or a small count has no residuals to speak of."""
+        x = self.values[self.sample, j]
+        counts = np.unique(x[~np.isnan(x)], return_counts=True)[1]
+        return len(counts) >= _FEWEST_VALUES and counts.max() < counts.sum() / 2
 
     def hide(self, rows: Integers, j: int) -> None:
         self.values[rows, j] = self.z[rows, j] = np.nan
@@ -81,7 +87,9 @@ class Regressions:
     ) -> Floats:
         """Related variables, and the means of the other rows of the best label and of the unit."""
         related = self._related[j] * usable
-        chosen = np.argsort(-related, kind="stable")[: min(_MOST_PREDICTORS, (related > 0).sum())]
+        chosen = np.argsort(-related, kind="stable")[
+            : min(_MOST_PREDICTORS, len(y) // 15, (related > 0).sum())
+        ]
         columns = [np.where(np.abs(self.z[:, k]) < _FAR, self.z[:, k], np.nan) for k in chosen]
         panel, labels = self.found.layout.panel, self._labels[j]
         for levels in [*labels, *[panel.units] * bool(panel.unit and rows is not None)]:

@@ -51,10 +51,13 @@ def judged(place: Place, found: Measurements) -> Finding | None:
     if place.shape == shapes.GROUP:
         # Any set of rows could lie beyond a gap.
         prior += place.effective * (np.log(len(x) / len(found.values)) - 1)
+    # An explanation counts only if the undone values fit as well as right ones do.
+    misses = quantile(np.abs(own.deviation(undone)).T) if ways else np.zeros(0)
+    explained[~(misses < 0.7 + _FITS / np.sqrt(place.effective))] = -np.inf
     total = np.logaddexp.reduce([unknown, *explained])
     if not prior + total > -2:
         return None
-    real = _real(place, x, speaks) * np.exp(unknown - total)
+    real = 0.0 if is_batch else _real(place, x, speaks) * np.exp(unknown - total)
     finding = Finding(kinds.GROUP, (), "", prior + total, real + 0.002, test=kinds.PLACE)
     best = int(explained.argmax()) if ways else None
     if best is not None and np.exp(explained[best] - total) * finding.probability > EARNED:
@@ -62,10 +65,7 @@ def judged(place: Place, found: Measurements) -> Finding | None:
         # A cell that is better as it stands is not swept along.
         kept = (way.values != x) & ~np.isnan(x)
         kept[speaks] &= gains[best] > (-np.inf if is_batch else -2.0)
-        fit = (
-            quantile(np.abs(own.deviation(undone[best]))[kept[speaks]]) if kept[speaks].any() else 9
-        )
-        if fit < 0.7 + _FITS / np.sqrt(place.effective):
+        if kept.any():
             return _explained(finding, place, found, kept, explanation, way, step)
     return None if is_batch else _unexplained(finding, place, found)
 
@@ -83,11 +83,12 @@ def _of_any_kind(
         return np.asarray(weight * gains.sum(axis=1) - np.log(3 * len(scales)))
 
     # The size of the shift was fitted, at the cost of its prior over its standard error.
-    cost = np.log(error_sizes(quantile(z)) * _SHIFTED * np.sqrt(2 * np.pi / place.effective))
-    ratio = quantile(x / expected)
+    error, ratio = _SHIFTED * np.sqrt(2 * np.pi / place.effective), quantile(x / expected)
+    cost = np.log(error_sizes(quantile(z)) * error)
     found = [factors(x - quantile(x - expected), 1.0, _SHIFTED) + cost]
     if 0 < ratio < np.inf:
-        found.append(factors(x / ratio, 1 / ratio, _SHIFTED) + cost)
+        size = np.log(ratio) * quantile(np.abs(expected) / own.spread(expected))
+        found.append(factors(x / ratio, 1 / ratio, _SHIFTED) + np.log(error_sizes(size) * error))
     # Scattered values that are off in different ways are no place, but single errors.
     if place.shape != shapes.GROUP:
         found.append(factors(x, 1.0, _SCATTERED))

@@ -45,7 +45,9 @@ class Match:
         if (rows == source).all():
             origin = f"those of {named([found.variables.carriers[j] for j in other])} in these rows"
         else:
-            elsewhere = f"{named([found.variables.carriers[other[0]]])} in " * int(own[0] != other[0])
+            elsewhere = f"{named([found.variables.carriers[other[0]]])} in " * int(
+                own[0] != other[0]
+            )
             origin = f"those of {elsewhere}{reasons.where(layout, source)}"
         subject = reasons.of_cells(found, np.repeat(rows, len(own)), np.tile(own, len(rows)))
         verdict = "They do not fit here." if len(sides) == 1 else "Either may be the copy."

@@ -15,7 +15,7 @@ from shooting.screening.findings.finding import Finding
 from shooting.screening.measurements import Measurements
 from shooting.screening.repetitions.match import Match
 
-_ACCIDENTS = 0.02  # In a column
+_ACCIDENTS = 0.005  # In a column
 _WORD = 3  # Successive values that are hashed together
 _MOST_ALIKE, _MOST_TRIED, _LEARNED_ROWS = 3, 20, 2000
 _AROUND, _PRIOR_RUNS = 12, 6.0
