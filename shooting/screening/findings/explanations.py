@@ -152,7 +152,10 @@ def _exchanged_rows(site: Site) -> Iterator[Undoing]:
         x, expected = site.x[cells], site.prediction[cells[:, None]]
         fits = np.nansum(np.log(expected.density_with_errors(x)), axis=2)
         sources = linear_sum_assignment(fits + _STAYING * np.eye(len(x)), maximize=True)[1]
-        yield Undoing(x[sources].ravel(), 1.0, "under the wrong unit")
+        # A row that moves could have gone to any unit.
+        moves = np.repeat(sources != np.arange(len(x)), x.shape[1]) / x.shape[1]
+        weight = (site.found.layout.panel.units.max() + 1.0) ** -moves
+        yield Undoing(x[sources].ravel(), 1.0, "under the wrong unit", weight)
 
 
 EXPLANATIONS = [

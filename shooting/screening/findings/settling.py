@@ -84,7 +84,10 @@ def _disjoint(findings: Iterable[Finding], rows: int) -> Iterator[Finding]:
     claims = Claims(rows)
     for each in sorted(findings, key=precedence):
         lines = tuple(line for line in each.lines if not claims.has(line, each))
-        if len(lines) > len(each.lines) / 2:
+        if len(lines) == len(each.lines):
+            claims.add(each)
+            yield each
+        elif len(lines) > len(each.lines) / 2:
             claims.add(kept := replace(each, lines=lines))
             yield kept
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -17,6 +16,7 @@ from shooting.screening.places.place import Place, Shape, effective_size
 from shooting.screening.places.regressions import Regressions
 from shooting.screening.places.verdict import judged
 from shooting.screening.prediction import Prediction, standard_t
+from shooting.screening.rows.margins import Margins
 
 Candidate = tuple[Shape, Integers]
 
@@ -25,7 +25,7 @@ _FEWEST, _FEWEST_BEYOND_A_GAP, _MOST_SHARE, _MOST_TRIED = 3, 5, 0.4, 3
 _LOWEST, _HIGHEST, _WIDER = -2.0, 3.5, 4.0
 _PROMISING = 7.0  # Their sum over the design effect
 _SPARSER = 4.0  # The log likelihood ratio of a gap
-_SORTED_VALUES = 5000
+_SORTED_VALUES, _COMPARED = 5000, 200
 
 
 def of_columns(regressions: Regressions) -> list[Finding]:
@@ -33,30 +33,34 @@ def of_columns(regressions: Regressions) -> list[Finding]:
     found, findings = regressions.found, list[Finding]()
     tried = {j: _of_column(regressions, j) for j in range(found.values.shape[1])}
     for _ in range(_MOST_TRIED * len(tried)):
-        best = min(chain(*tried.values()), key=_gain, default=None)
+        best = min((each for own in tried.values() for each, _ in own), key=_gain, default=None)
         if best is None or best.probability <= ASKED_ABOVE:
             break
         findings.append(best)
-        rows, own = set(best.rows), {found.variable(line.column) for line in best.lines}
+        rows, own = np.array(best.rows), {found.variable(line.column) for line in best.lines}
         for j in own:
-            regressions.hide(np.array(best.rows), j)
+            regressions.hide(rows, j)
         for j, others in tried.items():
-            if j in own or any(2 * len(rows & {*each.rows}) > len(each.rows) for each in others):
+            if j in own or any(np.isin(theirs, rows).mean() > 0.5 for _, theirs in others):
                 tried[j] = _of_column(regressions, j)
-    return [*findings, *chain(*tried.values())]
+    return [*findings, *(each for own in tried.values() for each, _ in own)]
 
 
 def _gain(finding: Finding) -> tuple[bool, float]:
     return finding.probability <= ASKED_ABOVE, np.log(finding.doubt) - finding.surprise
 
 
-def _of_column(regressions: Regressions, j: int) -> list[Finding]:
-    layout, x = regressions.found.layout, regressions.values[:, j]
+def _of_column(regressions: Regressions, j: int) -> list[tuple[Finding, Integers]]:
+    layout, x = regressions.found.layout, regressions.found.values[:, j]
+    # A spike has no residual, but may fill a gap.
+    x = np.where(x == regressions.found.repeats[j].spike, x, regressions.values[:, j])
     if not regressions.is_continuous(j):
         return []
     residuals = [regressions.residuals(j), _standardized(regressions.z[:, j])]
     candidates = _candidates(layout, residuals, [residuals[0], *_sizes(x, layout.panel.units)])
-    return [*filter(None, (_refitted(regressions, j, *each) for each in candidates))]
+    known = ((shape, rows[~np.isnan(regressions.z[rows, j])]) for shape, rows in candidates)
+    judged = ((_refitted(regressions, j, shape, rows), rows) for shape, rows in known if len(rows))
+    return [(finding, rows) for finding, rows in judged if finding is not None]
 
 
 def of_suspects(
@@ -71,7 +75,15 @@ def of_suspects(
             _candidates(found.layout, [z], [z]) if regressions.is_continuous(j) else ()
         ):
             if doubted[rows, j].mean() >= 0.5 and shape in (shapes.STRETCH, shapes.GROUP):
-                place = _place(regressions, j, shape, rows, prediction, regressions.shifts(rows))
+                place = _place(
+                    regressions,
+                    j,
+                    shape,
+                    rows,
+                    prediction,
+                    regressions.shifts(rows),
+                    regressions.margins[j],
+                )
                 place = replace(place, shape=shape._replace(real=shape.real / 10))
                 yield from filter(None, [_unless_labelled(place, found)])
 
@@ -86,7 +98,7 @@ def _refitted(regressions: Regressions, j: int, shape: Shape, rows: Integers) ->
         rows = near[start:stop][~np.isnan(x[near[start:stop]])]
     if not _FEWEST <= len(rows) <= _MOST_SHARE * len(x) and shape != shapes.NEW:
         return None
-    place = replace(_place(regressions, j, shape, rows, prediction, shifts), margin=margin)
+    place = _place(regressions, j, shape, rows, prediction, shifts, margin)
     return _unless_labelled(place, regressions.found)
 
 
@@ -97,6 +109,7 @@ def _place(
     rows: Integers,
     prediction: Prediction,
     shifts: Floats,
+    margin: Margins,
 ) -> Place:
     found, layout = regressions.found, regressions.found.layout
     z = np.column_stack([regressions.z, prediction.deviation(regressions.values[:, j])])
@@ -107,20 +120,19 @@ def _place(
     companions[list(found.totals)] = 1.0
     counts = {shapes.UNIT: layout.panel.units.max(), shapes.PERIOD: layout.panel.periods.max()}
     counts[shapes.STRETCH] = len(z) * len(rows) if rows[0] > 0 and rows[-1] < len(z) - 1 else len(z)
-    given = prediction[rows], regressions.margins[j], 1.0 + counts.get(shape, 0), own
-    partners = dict(_partners(regressions, j, rows, shifts))
+    given = prediction[rows], margin, 1.0 + counts.get(shape, 0), own
+    partners = dict(_partners(regressions, j, rows, shifts, prediction[rows]))
     return Place(shape, rows, np.full(len(rows), j), *given, companions, partners)
 
 
 def _partners(
-    regressions: Regressions, j: int, rows: Integers, shifts: Floats
+    regressions: Regressions, j: int, rows: Integers, shifts: Floats, expected: Prediction
 ) -> Iterator[tuple[int, Floats]]:
-    """The variables that are off in these rows, and among whose values these would lie."""
+    """The variables that are off in these rows, and whose values would fit in place of these."""
     values, x = regressions.found.values, regressions.found.values[rows, j]
-    fits = np.abs(regressions.margins.to_z(quantile(x))) < 2.5
-    for k in np.flatnonzero(fits & (np.abs(shifts) > 1) & (np.arange(len(fits)) != j))[
-        :_MOST_TRIED
-    ]:
+    misses = quantile(np.abs(expected[:_COMPARED, None].deviation(values[rows[:_COMPARED]])))
+    fits = (misses < misses[j] / 2) & (np.abs(regressions.margins.to_z(quantile(x))) < 3)
+    for k in np.flatnonzero(fits & (np.abs(shifts) > 0.7) & (misses < 2))[:_MOST_TRIED]:
         own = regressions.without(rows, k, np.where(np.arange(len(fits)) == j, np.inf, shifts))[0]
         as_written = own[rows].density(values[rows, k]) + own[rows].error_density(values[rows, k])
         yield int(k), own[rows].density_with_errors(x) / as_written

@@ -166,7 +166,7 @@ def of_batches(
     for _, own in pd.Series(off).groupby(panel.periods[off]):
         if 1 < len(own) <= _MOST_IN_A_BATCH:
             rows, columns = np.repeat(own.to_numpy(), len(variables)), np.tile(variables, len(own))
-            tried = len(taken) * len(own) ** 2 / 50
+            tried = panel.periods.max() + 1.0
             given = regressions.margins[0], tried, len(own) * independent, np.ones(1), {}
             place = Place(shapes.BATCH, rows, columns, prediction[rows, columns], *given)
             if finding := judged(place, found):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from shooting.data.robust_stats import quantile
+from shooting.data.robust_stats import quantile, robust_spread
 from shooting.kernels import Booleans, Floats
 from shooting.screening import conversions
 from shooting.screening.findings import finding as kinds
@@ -20,11 +20,13 @@ from shooting.screening.prediction import error_sizes, standard_t
 _ACCIDENTS = 0.02  # Of each shape, in a column
 # The spread of shifted values and of scattered ones, beside that of right ones.
 _SHIFTED, _SCATTERED = np.array([0.3, 1.0, 3.0]), np.geomspace(3, 3000, 7)
+_NARROWEST = 0.05
 _REAL_SHIFT = 2.0  # Standard deviations of the column
 # The digits of a moved decimal point are this much likelier than chance, and others that much less.
 _BY_DIGITS = 20.0
 EARNED = 0.9  # The share of all accounts that a suggestion must have
 _FITS = 2.0  # Scales
+FEATURES = {}
 
 
 def judged(place: Place, found: Measurements) -> Finding | None:
@@ -57,8 +59,12 @@ def judged(place: Place, found: Measurements) -> Finding | None:
     total = np.logaddexp.reduce([unknown, *explained])
     if not prior + total > -2:
         return None
-    real = 0.0 if is_batch else _real(place, x, speaks) * np.exp(unknown - total)
+    real = 0.0 if is_batch else _real(place, found, x, speaks) * np.exp(unknown - total)
     finding = Finding(kinds.GROUP, (), "", prior + total, real + 0.002, test=kinds.PLACE)
+    FEATURES.update(share=np.exp(unknown - total))
+    if finding.probability <= kinds.ASKED_ABOVE:
+        # It is not asked about, and only shows what its column is like.
+        return replace(finding, lines=found.lines(place.rows[:1], place.variables[:1], None))
     best = int(explained.argmax()) if ways else None
     if best is not None and np.exp(explained[best] - total) * finding.probability > EARNED:
         explanation, _, way = ways[best]
@@ -89,16 +95,27 @@ def _of_any_kind(
     if 0 < ratio < np.inf:
         size = np.log(ratio) * quantile(np.abs(expected) / own.spread(expected))
         found.append(factors(x / ratio, 1 / ratio, _SHIFTED) + np.log(error_sizes(size) * error))
+    # They may also have a distribution of their own, whatever their rows suggest.
+    if speaks.all() and len(x) > 2:
+        y = place.margin.to_z(x)
+        spread = max(robust_spread(y) * bool(np.ptp(y)), _NARROWEST)
+        density = standard_t((y - quantile(y)) / spread, 5.0) / spread * place.margin.jacobian(x)
+        cost = np.log(error_sizes(quantile(y)) * spread / place.effective)
+        found.append(np.array([weight * (np.log(density) - written).sum() + cost]))
     # Scattered values that are off in different ways are no place, but single errors.
     if place.shape != shapes.GROUP:
         found.append(factors(x, 1.0, _SCATTERED))
     return float(np.logaddexp.reduce(np.nan_to_num(np.concatenate(found), nan=-np.inf)))
 
 
-def _real(place: Place, x: Floats, speaks: Booleans) -> float:
+def _real(place: Place, found: Measurements, x: Floats, speaks: Booleans) -> float:
     """Real shifts are about as large as the column's spread, and show in other columns too."""
     expected = place.prediction[speaks].quantile(0.0)
     size = quantile(np.abs(place.margin.to_z(x[speaks]) - place.margin.to_z(expected)))
+    rest = np.delete(found.values[:, place.variables[0]], place.rows)
+    rest = place.margin.to_z(rest[:: 1 + len(rest) // 5000])
+    size /= max((quantile(rest, 0.95) - quantile(rest, 0.05)) / 3.29, 1.0)
+    FEATURES.update(size=size, z=quantile(np.abs(place.prediction[speaks].deviation(x[speaks]))))
     usual = standard_t(size / _REAL_SHIFT, 4.0) / standard_t(np.zeros(()), 4.0)
     others = np.delete(place.companions, place.variables[0])
     return float(place.shape.real * usual * (0.3 + 0.7 * others.mean() if len(others) else 1.0))
@@ -113,7 +130,7 @@ def _by_digits(x: Floats, way: Undoing, step: float) -> float:
     if not (way.places and step):
         return 1.0
     matches = decimal_step(way.values / step) == 1 and (way.places > 0 or decimal_step(x) < step)
-    return min(_BY_DIGITS, 10.0 ** (len(np.unique(x)) / 2)) if matches else 1 / _BY_DIGITS
+    return min(_BY_DIGITS, 3.0 ** len(set(x[:9].tolist()))) if matches else 1 / _BY_DIGITS
 
 
 def _explained(

@@ -24,6 +24,8 @@ class Match:
     rows: Integers
     variables: Integers
     surprise: float
+    habit: float = 0.0
+    """The odds that it is real, as far as its columns repeat themselves anyway."""
 
     def finding(
         self, found: Measurements, deviation: Callable[[int, Integers], Floats] | None = None
@@ -63,7 +65,7 @@ class Match:
             sum(lines, ()),
             f"{subject} are the same as {origin}. {verdict}",
             self.surprise,
-            _REAL / (off.max() / off.min()) ** 2,
+            _REAL / (off.max() / off.min()) ** 2 + self.habit,
             names if whole else (found.variables.carriers[other[0]],),
             tuple(source.tolist()),
             test=kinds.REPETITION,

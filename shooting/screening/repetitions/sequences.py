@@ -1,7 +1,6 @@
 """Successive values that repeat: each other, one step, or values that stand elsewhere."""
 
 from collections.abc import Iterator
-from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -19,59 +18,63 @@ _ACCIDENTS = 0.005  # In a column
 _WORD = 3  # Successive values that are hashed together
 _MOST_ALIKE, _MOST_TRIED, _LEARNED_ROWS = 3, 20, 2000
 _AROUND, _PRIOR_RUNS = 12, 6.0
-_REAL = 0.05
+_REAL, _BY_HABIT = 0.05, 15.0
 
 
-def orders(found: Measurements) -> list[Integers]:
-    """The rows by unit and time, by time and unit, and as in the file."""
+def orders(found: Measurements, by_period: bool) -> list[Integers]:
+    """The rows by unit and time, by time and unit, and as in the file if that is neither."""
     panel, rows = found.layout.panel, np.arange(len(found.values))
     if not panel.time:
         return [rows]
-    by_period = panel.order[np.argsort(panel.periods[panel.order], kind="stable")]
-    tried = [panel.order, by_period][: 1 + bool(panel.unit)]
-    steps = np.diff(np.argsort(tried[0])), np.diff(panel.periods)
-    is_sorted = max((steps[0] == 1).mean(), (steps[1] == 0).mean() * bool(panel.unit)) > 0.99
-    return tried if is_sorted else [*tried, rows]
+    tried = [panel.order]
+    if by_period and panel.unit:
+        tried.append(panel.order[np.argsort(panel.periods[panel.order], kind="stable")])
+    is_tried = any(len(each) == len(rows) and (np.diff(each) == 1).all() for each in tried)
+    return tried if is_tried else [*tried, rows]
 
 
 def steady_values(found: Measurements, values: Floats) -> Iterator[Finding]:
     """Stretches that go on in equal steps, or in none. Their first value is taken to be right."""
-    every, panel = orders(found), found.layout.panel
-    for order in every[:: max(len(every) - 1, 1)][: 1 + (len(every) != 2 or not panel.unit)]:
+    for order in orders(found, by_period=False):
         for j in range(values.shape[1]):
             rows = order[~np.isnan(values[order, j])]
             x = values[rows, j]
             steps = np.diff(x, prepend=np.nan)
-            same = np.abs(np.diff(steps, prepend=np.nan)) <= 1e-9 * np.abs(x)
+            same = np.abs(np.diff(steps, prepend=np.nan)) <= 1e-12 * np.abs(x)
             for first, repeats in (1, steps == 0), (2, same & (steps != 0)):
-                for start, stop, surprise in _long_runs(repeats, x):
-                    yield _steady(found, rows[start - first : stop], j, steps[start], surprise)
+                for start, stop, *odds in _long_runs(repeats, x):
+                    yield _steady(found, rows[start - first : stop], j, steps[start], *odds)
 
 
-def _long_runs(repeats: Booleans, x: Floats) -> Iterator[tuple[int, int, float]]:
-    """Each is judged by the repeats around it, and by how long the column's other runs go on."""
+def _long_runs(repeats: Booleans, x: Floats) -> Iterator[tuple[int, int, float, float]]:
+    """Each with its surprise and the odds that it is real, by the repeats around it."""
     edges = np.diff(np.concatenate([[0], repeats, [0]]))
     starts, stops = np.flatnonzero(edges > 0), np.flatnonzero(edges < 0)
     lengths, n = stops - starts, len(x)
-    if not (long := lengths >= _WORD).any():
+    if not (lengths >= _WORD).any():
         return
-    sums, chance = np.append(0, repeats.cumsum()), np.full(len(starts), 1 / n)
-    elsewhere = (sums[-1] - lengths) / (n - lengths)
-    for low, high in ((starts - _AROUND).clip(0), starts), (stops, (stops + _AROUND).clip(max=n)):
-        chance = np.maximum(chance, (sums[high] - sums[low] + 2 * elsewhere) / (high - low + 2))
+    sums, before, after = (
+        np.append(0, repeats.cumsum()),
+        (starts - _AROUND).clip(0),
+        stops + _AROUND,
+    )
+    around = np.maximum(sums[starts] - sums[before], sums[after.clip(max=n)] - sums[stops])
+    chance = (around + 2 * (sums[-1] - lengths + 1) / (n - lengths)) / (_AROUND + 2)
     # Repeats come in spells, so one is likelier after another; each spell counts at most twice.
     on, ended = np.minimum(lengths - 1, 2), np.minimum(lengths, 2)
     goes_on = (on.sum() - on + 0.5) / (ended.sum() - ended + _PRIOR_RUNS)
     by_chance = np.log(n * chance) + (lengths - 1) * np.log(np.maximum(chance, goes_on))
-    # A value that the column rests on again and again is its floor, or a usual setting.
-    rests = np.unique(x[starts[long]], return_counts=True)
-    long &= ~np.isin(x[starts], rests[0][rests[1] > 2]) & (lengths < 0.8 * n)
     surprises = np.log(_ACCIDENTS / lengths) - by_chance
-    for at in np.flatnonzero(long & (surprises > -2)):
-        yield int(starts[at]), int(stops[at]), float(surprises[at])
+    for at in np.flatnonzero((lengths >= _WORD) & (surprises > -2))[: 5 * _MOST_TRIED]:
+        # A sorted file has runs of its usual values, and a quiet series comes to rest.
+        usual = max(np.count_nonzero(x == x[starts[at]]) - lengths[at] - 1, 0) / n
+        real = _REAL + _BY_HABIT * (usual + (around[at] / _AROUND) ** 2 + (lengths[at] / n) ** 2)
+        yield int(starts[at]), int(stops[at]), float(surprises[at]), float(real)
 
 
-def _steady(found: Measurements, rows: Integers, j: int, step: float, surprise: float) -> Finding:
+def _steady(
+    found: Measurements, rows: Integers, j: int, step: float, surprise: float, real: float
+) -> Finding:
     value, variables = found.values[rows[0], j], np.full(len(rows), j)
     # A zero that nothing else comes near is no last reading.
     wrong = slice(int(bool(step or value)), None)
@@ -85,7 +88,7 @@ def _steady(found: Measurements, rows: Integers, j: int, step: float, surprise: 
         found.lines(rows[wrong], variables[wrong], None),
         f"{reasons.of_cells(found, rows, variables)} {how}.",
         surprise,
-        _REAL,
+        real,
         others=(int(rows[0]),),
         test=kinds.REPETITION,
         picture=kinds.IN_ORDER,
@@ -95,11 +98,10 @@ def _steady(found: Measurements, rows: Integers, j: int, step: float, surprise: 
 
 def copied_values(found: Measurements, values: Floats) -> Iterator[Match]:
     """Equal words of a few values are found by their hashes, and then extended."""
-    sample = pd.DataFrame(values[:: 1 + len(values) // _LEARNED_ROWS])
-    entropies = np.log(sample.nunique().to_numpy().clip(1))
-    for order in orders(found):
-        x, seen = values[order], list[tuple[int, int, int, set[int]]]()
-        information = cache(lambda j, x=x: _information(x[:, j]))  # type: ignore[misc]
+    sample = np.sort(values[:: 1 + len(values) // _LEARNED_ROWS], axis=0)
+    entropies = np.log1p((np.diff(sample, axis=0) > 0).sum(axis=0))
+    for order in orders(found, by_period=True):
+        x, seen = values[order], list[tuple[int, int, int, Integers]]()
         for (j, k), lag, start, stop in _equal_words(x, entropies):
             if any(lag == by and a <= start < b and j in own for by, a, b, own in seen):
                 continue
@@ -107,20 +109,19 @@ def copied_values(found: Measurements, values: Floats) -> Iterator[Match]:
             here, there = x[start:stop], x[start - lag : stop - lag]
             equal = ((here == there) | np.isnan(here + there)).all(axis=0)
             own = np.flatnonzero(equal & (here == there).any(axis=0)) if j == k else np.array([j])
-            seen.append((lag, start, stop, {*own.tolist()}))
-            others = own + k - j
-            surprise = sum(
-                np.nansum(
-                    information(a)[start:stop].clip(max=_disagreement(x, a, b, lag, start, stop))
-                )
-                for a, b in zip(own, others, strict=True)
-                if a not in found.totals or len(own) == 1
+            seen.append((lag, start, stop, own))
+            information, habits = np.array(
+                [_weighed(x, a, a + k - j, lag, start, stop) for a in own]
+            ).T
+            # Columns tell partly the same, so all but the most telling one count half.
+            surprise = (information.sum() + information.max()) / 2 + np.log(
+                _ACCIDENTS / (stop - start)
             )
-            tried = len(x) * (len(x) if lag else 1) * (x.shape[1] if j != k else 1) * (stop - start)
-            tried *= float(x.shape[1]) ** min(len(own) - 1, x.shape[1] - len(own))
-            if (surprise := surprise + np.log(_ACCIDENTS / tried)) > -2:
+            choices = min(len(own) - 1, x.shape[1] - len(own)) + (j != k)
+            surprise -= (1 + bool(lag)) * np.log(len(x)) + choices * np.log(x.shape[1])
+            if surprise > -2:
                 rows = order[np.arange(start, stop) - np.array([[0], [lag]])]
-                yield Match(rows, np.array([own, others]), float(surprise))
+                yield Match(rows, np.array([own, own + k - j]), surprise, _BY_HABIT * habits.min())
 
 
 def _equal_words(x: Floats, entropies: Floats) -> list[tuple[tuple[int, int], int, int, int]]:
@@ -161,19 +162,27 @@ def _extended(x: Floats, source: Floats, lag: int, start: int, stop: int) -> tup
     return (int(inside[0]) + lag, int(inside[-1]) + lag + 1) if len(inside) else (start, stop)
 
 
-def _information(x: Floats) -> Floats:
-    """−log of the frequency of each value, or of its step from the one before if that is higher."""
-    steps, counts = np.diff(x, prepend=np.nan).round(9), []
-    for each in x, steps:
-        codes = pd.factorize(each)[0]
-        counts.append(np.where(codes >= 0, np.bincount(codes + 1)[codes + 1], 0))
-    known = ~np.isnan(x)
-    return np.where(known, np.log(known.sum() / np.maximum(*counts).clip(1)), np.nan)
-
-
-def _disagreement(x: Floats, j: int, k: int, lag: int, start: int, stop: int) -> float:
-    """−log of how often these columns agree at this lag anyway."""
-    gaps = x[lag:, j] - x[: len(x) - lag, k]
-    gaps[start - lag : stop - lag] = np.nan
-    usual = np.count_nonzero(gaps == 0) / max(np.count_nonzero(~np.isnan(gaps)), 1)
-    return float(-np.log(usual + 1e-9))
+def _weighed(x: Floats, j: int, k: int, lag: int, start: int, stop: int) -> tuple[float, float]:
+    """−log of the chance of a match, and how much of a habit such matches are in these columns."""
+    near = slice(max(start - _LEARNED_ROWS, lag), stop + _LEARNED_ROWS)
+    own, source = x[near, j], x[near.start - lag : near.stop - lag, k][: len(x[near])]
+    inside = np.zeros(len(own), bool)
+    inside[start - near.start : stop - near.start] = True
+    agreeing = np.count_nonzero((own == source) & ~inside) / (np.isfinite(own + source).sum() + 1)
+    # Of the other equal values, so many are followed by equal values again.
+    first = max(start - _LEARNED_ROWS, 0)
+    rest = x[first : near.stop, j].copy()
+    rest[start - first : stop - first] = np.nan
+    order = np.argsort(rest[:-1], kind="stable")
+    same = np.diff(rest[order]) == 0
+    following = np.count_nonzero(same & (np.diff(rest[order + 1]) == 0)) / (
+        same.sum() + _PRIOR_RUNS
+    )
+    known = own[inside & np.isfinite(own)]
+    ordered = rest[order]
+    counts = ordered.searchsorted(known, "right") - ordered.searchsorted(known)
+    chances = np.maximum(
+        counts.clip(1) / (np.isfinite(rest).sum() + len(known)), max(agreeing, following)
+    )
+    share = len(known) / np.isfinite(x[:, j]).sum()
+    return float(-np.log(chances).sum()), agreeing + following**2 + share**4

@@ -1,0 +1,119 @@
+"""The kinds of accident that benchmarks/real/accidents.py plants."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from benchmarks.real.accidents import Accident, Site
+
+
+def offset_in_a_block(site: "Site") -> "Accident | None":
+    column, rows = site.pick(site.measured), site.block(max(12, len(site.table) // 15))
+    return site.written(rows, [column], site.values(rows, column) + np.ceil(3 * site.iqr(column)))
+
+
+def odd_factor_in_a_block(site: "Site") -> "Accident | None":
+    if site.positive:
+        column, rows = site.pick(site.positive), site.block(20)
+        return site.moved(rows, [column], (site.values(rows, column) * 7.3).round(3))
+    return None
+
+
+def columns_swapped_in_a_block(site: "Site") -> "Accident | None":
+    pair, rows = site.neighbours(2), site.block(15)
+    return site.moved(rows, pair, site.values(rows, pair[::-1])) if pair else None
+
+
+def cells_shifted_to_the_right(site: "Site") -> "Accident | None":
+    names, rows = site.neighbours(4), site.block(10)
+    return site.moved(rows, names[1:], site.values(rows, names[:-1])) if names else None
+
+
+def column_sorted_alone_in_a_block(site: "Site") -> "Accident | None":
+    if site.linked and not site.is_timed:
+        column, rows = site.pick(site.linked), site.block(max(20, len(site.table) // 6))
+        return site.moved(rows, [column], np.sort(site.values(rows, column)))
+    return None
+
+
+def stale_period(site: "Site") -> "Accident | None":
+    if len(site.periods) > 2:
+        at, column = site.rng.integers(1, len(site.periods)), site.pick(site.measured)
+        rows, source = site.periods[at], site.periods[at - 1]
+        if (
+            len(rows) == len(source)
+            and (site.values(rows, column) != site.values(source, column)).mean() > 0.8
+        ):
+            return site.copied(rows, [column], site.values(source, column))
+    return None
+
+
+def block_pasted_from_other_rows(site: "Site") -> "Accident | None":
+    column, rows, source = site.pick(site.measured), site.block(10), site.block(10)
+    return (
+        None
+        if abs(rows[0] - source[0]) < 10
+        else site.copied(rows, [column], site.values(source, column))
+    )
+
+
+def filled_with_the_mean(site: "Site") -> "Accident | None":
+    column, rows = site.pick(site.measured), site.scattered(0.08)
+    return site.written(rows, [column], np.full(len(rows), round(site.table[column].mean(), 4)))
+
+
+def fractions_among_percentages(site: "Site") -> "Accident | None":
+    if site.positive:
+        column, rows = site.pick(site.positive), site.scattered(0.2)
+        return site.written(rows, [column], site.values(rows, column) / 100)
+    return None
+
+
+def thousands_from_some_period_on(site: "Site") -> "Accident | None":
+    if site.is_timed and site.positive:
+        later = site.periods[-(len(site.periods) // 3 or 1) :]
+        rows = sorted(sum(later, [])) if site.unit else site.last(0.3)
+        column = site.pick(site.positive)
+        return site.written(rows, [column], site.values(rows, column) / 1000) if rows else None
+    return None
+
+
+def one_period_doubled(site: "Site") -> "Accident | None":
+    if len(site.periods) > 3 and site.positive:
+        rows, column = site.pick(site.periods[1:-1]), site.pick(site.positive)
+        return site.moved(rows, [column], site.values(rows, column) * 2)
+    return None
+
+
+def one_units_columns_swapped(site: "Site") -> "Accident | None":
+    if site.units and (pair := site.neighbours(2)):
+        rows = site.pick(site.units)
+        return site.moved(rows, pair, site.values(rows, pair[::-1]))
+    return None
+
+
+def interpolated_across_a_gap(site: "Site") -> "Accident | None":
+    column, rows = site.pick(site.measured), site.block(12)
+    first, last = site.values([rows[0] - 1, rows[-1] + 1], column)
+    values = np.linspace(first, last, 14)[1:-1].round(6)
+    return site.written(rows, [column], values) if abs(first - last) > 0 else None
+
+
+def last_rows_in_another_scale(site: "Site") -> "Accident | None":
+    column, rows = site.pick(site.measured), site.last(0.2)
+    values = (site.values(rows, column) * 1.8 + 32).round(3)
+    return (
+        site.written(rows, [column], values)
+        if np.nanmin(values) > site.table[column].quantile(0.9)
+        else None
+    )
+
+
+TUNED = (
+    *(offset_in_a_block, odd_factor_in_a_block, columns_swapped_in_a_block),
+    *(cells_shifted_to_the_right, column_sorted_alone_in_a_block, stale_period),
+    *(block_pasted_from_other_rows, filled_with_the_mean, fractions_among_percentages),
+    *(thousands_from_some_period_on, one_period_doubled, one_units_columns_swapped),
+    *(interpolated_across_a_gap, last_rows_in_another_scale),
+)
