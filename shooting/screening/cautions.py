@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from shooting.screening.findings.codes import code_question
 from shooting.screening.inquiry import Inquiry
+from shooting.screening.repetitions.values import code_question
 from shooting.screening.rows.evidence import SUSPECT_ABOVE, undecided_rows
 from shooting.wording import counted, named
 

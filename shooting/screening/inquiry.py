@@ -12,7 +12,6 @@ from shooting.screening.evidence import Evidence
 from shooting.screening.findings import explanations, keys, labels, times
 from shooting.screening.findings import finding as kinds
 from shooting.screening.findings.breaks import Breaks
-from shooting.screening.findings.codes import codes
 from shooting.screening.findings.finding import Finding, Line
 from shooting.screening.findings.settling import CellSet, Claims, settle
 from shooting.screening.findings.suspects import Cell, Suspects
@@ -21,6 +20,7 @@ from shooting.screening.measurements import Measurements
 from shooting.screening.places import columns, jumps
 from shooting.screening.places.regressions import Regressions
 from shooting.screening.repetitions import rows, sequences
+from shooting.screening.repetitions.values import codes, heaps
 from shooting.screening.rows.evidence import SUSPECT_ABOVE
 from shooting.screening.rules.rule import Key, Rule
 from shooting.screening.series.evidence import SeriesEvidence
@@ -60,7 +60,7 @@ class Inquiry:
         values = np.where(out_of_place[:, None], np.nan, found.values)
         tested += (coded := list(codes(found)))
         values[found.cells(Claims(len(values), coded).cells)] = np.nan
-        tested += sequences.steady_values(found, values)
+        tested += [*sequences.steady_values(found, values), *heaps(found, values)]
         values[found.coded] = np.nan
         matches = [
             *sequences.copied_values(found, values),

@@ -121,21 +121,26 @@ def _place(
     counts = {shapes.UNIT: layout.panel.units.max(), shapes.PERIOD: layout.panel.periods.max()}
     counts[shapes.STRETCH] = len(z) * len(rows) if rows[0] > 0 and rows[-1] < len(z) - 1 else len(z)
     given = prediction[rows], margin, 1.0 + counts.get(shape, 0), own
-    partners = dict(_partners(regressions, j, rows, shifts, prediction[rows]))
+    partners = list(_partners(regressions, j, rows, shifts, prediction[rows]))
     return Place(shape, rows, np.full(len(rows), j), *given, companions, partners)
 
 
 def _partners(
     regressions: Regressions, j: int, rows: Integers, shifts: Floats, expected: Prediction
-) -> Iterator[tuple[int, Floats]]:
+) -> Iterator[int]:
     """The variables that are off in these rows, and whose values would fit in place of these."""
     values, x = regressions.found.values, regressions.found.values[rows, j]
     misses = quantile(np.abs(expected[:_COMPARED, None].deviation(values[rows[:_COMPARED]])))
-    fits = (misses < misses[j] / 2) & (np.abs(regressions.margins.to_z(quantile(x))) < 3)
+    fits = (
+        (misses < misses[j] / 2)
+        & (misses[j] > 2.5)
+        & (np.abs(regressions.margins.to_z(quantile(x))) < 3)
+    )
     for k in np.flatnonzero(fits & (np.abs(shifts) > 0.7) & (misses < 2))[:_MOST_TRIED]:
         own = regressions.without(rows, k, np.where(np.arange(len(fits)) == j, np.inf, shifts))[0]
-        as_written = own[rows].density(values[rows, k]) + own[rows].error_density(values[rows, k])
-        yield int(k), own[rows].density_with_errors(x) / as_written
+        written, swapped = (quantile(np.abs(own[rows].deviation(y))) for y in (values[rows, k], x))
+        if written > 2.5 and swapped < 1.5:
+            yield int(k)
 
 
 def _unless_labelled(place: Place, found: Measurements) -> Finding | None:
@@ -145,7 +150,8 @@ def _unless_labelled(place: Place, found: Measurements) -> Finding | None:
         return finding
     inside[place.rows] = 1
     known, panel = ~np.isnan(found.values[:, place.variables[0]]), found.layout.panel
-    for levels in [*found.codes.T, panel.units]:
+    labels = zip(found.codes.T, found.variables.factors, strict=True)
+    for levels in [*(own for own, name in labels if name not in panel.time), panel.units]:
         own, total = (np.bincount(levels + 1, weights) for weights in (inside, known))
         # Any stretch of a sorted file holds whole levels.
         most = _FEWEST if place.shape.name == shapes.STRETCH.name else len(place.rows) / 2
@@ -164,20 +170,11 @@ def _candidates(
     layout: Layout, residuals: list[Floats], sizes: list[Floats]
 ) -> Iterator[Candidate]:
     """The places worth a model of their own. Of two that are nearly the same, the first."""
-    panel, seen = layout.panel, list[Candidate]()
+    seen = list[Candidate]()
     for z, (shape, rows) in _proposed(layout, residuals, sizes):
         if len(rows := rows[~np.isnan(z[rows])]) < _FEWEST:
             continue
-        # A stretch, or the values beyond a gap, may be those of one unit or period.
-        for keyed, levels in (shapes.UNIT, panel.units), (shapes.PERIOD, panel.periods):
-            own = levels == levels[rows[0]]
-            if shape != shapes.NEW and own[rows].all() and len(rows) > 0.8 * own.sum():
-                shape = keyed
-        if rows[0] >= layout.first_new > 0 and len(rows) > 0.8 * (len(z) - layout.first_new):
-            shape, rows = (
-                shapes.NEW,
-                np.flatnonzero(~np.isnan(z) & (np.arange(len(z)) >= layout.first_new)),
-            )
+        shape, rows = _in_shape(layout, shape, rows, ~np.isnan(z))
         size = _log_ratios(z[rows]).mean()
         if size * len(rows) < _PROMISING or any(
             shape == kind and np.isin(rows, other).sum() > 0.8 * max(len(rows), len(other))
@@ -187,6 +184,21 @@ def _candidates(
         if size * _effective_size(layout, shape, rows, z[:, None])[0] > _PROMISING:
             seen.append((shape, rows))
             yield shape, rows
+
+
+def _in_shape(layout: Layout, shape: Shape, rows: Integers, known: Booleans) -> Candidate:
+    """However it was found, it may be the new rows, a unit, some periods or a stretch."""
+    panel, places = layout.panel, np.arange(len(known))
+    spans = {
+        shapes.NEW: places >= layout.first_new,
+        shapes.UNIT: panel.units == panel.units[rows[0]],
+    }
+    for each, levels in (shapes.PERIOD, panel.periods * bool(panel.unit)), (shapes.STRETCH, places):
+        spans[each] = (levels >= levels[rows].min()) & (levels <= levels[rows].max())
+    for each, span in spans.items():
+        if span[rows].all() and len(rows) > 0.8 * (span & known).sum():
+            return each, rows if each == shapes.PERIOD else np.flatnonzero(span & known)
+    return shape, rows
 
 
 def _proposed(

@@ -62,7 +62,7 @@ class Jumps:
         jumps = pd.DataFrame(self.z.T).groupby(periods)
         medians = jumps.median().where(jumps.count() >= _FEWEST_UNITS)
         ranks, z = medians.index.to_numpy(), medians.to_numpy().T
-        starts, stops, _ = _between_jumps(z, np.array([0, len(ranks)]), _OFF - 1)
+        starts, stops, _ = _between_jumps(z, _OFF - 1, np.array([0, len(ranks)]))
         short = stops - starts <= len(ranks) / 2
         for start, stop in sorted(zip(starts[short], stops[short], strict=True), key=np.diff)[:4]:
             inside = (periods >= ranks[start]) & (periods <= ranks[stop - 1])
@@ -70,22 +70,36 @@ class Jumps:
 
     def _stretches(self) -> Iterator[tuple[Shape, Integers, float]]:
         series, y = self.series, self.smoother.y
-        starts, stops, closed = _between_jumps(self.z, series.starts, _JUMP)
+        # Units that follow each other in the file may share a stretch.
+        parted = ~series.follows & ~np.isin(np.diff(series.rows, prepend=-9), (1, 2))
+        starts, stops, closed = _between_jumps(self.z, _JUMP, series.starts, np.flatnonzero(parted))
         lengths, sides = stops - starts, np.array([[0], [1]])
-        long = (lengths > 1) & (lengths <= series.sizes[starts] / (2 - closed / 2))
+        within = series.units[starts] == series.units[stops - 1]
+        most = np.where(within, series.sizes[starts] / (2 - closed / 2), len(y) / 8)
+        long = (lengths > 1) & (lengths <= most)
         ends = np.array([starts, stops - 1])[:, long]
         # A lone outlier starts or ends no stretch.
-        levels, closed = self.expected[sides, ends], closed[long]
+        levels, closed, within = self.expected[sides, ends], closed[long], within[long]
         with np.errstate(all="ignore"):
-            lone = ((y[ends + 1 - 2 * sides] - levels) / (y[ends] - levels) < 0.4).any(axis=0)
+            inner = np.where(series.follows[ends + 1 - sides], ends + 1 - 2 * sides, ends)
+            lone = ((y[inner] - levels) / (y[ends] - levels) < 0.4).any(axis=0)
         sizes = np.where(lone, 0.0, np.fmin.reduce(np.abs(self.z[sides, ends])) / (2 - closed))
         most = _MOST_TRIED + len(y) // _LEARNED_ROWS
         chosen = np.argsort(-sizes, kind="stable")[: min(4 * most, (sizes > _OFF).sum())]
-        away = [at for at in chosen if _stays_away(y[ends[0, at] : ends[1, at] + 1], levels[:, at])]
+        away = [at for at in chosen if self._stays_away(*ends[:, at], levels[:, at])]
         for at in sorted(away[:most], key=lambda at: (~closed[at], np.diff(ends[:, at])[0])):
             places = self._widened(*ends[:, at])
-            shape = shapes.STRETCH if closed[at] else shapes.LASTING
+            shape = shapes.STRETCH if closed[at] and within[at] else shapes.LASTING
             yield shape, places, len(y) * (len(places) if closed[at] else 1)
+
+    def _stays_away(self, first: int, last: int, levels: Floats) -> bool:
+        """Whether the values keep to one side of the line between the levels before and after."""
+        y, units = self.smoother.y[first : last + 1], self.series.units[first : last + 1]
+        known = ~np.isnan(levels)
+        away = y - np.linspace(levels[known][0], levels[known][-1], len(y))
+        if units[0] != units[-1]:
+            away = np.append(y[units == units[0]] - levels[0], y[units == units[-1]] - levels[1])
+        return bool((away / away[[0, -1]][known].mean() > 0.25).mean() >= 0.9)
 
     def _widened(self, first: int, last: int) -> Integers:
         """Take in neighbours that were set aside as outliers on the same side."""
@@ -115,33 +129,27 @@ class Jumps:
         margin = self.regressions.margins[series.variables[at[0]]]
         cells = series.rows[at], series.variables[at], prediction
         companions = np.ones(self.regressions.z.shape[1])
-        return Place(shape, *cells, margin, tried, effective, companions, {})
+        return Place(shape, *cells, margin, tried, effective, companions)
 
 
 def _between_jumps(
-    z: Floats, bounds: Integers, least: float
+    z: Floats, least: float, units: Integers, parts: Integers | None = None
 ) -> tuple[Integers, Integers, Booleans]:
-    """The starts and stops from a jump to one back, or to an end of its unit; and which return."""
+    """The starts and stops from a jump to one back, or to an end of its unit; and which return.
+
+    `units` and `parts` hold the places where each begins, and no stretch leaves its part.
+    """
     firsts, lasts = (np.flatnonzero(np.abs(side) > least) for side in z)
-    units = (bounds.searchsorted(each, "right") for each in (firsts, lasts))
-    ends, beginnings = (bounds[own - side] for side, own in enumerate(units))
     tried = lasts.searchsorted(firsts)[:, None] + np.arange(_ENDS_TRIED)
     first, k = np.nonzero(tried < len(lasts))
-    starts, stops = firsts[first], lasts[tried[first, k]] + 1
-    back = (stops <= ends[first]) & (z[0, starts] * z[1, stops - 1] > 0)
-    starts = np.concatenate([starts[back], firsts, beginnings])
+    pairs = np.array([firsts[first], lasts[tried[first, k]]])
+    same = np.equal(*(units if parts is None else parts).searchsorted(pairs, "right"))
+    starts, ends = pairs[:, same & (z[0, pairs[0]] * z[1, pairs[1]] > 0)]
     return (
-        starts,
-        np.concatenate([stops[back], ends, lasts + 1]),
-        np.arange(len(starts)) < back.sum(),
+        np.concatenate([starts, firsts, units[units.searchsorted(lasts, "right") - 1]]),
+        np.concatenate([ends + 1, units[units.searchsorted(firsts, "right")], lasts + 1]),
+        np.arange(len(starts) + len(firsts) + len(lasts)) < len(starts),
     )
-
-
-def _stays_away(y: Floats, levels: Floats) -> bool:
-    """Whether the values keep to one side of the line between the levels before and after."""
-    known = ~np.isnan(levels)
-    away = y - np.linspace(levels[known][0], levels[known][-1], len(y))
-    return bool((away / away[[0, -1]][known].mean() > 0.25).mean() >= 0.9)
 
 
 def of_batches(
@@ -152,22 +160,23 @@ def of_batches(
     variables = np.setdiff1d(np.flatnonzero(~np.isnan(series.mean).all(axis=0)), series.across)
     if not (panel.unit and panel.time and len(variables)):
         return
-    prediction, (far, known) = series.prediction(calm=True), np.zeros((2, len(taken)))
+    prediction, misfit = series.prediction(calm=True), np.zeros(len(taken))
     for j in variables:
-        z = prediction[:, j].deviation(found.values[:, j])
-        far, known = far + (np.abs(z) > _OFF), known + ~np.isnan(z)
-    off = np.flatnonzero((far >= np.maximum(known / 4, 1)) & ~taken & (panel.periods >= 0))
+        z, df = prediction[:, j].deviation(found.values[:, j]), prediction.df[:, j]
+        misfit += np.nan_to_num((df + 1) / 2 * np.log1p(z**2 / df) - 0.6)
     cells = np.ix_(found.layout.mixed_rows[:_LEARNED_ROWS], variables)
     z = np.nan_to_num(prediction[cells].deviation(found.values[cells])).clip(-_OFF, _OFF)
     z /= np.linalg.norm(z, axis=0) + 1e-9
     # Columns that move together count as fewer witnesses than they are.
     independent = min(len(variables) ** 2 / float(((z.T @ z) ** 2).sum() + 1e-9), len(variables))
+    cost = np.log(panel.units.max() + 1) * len(variables) / independent
+    off = np.flatnonzero((misfit > cost) & ~taken & (panel.periods >= 0))
     by_units: dict[frozenset[int], list[Finding]] = {}
     for _, own in pd.Series(off).groupby(panel.periods[off]):
         if 1 < len(own) <= _MOST_IN_A_BATCH:
             rows, columns = np.repeat(own.to_numpy(), len(variables)), np.tile(variables, len(own))
             tried = panel.periods.max() + 1.0
-            given = regressions.margins[0], tried, len(own) * independent, np.ones(1), {}
+            given = regressions.margins[0], tried, len(own) * independent, np.ones(1)
             place = Place(shapes.BATCH, rows, columns, prediction[rows, columns], *given)
             if finding := judged(place, found):
                 by_units.setdefault(frozenset(panel.units[finding.rows]), []).append(finding)

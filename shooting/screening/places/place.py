@@ -1,5 +1,6 @@
 """A place: cells that may be wrong together, with what the rest of the table expects of them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,10 +19,10 @@ class Shape(NamedTuple):
     """The odds that a shift of such a place is real, if it is small beside its column."""
 
 
-STRETCH, LASTING = Shape("stretch", 1.0), Shape("lasting change", 10.0)
+STRETCH, LASTING = Shape("stretch", 3.0), Shape("lasting change", 30.0)
 UNIT, PERIOD = Shape("unit", 10.0), Shape("period", 10.0)
-GROUP, BATCH = Shape("values beyond a gap", 10.0), Shape("batch", 0.0)
-NEW = Shape("new rows", 1.0)
+GROUP, BATCH = Shape("values beyond a gap", 100.0), Shape("batch", 0.0)
+NEW = Shape("new rows", 3.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,8 @@ class Place:
     """How many independent cells it is worth."""
     companions: Floats
     """For each variable, the odds that its own shift in these rows gives to a real group."""
-    partners: dict[int, Floats]
+    partners: Sequence[int] = ()
+    """The variables that these may have changed places with."""
 
 
 def effective_size(z: Floats, places: Integers) -> Floats:

@@ -24,19 +24,26 @@ _NARROWEST = 0.05
 _REAL_SHIFT = 2.0  # Standard deviations of the column
 # The digits of a moved decimal point are this much likelier than chance, and others that much less.
 _BY_DIGITS = 20.0
+_BY_PARTNER = 30.0  # For a swap that mends another column too
 EARNED = 0.9  # The share of all accounts that a suggestion must have
 _FITS = 2.0  # Scales
 FEATURES = {}
 
 
 def judged(place: Place, found: Measurements) -> Finding | None:
-    is_batch = place.shape == shapes.BATCH
-    given = place.rows, place.variables, place.prediction
-    site = Site(found, *given, True, place.partners, is_batch)
-    x, speaks = site.x, ~np.isnan(place.prediction.mean + site.x)
-    if not speaks.any():
+    """None if chance would give it."""
+    is_batch, x = place.shape == shapes.BATCH, found.values[place.rows, place.variables]
+    speaks = ~np.isnan(place.prediction.mean + x)
+    own, weight = place.prediction[speaks], place.effective / max(speaks.sum(), 1)
+    prior = np.log(_ACCIDENTS / place.tried)
+    if place.shape == shapes.GROUP:
+        # Any set of rows could lie beyond a gap.
+        prior += place.effective * (np.log(len(x) / len(found.values)) - 1)
+    z = np.abs(own.deviation(x[speaks]))
+    if not prior + weight * np.log(standard_t(0 * z, own.df) / standard_t(z, own.df)).sum() > 0:
         return None
-    own, weight = place.prediction[speaks], place.effective / speaks.sum()
+    partners = dict.fromkeys(place.partners, np.array(_BY_PARTNER ** (1 / place.effective)))
+    site = Site(found, place.rows, place.variables, place.prediction, True, partners, is_batch)
     ways = [way for way in undoings(site) if is_batch == (way[0].kind == kinds.MISPLACED)]
     with np.errstate(all="ignore"):
         written = np.log(
@@ -49,13 +56,9 @@ def judged(place: Place, found: Measurements) -> Finding | None:
     step = _step_of_the_rest(place, found)
     priors = [prior * way.share * _by_digits(x, way, step) for _, prior, way in ways]
     explained = weight * gains.sum(axis=1) + np.log(priors)
-    prior = np.log(_ACCIDENTS / place.tried)
-    if place.shape == shapes.GROUP:
-        # Any set of rows could lie beyond a gap.
-        prior += place.effective * (np.log(len(x) / len(found.values)) - 1)
     # An explanation counts only if the undone values fit as well as right ones do.
     misses = quantile(np.abs(own.deviation(undone)).T) if ways else np.zeros(0)
-    explained[~(misses < 0.7 + _FITS / np.sqrt(place.effective))] = -np.inf
+    explained[~(misses < 1.0 + _FITS / np.sqrt(place.effective))] = -np.inf
     total = np.logaddexp.reduce([unknown, *explained])
     if not prior + total > -2:
         return None
@@ -116,6 +119,8 @@ def _real(place: Place, found: Measurements, x: Floats, speaks: Booleans) -> flo
     rest = place.margin.to_z(rest[:: 1 + len(rest) // 5000])
     size /= max((quantile(rest, 0.95) - quantile(rest, 0.05)) / 3.29, 1.0)
     FEATURES.update(size=size, z=quantile(np.abs(place.prediction[speaks].deviation(x[speaks]))))
+    misfit = quantile(np.abs(place.prediction[speaks].deviation(x[speaks])))
+    size = np.hypot(size, 2 * np.log1p(misfit / 6))
     usual = standard_t(size / _REAL_SHIFT, 4.0) / standard_t(np.zeros(()), 4.0)
     others = np.delete(place.companions, place.variables[0])
     return float(place.shape.real * usual * (0.3 + 0.7 * others.mean() if len(others) else 1.0))

@@ -40,7 +40,8 @@ def steady_values(found: Measurements, values: Floats) -> Iterator[Finding]:
             rows = order[~np.isnan(values[order, j])]
             x = values[rows, j]
             steps = np.diff(x, prepend=np.nan)
-            same = np.abs(np.diff(steps, prepend=np.nan)) <= 1e-12 * np.abs(x)
+            rounding = np.clip(1.01 * found.steps[j], np.abs(steps) / 1e4, np.abs(steps) / 20)
+            same = np.abs(np.diff(steps, prepend=np.nan)) <= rounding
             for first, repeats in (1, steps == 0), (2, same & (steps != 0)):
                 for start, stop, *odds in _long_runs(repeats, x):
                     yield _steady(found, rows[start - first : stop], j, steps[start], *odds)
@@ -80,9 +81,7 @@ def _steady(
     wrong = slice(int(bool(step or value)), None)
     how = f"are all {in_full(value)}, while it changes elsewhere"
     if step:
-        how = (
-            f"go on in steps of exactly {in_full(float(f'{step:.6g}'))}, as if they were filled in"
-        )
+        how = f"go on in steps of {in_full(float(f'{step:.4g}'))}, as if they were filled in"
     return Finding(
         kinds.STEPS if step else kinds.STUCK,
         found.lines(rows[wrong], variables[wrong], None),

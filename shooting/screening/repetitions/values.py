@@ -1,4 +1,4 @@
-"""Repeated values that may stand for a missing one."""
+"""One value in too many cells: a code at an end of its column, or a heap inside it."""
 
 from collections.abc import Iterator
 
@@ -10,10 +10,12 @@ from shooting.kernels import Floats
 from shooting.number_text import in_full, percent
 from shooting.screening.findings import finding as kinds
 from shooting.screening.findings.finding import Finding, lines_of
+from shooting.screening.layout.columns import decimal_step
 from shooting.screening.measurements import Measurements
 from shooting.wording import counted, quoted
 
 _LEAST_GAP = 0.1  # Of the median's distance
+_NEIGHBOURS, _FILLED, _BY_ROUNDING = 10, 0.005, 5.0
 
 
 def codes(found: Measurements) -> Iterator[Finding]:
@@ -45,6 +47,41 @@ def _may_be_missing(code: Code, x: Floats) -> bool:
     return code.share <= 0.5 and (
         code.value != 0 or np.nanmin(others) > _LEAST_GAP * np.nanmedian(others)
     )
+
+
+def heaps(found: Measurements, values: Floats) -> Iterator[Finding]:
+    """People heap on round numbers, but not on a column's mean or on digits that it lacks."""
+    for j, name in enumerate(found.variables.carriers):
+        x = values[:, j]
+        distinct, counts = np.unique(x[~np.isnan(x)], return_counts=True)
+        if len(distinct) < 2 * _NEIGHBOURS:
+            continue
+        at = 1 + int(counts[1:-1].argmax())
+        count, value = counts[at], distinct[at]
+        usual = np.sort(counts)[-2]
+        surprise = count * np.log(count / usual) - count + usual + np.log(_FILLED / len(distinct))
+        if count < 3 * usual or surprise < 0:
+            continue
+        rest = x[~np.isnan(x) & (x != value)]
+        step, spread = decimal_step(rest), rest.std()
+        reach = step / 2 + 3 * spread * np.sqrt(count) / len(rest)
+        centres = {"mean": rest.mean(), "median": np.median(rest)}
+        centre = next((n for n, own in centres.items() if abs(value - own) <= reach), None)
+        if centre or decimal_step(distinct[[at]]) < step:
+            reason = (
+                f"{quoted(name)} is {found.layout.cell(int(np.argmax(x == value)), name)} in "
+                f"{count:,} rows, and has no other value more than {counted(usual, 'time')}."
+            )
+            yield Finding(
+                kinds.FILLED,
+                lines_of(np.flatnonzero(x == value), name),
+                reason + f" It is the column's {centre}, so it may fill gaps." * bool(centre),
+                float(surprise),
+                0.1 + _BY_ROUNDING * step / spread,
+                test=kinds.REPETITION,
+                picture=kinds.IN_COLUMN,
+                remedy=MISSING,
+            )
 
 
 def code_question(column: object, code: Code) -> str:
