@@ -9,7 +9,7 @@ from shooting.kernels import Floats
 
 # An error's size is about uniform on the log scale, over this many e-folds from so many scales.
 _SIZES, _SMALLEST = 8.0, 3.0
-_SINGLE_ERRORS = 0.005  # Their share of the cells
+SINGLE_ERRORS = 0.005  # Their share of the cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +54,10 @@ class Prediction:
         """The density of x if it is a slip of any size."""
         return error_sizes(self.deviation(x)) / self.spread(x)
 
-    def density_with_errors(self, x: Floats) -> Floats:
+    def density_with_errors(self, x: Floats, share: float = SINGLE_ERRORS) -> Floats:
         """The density of x if it may be right, or now and then a slip."""
         z = self.deviation(x)
-        return (standard_t(z, self.df) + _SINGLE_ERRORS * error_sizes(z)) / self.spread(x)
+        return (standard_t(z, self.df) + share * error_sizes(z)) / self.spread(x)
 
 
 def standard_t(z: Floats, df: Floats | float) -> Floats:

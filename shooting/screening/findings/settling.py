@@ -72,15 +72,16 @@ class Claims:
         return bool(self.rows[line.row]) or any(taken)
 
 
+def precedence(finding: Finding) -> tuple[bool, bool, float, float]:
+    """That which accounts for more cells comes first, unless it is much vaguer or less sure."""
+    cells = sum(line.column is not None or not finding.rule for line in finding.lines)
+    is_exact = finding.test == kinds.REPETITION or finding.lines[0].suggestion is not None
+    size = round(cells * (1 + is_exact) * finding.probability**2, 1)
+    return finding.probability <= ASKED_ABOVE, not finding.whole_rows, -size, finding.doubt
+
+
 def _disjoint(findings: Iterable[Finding], rows: int) -> Iterator[Finding]:
-    """The finding that accounts for more cells takes them. One that loses half is dropped."""
-
-    def precedence(finding: Finding) -> tuple[bool, bool, int, float]:
-        cells = sum(line.column is not None or not finding.rule for line in finding.lines)
-        # A few more cells are no reason to prefer a vaguer finding.
-        size = int(np.log2(1 + cells)) + any(line.suggestion is not None for line in finding.lines)
-        return finding.probability <= ASKED_ABOVE, not finding.whole_rows, -size, finding.doubt
-
+    """Each takes the cells that are left, and is dropped if it loses half of its own."""
     claims = Claims(rows)
     for each in sorted(findings, key=precedence):
         lines = tuple(line for line in each.lines if not claims.has(line, each))

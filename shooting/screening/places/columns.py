@@ -9,6 +9,7 @@ import pandas as pd
 from shooting.data.robust_stats import quantile, robust_spread
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.findings.finding import ASKED_ABOVE, SWAP, Finding
+from shooting.screening.findings.settling import precedence
 from shooting.screening.layout.layout import Layout
 from shooting.screening.measurements import Measurements
 from shooting.screening.places import place as shapes
@@ -23,7 +24,8 @@ Candidate = tuple[Shape, Integers]
 _FEWEST, _FEWEST_BEYOND_A_GAP, _MOST_SHARE, _MOST_TRIED = 3, 5, 0.4, 3
 # Each cell's log likelihood ratio is clipped, so that no single cell makes or ends a place.
 _LOWEST, _HIGHEST, _WIDER = -2.0, 3.5, 4.0
-_PROMISING = 7.0  # Their sum over the design effect
+_SHIFTS = np.array([[3.0], [-3.0]])
+_PROMISING = 8.0  # Their sum over the design effect
 _SPARSER = 4.0  # The log likelihood ratio of a gap
 _SORTED_VALUES, _COMPARED = 5000, 200
 
@@ -33,7 +35,9 @@ def of_columns(regressions: Regressions) -> list[Finding]:
     found, findings = regressions.found, list[Finding]()
     tried = {j: _of_column(regressions, j) for j in range(found.values.shape[1])}
     for _ in range(_MOST_TRIED * len(tried)):
-        best = min((each for own in tried.values() for each, _ in own), key=_gain, default=None)
+        best = min(
+            (each for own in tried.values() for each, _ in own), key=precedence, default=None
+        )
         if best is None or best.probability <= ASKED_ABOVE:
             break
         findings.append(best)
@@ -44,10 +48,6 @@ def of_columns(regressions: Regressions) -> list[Finding]:
             if j in own or any(np.isin(theirs, rows).mean() > 0.5 for _, theirs in others):
                 tried[j] = _of_column(regressions, j)
     return [*findings, *(each for own in tried.values() for each, _ in own)]
-
-
-def _gain(finding: Finding) -> tuple[bool, float]:
-    return finding.probability <= ASKED_ABOVE, np.log(finding.doubt) - finding.surprise
 
 
 def _of_column(regressions: Regressions, j: int) -> list[tuple[Finding, Integers]]:
@@ -91,6 +91,8 @@ def of_suspects(
 def _refitted(regressions: Regressions, j: int, shape: Shape, rows: Integers) -> Finding | None:
     """Judged by a model that was fitted without it, which also shows its ends more sharply."""
     shifts, x = regressions.shifts(rows), regressions.values[:, j]
+    if not regressions.is_continuous(j, rows):
+        return None
     prediction, margin = regressions.without(rows, j, shifts)
     if shape == shapes.STRETCH:
         near = np.arange(max(rows[0] - len(rows), 0), min(rows[-1] + len(rows) + 1, len(x)))
@@ -119,7 +121,7 @@ def _place(
     companions = standard_t(shifts / real, 5.0) / real * usual / standard_t(shifts / usual, 5.0)
     companions[list(found.totals)] = 1.0
     counts = {shapes.UNIT: layout.panel.units.max(), shapes.PERIOD: layout.panel.periods.max()}
-    counts[shapes.STRETCH] = len(z) * len(rows) if rows[0] > 0 and rows[-1] < len(z) - 1 else len(z)
+    counts[shapes.STRETCH] = len(z) * own if rows[0] > 0 and rows[-1] < len(z) - 1 else len(z)
     given = prediction[rows], margin, 1.0 + counts.get(shape, 0), own
     partners = list(_partners(regressions, j, rows, shifts, prediction[rows]))
     return Place(shape, rows, np.full(len(rows), j), *given, companions, partners)
@@ -175,7 +177,7 @@ def _candidates(
         if len(rows := rows[~np.isnan(z[rows])]) < _FEWEST:
             continue
         shape, rows = _in_shape(layout, shape, rows, ~np.isnan(z))
-        size = _log_ratios(z[rows]).mean()
+        size = _log_ratios(z[rows]).mean(axis=1).max()
         if size * len(rows) < _PROMISING or any(
             shape == kind and np.isin(rows, other).sum() > 0.8 * max(len(rows), len(other))
             for kind, other in seen
@@ -210,7 +212,7 @@ def _proposed(
             rest = np.delete(y, rows)
             yield (y - quantile(rest)) / robust_spread(rest), (shapes.GROUP, rows)
     for z in residuals:
-        if (gains := _gains(z)).clip(0).sum() > _PROMISING:
+        if (gains := _gains(z)).clip(0).sum(axis=1).max() > _PROMISING:
             tried = [*_stretches(gains.copy())]
             if layout.first_new:
                 tried.append((shapes.NEW, np.arange(layout.first_new, len(z))))
@@ -226,9 +228,10 @@ def _standardized(y: Floats) -> Floats:
 
 
 def _log_ratios(z: Floats) -> Floats:
-    """Of the likelihoods of a much wider distribution, and of that of right values."""
+    """Against right values: for ones that are too high or scattered, and too low or scattered."""
     z = z.clip(-100, 100)
-    return np.log(standard_t(z / _WIDER, 1.0) / _WIDER / standard_t(z, 6.0))
+    wrong = standard_t(z / _WIDER, 1.0) / _WIDER + standard_t(z - _SHIFTS, 6.0)
+    return np.log(wrong / 2 / standard_t(z, 6.0))
 
 
 def _gains(z: Floats) -> Floats:
@@ -237,25 +240,26 @@ def _gains(z: Floats) -> Floats:
 
 def _best_stretch(gains: Floats) -> tuple[int, int, float]:
     """Its start, its stop and its sum, by Kadane's algorithm."""
-    sums = np.append(0.0, gains.cumsum())
-    stop = int((sums - np.minimum.accumulate(sums)).argmax())
-    start = int(sums[: stop + 1].argmin())
-    return start, stop, float(sums[stop] - sums[start])
+    sums = np.pad(gains.cumsum(axis=1), ((0, 0), (1, 0)))
+    rises = sums - np.minimum.accumulate(sums, axis=1)
+    side, stop = divmod(int(rises.argmax()), sums.shape[1])
+    return int(sums[side, : stop + 1].argmin()), stop, float(rises[side, stop])
 
 
 def _stretches(gains: Floats) -> Iterator[Candidate]:
     for _ in range(_MOST_TRIED):
         start, stop, total = _best_stretch(gains)
-        if total <= max(_PROMISING, np.log(len(gains))):
+        if total <= _PROMISING + np.log(gains.shape[1]) / 2:
             return
-        gains[start:stop] = _LOWEST
-        if stop - start <= _MOST_SHARE * len(gains):
+        gains[:, start:stop] = _LOWEST
+        if stop - start <= _MOST_SHARE * gains.shape[1]:
             yield shapes.STRETCH, np.arange(start, stop)
 
 
 def _levels(shape: Shape, levels: Integers, gains: Floats) -> Iterator[Candidate]:
-    sums, counts = (np.bincount(levels + 1, each)[1:] for each in (gains, gains != 0))
-    means = np.where((sums > _PROMISING) & (counts < len(gains)), sums / counts.clip(1), 0.0)
+    *sides, counts = (np.bincount(levels + 1, each)[1:] for each in (*gains, gains[0] != 0))
+    sums = np.maximum(*sides)
+    means = np.where((sums > _PROMISING) & (counts < len(levels)), sums / counts.clip(1), 0.0)
     for level in np.argsort(-means, kind="stable")[: min(_MOST_TRIED, (means > 1).sum())]:
         yield shape, np.flatnonzero(levels == level)
 

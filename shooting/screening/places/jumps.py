@@ -83,13 +83,18 @@ class Jumps:
         with np.errstate(all="ignore"):
             inner = np.where(series.follows[ends + 1 - sides], ends + 1 - 2 * sides, ends)
             lone = ((y[inner] - levels) / (y[ends] - levels) < 0.4).any(axis=0)
-        sizes = np.where(lone, 0.0, np.fmin.reduce(np.abs(self.z[sides, ends])) / (2 - closed))
+        sizes = np.nansum(_misfit(self.z[sides, ends], self.df), axis=0)
+        sizes = np.where(lone, 0.0, sizes - np.log(len(y) * np.diff(ends, axis=0)[0] ** closed))
         most = _MOST_TRIED + len(y) // _LEARNED_ROWS
         chosen = np.argsort(-sizes, kind="stable")[: min(4 * most, (sizes > _OFF).sum())]
         away = [at for at in chosen if self._stays_away(*ends[:, at], levels[:, at])]
         for at in sorted(away[:most], key=lambda at: (~closed[at], np.diff(ends[:, at])[0])):
             places = self._widened(*ends[:, at])
-            shape = shapes.STRETCH if closed[at] and within[at] else shapes.LASTING
+            shape = (
+                (shapes.ACROSS_UNITS, shapes.STRETCH)[int(within[at])]
+                if closed[at]
+                else shapes.LASTING
+            )
             yield shape, places, len(y) * (len(places) if closed[at] else 1)
 
     def _stays_away(self, first: int, last: int, levels: Floats) -> bool:
@@ -132,6 +137,11 @@ class Jumps:
         return Place(shape, *cells, margin, tried, effective, companions)
 
 
+def _misfit(z: Floats, df: Floats | float) -> Floats:
+    """−log of a t density, from its peak."""
+    return (df + 1) / 2 * np.log1p(z**2 / df)
+
+
 def _between_jumps(
     z: Floats, least: float, units: Integers, parts: Integers | None = None
 ) -> tuple[Integers, Integers, Booleans]:
@@ -163,13 +173,13 @@ def of_batches(
     prediction, misfit = series.prediction(calm=True), np.zeros(len(taken))
     for j in variables:
         z, df = prediction[:, j].deviation(found.values[:, j]), prediction.df[:, j]
-        misfit += np.nan_to_num((df + 1) / 2 * np.log1p(z**2 / df) - 0.6)
+        misfit += np.nan_to_num(_misfit(z, df) - 0.6)
     cells = np.ix_(found.layout.mixed_rows[:_LEARNED_ROWS], variables)
     z = np.nan_to_num(prediction[cells].deviation(found.values[cells])).clip(-_OFF, _OFF)
     z /= np.linalg.norm(z, axis=0) + 1e-9
     # Columns that move together count as fewer witnesses than they are.
     independent = min(len(variables) ** 2 / float(((z.T @ z) ** 2).sum() + 1e-9), len(variables))
-    cost = np.log(panel.units.max() + 1) * len(variables) / independent
+    cost = (1 + np.log(panel.units.max() + 1)) * len(variables) / independent
     off = np.flatnonzero((misfit > cost) & ~taken & (panel.periods >= 0))
     by_units: dict[frozenset[int], list[Finding]] = {}
     for _, own in pd.Series(off).groupby(panel.periods[off]):

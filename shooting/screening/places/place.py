@@ -19,7 +19,8 @@ class Shape(NamedTuple):
     """The odds that a shift of such a place is real, if it is small beside its column."""
 
 
-STRETCH, LASTING = Shape("stretch", 3.0), Shape("lasting change", 30.0)
+STRETCH, LASTING = Shape("stretch", 3.0), Shape("lasting change", 50.0)
+ACROSS_UNITS = Shape("stretch across units", 10.0)
 UNIT, PERIOD = Shape("unit", 10.0), Shape("period", 10.0)
 GROUP, BATCH = Shape("values beyond a gap", 100.0), Shape("batch", 0.0)
 NEW = Shape("new rows", 3.0)

@@ -14,7 +14,7 @@ from shooting.screening.rows.margins import Margins
 from shooting.screening.rows.repeats import spikes_of
 from shooting.screening.series.tails import Tails
 
-_LEARNED_ROWS, _MOST_PREDICTORS, _FEWEST_VALUES = 2000, 6, 8
+_LEARNED_ROWS, _MOST_PREDICTORS, _FEWEST_VALUES = 2000, 6, 7
 # In standard deviations: a predictor's cell counts as unknown, and a predictor that is itself off
 # in a place is not used for it.
 _FAR, _OFF = 4.5, 2.0
@@ -40,11 +40,11 @@ class Regressions:
         margins = Encoding.fit(values[sample], found.repeats).margins
         return cls(found, values, margins, margins.to_z(values), sample)
 
-    def is_continuous(self, j: int) -> bool:
+    def is_continuous(self, j: int, without: Integers | None = None) -> bool:
         """A rating or a small count has no residuals to speak of."""
-        x = self.values[self.sample, j]
+        x = self.values[np.setdiff1d(self.sample, () if without is None else without), j]
         counts = np.unique(x[~np.isnan(x)], return_counts=True)[1]
-        return len(counts) >= _FEWEST_VALUES and counts.max() < counts.sum() / 2
+        return bool(counts.sum() ** 2 > _FEWEST_VALUES * counts @ counts)
 
     def hide(self, rows: Integers, j: int) -> None:
         self.values[rows, j] = self.z[rows, j] = np.nan

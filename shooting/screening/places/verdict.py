@@ -15,17 +15,18 @@ from shooting.screening.layout.columns import decimal_step
 from shooting.screening.measurements import Measurements
 from shooting.screening.places import place as shapes
 from shooting.screening.places.place import Place
-from shooting.screening.prediction import error_sizes, standard_t
+from shooting.screening.prediction import SINGLE_ERRORS, error_sizes, standard_t
 
 _ACCIDENTS = 0.02  # Of each shape, in a column
 # The spread of shifted values and of scattered ones, beside that of right ones.
 _SHIFTED, _SCATTERED = np.array([0.3, 1.0, 3.0]), np.geomspace(3, 3000, 7)
+_ROWS_OFF = 0.2
 _NARROWEST = 0.05
 _REAL_SHIFT = 2.0  # Standard deviations of the column
 # The digits of a moved decimal point are this much likelier than chance, and others that much less.
 _BY_DIGITS = 20.0
 _BY_PARTNER = 30.0  # For a swap that mends another column too
-EARNED = 0.9  # The share of all accounts that a suggestion must have
+_EARNED = 0.97  # The share of all accounts that a suggestion must have
 _FITS = 2.0  # Scales
 FEATURES = {}
 
@@ -44,11 +45,11 @@ def judged(place: Place, found: Measurements) -> Finding | None:
         return None
     partners = dict.fromkeys(place.partners, np.array(_BY_PARTNER ** (1 / place.effective)))
     site = Site(found, place.rows, place.variables, place.prediction, True, partners, is_batch)
+    # They may also be single errors, which are independent, or rows that are off as a whole.
+    singly = _ROWS_OFF if is_batch else SINGLE_ERRORS ** (1 / weight) * speaks.all()
     ways = [way for way in undoings(site) if is_batch == (way[0].kind == kinds.MISPLACED)]
     with np.errstate(all="ignore"):
-        written = np.log(
-            own.density_with_errors(x[speaks]) if speaks.all() else own.density(x[speaks])
-        )
+        written = np.log(own.density_with_errors(x[speaks], singly))
         undone = np.array([way.values for *_, way in ways]).reshape(-1, len(x))[:, speaks]
         weights = [np.broadcast_to(way.weight, len(x))[speaks] for *_, way in ways]
         gains = np.nan_to_num(np.log(own.density_with_errors(undone) * weights) - written, nan=0.0)
@@ -69,7 +70,7 @@ def judged(place: Place, found: Measurements) -> Finding | None:
         # It is not asked about, and only shows what its column is like.
         return replace(finding, lines=found.lines(place.rows[:1], place.variables[:1], None))
     best = int(explained.argmax()) if ways else None
-    if best is not None and np.exp(explained[best] - total) * finding.probability > EARNED:
+    if best is not None and np.exp(explained[best] - total) / (1 + real) > _EARNED:
         explanation, _, way = ways[best]
         # A cell that is better as it stands is not swept along.
         kept = (way.values != x) & ~np.isnan(x)
@@ -120,7 +121,7 @@ def _real(place: Place, found: Measurements, x: Floats, speaks: Booleans) -> flo
     size /= max((quantile(rest, 0.95) - quantile(rest, 0.05)) / 3.29, 1.0)
     FEATURES.update(size=size, z=quantile(np.abs(place.prediction[speaks].deviation(x[speaks]))))
     misfit = quantile(np.abs(place.prediction[speaks].deviation(x[speaks])))
-    size = np.hypot(size, 2 * np.log1p(misfit / 6))
+    size = np.hypot(size, 2.5 * np.log1p(misfit / 5))
     usual = standard_t(size / _REAL_SHIFT, 4.0) / standard_t(np.zeros(()), 4.0)
     others = np.delete(place.companions, place.variables[0])
     return float(place.shape.real * usual * (0.3 + 0.7 * others.mean() if len(others) else 1.0))

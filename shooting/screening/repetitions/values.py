@@ -54,30 +54,32 @@ def heaps(found: Measurements, values: Floats) -> Iterator[Finding]:
     for j, name in enumerate(found.variables.carriers):
         x = values[:, j]
         distinct, counts = np.unique(x[~np.isnan(x)], return_counts=True)
-        if len(distinct) < 2 * _NEIGHBOURS:
+        if len(distinct) <= 2 * _NEIGHBOURS:
             continue
-        at = 1 + int(counts[1:-1].argmax())
+        around = np.convolve(counts, np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1) != 0, "same")
+        ratios = (counts / (around / 2 / _NEIGHBOURS))[1:-1]
+        at = 1 + int((ratios * counts[1:-1]).argmax())
         count, value = counts[at], distinct[at]
-        usual = np.sort(counts)[-2]
+        usual = count / ratios[at - 1]
         surprise = count * np.log(count / usual) - count + usual + np.log(_FILLED / len(distinct))
-        if count < 3 * usual or surprise < 0:
+        if surprise < 0:
             continue
         rest = x[~np.isnan(x) & (x != value)]
-        step, spread = decimal_step(rest), rest.std()
+        step, spread = decimal_step(distinct[[at]]), rest.std()
         reach = step / 2 + 3 * spread * np.sqrt(count) / len(rest)
         centres = {"mean": rest.mean(), "median": np.median(rest)}
         centre = next((n for n, own in centres.items() if abs(value - own) <= reach), None)
-        if centre or decimal_step(distinct[[at]]) < step:
+        if centre or step < decimal_step(rest):
             reason = (
                 f"{quoted(name)} is {found.layout.cell(int(np.argmax(x == value)), name)} in "
-                f"{count:,} rows, and has no other value more than {counted(usual, 'time')}."
+                f"{count:,} rows, far more often than the values near it."
             )
             yield Finding(
                 kinds.FILLED,
                 lines_of(np.flatnonzero(x == value), name),
                 reason + f" It is the column's {centre}, so it may fill gaps." * bool(centre),
                 float(surprise),
-                0.1 + _BY_ROUNDING * step / spread,
+                0.1 + _BY_ROUNDING * (step / spread + (np.sort(counts)[-2] / count) ** 4),
                 test=kinds.REPETITION,
                 picture=kinds.IN_COLUMN,
                 remedy=MISSING,
