@@ -7,25 +7,14 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
-from shooting.data.reading.values.dates import holds_dates
+from shooting.data.reading.values.dates import holds_dates, read_periods
+from shooting.data.times import MOST, are_dates_as_numbers, date_part, words
 
 MEASUREMENT, CATEGORY, IDENTIFIER, UNIT, TIME, DATE, FREE_TEXT = ROLES = (
     *("measurement", "category", "identifier"),
     *("unit", "time", "date", "free text"),
 )
 
-# Each part of a date, with its names and the values that it can take.
-DATE_PARTS = {
-    "year": ("year yr yyyy jahr année annee año ano anno", 1500, 2200),
-    "quarter": ("quarter qtr quartal trimestre", 1, 4),
-    "month": ("month mon mo mnth monat mois mes mese", 1, 12),
-    "week": ("week wk woche semaine semana", 0, 53),
-    "day": ("day dd tag jour día dia giorno", 1, 31),
-    "day of the year": ("doy yday", 0, 366),
-    "weekday": ("weekday dow wday", 0, 7),
-    "hour": ("hour hr stunde heure hora", 0, 24),
-    "minute": ("minute", 0, 59),
-}
 _NAMING = re.compile(
     r"(subj(ect)?|hh|pat(ient)?|pt|device|user|case|cust(omer)?|record|person|student|school|site"
     r"|firm|resp|uu|gu|row|obs|[pcs])?ids?|zip(code)?|post(al)?code|fips|(tele)?phone|isbn|ssn"
@@ -44,32 +33,30 @@ _WHO_OR_WHERE = {
 _NUMBERED_THINGS = {
     *("school", "course", "class", "family", "household", "hospital", "clinic", "centre", "center"),
     *("region", "city", "country", "team", "store", "company", "person", "animal", "tree"),
-    *("cluster", "block", "group", "litter", "municipality"),
+    *("cluster", "block", "group", "litter", "municipality", "study", "trial", "record"),
 }
 _LARGEST_COUNT = 30
-_DATE_WORDS = {"date", "datetime", "timestamp", "datum", "fecha"}
 _BEARING = re.compile(r"(wind)?dir(ection)?|w?d(ir|eg)|wd|bearing|azimuth|heading|aspect")
 _NAMED, _LIKE_NAMES = (
     "its name says that its numbers are names",
     "its long numbers repeat like names",
 )
 COUNTS_ROWS = "it counts the rows"
+HOLDS_PERIODS = "it holds periods"
 NUMBERS_AS_NAMES = (_NAMED, _LIKE_NAMES, COUNTS_ROWS)
-EARLIEST_DAY = 10_000
-# A few cells may be wrong, and must not decide what their column is.
-MOST = 0.9
 _FEWEST_OF_A_COUNTER = 10
-_WORDS_OF_PROSE = 4
-
-
-def words(name: Hashable) -> list[str]:
-    """The lower-case words of `customer_id`, `Customer ID` or `CustomerID`."""
-    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower())
+_WORDS_OF_PROSE, _SAMPLED_LEVELS = 4, 20
 
 
 def is_named_as_identifier(name: Hashable) -> bool:
     parts = words(name)
     return any(map(_NAMING.fullmatch, parts)) or bool(set(parts[-1:]) & _WHO_OR_WHERE)
+
+
+def is_named_as_counter(name: Hashable) -> bool:
+    """Such as "Record number", but not "price index"."""
+    parts = words(name)
+    return bool(set(parts[-1:]) & _NUMBERING) and parts[1:][-1:] != ["index"]
 
 
 def role_of(column: pd.Series) -> tuple[str, str]:
@@ -84,21 +71,11 @@ def role_of(column: pd.Series) -> tuple[str, str]:
         return DATE, f"it is the {part} of a date"
     if not ((values > values.min(initial=np.inf)) & (values < values.max(initial=-np.inf))).any():
         return CATEGORY, "it has at most two values"
-    # A spreadsheet's day numbers, 20240131 or Unix time, under a name that says so.
-    if _DATE_WORDS & set(words(column.name)) and np.median(values) >= EARLIEST_DAY:
+    if are_dates_as_numbers(column.name, values):
         return DATE, "it holds dates as numbers"
     if any((part != np.floor(part)).any() for part in (values[:100], values)):
         return MEASUREMENT, "it holds numbers"
     return _role_of_whole_numbers(column.name, values)
-
-
-def date_part(name: Hashable, values: np.ndarray) -> str | None:
-    parts = [word for word in words(name) if word not in ("id", "code", "of", "the", "no")]
-    for part, (names, low, high) in DATE_PARTS.items():
-        if len(parts) == 1 and parts[0] in names.split() and len(values):
-            fitting = (values >= low) & (values <= high) & (values == np.floor(values))
-            return part if fitting.mean() > MOST else None
-    return None
 
 
 def is_bearing(name: Hashable, values: np.ndarray) -> bool:
@@ -113,8 +90,12 @@ def is_bearing(name: Hashable, values: np.ndarray) -> bool:
 def _role_of_text(known: pd.Series) -> tuple[str, str]:
     if known.dtype.kind == "O" and holds_dates(known):
         return DATE, "it holds dates"
-    distinct = known.nunique()
-    if distinct <= max(2, len(known) / 2):
+    levels = known.unique()
+    some = [*map(str, levels[:_SAMPLED_LEVELS])]
+    periods = np.isfinite(read_periods(some)[:, 0]).sum()
+    if periods > max(0.8 * len(some), 2) and not is_named_as_identifier(known.name):
+        return DATE, HOLDS_PERIODS
+    if len(levels) <= max(2, len(known) / 2):
         return CATEGORY, "its values repeat"
     spaces = known.astype("str").str.count(r"\s+\S").mean()
     if spaces + 1 >= _WORDS_OF_PROSE:
@@ -131,11 +112,11 @@ def _role_of_whole_numbers(name: Hashable, values: np.ndarray) -> tuple[str, str
         steps = np.diff(distinct)
         if len(distinct) >= _FEWEST_OF_A_COUNTER and (steps == 1).mean() > MOST:
             return IDENTIFIER, COUNTS_ROWS
-        numbered = set(parts[-1:]) & _NUMBERING and parts[1:][-1:] != ["index"]
-        if numbered and len(distinct) >= len(values) - 1:
+        if is_named_as_counter(name) and len(distinct) >= len(values) - 1:
             return IDENTIFIER, _NAMED
     repeated = len(distinct) < len(values) / 3 and np.median(values) > _LARGEST_COUNT
-    if repeated and len(parts) == 1 and parts[0] in _NUMBERED_THINGS:
+    things = parts[: len(parts) - is_named_as_counter(name)]
+    if repeated and len(things) == 1 and things[0] in _NUMBERED_THINGS:
         return CATEGORY, _NAMED
     low, high = np.quantile(values, [1 - MOST, MOST])
     # Like postcodes: long, with the same first digits, repeated, and not rounded.

@@ -11,14 +11,14 @@ from shooting.data.column_roles import (
     CATEGORY,
     COUNTS_ROWS,
     DATE,
-    EARLIEST_DAY,
+    HOLDS_PERIODS,
     NUMBERS_AS_NAMES,
     is_named_as_identifier,
     role_of,
-    words,
 )
 from shooting.data.reading.names import ROW_NAMES
 from shooting.data.table import Table
+from shooting.data.times import CALENDAR_WORDS, EARLIEST_DAY, words
 from shooting.errors import InputError
 
 _DESIGN_WORDS = {"x", "t", "time", "dose", "day", "month", "year", "age", "hour", "hours", "days"}
@@ -26,10 +26,6 @@ _RESPONSE_WORDS = (
     *("y", "response", "target", "outcome", "price", "sales", "revenue", "salary", "wage"),
     *("cost", "charges", "yield", "score"),
 )
-_CALENDAR_WORDS = {
-    *("day", "weekday", "dow", "doy", "week", "month", "quarter", "year", "yr", "hour", "minute"),
-    *("tag", "monat", "jahr", "jour", "mois", "année", "día", "dia", "mes", "año"),
-}
 _INDEX_WORDS = {"index", "idx", "row", "obs", "seq"}
 _A_DATE, _AN_IDENTIFIER = "a date", "an identifier"
 _MOST_IDENTIFYING = 4
@@ -139,7 +135,7 @@ def _places_rows(column: pd.Series) -> bool:
     if (values != np.round(values)).any():
         return False
     parts = words(column.name)
-    if parts and "per" not in parts and {parts[0], parts[-1]} & _CALENDAR_WORDS:
+    if parts and "per" not in parts and {parts[0], parts[-1]} & CALENDAR_WORDS:
         return not set(parts) & set(_RESPONSE_WORDS)
     if set(parts) & set(_RESPONSE_WORDS):
         return False
@@ -163,9 +159,10 @@ def _why_unsuitable(column: pd.Series) -> str | None:
 
 
 def _is_date(column: pd.Series) -> bool:
-    """A whole date; a year or a month may well be a predictor."""
-    role, _ = role_of(column)
-    return role == DATE and not (is_numeric_dtype(column) and column.max() < EARLIEST_DAY)
+    """A whole date; a year, a month or a season may well be a predictor."""
+    role, reason = role_of(column)
+    is_part = is_numeric_dtype(column) and column.max() < EARLIEST_DAY
+    return role == DATE and not is_part and reason != HOLDS_PERIODS
 
 
 def _is_identifier(column: pd.Series) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shooting.data.column_roles import words
+from shooting.data.times import words
 from shooting.kernels import Floats
 
 # Each pair of units, the line from the first to the second, and words that name such a quantity.

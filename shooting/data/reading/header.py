@@ -9,6 +9,7 @@ import numpy as np
 from shooting.data.reading.grid import Grid
 from shooting.data.reading.pattern import Pattern, Row, is_detail, is_value
 from shooting.data.reading.prose import is_prose, is_surely_prose
+from shooting.data.reading.values.dates import looks_like_date
 from shooting.data.reading.values.missing import is_marker
 from shooting.data.reading.values.numbers import is_bound, parse_number
 
@@ -170,7 +171,12 @@ def _is_sparse_data(row: Row, pattern: Pattern) -> bool:
 
 
 def _is_numeric_header(row: Row, below: list[Row], pattern: Pattern) -> bool:
-    """Years, or pandas' 0, 1, 2, as column names."""
+    """Years, other periods, or pandas' 0, 1, 2, as column names."""
+    # Dates above plain numbers name them.
+    dated = [at for at in pattern.numeric if looks_like_date(row[at])]
+    named = [at for at in dated if below and not any(looks_like_date(r[at]) for r in below)]
+    if len(named) > max(len(pattern.numeric) / 2, 1):
+        return True
     if pattern.count(row)[1] and _could_be_names(row, pattern):
         return not pattern.resembles(row) or _is_sequence(row, pattern) or _are_doses(row, pattern)
     return _is_sequence(row, pattern) and not any(_is_sequence(other, pattern) for other in below)

@@ -1,30 +1,34 @@
 """The ways in which a table might give the time."""
 
-import calendar
 import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
-from shooting.data.column_roles import CATEGORY, DATE, IDENTIFIER, MEASUREMENT, date_part, words
+from shooting.data.column_roles import (
+    CATEGORY,
+    DATE,
+    IDENTIFIER,
+    MEASUREMENT,
+    is_named_as_counter,
+    is_named_as_identifier,
+)
+from shooting.data.reading.values.dates import MONTHS, read_periods
 from shooting.data.robust_stats import quantile
+from shooting.data.times import MOST, date_part, speaks_of_time, times_in_names
 from shooting.errors import InputError
-from shooting.kernels import Floats
+from shooting.kernels import Floats, Integers
 from shooting.screening.layout.columns import Column
 from shooting.wording import named
 
-_TIME_WORD = re.compile(
-    r"(time|date|year|month|week|day|hour|minute|second|visit|wave|period|age|session|round"
-    r"|occasion|instance|quarter|season|cycle|zeit|temps|tiempo)s?|t|yr|wk"
-    r"|(age|time|study|visit|obs)(days?|months?|mos|years?|yrs|weeks?|point|num|stamp)"
-)
 _DAYS_IN = {"week": 7.0, "day of the year": 1.0, "day": 1.0, "time of day": 1.0}
 _DAYS_IN |= {"hour": 1 / 24, "minute": 1 / 1440}
-_MONTHS = {name.lower(): at for at, name in enumerate(calendar.month_abbr) if name}
 _OF_DAY = re.compile(r"(\d\d?):(\d\d)(?::(\d\d))?")
 _MOST_CLOCKS = 6
-_FEWEST_IN_NAMES = 4
+# Summer time ends in the night to a Sunday, in the autumn of either hemisphere.
+_AUTUMN, _SUNDAY, _LAST_HOUR = (2, 3, 4, 9, 10, 11), 6, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +38,25 @@ class Clock:
     certainty: int
     """2 for a date, 1 if its name speaks of time, and 0 if only its values might."""
     in_days: bool = False
+    frequencies: Integers | None = None
+    """Where years stand beside quarters or months, which of them each row is. Each is a series."""
+
+    def unfolded(self, units: Integers) -> "Clock":
+        """With the two passes of the hour that ends summer time as the halves of that hour."""
+        hours = np.floor(self.times * 24 + 1e-6)
+        rows = np.flatnonzero(((hours + 1) % 24 <= _LAST_HOUR) & (np.abs(hours) < 2e6))
+        dates = pd.to_datetime(hours[rows] + 1, unit="h")
+        rows = rows[(dates.day_of_week == _SUNDAY) & dates.month.isin(_AUTUMN)]
+        passes = pd.Series(rows).groupby([units[rows], self.times[rows]])
+        twice = (passes.transform("size") == 2).groupby([units[rows], hours[rows]]).transform("all")
+        # The hours around it come once.
+        alone = pd.Series(hours[rows]).where(twice).groupby([units[rows], (hours[rows] + 1) // 24])
+        twice &= alone.transform("nunique") == 1
+        newest_first = self.times[0] > self.times[-1]
+        later = passes.cumcount(ascending=not newest_first)[twice].to_numpy()
+        times, rows = self.times.copy(), rows[twice]
+        times[rows] = (times[rows] + (hours[rows] + later) / 24) / 2
+        return replace(self, times=times)
 
 
 def clocks(columns: Mapping[Hashable, Column]) -> list[Clock]:
@@ -49,6 +72,8 @@ def clock_of(chosen: Sequence[Column]) -> Clock:
         times = _from_parts(_parts(chosen)) if len(_parts(chosen)) == len(chosen) else None
     elif chosen[0].is_date or chosen[0].is_numeric:
         times = chosen[0].numbers
+    elif clock := _from_periods(chosen[0]):
+        return clock
     else:
         times = _natural_ranks(chosen[0])
     if times is None:
@@ -57,22 +82,6 @@ def clock_of(chosen: Sequence[Column]) -> Clock:
             "labels, or the parts of a date."
         )
     return Clock(names, times, 2, len(chosen) > 1 or chosen[0].is_date)
-
-
-def times_in_names(names: Sequence[Hashable]) -> list[dict[Hashable, float]]:
-    """Groups of columns such as "2019", "2020", … or "week 1", "week 2", …, with their times."""
-    groups: dict[str, dict[Hashable, float]] = {}
-    for name in names:
-        numbers, stem = re.findall(r"\d+", str(name)), re.sub(r"\d+", "#", str(name))
-        if numbers and re.fullmatch(r"(19|20)\d\d", numbers[0]):
-            parts = [int(number) for number in numbers[1:3] if len(number) <= 2]
-            time = int(numbers[0]) + sum(
-                n / size for n, size in zip(parts, (12, 372), strict=False)
-            )
-            groups.setdefault(stem, {})[name] = time
-        elif len(numbers) == 1 and _speaks_of_time(name):
-            groups.setdefault(stem, {})[name] = float(numbers[0])
-    return [group for group in groups.values() if len(set(group.values())) >= _FEWEST_IN_NAMES]
 
 
 def _candidates(columns: Mapping[Hashable, Column]) -> Iterator[Clock]:
@@ -90,20 +99,19 @@ def _candidates(columns: Mapping[Hashable, Column]) -> Iterator[Clock]:
         yield _composite(parts)
     periods = {name for group in times_in_names(list(columns)) for name in group}
     for column in (column for name, column in columns.items() if name not in periods):
-        spoken = _speaks_of_time(column.name)
+        spoken = speaks_of_time(column.name)
         if column.is_numeric and (spoken or column.role == DATE):
             yield Clock((column.name,), column.numbers, 1 + (column.role == DATE))
         elif column.is_numeric and column.role in (MEASUREMENT, IDENTIFIER):
-            if _is_regular(column):
+            numbers_rows = is_named_as_counter(column.name) or is_named_as_identifier(column.name)
+            if not (column.role == IDENTIFIER and numbers_rows) and _is_regular(column):
                 yield Clock((column.name,), column.numbers, 0)
+        elif column.role == DATE and not column.is_date and (clock := _from_periods(column)):
+            yield clock
         elif column.role in (CATEGORY, IDENTIFIER, DATE) and not column.is_date:
             ranks = _natural_ranks(column) if spoken or column.role == DATE else None
             if ranks is not None:
                 yield Clock((column.name,), ranks, 1)
-
-
-def _speaks_of_time(name: Hashable) -> bool:
-    return any(map(_TIME_WORD.fullmatch, words(name)))
 
 
 def _varies(clock: Clock) -> bool:
@@ -130,10 +138,10 @@ def _parts(columns: Sequence[Column]) -> dict[str, Column]:
             part = "date"
         elif column.is_numeric and column.role == DATE:
             part = date_part(column.name, column.numbers[~np.isnan(column.numbers)])
-        elif not column.is_numeric and _speaks_of_time(column.name) and len(column.levels):
+        elif not column.is_numeric and speaks_of_time(column.name) and len(column.levels):
             if all(_OF_DAY.fullmatch(str(level)) for level in column.levels):
                 part = "time of day"
-            elif all(str(level)[:3].lower() in _MONTHS for level in column.levels):
+            elif all(str(level)[:3].lower() in MONTHS for level in column.levels):
                 part = "month"
         if part not in (None, "weekday"):
             parts.setdefault(str(part), column)
@@ -171,17 +179,31 @@ def _part_numbers(column: Column) -> Floats:
             hour, minute, second = (int(part or 0) for part in found.groups())
             numbers.append((hour + minute / 60 + second / 3600) / 24)
         else:
-            numbers.append(_MONTHS[level[:3].lower()])
+            numbers.append(MONTHS.index(level[:3].lower()) + 1)
     return np.append(numbers, np.nan)[column.codes]
 
 
+def _from_periods(column: Column) -> Clock | None:
+    """In years. A label that is no period has no time, and leaves that of the others."""
+    periods = np.vstack([read_periods([*map(str, column.levels)]), [np.nan, np.nan]])
+    starts, lengths = periods[column.codes].T
+    if np.isfinite(starts).sum() <= MOST * (column.codes >= 0).sum():
+        return None
+    frequencies = pd.factorize(lengths, sort=True)[0]
+    return Clock((column.name,), starts, 2, False, frequencies if frequencies.max() else None)
+
+
 def _natural_ranks(column: Column) -> Floats | None:
-    """The order of labels such as "V1", …, "V10" or "2019 Q3", which differ only in numbers."""
+    """The order of labels such as "V1", …, "V10", nearly all of which differ only in numbers."""
     labels = [str(level) for level in column.levels]
-    if len({re.sub(r"\d+", "#", label) for label in labels}) != 1:
+    stems = np.array([re.sub(r"\d+", "#", label) for label in labels])
+    rows = pd.Series(column.counts[: len(labels)]).groupby(stems).sum()
+    if rows.empty or rows.max() <= MOST * rows.sum():
         return None
     numbers = [tuple(map(int, re.findall(r"\d+", label))) for label in labels]
     # In 3/2019 the year comes last, but counts first.
     keys = [(max(each, default=0) * (max(each, default=0) > 1500), *each) for each in numbers]
-    ranks = np.argsort(sorted(range(len(keys)), key=keys.__getitem__))
-    return np.append(ranks.astype(float), np.nan)[column.codes]
+    usual = np.flatnonzero(stems == rows.idxmax())
+    ranks = np.full(len(labels) + 1, np.nan)
+    ranks[sorted(usual, key=keys.__getitem__)] = np.arange(len(usual))
+    return ranks[column.codes]

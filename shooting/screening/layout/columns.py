@@ -10,9 +10,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from shooting.data.column_roles import DATE, MEASUREMENT, MOST, is_named_as_identifier, role_of
+from shooting.data.column_roles import (
+    DATE,
+    HOLDS_PERIODS,
+    MEASUREMENT,
+    is_named_as_identifier,
+    role_of,
+)
 from shooting.data.reading.values import missing
-from shooting.data.reading.values.dates import formats_like
+from shooting.data.reading.values.dates import formats_like, looks_like_date
+from shooting.data.times import MOST
 from shooting.errors import InputError
 from shooting.kernels import Floats, Integers
 from shooting.wording import quoted
@@ -20,7 +27,7 @@ from shooting.wording import quoted
 _EPOCH, _DAY, _SECONDS = np.datetime64(0, "us"), np.timedelta64(1, "D"), 86_400
 # A larger number is as wrong as this one, whose square can still be computed.
 LARGEST = 1e100
-_FEW_VALUES = 10
+_FEW_VALUES, _MOST_FORMATS = 10, 3
 _PADDED = re.compile(r"0\d{2,}")
 
 
@@ -155,8 +162,10 @@ def _parsed(cells: pd.Series, role: str | None, unreadable: dict[int, str]) -> p
     counts, parsed = np.bincount(codes[codes >= 0]), None
     if role == MEASUREMENT or (role is None and not is_named_as_identifier(cells.name)):
         parsed = _as_numbers(levels, counts, role == MEASUREMENT)
-    if parsed is None and (role or role_of(text)[0]) == DATE:
-        parsed = _as_dates(levels, counts)
+    if parsed is None and role in (None, DATE):
+        guess, reason = role_of(text)
+        if (role or guess) == DATE and reason != HOLDS_PERIODS:
+            parsed = _as_dates(levels, counts)
     if parsed is None:
         return text
     odd = [at for at in np.flatnonzero(parsed.isna()) if not missing.is_marker(levels[at].strip())]
@@ -181,14 +190,21 @@ def _as_numbers(levels: pd.Index, counts: Integers, wanted: bool) -> pd.Index | 
 
 
 def _as_dates(levels: pd.Index, counts: Integers) -> pd.Index | None:
-    """Of readings that fit equally many cells, the one that keeps the dates closest together."""
-    readings: list[tuple[int, int, int, pd.Index]] = []
-    for form in dict.fromkeys(f for text in levels[:3] for f in formats_like(text)) or ["mixed"]:
-        with warnings.catch_warnings(action="ignore"):
-            dates = pd.to_datetime(levels, format=form, errors="coerce", utc=True).tz_localize(None)
-        read = counts[dates.notna()].sum()
-        if read > MOST * counts.sum():
-            readings.append(
-                (-read, dates.max().toordinal() - dates.min().toordinal(), len(readings), dates)
-            )
-    return min(readings)[-1] if readings else None
+    """In a few formats. Of those that fit equally many cells, the one that keeps them closest."""
+    dates = pd.Series(pd.NaT, range(len(levels)), "M8[us]")
+    for _ in range(_MOST_FORMATS):
+        left = levels[dates.isna()]
+        examples = [*filter(looks_like_date, left[:20])][:3]
+        forms = dict.fromkeys(form for text in examples for form in formats_like(text))
+        readings = []
+        for form in forms or ["mixed"] * bool(dates.isna().all()):
+            with warnings.catch_warnings(action="ignore"):
+                more = pd.to_datetime(left, format=form, errors="coerce", utc=True)
+            both = dates.copy()
+            both[dates.isna()] = more.tz_localize(None).as_unit("us")
+            # A lone date in a format of its own is a question.
+            if more.notna().sum() > 1 or len(left) == more.notna().sum() == len(levels):
+                span = both.max().toordinal() - both.min().toordinal()
+                readings.append((-counts[both.notna()].sum(), span, len(readings), both))
+        dates = min(readings)[-1] if readings else dates
+    return pd.Index(dates) if counts[dates.notna()].sum() > MOST * counts.sum() else None

@@ -46,6 +46,9 @@ class Likeness:
             zip(self.probes, self._ranks, strict=True)
         ):
             rows = ends[:, ~np.isnan(column.numbers[ends]).any(axis=0)]
+            if unless_sorted:
+                # Rows that share a value are a block, in which a counter passes no time.
+                rows = rows[:, np.not_equal(*column.numbers[rows])]
             a, b = column.numbers[rows]
             is_sorted = unless_sorted and ((a <= b).all() or (a >= b).all())
             if column.name not in keys and len(a) > 2 and not is_sorted:

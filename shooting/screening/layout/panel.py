@@ -42,6 +42,12 @@ class Panel:
     def time(self) -> tuple[Hashable, ...]:
         return () if self.clock is None else self.clock.names
 
+    def timed(self, clock: Clock) -> "Panel":
+        """A unit's years and its quarters are two series."""
+        if clock.frequencies is None:
+            return replace(self, clock=clock)
+        return Panel(self.unit, combined(self.units, clock.frequencies), clock)
+
     @cached_property
     def periods(self) -> Integers:
         """The rank of each row's time among the distinct ones; −1 if it is unknown."""
@@ -109,7 +115,10 @@ def find_panel(columns: Mapping[Hashable, Column], checks: Checks) -> Panel:
         search = _Search(columns, given, candidates, nobody)
         found = search.with_time(timers) or search.without_time()
     found = found or given or nobody
-    return replace(found, clock=timers[0]) if checks.time else found
+    found = found.timed(timers[0]) if checks.time else found
+    if found.clock and found.clock.in_days and found.repeats and np.nansum(found.clock.times % 1):
+        return replace(found, clock=found.clock.unfolded(found.units))
+    return found
 
 
 class _Search:
@@ -129,11 +138,7 @@ class _Search:
             # However many rows were copied, they hide no key.
             once = replace(clock, times=np.where(self.likeness.copied, np.nan, clock.times))
             others = [column for column in self.candidates if column.name not in clock.names]
-            tried = (
-                [replace(self.given, clock=once)]
-                if self.given
-                else _keys(others, once, self.nobody)
-            )
+            tried = [self.given.timed(once)] if self.given else _keys(others, once, self.nobody)
             for panel in tried:
                 if self._is_possible(panel):
                     # Of two units that do alike, the one with longer series is the likelier.
@@ -220,7 +225,8 @@ def _ranks(clock: Clock) -> Integers:
 
 def _panel(parts: Sequence[Column], nobody: Panel, clock: Clock | None = None) -> Panel:
     units = combined(*(column.codes for column in parts)) if parts else nobody.units
-    return Panel(tuple(column.name for column in parts), units, clock)
+    panel = Panel(tuple(column.name for column in parts), units)
+    return panel.timed(clock) if clock else panel
 
 
 def _unit_candidates(columns: Sequence[Column]) -> list[Column]:
@@ -249,7 +255,7 @@ def _unit_candidates(columns: Sequence[Column]) -> list[Column]:
 
 def _keys(candidates: Sequence[Column], clock: Clock, nobody: Panel) -> Iterator[Panel]:
     """No unit, each column as the unit, and then ever more columns together."""
-    yield Panel((), nobody.units, clock)
+    yield nobody.timed(clock)
     singles = {column: _panel([column], nobody, clock) for column in candidates}
     yield from singles.values()
     labels = [column for column in candidates if column.role != MEASUREMENT]

@@ -9,17 +9,15 @@ from shooting.data.checks import Checks
 from shooting.data.column_roles import (
     CATEGORY,
     DATE,
-    DATE_PARTS,
     FREE_TEXT,
     IDENTIFIER,
     MEASUREMENT,
     TIME,
     UNIT,
-    date_part,
     is_named_as_identifier,
-    words,
 )
 from shooting.data.robust_stats import quantile
+from shooting.data.times import DATE_PARTS, date_part, words
 from shooting.kernels import Integers
 from shooting.screening.layout.columns import Column, combined, row_hashes
 from shooting.screening.layout.layout import Layout

@@ -134,6 +134,10 @@ class Key:
         return f"one row per {', '.join(map(spelled, self.columns))}"
 
     def groups(self, layout: Layout) -> Integers:
+        """The time is the clock's, which knows two spellings and the hour that comes twice."""
+        panel = layout.panel
+        if panel.time and self.columns == (*panel.unit, *panel.time):
+            return combined(panel.units, panel.periods)
         return combined(*(layout.columns[name].codes for name in self.columns))
 
     def broken(self, layout: Layout, ignored: Booleans | bool = False) -> Booleans:

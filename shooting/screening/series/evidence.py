@@ -7,10 +7,10 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
+from shooting.data.times import times_in_names
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening import conversions
 from shooting.screening.findings.finding import ASKED_ABOVE, Finding
-from shooting.screening.layout.clocks import times_in_names
 from shooting.screening.measurements import Measurements
 from shooting.screening.prediction import Prediction, error_sizes, standard_t
 from shooting.screening.series import shocks

@@ -1,13 +1,16 @@
-"""Columns of dates."""
+"""Columns of dates, and of periods such as quarters and fiscal years."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 _TIME = r"(?:[ T]+\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[AP]M)? ?(?:Z|UTC|[-+]\d\d(?::?\d\d)?)?)?"
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*\.?"
 _DATE = re.compile(
     rf"(?:\d{{4}}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d\d){{1,2}}|(?:19|20)\d\d-(?:[01]\d|Q[1-4])"
     rf"|(?:\d\d?[- ]?)?{_MONTH}[- ]?(?:\d\d){{1,2}}|{_MONTH} \d\d?,? \d{{4}}){_TIME}",
@@ -25,6 +28,10 @@ _DAYS = (
 )
 _TIMES = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
 _SAMPLE = 20
+_YEAR, _PART = r"((?:1[6-9]|2[01])\d\d)", rf"([hsqtmw]?\d\d?|\d{{4}}|{_MONTH})"
+_YEAR_FIRST = re.compile(rf"(?:[fc]y ?)?{_YEAR}(?:(?:[-–/_: ]+|(?=[a-z])){_PART})?")
+_YEAR_LAST = re.compile(rf"{_PART}[-/ ]+{_YEAR}")
+_PER_YEAR = {"h": 2, "s": 2, "q": 4, "t": 4, "m": 12, "w": 53}
 
 
 def looks_like_date(text: str) -> bool:
@@ -33,7 +40,39 @@ def looks_like_date(text: str) -> bool:
 
 def holds_dates(text: pd.Series) -> bool:
     sample = text.head(50 * _SAMPLE).dropna().head(_SAMPLE)
-    return sum(looks_like_date(str(cell)) for cell in sample) > 0.8 * len(sample)
+    cells = [*map(str, sample)]
+    if sum(map(looks_like_date, cells)) <= 0.8 * len(cells):
+        return False
+    if np.isnan(read_periods(cells[:3])).all():
+        return True
+    # Months are dates, but not beside whole years, and 2009-10 may be a fiscal year.
+    return not any(read_periods([*map(str, text.dropna().unique())])[:, 1] == 1)
+
+
+def read_periods(labels: Sequence[str]) -> np.ndarray:
+    """Each label's start and length in years, or NaN: 2015, 2015-Q1, Mar 2015, FY2009/10."""
+    split = [_year_and_part(label.strip().lower()) for label in labels]
+    numbered = {(year, part) for year, part in split if part.isdigit()}
+    spans = {(year, part) for year, part in numbered if int(part) in (year + 1, (year + 1) % 100)}
+    is_fiscal = len(spans) > max(len(numbered) / 2, 1)
+    periods = np.full((len(labels), 2), np.nan)
+    for at, (year, part) in enumerate(split):
+        if not part or (is_fiscal and part.isdigit()):
+            number, count = int(not part or (year, part) in spans), 1
+        elif part[:3] in MONTHS:
+            number, count = MONTHS.index(part[:3]) + 1, 12
+        else:
+            number, count = int(part.lstrip("".join(_PER_YEAR))), _PER_YEAR.get(part[0], 12)
+        if year and 1 <= number <= count:
+            periods[at] = year + (number - 1) / count, 1 / count
+    return periods
+
+
+def _year_and_part(label: str) -> tuple[int, str]:
+    if found := _YEAR_FIRST.fullmatch(label):
+        return int(found[1]), found[2] or ""
+    found = _YEAR_LAST.fullmatch(label)
+    return (int(found[2]), found[1]) if found else (0, "")
 
 
 def parse_dates(text: pd.Series) -> pd.Series | None:
