@@ -21,7 +21,7 @@ from shooting.data.reading.values import missing
 from shooting.data.reading.values.dates import formats_like, looks_like_date
 from shooting.data.times import MOST
 from shooting.errors import InputError
-from shooting.kernels import Floats, Integers
+from shooting.kernels import Booleans, Floats, Integers
 from shooting.wording import quoted
 
 _EPOCH, _DAY, _SECONDS = np.datetime64(0, "us"), np.timedelta64(1, "D"), 86_400
@@ -97,6 +97,14 @@ class Column:
     @property
     def levels(self) -> pd.Index:
         return self._factorized[1]
+
+    @property
+    def key_codes(self) -> Integers:
+        """Where blanks are common, as the party of "Total" is, they are a level like any other."""
+        return self.codes + (self.counts[-1] > (1 - MOST) * len(self.cells))
+
+    def holds(self, levels: Sequence[str]) -> Booleans:
+        return np.append(self.levels.astype("str").isin(levels), False)[self.codes]
 
     @cached_property
     def counts(self) -> Integers:

@@ -63,6 +63,13 @@ class Panel:
         return rows[np.argsort(key[rows], kind="stable")]
 
     @cached_property
+    def steps(self) -> tuple[Integers, Integers]:
+        """Pairs of a unit's rows in successive periods: the earlier ones, and the later ones."""
+        units, periods = self.units[self.order], self.periods[self.order]
+        at = np.flatnonzero((np.diff(units) == 0) & (np.diff(periods) == 1))
+        return self.order[at], self.order[at + 1]
+
+    @cached_property
     def repeats(self) -> int:
         """The rows whose unit and time an earlier row has."""
         units, periods = self.units[self.order], self.periods[self.order]

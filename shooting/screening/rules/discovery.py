@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import pandas as pd
 
 from shooting.data.checks import Checks
 from shooting.data.column_roles import (
@@ -18,14 +17,18 @@ from shooting.data.column_roles import (
 )
 from shooting.data.robust_stats import quantile
 from shooting.data.times import DATE_PARTS, date_part, words
+from shooting.errors import InputError
 from shooting.kernels import Integers
-from shooting.screening.layout.columns import Column, combined, row_hashes
+from shooting.screening.layout.columns import Column, combined
 from shooting.screening.layout.layout import Layout
-from shooting.screening.rules.equations import Equation
+from shooting.screening.rules.balances import RunningTotal, find_running_totals, find_total_rows
+from shooting.screening.rules.equations import FEWEST_VALUES, Equation, distinct_rows
 from shooting.screening.rules.formulas import find_formulas
+from shooting.screening.rules.keys import find_keys
 from shooting.screening.rules.parsing import parse_rule
-from shooting.screening.rules.rule import Fixed, Key, Order, Range, Rule
-from shooting.screening.rules.sums import find_sums
+from shooting.screening.rules.rule import Fixed, Order, Range, Rule
+from shooting.screening.rules.sums import find_durations, find_sums
+from shooting.wording import quoted
 
 _LEARNED_ROWS = 2000
 # The share of rows that may break an order or a fixed value, which errors alone would explain.
@@ -44,6 +47,9 @@ _EDGE, _SHARPNESS = 0.6, 40
 def rules_of(layout: Layout, checks: Checks) -> list[Rule]:
     """The stated rules, then those that are found."""
     rules = {(rule := parse_rule(text, layout.columns)).text: rule for text in checks.rules}
+    for text, rule in rules.items():
+        if isinstance(rule, RunningTotal) and not layout.panel.time:
+            raise InputError(f"The rule {quoted(text)} needs a time; name the column that has it.")
     if checks.find_rules:
         for rule in _found(layout):
             if rule.text not in checks.dropped_rules:
@@ -54,26 +60,21 @@ def rules_of(layout: Layout, checks: Checks) -> list[Rule]:
 def _found(layout: Layout) -> Iterator[Rule]:
     rows = layout.mixed_rows[:_LEARNED_ROWS]
     measured = layout.with_role(MEASUREMENT)
-    yield from _keys(layout)
+    keys = list(find_keys(layout))
+    yield from keys
     yield from _ranges(layout)
     sums = find_sums(layout, measured, rows) if len(measured) > 2 else []
     equations = [*sums, *find_formulas(layout, measured, rows, sums)]
-    yield from equations
     dates = [column for column in layout.columns.values() if column.is_date]
+    yield from equations
+    yield from find_durations(layout, dates, measured, rows)
+    yield from find_running_totals(layout, measured)
+    names = [(c.name,) for c in layout.with_role(IDENTIFIER) if not c.is_numeric]
+    for key in [*(rule.columns for rule in keys if len(rule.columns) > 1), *names][:1]:
+        yield from find_total_rows(layout, measured, key)
     for columns in measured, dates:
         yield from _orders(layout, columns, rows, equations)
     yield from _fixed_values(layout)
-
-
-def _keys(layout: Layout) -> Iterator[Key]:
-    if layout.panel.is_key:
-        yield Key((*layout.panel.unit, *layout.panel.time))
-    for column in layout.with_role(IDENTIFIER):
-        if column.is_numeric or is_named_as_identifier(column.name):
-            once = ~pd.Index(row_hashes(list(layout.columns.values()))).duplicated()
-            known = int((column.codes[once] >= 0).sum())
-            if known - len(column.levels) <= max(2 * _MOST_BROKEN * known, known >= _FEWEST_ROWS):
-                yield Key((column.name,))
 
 
 def _ranges(layout: Layout) -> Iterator[Range]:
@@ -119,7 +120,7 @@ def _orders(
     found = {
         (a, b)
         for a, b in below
-        if _is_a_limit(columns[a], columns[b], (a, b) in ends or columns[a].is_date)
+        if _is_a_limit(layout, columns[a], columns[b], (a, b) in ends or columns[a].is_date)
     }
     for a, b in sorted(found):
         # With a ≤ c ≤ b there is no need for a ≤ b, unless c is missing.
@@ -128,31 +129,36 @@ def _orders(
             yield Order(columns[a].name, columns[b].name)
 
 
-def _is_a_limit(low: Column, high: Column, named: bool) -> bool:
+def _is_a_limit(layout: Layout, low: Column, high: Column, named: bool) -> bool:
     """Whether the differences end abruptly at 0, and do not just fade out near it."""
-    known = ~np.isnan(low.numbers + high.numbers)
+    rows = layout.panel.order if layout.panel.time else layout.mixed_rows[: 10 * _LEARNED_ROWS]
+    known = rows[~np.isnan(low.numbers + high.numbers)[rows]]
     a, b = low.numbers[known], high.numbers[known]
     broken = int((a > b).sum())
     if np.count_nonzero(a < b) < max(_FEWEST_ROWS, len(a) / 10):
         return False
     if named:
         return broken <= max(3 * _MOST_BROKEN * len(a), 1)
+    if broken > max(_MOST_BROKEN * len(a) / 2, 1) or min(len(low.levels), len(high.levels)) <= 10:
+        return False
+    a, b = np.array([a, b])[:, distinct_rows([a, b])]
     gaps = b - a
     if quantile(a, 0.01) >= 0:
         # Amounts are compared by their ratio, and small counts are equal by chance.
         large = b > 10 * max(low.step, high.step)
         gaps = gaps[large] / (np.abs(a) + b)[large]
-    if len(positive := gaps[gaps > 0]) < _FEWEST_ROWS:
+    # A tenth of the rows count as near, beside those that are equal.
+    positive = gaps[gaps > 0]
+    if len(positive) < _FEWEST_ROWS or len(gaps) - 0.8 * len(positive) < _FEWEST_ROWS:
         return False
     reach = quantile(positive, 0.1)
-    near, next_ = (
-        ((gaps >= 0) & (gaps <= reach)).sum(),
-        ((gaps > reach) & (gaps <= 2 * reach)).sum(),
-    )
+    is_near = (gaps >= 0) & (gaps <= reach)
+    near, next_ = is_near.sum(), ((gaps > reach) & (gaps <= 2 * reach)).sum()
     just_below = np.count_nonzero((gaps < 0) & (gaps >= -reach))
+    # Two series that lie close for a while have met only once.
+    meetings = np.count_nonzero(is_near[1:] & ~is_near[:-1])
     abrupt = near >= max(_EDGE * next_, _FEWEST_ROWS) and just_below <= near / _SHARPNESS
-    seldom_broken = broken <= max(_MOST_BROKEN * len(a) / 2, 1)
-    return bool(abrupt and seldom_broken and min(len(low.levels), len(high.levels)) > 10)
+    return bool(abrupt and meetings >= FEWEST_VALUES)
 
 
 def _words_shared(low: Column, other: Column) -> bool:

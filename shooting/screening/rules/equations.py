@@ -1,7 +1,7 @@
 """Rules by which each of a row's cells follows from the others: sums and formulas."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,8 @@ Cells = Sequence[Floats]
 LOG = 0
 """The power that stands for the natural logarithm."""
 
+# A sum must hold in this share of the rows, and a rule for so many different values.
+HOLDING, FEWEST_VALUES = 0.8, 8
 _FLOAT_ERROR = 1e-9
 # Numbers that were rounded to six or four significant digits leave these relative errors. A table
 # was rounded so if more than this share of its rows need it.
@@ -57,16 +59,11 @@ class Equation(ABC):
     def tolerance(self, layout: Layout, rows: Integers | slice = slice(None)) -> Floats:
         """What rounding can add up to, unless the table shows that it is exact."""
         cells, steps = self.cells(layout, rows), [layout.columns[n].step for n in self.columns]
-        excess, (found, *coarser) = np.abs(self.excess_of(cells)), self._roundings(cells, steps)
-        for wider in coarser:
-            within = excess <= wider
-            if self._is_too_fine(excess[within], found[within]):
-                found = wider
-        return found
+        excess = np.abs(self.excess_of(cells))
+        return finest(excess, self._roundings(cells, steps), self._is_too_fine)
 
     def _is_too_fine(self, excess: Floats, tolerance: Floats) -> bool:
-        """Given the rows that the next coarser rounding would explain."""
-        return bool((excess > tolerance).sum() > _ROUNDED_SHARE * len(excess))
+        return _often_exceeds(excess, tolerance)
 
     def broken(self, layout: Layout) -> Booleans:
         return np.abs(self.excess(layout)) > self.tolerance(layout)
@@ -92,6 +89,12 @@ class Sum(Equation):
     signs: tuple[int, ...]
     constant: float = 0.0
     has_total: bool = True
+    blanks: tuple[Hashable, ...] = ()
+    """The parts that are left blank where they are 0."""
+
+    def cells(self, layout: Layout, rows: Integers | slice = slice(None)) -> list[Floats]:
+        cells = zip(self.columns, super().cells(layout, rows), strict=True)
+        return [np.nan_to_num(x) if name in self.blanks else x for name, x in cells]
 
     @property
     def text(self) -> str:
@@ -110,8 +113,7 @@ class Sum(Equation):
         return (excess - others) * self.signs[at]
 
     def _roundings(self, cells: Cells, steps: Sequence[float]) -> list[Floats]:
-        sizes = np.abs(cells).sum(axis=0)
-        return [_FLOAT_ERROR * sizes, *(sum(steps) / 2 + r * sizes for r in _RELATIVE_ERRORS)]
+        return sum_roundings(np.abs(cells).sum(axis=0), sum(steps) / 2)
 
 
 @dataclass(frozen=True)
@@ -172,6 +174,34 @@ class Formula(Equation):
         fine, coarse = _RELATIVE_ERRORS
         unrounded = [0.0] * len(self.powers)
         return [moved(unrounded, fine), moved(steps[1:], fine), moved(steps[1:], 2 * coarse)]
+
+
+def sum_roundings(sizes: Floats, rounding: Floats | float) -> list[Floats]:
+    return [_FLOAT_ERROR * sizes, *(rounding + r * sizes for r in _RELATIVE_ERRORS)]
+
+
+def _often_exceeds(excess: Floats, tolerance: Floats) -> bool:
+    return bool((excess > tolerance).sum() > _ROUNDED_SHARE * len(excess))
+
+
+def finest(
+    excess: Floats,
+    roundings: Sequence[Floats],
+    is_too_fine: Callable[[Floats, Floats], bool] = _often_exceeds,
+) -> Floats:
+    """Each is judged by the rows that the next coarser rounding would explain."""
+    found, *coarser = roundings
+    for wider in coarser:
+        within = excess <= wider
+        if is_too_fine(excess[within], found[within]):
+            found = wider
+    return found
+
+
+def distinct_rows(cells: Cells) -> Integers:
+    """The first of each set of equal rows. Repeated values bear out a rule only once."""
+    mixed = sum(x * np.sqrt(at + np.pi) for at, x in enumerate(cells))
+    return np.sort(np.unique(mixed, return_index=True)[1])
 
 
 def misses_narrowly(excess: Floats, tolerance: Floats) -> bool:

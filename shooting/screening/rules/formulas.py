@@ -10,11 +10,13 @@ from shooting.kernels import Floats, Integers
 from shooting.screening.layout.columns import Column
 from shooting.screening.layout.layout import Layout
 from shooting.screening.rules.equations import (
+    FEWEST_VALUES,
     LOG,
     MARGIN,
     Equation,
     Formula,
     Sum,
+    distinct_rows,
     misses_narrowly,
     raised,
 )
@@ -34,17 +36,32 @@ _MOST_DIGITS = 9
 def find_formulas(
     layout: Layout, columns: Sequence[Column], rows: Integers, sums: Sequence[Sum]
 ) -> list[Equation]:
-    """The later column is taken for the computed one, and is then no part of a further formula."""
+    """A computed column is no part of a further formula."""
     found, totals = list[Equation](), {rule.columns[0] for rule in sums}
     for part, complete in complete_parts(columns, rows, fewest=2):
         if len(complete) < _FEWEST_ROWS:
             continue
         for forms in _FORMS:
-            for guess in _guesses(part, complete, forms):
-                computed = {rule.columns[0] for rule in found}
-                if guess.columns[0] not in totals and computed.isdisjoint(guess.columns):
+            guesses = [g for g in _guesses(part, complete, forms) if g.columns[0] not in totals]
+            if len(forms[0]) > 1:
+                guesses.sort(key=lambda guess: _likeliest_total(guess, layout, complete))
+            for guess in guesses:
+                if {rule.columns[0] for rule in found}.isdisjoint(guess.columns):
                     found += filter(None, [_fitted(guess, layout, rows)])
     return sorted(found, key=lambda rule: list(layout.columns).index(rule.columns[0]))
+
+
+@np.errstate(all="ignore")
+def _likeliest_total(guess: Formula, layout: Layout, rows: Integers) -> tuple[float, float, str]:
+    """w = u * v is u = w / v too. The computed one follows to its last digit, and has the most."""
+    cells, step = guess.cells(layout, rows[:200]), layout.columns[guess.columns[0]].step
+    x, y = guess.product(cells), cells[0]
+    rounding = step + 1e-6 * quantile(np.abs(y))
+    factor = quantile(np.diff(y) / np.diff(x))
+    miss = quantile(np.abs(y - factor * x - quantile(y - factor * x))) / rounding
+    digits = _spread(y) / rounding
+    # The name settles a tie, so that the order of the columns never does.
+    return float(np.fmax(miss, 0.5)), -float(np.nan_to_num(digits)), str(guess.columns[0])
 
 
 def _guesses(
@@ -86,8 +103,10 @@ def _unit_sets(values: Floats) -> Floats:
 def _fitted(guess: Formula, layout: Layout, rows: Integers) -> Equation | None:
     """With the shortest constants under which it holds best, if it does."""
     rows = rows[~np.isnan(guess.excess_of(guess.cells(layout, rows)))]
+    complete, rows = len(rows), rows[distinct_rows(guess.cells(layout, rows))]
     cells = guess.cells(layout, rows)
-    if len(rows) < _FEWEST_ROWS or (line := _line(guess, layout, rows)) is None:
+    enough = complete >= _FEWEST_ROWS and len(rows) >= FEWEST_VALUES
+    if not enough or (line := _line(guess, layout, rows)) is None:
         return None
     tolerance = line.tolerance(layout, rows)
 

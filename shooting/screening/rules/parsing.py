@@ -10,6 +10,7 @@ import numpy as np
 from shooting.data.terms import unknown_column
 from shooting.errors import InputError
 from shooting.screening.layout.columns import Column
+from shooting.screening.rules.balances import RunningTotal, TotalRow
 from shooting.screening.rules.equations import LOG, Formula, Sum
 from shooting.screening.rules.rule import Fixed, Key, Order, Range, Rule
 from shooting.wording import quoted
@@ -20,13 +21,18 @@ _FORMS = (
 )
 _SIGNS = {"≤": "<=", "≥": ">=", "==": "=", "−": "-"}
 _SYMBOL = r"<=|>=|==|[<>=≤≥+,*/)−-]|\^2|log\(|is fixed by\b|one row per\b"
+_SYMBOL += r"|\bis the (?:running )?total of\b"
+_LEVEL = r'"(?:[^"]|"")*"'
 _DATE = r"\d{4}-\d\d-\d\d"
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_TOTAL_ROW = (
+    r"name level is the total of name( , name)*( per name( , name)*)?( without level( , level)*)?"
+)
 _LONGEST = 20_000
 
 
 class _Token(NamedTuple):
-    kind: str  # "name", "number", or the symbol itself
+    kind: str  # "name", "number", "level", or the symbol itself
     value: object = None
 
 
@@ -42,9 +48,13 @@ def parse_rule(text: str, columns: Mapping[Hashable, Column]) -> Rule:
         return Key(names)
     if re.fullmatch(r"name is fixed by name( , name)*", shape):
         return Fixed(names[0], names[1:], stated=True)
+    if re.fullmatch(_TOTAL_ROW, shape):
+        return _total_row(tokens, text, columns)
     for name in names:
         if not (columns[name].is_numeric or columns[name].is_date):
             raise InputError(f"The rule {quoted(text)} needs numbers or dates in {quoted(name)}.")
+    if shape == "name is the running total of name":
+        return RunningTotal((names[0], names[1]))
     side = r"(- )?(name|number)( [-+] (name|number))*"
     if names and re.fullmatch(f"{side} = {side}", shape):
         return _sum(tokens)
@@ -70,7 +80,8 @@ def _tokens(text: str, columns: Mapping[Hashable, Column]) -> list[_Token]:
     longest_first = "|".join(map(re.escape, sorted(filter(None, by_text), key=len, reverse=True)))
     pattern = re.compile(
         rf"\s*(?:`(?P<quoted>(?:[^`]|``)+)`|(?P<name>{longest_first or '(?!)'})(?![\w.(])"
-        rf"|(?P<date>{_DATE})|(?P<number>{_NUMBER})(?![\w.])|(?P<symbol>{_SYMBOL}))"
+        rf"|(?P<date>{_DATE})|(?P<number>{_NUMBER})(?![\w.])|(?P<level>{_LEVEL})"
+        rf"|(?P<symbol>{_SYMBOL}|per\b|without\b))"
     )
     tokens, at, text = [], 0, text.strip()
     while at < len(text):
@@ -81,7 +92,9 @@ def _tokens(text: str, columns: Mapping[Hashable, Column]) -> list[_Token]:
                 raise InputError(f"{quoted(text)} is no rule; write one like {_FORMS}.")
             raise unknown_column(word, list(by_text))
         kind, part, at = found.lastgroup, found[found.lastgroup or 0], found.end()
-        if kind in ("quoted", "name"):
+        if kind == "level":
+            tokens.append(_Token("level", part[1:-1].replace('""', '"')))
+        elif kind in ("quoted", "name"):
             part = part.replace("``", "`") if kind == "quoted" else part
             if part not in by_text:
                 raise unknown_column(part, list(by_text))
@@ -98,6 +111,20 @@ def _days(text: str) -> float:
         return float(np.datetime64(text, "D").astype(int))
     except ValueError:
         raise InputError(f"{quoted(text)} is not a date; write one like 2021-03-27.") from None
+
+
+def _total_row(tokens: list[_Token], text: str, columns: Mapping[Hashable, Column]) -> TotalRow:
+    kinds = [*(token.kind for token in tokens), "per"]
+    (label, *summed), within = (
+        tuple(token.value for token in part if token.kind == "name")
+        for part in (tokens[: kinds.index("per")], tokens[kinds.index("per") :])
+    )
+    level, *left_out = (str(token.value) for token in tokens if token.kind == "level")
+    for name in (name for name in summed if not columns[name].is_numeric):
+        raise InputError(f"The rule {quoted(text)} needs numbers in {quoted(name)}.")
+    if not columns[label].holds([level]).any():
+        raise InputError(f"No row has {quoted(level)} in {quoted(label)}; check its spelling.")
+    return TotalRow(tuple(summed), label, level, within, tuple(left_out))
 
 
 def _sum(tokens: list[_Token]) -> Sum:

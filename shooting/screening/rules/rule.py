@@ -9,6 +9,7 @@ import pandas as pd
 from shooting.kernels import Booleans, Integers
 from shooting.screening.layout.columns import combined
 from shooting.screening.layout.layout import Layout
+from shooting.screening.rules.balances import Balance
 from shooting.screening.rules.equations import Equation
 from shooting.screening.rules.spelling import spelled
 
@@ -138,11 +139,12 @@ class Key:
         panel = layout.panel
         if panel.time and self.columns == (*panel.unit, *panel.time):
             return combined(panel.units, panel.periods)
-        return combined(*(layout.columns[name].codes for name in self.columns))
+        columns = [layout.columns[name] for name in self.columns]
+        return combined(*(c.key_codes if len(columns) > 1 else c.codes for c in columns))
 
     def broken(self, layout: Layout, ignored: Booleans | bool = False) -> Booleans:
         groups = np.where(ignored, -1, self.groups(layout))
         return (groups >= 0) & (np.bincount(groups + 1)[groups + 1] > 1)
 
 
-Rule = Equation | Order | Range | Fixed | Key
+Rule = Equation | Balance | Order | Range | Fixed | Key
