@@ -3,16 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from shooting.data.column_roles import CATEGORY, DATE, FREE_TEXT, MEASUREMENT, TIME, UNIT
+from shooting.data.column_roles import DATE, FREE_TEXT, IDENTIFIER, MEASUREMENT, TIME
 from shooting.kernels import Floats, Integers
 from shooting.screening.evidence import Evidence
 from shooting.screening.inquiry import Inquiry
 from shooting.screening.layout.columns import Column
+from shooting.screening.layout.spellings import usual_pattern
 from shooting.screening.rows.density import t_density
 from shooting.screening.rows.evidence import SUSPECT_ABOVE
+from shooting.screening.rules.balances import Balance
 from shooting.screening.rules.equations import Formula, Sum
 from shooting.screening.rules.rule import Range
-from shooting.wording import listed, quoted
+from shooting.wording import counted, listed, quoted
 
 _TRIED_CELLS = 100
 _SIZES = np.geomspace(1, 1e4, 61)[:, None]  # Scales
@@ -40,12 +42,12 @@ def _line(inquiry: Inquiry, column: Column) -> tuple[object, str, bool, str, flo
     if j is not None:
         evidence = _evidence_on_numbers(inquiry, column, j)
         smallest = _smallest_error(inquiry, column, j)
-    elif (
-        column.role in (CATEGORY, UNIT) and not column.is_numeric and column.cells.dtype.kind != "b"
-    ):
+    elif column.cells.dtype.kind == "O" and column.role not in (IDENTIFIER, FREE_TEXT):
         evidence = ["its spellings"] * (len(column.levels) > 1)
     elif column.role in (DATE, TIME) and (column.is_date or column.is_numeric):
         evidence = ["its distance from the other times"] * (len(column.levels) > 3)
+    if column.cells.dtype.kind == "O" and column.role != FREE_TEXT and usual_pattern(column):
+        evidence.append("the pattern of its letters and digits")
     if rules:
         evidence.append(
             f"the rule{'s' * (len(rules) > 1)} {listed([quoted(r.text) for r in rules], 3)}"
@@ -53,6 +55,8 @@ def _line(inquiry: Inquiry, column: Column) -> tuple[object, str, bool, str, flo
     if column.cells.iloc[inquiry.layout.first_new :].isna().all():
         return column.name, column.role, False, "It is empty.", np.nan
     role = f"{column.reason[0].upper()}{column.reason[1:]}."
+    if column.unreadable:
+        role += f" Text counts as missing in {counted(len(column.unreadable), 'cell')}."
     if column in inquiry.layout.bearings:
         role = "It holds directions on a circle, where any value can follow any other."
     if evidence:
@@ -104,6 +108,11 @@ def _smallest_error(inquiry: Inquiry, column: Column, j: int) -> float:
             sizes = np.fmin(sizes, 4 * inquiry.breaks.leeway(rule, column.name, rows))
         elif isinstance(rule, Sum) and column.name in rule.columns:
             sizes = np.fmin(sizes, 2 * inquiry.breaks.leeway(rule, column.name, rows))
+        elif isinstance(rule, Balance) and column.name in rule.columns:
+            sums, limits = rule.sums(inquiry.layout), np.full(len(x), np.inf)
+            own = (sums.columns == rule.columns.index(column.name)) & sums.borne_out[sums.of]
+            limits[sums.rows[own]] = 2 * sums.tolerance[sums.of[own]]
+            sizes = np.fmin(sizes, limits[rows])
     size = max(float(np.quantile(sizes, _CAUGHT, method="higher")), column.step)
     return float(f"{size:.2g}") if np.isfinite(size) else np.nan
 

@@ -9,7 +9,7 @@ import numpy as np
 from shooting.data.decisions import EXCLUDE
 from shooting.kernels import Booleans, Floats
 from shooting.screening.evidence import Evidence
-from shooting.screening.findings import explanations, keys, labels, times
+from shooting.screening.findings import explanations, keys, labels, times, totals
 from shooting.screening.findings import finding as kinds
 from shooting.screening.findings.breaks import Breaks
 from shooting.screening.findings.finding import Finding, Line
@@ -22,6 +22,7 @@ from shooting.screening.places.regressions import Regressions
 from shooting.screening.repetitions import rows, sequences
 from shooting.screening.repetitions.values import codes, heaps
 from shooting.screening.rows.evidence import SUSPECT_ABOVE
+from shooting.screening.rules.balances import Balance
 from shooting.screening.rules.rule import Key, Rule
 from shooting.screening.series.evidence import SeriesEvidence
 from shooting.threads import Progress
@@ -140,6 +141,9 @@ class Inquiry:
         yield from times.contradicted_parts(self.layout)
         for rule in self.rules:
             yield from self.breaks.findings(rule)
+            if isinstance(rule, Balance):
+                yield from totals.broken_totals(self.breaks, rule)
+        yield from labels.fractions_among_counts(self.evidence)
 
     def _verdicts(self, formulas: Booleans) -> Floats:
         """Each cell's probability of being wrong, in the light of the findings."""
@@ -163,6 +167,7 @@ class Inquiry:
         for total, rule in found.totals.items():
             follows = (chances[:, found.equations[rule][1:]] > SUSPECT_ABOVE).any(axis=1)
             chances[follows & free[:, total], total] = 0.0
+        chances[totals.right_totals(self.breaks) & free] = 0.0
         return chances
 
     def _learn_from_trusted_cells(self) -> None:

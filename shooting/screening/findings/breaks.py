@@ -11,19 +11,21 @@ from shooting.screening.evidence import Evidence
 from shooting.screening.findings import finding as kinds
 from shooting.screening.findings.finding import MOST_QUESTIONS, Finding, Line, lines_of
 from shooting.screening.findings.keys import contradicted_values
+from shooting.screening.prediction import Prediction
 from shooting.screening.rows.evidence import SUSPECT_ABOVE
+from shooting.screening.rules.balances import Balance
 from shooting.screening.rules.equations import Equation, Sum
 from shooting.screening.rules.rule import Fixed, Key, Order, Range, Rule
 from shooting.wording import named, quoted
 
 # A cell is blamed if it has this share of the evidence (after Fellegi and Holt 1976).
-_CHOSEN = 0.85
+CHOSEN = 0.85
 # How much likelier a cell is to be wrong if one slip of the pen would explain it, and for each
 # further equation that it would mend.
-_ONE_SLIP, _OTHER_EQUATION = 20.0, 300.0
+ONE_SLIP, OTHER_EQUATION = 20.0, 300.0
 _OFTEN = 0.08
 _PRECISE = 1e-4  # A formula's value is suggested if it is known to this share, or to its last digit
-_OFF = 3.0  # Scales
+_OFF, _ABSURD = 3.0, 10.0  # Scales
 
 
 class Breaks:
@@ -34,9 +36,9 @@ class Breaks:
         self._tolerance = {r: r.tolerance(layout) for r in self.broken if isinstance(r, Equation)}
 
     def findings(self, rule: Rule) -> Iterator[Finding]:
-        """Those of a key come from `repeated_keys`."""
+        """Those of a key come from `repeated_keys`, and those across rows from `broken_totals`."""
         rows = np.flatnonzero(self.broken[rule])
-        if not len(rows) or isinstance(rule, Key):
+        if not len(rows) or isinstance(rule, Key | Balance):
             return
         if isinstance(rule, Fixed):
             yield from contradicted_values(self.layout, rule, rows, self.broken)
@@ -61,8 +63,8 @@ class Breaks:
             yield from self._equations(rule, rows)
 
     def _finding(self, kind: str, lines: tuple[Line, ...], reason: str, rule: Rule) -> Finding:
-        """By the rule of succession, one that held in n rows breaks by chance once in n."""
-        surprise = np.log(len(self.layout.table))
+        """The more rows keep a rule for each that breaks it, the less likely is chance."""
+        surprise = np.log1p(len(self.layout.table) / self.broken[rule].sum())
         return Finding(kind, lines, reason, surprise, columns=rule.columns, rule=rule)
 
     def value_by_equation(self, row: int, name: Hashable) -> float | None:
@@ -75,6 +77,33 @@ class Breaks:
                 if lacking and alone and (value := self._implied(rule, name, row)) is not None:
                     return value
         return None
+
+    def earns(self, rule: Rule, row: int, name: Hashable, value: float) -> bool:
+        """A rule gives a value only if it is seldom broken, and the value is not absurd itself."""
+        known = np.count_nonzero(~np.isnan(self.layout.columns[name].numbers))
+        if self.broken[rule].sum() > max(_OFTEN * known, 3):
+            return False
+        own = self._prediction(name, np.array([row]))
+        return own is None or not abs(own.deviation(np.array([value]))[0]) > _ABSURD
+
+    def gain(self, name: Hashable, rows: Integers, implied: Floats) -> Floats:
+        """How much better the implied values fit than those that stand there."""
+        x, gain = self.layout.columns[name].numbers[rows], np.ones(len(rows))
+        if (own := self._prediction(name, rows)) is not None:
+            gain = np.nan_to_num(own.density(implied) / own.density(x), nan=1).clip(1e-30, 1e30)
+        if name in self.found.variables.carriers:
+            lowest = self.evidence.bounds(self.found.variables.links[name].variable)[0]
+            gain[(implied < 0) & (lowest >= 0)] *= 1e-6
+        return gain
+
+    def _prediction(self, name: Hashable, rows: Integers) -> Prediction | None:
+        """A total's row says no more than its equation does."""
+        if name not in self.found.variables.carriers:
+            return None
+        j, series = self.found.variables.links[name].variable, self.evidence.series
+        if j not in self.found.totals:
+            return self.evidence.prediction(j)[rows]
+        return None if series is None else series.prediction()[rows, j]
 
     def leeway(self, rule: Equation, name: Hashable, rows: Integers) -> Floats:
         return rule.leeway(self.layout, name, rows, self._tolerance[rule][rows])
@@ -95,7 +124,9 @@ class Breaks:
             step = min(columns[other].step for other in rule.columns)
         elif not self.leeway(rule, name, rows)[0] <= max(1.5 * step, _PRECISE * abs(value)):
             return None
-        return None if np.isnan(value) else _to_the_step(value, step)
+        if np.isnan(value) or columns[name].is_date or not self.earns(rule, row, name, value):
+            return None
+        return to_the_step(value, step)
 
     def _breaking(self, row: int, rule: Rule) -> str:
         cells = " and ".join(f"{quoted(n)} is {self.layout.cell(row, n)}" for n in rule.columns)
@@ -110,7 +141,7 @@ class Breaks:
             if lines := self._swap(rule, row, excess):
                 kind = kinds.SWAP
                 reason += f" It holds if {named([line.column for line in lines])} change places."
-            elif shares.max() >= _CHOSEN:
+            elif shares.max() >= CHOSEN:
                 name = rule.columns[shares.argmax()]
                 lines = (Line(row, name, self._implied(rule, name, row)),)
                 reason += f" The other evidence points to {quoted(name)}."
@@ -137,41 +168,30 @@ class Breaks:
         return Line(row, rule.columns[a], float(x[b])), Line(row, rule.columns[b], float(x[a]))
 
     def _weight(self, rule: Equation, name: Hashable, rows: Integers) -> Floats:
-        """How much better the implied value fits than the one that stands there."""
-        x, implied = self.layout.columns[name].numbers[rows], rule.implied(self.layout, name, rows)
-        weight = self._by_digits(rule, name, rows, implied)
-        if name in self.found.variables.carriers:
-            j, series = self.found.variables.links[name].variable, self.evidence.series
-            # A total's row says no more than its equation does.
-            own = self.evidence.prediction(j)[rows] if j not in self.found.totals else None
-            if own is None and series is not None:
-                own = series.prediction()[rows, j]
-            if own is not None:
-                weight *= np.nan_to_num(own.density(implied) / own.density(x), nan=1).clip(
-                    1e-30, 1e30
-                )
-            weight[(implied < 0) & (self.evidence.bounds(j)[0] >= 0)] *= 1e-6
+        """The evidence that this is the wrong cell."""
+        implied = rule.implied(self.layout, name, rows)
+        weight = self._by_digits(rule, name, rows, implied) * self.gain(name, rows, implied)
         for other in self._tolerance:
             if other != rule and name in other.columns:
                 miss = np.abs(other.implied(self.layout, name, rows) - implied)
                 leeway = np.maximum(self.leeway(other, name, rows), self.leeway(rule, name, rows))
-                weight[miss <= 2 * leeway] *= _OTHER_EQUATION
-                weight[miss > 2 * leeway] /= _ONE_SLIP
+                weight[miss <= 2 * leeway] *= OTHER_EQUATION
+                weight[miss > 2 * leeway] /= ONE_SLIP
         return np.where(np.isnan(implied), 1e-300, weight)
 
     def _by_digits(self, rule: Equation, name: Hashable, rows: Integers, implied: Floats) -> Floats:
         """A slip of the pen speaks for a cell, and so does a quotient that comes out even."""
         column = self.layout.columns[name]
         if isinstance(rule, Sum):
-            return _ONE_SLIP ** np.array(list(map(_is_one_slip, column.numbers[rows], implied)))
+            return ONE_SLIP ** np.array(list(map(is_one_slip, column.numbers[rows], implied)))
         leeway = self.leeway(rule, name, rows)
         with np.errstate(all="ignore"):
             steps = np.fmax(10 ** np.ceil(np.log10(leeway / 1.5)), column.step)
             off = np.abs(implied / column.step - (implied / column.step).round()) * column.step
-            even = np.where(off > leeway, 1 / _ONE_SLIP, column.step / (2 * leeway))
-        written, meant = (map(_to_the_step, x, steps) for x in (column.numbers[rows], implied))
-        slips = np.array(list(map(_is_one_slip, written, meant)))
-        return _ONE_SLIP**slips * np.where(2 * leeway < column.step, even.clip(max=_ONE_SLIP), 1.0)
+            even = np.where(off > leeway, 1 / ONE_SLIP, column.step / (2 * leeway))
+        written, meant = (map(to_the_step, x, steps) for x in (column.numbers[rows], implied))
+        slips = np.array(list(map(is_one_slip, written, meant)))
+        return ONE_SLIP**slips * np.where(2 * leeway < column.step, even.clip(max=ONE_SLIP), 1.0)
 
     def _orders(self, rule: Order, rows: Integers) -> Iterator[Finding]:
         odds, far = np.ones((len(rows), 2)), np.zeros((len(rows), 2), bool)
@@ -187,7 +207,7 @@ class Breaks:
                 low, high = (self.layout.written(row, name) for name in rule.columns)
                 if self._fits(row, rule.low, high) and self._fits(row, rule.high, low):
                     kind, lines = kinds.SWAP, (Line(row, rule.low, high), Line(row, rule.high, low))
-            elif shares.max() >= _CHOSEN and is_far[shares.argmax()]:
+            elif shares.max() >= CHOSEN and is_far[shares.argmax()]:
                 lines = (lines[shares.argmax()],)
             else:
                 lines = (Line(row),)
@@ -202,11 +222,11 @@ def _kind(rule: Equation) -> str:
     return kinds.SUM if isinstance(rule, Sum) else kinds.FORMULA
 
 
-def _to_the_step(value: float, step: float) -> float:
+def to_the_step(value: float, step: float) -> float:
     return round(value, round(-np.log10(step))) + 0.0 if step else float(f"{value:.12g}")
 
 
-def _is_one_slip(written: float, meant: float) -> bool:
+def is_one_slip(written: float, meant: float) -> bool:
     """A digit changed, added, dropped or swapped with the next, or the decimal point moved."""
     a, b = (f"{abs(value):.10g}" for value in (written, meant))
     if a.replace(".", "").strip("0") == b.replace(".", "").strip("0"):

@@ -12,7 +12,7 @@ from shooting.screening.findings.finding import FIXED, KEY, Finding, Line, lines
 from shooting.screening.findings.times import meant_time
 from shooting.screening.layout.layout import Layout
 from shooting.screening.rules.rule import Fixed, Key, Rule
-from shooting.wording import named, quoted
+from shooting.wording import listed, named, quoted
 
 _WORSE = 3.0  # Times as far from the series as the other row
 
@@ -30,7 +30,8 @@ def repeated_keys(evidence: Evidence, rule: Key, broken: Booleans) -> Iterator[F
     )
     for _, together in pd.Series(rows).groupby(rule.groups(layout)[rows]) if len(rows) else ():
         own = together.tolist()
-        key = " and ".join(f"{quoted(name)} {layout.cell(own[0], name)}" for name in rule.columns)
+        given = [name for name in rule.columns if layout.columns[name].codes[own[0]] >= 0]
+        key = listed([f"{quoted(name)} {layout.cell(own[0], name)}" for name in given])
         reason = f"There is more than one row with {key}: {layout.rows(own)}."
         if whole and len(own) == 2 and (line := _at_another_time(evidence, own)):
             others = tuple(row for row in own if row != line.row)

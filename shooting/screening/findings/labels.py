@@ -1,18 +1,22 @@
-"""Findings that a column shows by itself: text among numbers, and misspellings."""
+"""Findings that a column shows by itself: text among numbers, slips and broken patterns."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from shooting.data.decisions import MISSING
+from shooting.screening.evidence import Evidence
 from shooting.screening.findings import finding as kinds
 from shooting.screening.findings.finding import Finding, lines_of
 from shooting.screening.layout.columns import Column
 from shooting.screening.layout.layout import Layout
+from shooting.screening.rows.evidence import SUSPECT_ABOVE
 from shooting.wording import counted, quoted
 
 _LOOKALIKES = str.maketrans("OoIl|,", "00111.", " '`´")
+_REAL_FRACTIONS = 100  # One whole number in so many has decimals for a reason, such as a mean
 
 
 def text_among_numbers(layout: Layout) -> Iterator[Finding]:
@@ -26,7 +30,8 @@ def text_among_numbers(layout: Layout) -> Iterator[Finding]:
                 kinds.TEXT,
                 lines_of(rows, column.name, _meant(text, column)),
                 f"{quoted(text)} in {quoted(column.name)} is no {what}, and counts as missing.",
-                np.log(len(column.cells) / len(rows)),
+                # A word that comes again and again is how this table says "missing".
+                np.log(len(column.cells) / len(rows) ** (1 if re.search(r"\d", text) else 2)),
                 remedy=MISSING,
             )
             for text, rows in by_text.items()
@@ -44,13 +49,30 @@ def _meant(text: str, column: Column) -> float | None:
 
 def misspelt_levels(layout: Layout) -> Iterator[Finding]:
     for column in layout.columns.values():
-        for wrong, right in column.misspelt.items():
-            written = layout.table[column.name]
-            rows, usual = np.flatnonzero(written == wrong), int((written == right).sum())
-            spaced = " (mind the spaces)" * (quoted(wrong) == quoted(right))
-            reason = (
-                f"{quoted(column.name)} is {quoted(wrong)} in {counted(len(rows), 'row')}, and "
-                f"{quoted(right)} in {usual:,}{spaced}."
-            )
-            surprise = np.log(10 * usual / len(rows))
-            yield Finding(kinds.SPELLING, lines_of(rows, column.name, right), reason, surprise)
+        name, written = column.name, layout.table[column.name]
+        for wrong, (surprise, like, meant, of_shape) in column.slips.items():
+            rows = np.flatnonzero(written.isin([wrong]))
+            reason = f"{quoted(name)} is {quoted(wrong)} in {counted(len(rows), 'row')}, "
+            if of_shape:
+                reason += f"while nearly all others are written like {quoted(meant or like)}."
+            else:
+                spaced = " (mind the spaces)" * (quoted(wrong) == quoted(like))
+                reason += f"and {quoted(like)} in {written.isin([like]).sum():,}{spaced}."
+            kind = kinds.PATTERN if of_shape and meant is None else kinds.SPELLING
+            yield Finding(kind, lines_of(rows, name, meant), reason, surprise)
+
+
+def fractions_among_counts(evidence: Evidence) -> Iterator[Finding]:
+    """Those that their size does not betray. A half is often real."""
+    found = evidence.measurements
+    for j, name in enumerate(found.variables.carriers):
+        if found.layout.columns[name].step == 1:
+            x = found.layout.columns[name].numbers
+            off = np.abs(x - x.round())
+            odd, whole = off > 1e-3, np.count_nonzero(off == 0)
+            unseen = odd & (off != 0.5) & (evidence.probability[:, j] <= SUSPECT_ABOVE)
+            for row in np.flatnonzero(unseen).tolist():
+                cell = f"{quoted(name)} is {found.layout.cell(row, name)}"
+                reason = f"{cell}, while {whole:,} others are whole numbers."
+                surprise = np.log(max(whole, 1) / odd.sum() / _REAL_FRACTIONS)
+                yield Finding(kinds.PATTERN, lines_of([row], name), reason, surprise)

@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from shooting.data.column_roles import (
 )
 from shooting.data.reading.values import missing
 from shooting.data.reading.values.dates import formats_like, looks_like_date
+from shooting.data.reading.values.numbers import is_symbol, parse_number
 from shooting.data.times import MOST
 from shooting.errors import InputError
 from shooting.kernels import Booleans, Floats, Integers
@@ -31,6 +33,16 @@ _FEW_VALUES, _MOST_FORMATS = 10, 3
 _PADDED = re.compile(r"0\d{2,}")
 
 
+class Slip(NamedTuple):
+    """Why a level is taken for an error."""
+
+    surprise: float
+    like: str
+    """The level that it is close to or, if it is a slip `of_shape`, one with the usual shape."""
+    meant: str | None
+    of_shape: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     name: Hashable
@@ -40,8 +52,8 @@ class Column:
     """What shows the role."""
     unreadable: Mapping[int, str] = field(default_factory=dict)
     """The text that stood among its numbers or dates, by position."""
-    misspelt: Mapping[str, str] = field(default_factory=dict)
-    """The levels that were mended in `cells`, and what they became."""
+    slips: Mapping[str, Slip] = field(default_factory=dict)
+    """By level as it is written. In `cells`, each has become what was meant, if that is known."""
 
     @classmethod
     def of(
@@ -182,6 +194,8 @@ def _parsed(cells: pd.Series, role: str | None, unreadable: dict[int, str]) -> p
 
 
 def _as_numbers(levels: pd.Index, counts: Integers, wanted: bool) -> pd.Index | None:
+    if len(levels) > _FEW_VALUES and (amounts := _in_one_unit(levels, counts)) is not None:
+        return amounts
     if pd.to_numeric(levels if wanted else levels[:100], errors="coerce").isna().all():
         return None
     numbers = pd.to_numeric(levels, errors="coerce").astype(float)
@@ -195,6 +209,20 @@ def _as_numbers(levels: pd.Index, counts: Integers, wanted: bool) -> pd.Index | 
     )
     slip = counts[~read].sum() == 1 < read.sum() and levels[~read].str.contains(r"\d").all()
     return numbers if wanted or varied or slip or read.all() else None
+
+
+def _in_one_unit(levels: pd.Index, counts: Integers) -> pd.Index | None:
+    """Amounts such as "81.8 kg" or "$12", if most have the same unit. The others are unreadable."""
+    some = [parse_number(text) for text in levels[:_FEW_VALUES]]
+    units = [number.unit for number in some if number and not number.qualifier]
+    unit = max(units, key=units.count, default="")
+    # Without a space, letters make a code such as 12A.
+    apart = is_symbol(unit) or any(f" {unit}" in text for text in levels[:_FEW_VALUES])
+    if not unit or not apart or units.count(unit) <= _FEW_VALUES / 2:
+        return None
+    read = map(parse_number, levels)
+    numbers = pd.Index([n.with_point if n and n.unit in (unit, "") else np.nan for n in read])
+    return numbers if counts[numbers.notna()].sum() > MOST * counts.sum() else None
 
 
 def _as_dates(levels: pd.Index, counts: Integers) -> pd.Index | None:

@@ -8,14 +8,23 @@ import numpy as np
 import pandas as pd
 
 from shooting.data.checks import Checks
-from shooting.data.column_roles import CATEGORY, MEASUREMENT, ROLES, TIME, UNIT, is_bearing
+from shooting.data.column_roles import (
+    CATEGORY,
+    DATE,
+    IDENTIFIER,
+    MEASUREMENT,
+    ROLES,
+    TIME,
+    UNIT,
+    is_bearing,
+)
 from shooting.data.terms import unknown_column
 from shooting.errors import InputError
 from shooting.kernels import Integers
 from shooting.number_text import in_full
 from shooting.screening.layout.columns import Column, row_hashes
 from shooting.screening.layout.panel import Panel, find_panel
-from shooting.screening.layout.spellings import misspellings
+from shooting.screening.layout.spellings import find_slips
 from shooting.wording import listed, quoted
 
 Unreadable = Mapping[Hashable, Mapping[int, str]]
@@ -42,10 +51,10 @@ class Layout:
             name: Column.of(cells, roles.get(name), unreadable.get(name))
             for name, cells in table.items()
         }
-        labels = [c for c in columns.values() if c.role == CATEGORY and not c.is_numeric]
-        columns |= {
-            c.name: _mended(c, [other for other in labels if other is not c]) for c in labels
-        }
+        groups = [c for c in columns.values() if c.role == CATEGORY]
+        for name, column in columns.items():
+            if column.role in (CATEGORY, IDENTIFIER, DATE) and column.cells.dtype.kind == "O":
+                columns[name] = _mended(column, [other for other in groups if other is not column])
         panel = find_panel(columns, checks)
         for names, role, given in (panel.unit, UNIT, checks.unit), (panel.time, TIME, checks.time):
             for name in names:
@@ -133,7 +142,7 @@ def _checked(checks: Checks, names: pd.Index) -> Checks:
 
 
 def _mended(column: Column, others: list[Column]) -> Column:
-    if not (meant := misspellings(column, others)):
+    if not (slips := find_slips(column, others)):
         return column
-    right = {column.levels[wrong]: column.levels[at] for wrong, at in meant.items()}
-    return replace(column, cells=column.cells.astype("str").replace(right), misspelt=right)
+    right = {wrong: slip.meant for wrong, slip in slips.items() if slip.meant is not None}
+    return replace(column, cells=column.cells.astype("str").replace(right), slips=slips)
