@@ -150,6 +150,7 @@ class Inquiry:
         found, own, free = self.measurements, self.evidence.probability, self.free
         # Where a finding cannot tell the cell, or has chosen another, none is a suspect.
         chances = np.where(free, own, own.clip(max=SUSPECT_ABOVE))
+        totals.borne_out(self.breaks, chances)
         for each in (each for each in self._settled if each.remedy != EXCLUDE):
             for row, column, _ in (line for line in each.lines if line.row is not None):
                 names = each.columns if column is None else (column,)
@@ -167,7 +168,6 @@ class Inquiry:
         for total, rule in found.totals.items():
             follows = (chances[:, found.equations[rule][1:]] > SUSPECT_ABOVE).any(axis=1)
             chances[follows & free[:, total], total] = 0.0
-        chances[totals.right_totals(self.breaks) & free] = 0.0
         return chances
 
     def _learn_from_trusted_cells(self) -> None:

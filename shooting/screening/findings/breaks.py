@@ -96,6 +96,19 @@ class Breaks:
             gain[(implied < 0) & (lowest >= 0)] *= 1e-6
         return gain
 
+    def by_others(
+        self, rule: Rule, name: Hashable, rows: Integers, implied: Floats, leeway: Floats | float
+    ) -> Floats:
+        """The other equations of a cell speak for it if they imply the same, and else against."""
+        weight = np.ones(len(rows))
+        for other in self._tolerance:
+            if other != rule and name in other.columns:
+                miss = np.abs(other.implied(self.layout, name, rows) - implied)
+                reach = 2 * np.maximum(self.leeway(other, name, rows), leeway)
+                weight[miss <= reach] *= OTHER_EQUATION
+                weight[miss > reach] /= ONE_SLIP
+        return weight
+
     def _prediction(self, name: Hashable, rows: Integers) -> Prediction | None:
         """A total's row says no more than its equation does."""
         if name not in self.found.variables.carriers:
@@ -171,12 +184,7 @@ class Breaks:
         """The evidence that this is the wrong cell."""
         implied = rule.implied(self.layout, name, rows)
         weight = self._by_digits(rule, name, rows, implied) * self.gain(name, rows, implied)
-        for other in self._tolerance:
-            if other != rule and name in other.columns:
-                miss = np.abs(other.implied(self.layout, name, rows) - implied)
-                leeway = np.maximum(self.leeway(other, name, rows), self.leeway(rule, name, rows))
-                weight[miss <= 2 * leeway] *= OTHER_EQUATION
-                weight[miss > 2 * leeway] /= ONE_SLIP
+        weight *= self.by_others(rule, name, rows, implied, self.leeway(rule, name, rows))
         return np.where(np.isnan(implied), 1e-300, weight)
 
     def _by_digits(self, rule: Equation, name: Hashable, rows: Integers, implied: Floats) -> Floats:

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from shooting.data.column_roles import is_named_as_identifier
 from shooting.kernels import Booleans, Integers
 from shooting.screening.evidence import Evidence
 from shooting.screening.findings.finding import FIXED, KEY, Finding, Line, lines_of
@@ -15,6 +16,7 @@ from shooting.screening.rules.rule import Fixed, Key, Rule
 from shooting.wording import listed, named, quoted
 
 _WORSE = 3.0  # Times as far from the series as the other row
+_OTHER_SORT = 20.0
 
 
 def repeated_keys(evidence: Evidence, rule: Key, broken: Booleans) -> Iterator[Finding]:
@@ -76,13 +78,27 @@ def contradicted_values(
             f"with {owner}."
         )
         alone = sum(broken[each][row] for each in siblings) == 1
-        if sure and alone and 2 * agreeing[row] > size[row]:
+        unlike = 0 if keyed or rule.stated else _unlike_its_peers(layout, rule, row, peers)
+        unanimous = keyed or agreeing[row] + len(together) == size[row]
+        if sure and alone and unanimous and not unlike and 2 * agreeing[row] > size[row]:
             right = column.levels[[usual[row]]].tolist()[0]
             lines = lines_of(together, rule.column, right)
         else:
             lines = lines_of(together)
             reason += f" Either that or {named(rule.owners)} is wrong."
-        surprise = np.log(np.count_nonzero(size > 1))
+        surprise = np.log1p(agreeing[row] * np.count_nonzero(size > 1) / broken[rule].sum())
+        # A row that differs from its group in more than this is of another sort, or another unit's.
+        by_unit = rule.owners == layout.panel.unit or is_named_as_identifier(rule.owners[0])
+        real = _OTHER_SORT ** (min(unlike, 2) * (not by_unit) - 1.5)
         yield Finding(
-            FIXED, lines, reason, surprise, columns=rule.columns, others=(other,), rule=rule
+            FIXED, lines, reason, surprise, real, columns=rule.columns, others=(other,), rule=rule
         )
+
+
+def _unlike_its_peers(layout: Layout, rule: Fixed, row: int, peers: Integers) -> int:
+    """In how many other columns the peers agree among themselves, and not with this row."""
+    count = 0
+    for column in (c for c in layout.columns.values() if c.name not in rule.columns):
+        own, theirs = column.codes[row], column.codes[peers]
+        count += own not in theirs and np.bincount(theirs + 1).max() > 0.75 * len(peers)
+    return count

@@ -1,6 +1,7 @@
 """Findings that a column shows by itself: text among numbers, slips and broken patterns."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -20,6 +21,9 @@ _REAL_FRACTIONS = 100  # One whole number in so many has decimals for a reason, 
 
 
 def text_among_numbers(layout: Layout) -> Iterator[Finding]:
+    # A word that comes again and again is how this table says "missing".
+    texts = Counter(text for c in layout.columns.values() for text in c.unreadable.values())
+    uses = {text: 1 if re.search(r"\d", text) else count for text, count in texts.items()}
     for column in layout.columns.values():
         by_text: dict[str, list[int]] = {}
         for row, text in column.unreadable.items():
@@ -30,8 +34,7 @@ def text_among_numbers(layout: Layout) -> Iterator[Finding]:
                 kinds.TEXT,
                 lines_of(rows, column.name, _meant(text, column)),
                 f"{quoted(text)} in {quoted(column.name)} is no {what}, and counts as missing.",
-                # A word that comes again and again is how this table says "missing".
-                np.log(len(column.cells) / len(rows) ** (1 if re.search(r"\d", text) else 2)),
+                np.log(len(column.cells) / len(rows) / uses[text]),
                 remedy=MISSING,
             )
             for text, rows in by_text.items()

@@ -16,7 +16,7 @@ from shooting.screening.findings.breaks import (
 )
 from shooting.screening.findings.finding import SUM, Finding, Line
 from shooting.screening.rules.balances import Balance, RunningTotal, Sums, TotalRow
-from shooting.wording import quoted
+from shooting.wording import listed, quoted
 
 # The sums of one rule in which a cell is looked for. Beyond them, only the row is named.
 _MOST_SEARCHED = 200
@@ -59,7 +59,10 @@ def _own_evidence(
     weights = ONE_SLIP ** np.array([*map(is_one_slip, sums.values[cells], implied)])
     for place in np.unique(sums.columns[cells]):
         own = sums.columns[cells] == place
-        weights[own] *= breaks.gain(rule.columns[place], sums.rows[cells[own]], implied[own])
+        given = rule.columns[place], sums.rows[cells[own]], implied[own]
+        # A running total's series and that of its increments are one witness.
+        weights[own] *= breaks.gain(*given) ** (0.5 if isinstance(rule, RunningTotal) else 1)
+        weights[own] *= breaks.by_others(rule, *given, sums.tolerance[sums.of[cells[0]]])
     return weights
 
 
@@ -80,7 +83,7 @@ def _reason(breaks: Breaks, rule: Balance, sums: Sums, at: int) -> str:
     given = in_full(float(f"{sums.values[at] + sums.excess[at]:.10g}"))
     if isinstance(rule, TotalRow):
         key = [n for n in (rule.label, *rule.within) if layout.columns[n].codes[row] >= 0]
-        whose = " and ".join(f"{quoted(n)} {layout.cell(row, n)}" for n in key)
+        whose = listed([f"{quoted(n)} {layout.cell(row, n)}" for n in key])
         return (
             f"{quoted(name)} is {layout.cell(row, name)} for {whose}, but the rows that it totals "
             f"add up to {given}."
@@ -92,14 +95,19 @@ def _reason(breaks: Breaks, rule: Balance, sums: Sums, at: int) -> str:
     )
 
 
-def right_totals(breaks: Breaks) -> Booleans:
-    """Rows × variables: the cells that total other rows, and are as large as that makes them."""
+def borne_out(breaks: Breaks, chances: Floats) -> None:
+    """Lower the chances of being wrong of the cells in a total row's sums that hold.
+
+    A total is as large as its parts make it. It vouches for them only if it was not computed from
+    them, which a broken sum shows.
+    """
     found = breaks.found
-    right = np.zeros(found.values.shape, bool)
     for rule in (rule for rule in found.rules if isinstance(rule, TotalRow)):
         sums = rule.sums(found.layout)
+        kept = np.where(sums.signs < 0, 0.0, 1 / OTHER_EQUATION if sums.broken.any() else 1.0)
         for place, j in enumerate(map(found.variable, rule.columns)):
-            totals = np.flatnonzero(sums.borne_out)
+            cells = sums.borne_out[sums.of] & (sums.columns == place)
             if j is not None:
-                right[sums.rows[totals[sums.columns[totals] == place]], j] = True
-    return right
+                own = chances[sums.rows[cells], j]
+                odds = kept[cells] * own / (1 - own + 1e-12)
+                chances[sums.rows[cells], j] = odds / (1 + odds)

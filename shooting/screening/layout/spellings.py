@@ -18,7 +18,8 @@ from shooting.screening.layout.columns import Column, Slip
 # letters alone, but Zambia is no slip for Gambia. Each letter that the word keeps gains 1.
 _SWAP, _GAP, _CHANGE, _MOST_KEPT = 1.0, (1.5, 3.0), (3.0, 6.0), 8
 _SAME_LETTERS = 3.0  # The log odds if only capitals, spaces or punctuation differ
-_MOST_VOTE = 5.0
+_MOST_VOTE, _BY_COUNTS = 5.0, 0.5  # Counts are a rough guide, so their odds are tempered
+_EARNED = 0.85  # The probability from which a level is suggested
 # One row in so many has a shape of its own for a reason.
 _OWN_SHAPE, _FEWEST_CODES = 25, 8
 _MOST_COMMON, _MOST_PAIRS, _SAMPLE = 1000, 300, 200
@@ -53,7 +54,10 @@ def _misspellings(column: Column, texts: list[str], others: Sequence[Column]) ->
     # A slip is of a common level, and seldom made twice. A real level is like the other rare ones.
     prior = np.log((counts[common] - 1) / rows * len(texts) / as_rare / counts[rare] ** 2.0)
     edited = np.isfinite(closeness)
-    odds, votes = np.where(edited, prior + closeness, _SAME_LETTERS), np.full(len(pairs), -np.inf)
+    odds, votes = (
+        np.where(edited, _BY_COUNTS * prior + closeness, _SAME_LETTERS),
+        np.full(len(pairs), -np.inf),
+    )
     hopeful = min(np.count_nonzero(odds > -_MOST_VOTE - 1), _MOST_PAIRS)
     for at in np.argsort(-odds, kind="stable")[:hopeful]:
         votes[at] = _vote(*(np.flatnonzero(column.codes == x[at]) for x in (rare, common)), others)
@@ -65,7 +69,8 @@ def _misspellings(column: Column, texts: list[str], others: Sequence[Column]) ->
     for level in np.unique(rare[odds > 0]):
         own = np.flatnonzero(rare == level)
         best, total = own[odds[own].argmax()], np.logaddexp.reduce(odds[own])
-        meant = texts[common[best]] if odds[best] > total + math.log(MOST) else None
+        earned = odds[best] > np.logaddexp(total, 0) + math.log(_EARNED)
+        meant = texts[common[best]] if earned else None
         slips[texts[level]] = Slip(float(total), texts[common[best]], meant)
     return slips
 

@@ -62,7 +62,9 @@ class Balance(ABC):
         excess, steps = np.bincount(of, signs * values), np.array([c.step for c in columns])[at]
         # The roundings of many parts mostly cancel.
         roundings = sum_roundings(np.bincount(of, np.abs(values)), np.bincount(of, steps**2) ** 0.5)
-        return Sums(of, rows, at, signs, values, excess, finest(np.abs(excess), roundings))
+        # Sums are few, and one that is slightly off is no sign of rounding.
+        tolerance = finest(np.abs(excess), roundings, lambda e, t: (e > t).sum() > 1 + len(e) / 50)
+        return Sums(of, rows, at, signs, values, excess, tolerance)
 
     def broken(self, layout: Layout) -> Booleans:
         sums = self.sums(layout)
