@@ -12,6 +12,7 @@ from shooting.kernels import Booleans
 from shooting.screening.findings import finding as kinds
 from shooting.screening.findings.finding import ASKED_ABOVE, MOST_QUESTIONS, Finding, Line
 from shooting.screening.layout.layout import Layout
+from shooting.screening.rules.balances import Balance
 from shooting.screening.rules.equations import Equation
 from shooting.wording import named
 
@@ -143,7 +144,7 @@ def _as_few(findings: list[Finding]) -> list[Finding]:
         return findings
     one = joined(findings, f" There are {len(findings) - 1:,} more like it.")
     # An equation that is broken so often may lack a part, and gives no value that is sure.
-    if isinstance(one.rule, Equation):
+    if isinstance(one.rule, Equation | Balance):
         one = replace(one, lines=tuple(Line(*line[:2]) for line in one.lines), blamed=False)
     return [one]
 

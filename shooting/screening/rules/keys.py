@@ -15,7 +15,7 @@ from shooting.data.column_roles import (
     is_named_as_identifier,
 )
 from shooting.kernels import Integers
-from shooting.screening.layout.columns import Column, combined, row_hashes
+from shooting.screening.layout.columns import Column, row_hashes
 from shooting.screening.layout.layout import Layout
 from shooting.screening.rules.rule import Key
 
@@ -33,7 +33,9 @@ def find_keys(layout: Layout) -> Iterator[Key]:
     if layout.panel.is_key:
         yield Key((*layout.panel.unit, *layout.panel.time))
     # Without its copies, any table is keyed by all of its columns.
-    elif parts := _unique_together(labels, once if len(labels) < len(layout.columns) else None):
+    elif parts := _unique_together(
+        labels, once if len(labels) < len(layout.columns) else slice(None)
+    ):
         yield Key(tuple(name for name, column in layout.columns.items() if column in parts))
     for column in layout.with_role(IDENTIFIER):
         if column.is_numeric or is_named_as_identifier(column.name):
@@ -48,15 +50,17 @@ def _repeats_evenly(column: Column) -> bool:
     return len(counts) > 1 and counts.max() <= 2 * np.median(counts) and np.median(counts) > 2
 
 
-def _unique_together(labels: Sequence[Column], rows: Integers | None) -> list[Column]:
+def _unique_together(labels: Sequence[Column], rows: Integers | slice) -> list[Column]:
     """Few labels that together repeat far less than independent ones would."""
     labels = sorted(labels, key=lambda c: (-len(c.levels), c.is_numeric, str(c.name)))
-    codes = {c: c.key_codes[slice(None) if rows is None else rows] for c in labels[:_MOST_LABELS]}
+    codes = {c: c.key_codes[rows] for c in labels[:_MOST_LABELS]}
     codes = {column: own for column, own in codes.items() if own.max() > 0}
+    hashes = {column: column.hashes[rows] for column in codes}
 
     def repeats(parts: Sequence[Column]) -> int:
-        joint = combined(*(codes[column] for column in parts))
-        return int((joint >= 0).sum() - joint.max() - 1)
+        known = np.all([codes[column] >= 0 for column in parts], axis=0)
+        joint = np.sum([hashes[column] for column in parts], axis=0)[known]
+        return len(joint) - len(pd.unique(joint))
 
     if len(codes) < 2:
         return []

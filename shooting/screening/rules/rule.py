@@ -137,7 +137,7 @@ class Key:
     def groups(self, layout: Layout) -> Integers:
         """The time is the clock's, which knows two spellings and the hour that comes twice."""
         panel = layout.panel
-        if panel.time and self.columns == (*panel.unit, *panel.time):
+        if panel.time and {*self.columns} == {*panel.unit, *panel.time}:
             return combined(panel.units, panel.periods)
         columns = [layout.columns[name] for name in self.columns]
         return combined(*(c.key_codes if len(columns) > 1 else c.codes for c in columns))
