@@ -79,7 +79,7 @@ def contradicted_values(
         )
         alone = sum(broken[each][row] for each in siblings) == 1
         unlike = 0 if keyed or rule.stated else _unlike_its_peers(layout, rule, row, peers)
-        unanimous = keyed or agreeing[row] + len(together) == size[row]
+        unanimous = keyed or size[row] - agreeing[row] == len(together) <= size[row] / 4
         if sure and alone and unanimous and not unlike and 2 * agreeing[row] > size[row]:
             right = column.levels[[usual[row]]].tolist()[0]
             lines = lines_of(together, rule.column, right)

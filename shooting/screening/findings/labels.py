@@ -14,7 +14,7 @@ from shooting.screening.findings.finding import Finding, lines_of
 from shooting.screening.layout.columns import Column
 from shooting.screening.layout.layout import Layout
 from shooting.screening.rows.evidence import SUSPECT_ABOVE
-from shooting.wording import counted, quoted
+from shooting.wording import counted, listed, named, quoted
 
 _LOOKALIKES = str.maketrans("OoIl|,", "00111.", " '`´")
 _REAL_FRACTIONS = 100  # One whole number in so many has decimals for a reason, such as a mean
@@ -53,15 +53,20 @@ def _meant(text: str, column: Column) -> float | None:
 def misspelt_levels(layout: Layout) -> Iterator[Finding]:
     for column in layout.columns.values():
         name, written = column.name, layout.table[column.name]
+        odd = [text for text, slip in column.slips.items() if slip.of_shape and not slip.meant]
         for wrong, (surprise, like, meant, of_shape) in column.slips.items():
-            rows = np.flatnonzero(written.isin([wrong]))
-            reason = f"{quoted(name)} is {quoted(wrong)} in {counted(len(rows), 'row')}, "
+            # The odd codes of a column rest on the same count, and are one question.
+            if of_shape and not meant and wrong != odd[0]:
+                continue
+            texts = odd if wrong in odd[:1] else [wrong]
+            rows = np.flatnonzero(written.isin(texts))
+            reason = f"{quoted(name)} is {named(texts)} in {counted(len(rows), 'row')}, "
             if of_shape:
                 reason += f"while nearly all others are written like {quoted(meant or like)}."
             else:
                 spaced = " (mind the spaces)" * (quoted(wrong) == quoted(like))
                 reason += f"and {quoted(like)} in {written.isin([like]).sum():,}{spaced}."
-            kind = kinds.PATTERN if of_shape and meant is None else kinds.SPELLING
+            kind = kinds.PATTERN if texts is odd else kinds.SPELLING
             yield Finding(kind, lines_of(rows, name, meant), reason, surprise)
 
 
@@ -74,8 +79,8 @@ def fractions_among_counts(evidence: Evidence) -> Iterator[Finding]:
             off = np.abs(x - x.round())
             odd, whole = off > 1e-3, np.count_nonzero(off == 0)
             unseen = odd & (off != 0.5) & (evidence.probability[:, j] <= SUSPECT_ABOVE)
-            for row in np.flatnonzero(unseen).tolist():
-                cell = f"{quoted(name)} is {found.layout.cell(row, name)}"
-                reason = f"{cell}, while {whole:,} others are whole numbers."
+            if rows := np.flatnonzero(unseen).tolist():
+                cells = listed([found.layout.cell(row, name) for row in rows])
+                reason = f"{quoted(name)} is {cells}, while {whole:,} others are whole numbers."
                 surprise = np.log(max(whole, 1) / odd.sum() / _REAL_FRACTIONS)
-                yield Finding(kinds.PATTERN, lines_of([row], name), reason, surprise)
+                yield Finding(kinds.PATTERN, lines_of(rows, name), reason, surprise)

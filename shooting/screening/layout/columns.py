@@ -232,7 +232,7 @@ def _as_dates(levels: pd.Index, counts: Integers) -> pd.Index | None:
         left = levels[dates.isna()]
         examples = [*filter(looks_like_date, left[:20])][:3]
         forms = dict.fromkeys(form for text in examples for form in formats_like(text))
-        readings = []
+        readings: list[tuple[int, int, int, pd.Series]] = []
         for form in forms or ["mixed"] * bool(dates.isna().all()):
             with warnings.catch_warnings(action="ignore"):
                 more = pd.to_datetime(left, format=form, errors="coerce", utc=True)

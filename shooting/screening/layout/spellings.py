@@ -60,7 +60,8 @@ def _misspellings(column: Column, texts: list[str], others: Sequence[Column]) ->
     )
     hopeful = min(np.count_nonzero(odds > -_MOST_VOTE - 1), _MOST_PAIRS)
     for at in np.argsort(-odds, kind="stable")[:hopeful]:
-        votes[at] = _vote(*(np.flatnonzero(column.codes == x[at]) for x in (rare, common)), others)
+        own, usual = (np.flatnonzero(column.codes == each[at]) for each in (rare, common))
+        votes[at] = _vote(own, usual, others)
     odds += votes
     # Where a column has slips, it has more, and fewer of its rare levels are real.
     more = max(len(set(rare[edited & (odds > 0)])) - 1, 0)

@@ -59,9 +59,12 @@ class Balance(ABC):
         (of, rows, at), columns = self._cells(layout), [layout.columns[n] for n in self.columns]
         values = np.array([column.numbers for column in columns])[at, rows]
         signs = np.where(np.arange(len(of)) > of.max(initial=-1), 1.0, -1.0)
-        excess, steps = np.bincount(of, signs * values), np.array([c.step for c in columns])[at]
+        steps = np.array([column.step for column in columns])[at]
+        excess, sizes, squares = (
+            np.bincount(of, each).astype(float) for each in (signs * values, abs(values), steps**2)
+        )
         # The roundings of many parts mostly cancel.
-        roundings = sum_roundings(np.bincount(of, np.abs(values)), np.bincount(of, steps**2) ** 0.5)
+        roundings = sum_roundings(sizes, np.sqrt(squares))
         # Sums are few, and one that is slightly off is no sign of rounding.
         tolerance = finest(np.abs(excess), roundings, lambda e, t: (e > t).sum() > 1 + len(e) / 50)
         return Sums(of, rows, at, signs, values, excess, tolerance)

@@ -47,7 +47,7 @@ def find_keys(layout: Layout) -> Iterator[Key]:
 def _repeats_evenly(column: Column) -> bool:
     """As the numbers of precincts or plots do, and counts do not."""
     counts = column.counts[:-1]
-    return len(counts) > 1 and counts.max() <= 2 * np.median(counts) and np.median(counts) > 2
+    return bool(len(counts) > 1 and max(counts.max(), 5) <= 2 * np.median(counts))
 
 
 def _unique_together(labels: Sequence[Column], rows: Integers | slice) -> list[Column]:

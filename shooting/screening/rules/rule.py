@@ -34,7 +34,7 @@ class Order:
 
     def broken(self, layout: Layout) -> Booleans:
         low, high = (layout.columns[name].numbers for name in self.columns)
-        return low >= high if self.strict else low > high
+        return low >= high if self.strict else low > high + 1e-12 * np.abs(high)
 
 
 @dataclass(frozen=True)

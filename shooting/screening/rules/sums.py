@@ -47,7 +47,7 @@ def find_durations(
         excess = end.numbers[some] - start.numbers[some] - values
         for first in 0.0, -1.0:
             near = (np.abs(excess - first) < 0.5).sum(axis=1) > np.isfinite(excess).sum(axis=1) / 2
-            for at in np.flatnonzero(near):
+            for at in np.flatnonzero(near).tolist():
                 rule = Sum((columns[at].name, end.name, start.name), (-1, 1, -1), first)
                 if _holds(rule, layout):
                     yield rule
