@@ -67,7 +67,8 @@ def test_every_column_has_a_role_and_is_checked_or_has_a_reason():
     assert list(checked.index) == list(table) and checked["reason"].str.len().min() > 10
     roles = {"sex": "category", "zip": "category", "name": "identifier", "remark": "free text"}
     assert checked["role"][list(roles)].to_dict() == roles
-    assert set(checked.index[~checked["checked"]]) == {"zip", "name", "remark", "same", "empty"}
+    assert set(checked.index[~checked["checked"]]) == {"zip", "remark", "same", "empty"}
+    assert "pattern of its letters and digits" in checked.at["name", "reason"]
     assert checked["smallest_error"].notna().sum() == 6 and cells.findings().empty
 
 
