@@ -73,6 +73,9 @@ def role_of(column: pd.Series) -> tuple[str, str]:
         return CATEGORY, "it has at most two values"
     if are_dates_as_numbers(column.name, values):
         return DATE, "it holds dates as numbers"
+    # A record that was put in later may be numbered 12.5.
+    if is_named_as_counter(column.name) and (values == np.floor(values)).mean() > MOST:
+        return _role_of_whole_numbers(column.name, values)
     if any((part != np.floor(part)).any() for part in (values[:100], values)):
         return MEASUREMENT, "it holds numbers"
     return _role_of_whole_numbers(column.name, values)
@@ -112,7 +115,7 @@ def _role_of_whole_numbers(name: Hashable, values: np.ndarray) -> tuple[str, str
         steps = np.diff(distinct)
         if len(distinct) >= _FEWEST_OF_A_COUNTER and (steps == 1).mean() > MOST:
             return IDENTIFIER, COUNTS_ROWS
-        if is_named_as_counter(name) and len(distinct) >= len(values) - 1:
+        if is_named_as_counter(name) and len(distinct) >= 0.99 * len(values) - 1:
             return IDENTIFIER, _NAMED
     repeated = len(distinct) < len(values) / 3 and np.median(values) > _LARGEST_COUNT
     things = parts[: len(parts) - is_named_as_counter(name)]

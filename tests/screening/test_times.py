@@ -102,3 +102,13 @@ def test_a_counter_of_rows_in_blocks_is_no_time_and_hides_no_error(counter):
     roles = cells.checked().set_index("column")["role"]
     assert cells.time == () and roles["Study_number"] != "measurement"
     assert cells.probability.at[100, "flux"] > 0.9
+
+
+def test_a_record_number_with_one_fraction_is_still_a_key():
+    numbers = np.r_[1:100, 99.5, 200:300, 7]
+    table = pd.DataFrame({"Record_number": numbers, "x": np.random.default_rng(0).random(201)})
+    lines = shooting.screen(table).findings()
+    assert lines[["kind", "row"]].to_numpy().tolist() == [
+        ["repeated key", 6],
+        ["repeated key", 200],
+    ]

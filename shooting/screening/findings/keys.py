@@ -16,7 +16,9 @@ from shooting.screening.rules.rule import Fixed, Key, Rule
 from shooting.wording import listed, named, quoted
 
 _WORSE = 3.0  # Times as far from the series as the other row
-_OTHER_SORT = 20.0
+# Something real is so many times likelier for each further column in which a row differs from its
+# group, and as likely as an error if so many groups break the owner's other rules.
+_OTHER_SORT, _LOOSE_GROUPS = 20.0, 50
 
 
 def repeated_keys(evidence: Evidence, rule: Key, broken: Booleans) -> Iterator[Finding]:
@@ -66,6 +68,9 @@ def contradicted_values(
     # The owner is borne out by its other rules, or by the row's place in its series.
     keyed = bool(layout.panel.time) and rule.owners in (layout.panel.unit, layout.panel.time)
     sure = len(siblings) > 1 or keyed
+    # Where the owner's other rules are broken in many groups, its groups are not of one piece.
+    elsewhere = np.any([broken[each] & (each != rule) for each in siblings], axis=0)
+    loose = 0 if keyed or rule.stated else len(np.unique(groups[elsewhere])) / _LOOSE_GROUPS
     members = pd.Series(np.arange(len(groups))).groupby(groups).indices
     for _, together in pd.Series(rows).groupby([groups[rows], column.codes[rows]]):
         row, peers = together.iloc[0], members[groups[together.iloc[0]]]
@@ -89,7 +94,7 @@ def contradicted_values(
         surprise = np.log1p(agreeing[row] * np.count_nonzero(size > 1) / broken[rule].sum())
         # A row that differs from its group in more than this is of another sort, or another unit's.
         by_unit = rule.owners == layout.panel.unit or is_named_as_identifier(rule.owners[0])
-        real = _OTHER_SORT ** (min(unlike, 2) * (not by_unit) - 1.5)
+        real = loose + _OTHER_SORT ** (min(unlike, 2) * (not by_unit) - 1.5)
         yield Finding(
             FIXED, lines, reason, surprise, real, columns=rule.columns, others=(other,), rule=rule
         )
