@@ -9,7 +9,7 @@ import numpy as np
 from shooting.data.decisions import EXCLUDE
 from shooting.kernels import Booleans, Floats
 from shooting.screening.evidence import Evidence
-from shooting.screening.findings import explanations, keys, labels, times
+from shooting.screening.findings import explanations, keys, labels, times, totals
 from shooting.screening.findings import finding as kinds
 from shooting.screening.findings.breaks import Breaks
 from shooting.screening.findings.finding import Finding, Line
@@ -22,6 +22,7 @@ from shooting.screening.places.regressions import Regressions
 from shooting.screening.repetitions import rows, sequences
 from shooting.screening.repetitions.values import codes, heaps
 from shooting.screening.rows.evidence import SUSPECT_ABOVE
+from shooting.screening.rules.balances import Balance
 from shooting.screening.rules.rule import Key, Rule
 from shooting.screening.series.evidence import SeriesEvidence
 from shooting.threads import Progress
@@ -140,12 +141,16 @@ class Inquiry:
         yield from times.contradicted_parts(self.layout)
         for rule in self.rules:
             yield from self.breaks.findings(rule)
+            if isinstance(rule, Balance):
+                yield from totals.broken_totals(self.breaks, rule)
+        yield from labels.fractions_among_counts(self.evidence)
 
     def _verdicts(self, formulas: Booleans) -> Floats:
         """Each cell's probability of being wrong, in the light of the findings."""
         found, own, free = self.measurements, self.evidence.probability, self.free
         # Where a finding cannot tell the cell, or has chosen another, none is a suspect.
         chances = np.where(free, own, own.clip(max=SUSPECT_ABOVE))
+        totals.borne_out(self.breaks, chances)
         for each in (each for each in self._settled if each.remedy != EXCLUDE):
             for row, column, _ in (line for line in each.lines if line.row is not None):
                 names = each.columns if column is None else (column,)

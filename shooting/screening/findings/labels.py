@@ -1,21 +1,29 @@
-"""Findings that a column shows by itself: text among numbers, and misspellings."""
+"""Findings that a column shows by itself: text among numbers, slips and broken patterns."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from shooting.data.decisions import MISSING
+from shooting.screening.evidence import Evidence
 from shooting.screening.findings import finding as kinds
 from shooting.screening.findings.finding import Finding, lines_of
 from shooting.screening.layout.columns import Column
 from shooting.screening.layout.layout import Layout
-from shooting.wording import counted, quoted
+from shooting.screening.rows.evidence import SUSPECT_ABOVE
+from shooting.wording import counted, listed, named, quoted
 
 _LOOKALIKES = str.maketrans("OoIl|,", "00111.", " '`´")
+_REAL_FRACTIONS = 100  # One whole number in so many has decimals for a reason, such as a mean
 
 
 def text_among_numbers(layout: Layout) -> Iterator[Finding]:
+    # A word that comes again and again is how this table says "missing".
+    texts = Counter(text for c in layout.columns.values() for text in c.unreadable.values())
+    uses = {text: 1 if re.search(r"\d", text) else count for text, count in texts.items()}
     for column in layout.columns.values():
         by_text: dict[str, list[int]] = {}
         for row, text in column.unreadable.items():
@@ -26,7 +34,7 @@ def text_among_numbers(layout: Layout) -> Iterator[Finding]:
                 kinds.TEXT,
                 lines_of(rows, column.name, _meant(text, column)),
                 f"{quoted(text)} in {quoted(column.name)} is no {what}, and counts as missing.",
-                np.log(len(column.cells) / len(rows)),
+                np.log(len(column.cells) / len(rows) / uses[text]),
                 remedy=MISSING,
             )
             for text, rows in by_text.items()
@@ -44,13 +52,35 @@ def _meant(text: str, column: Column) -> float | None:
 
 def misspelt_levels(layout: Layout) -> Iterator[Finding]:
     for column in layout.columns.values():
-        for wrong, right in column.misspelt.items():
-            written = layout.table[column.name]
-            rows, usual = np.flatnonzero(written == wrong), int((written == right).sum())
-            spaced = " (mind the spaces)" * (quoted(wrong) == quoted(right))
-            reason = (
-                f"{quoted(column.name)} is {quoted(wrong)} in {counted(len(rows), 'row')}, and "
-                f"{quoted(right)} in {usual:,}{spaced}."
-            )
-            surprise = np.log(10 * usual / len(rows))
-            yield Finding(kinds.SPELLING, lines_of(rows, column.name, right), reason, surprise)
+        name, written = column.name, layout.table[column.name]
+        odd = [text for text, slip in column.slips.items() if slip.of_shape and not slip.meant]
+        for wrong, (surprise, like, meant, of_shape) in column.slips.items():
+            # The odd codes of a column rest on the same count, and are one question.
+            if of_shape and not meant and wrong != odd[0]:
+                continue
+            texts = odd if wrong in odd[:1] else [wrong]
+            rows = np.flatnonzero(written.isin(texts))
+            reason = f"{quoted(name)} is {named(texts)} in {counted(len(rows), 'row')}, "
+            if of_shape:
+                reason += f"while nearly all others are written like {quoted(meant or like)}."
+            else:
+                spaced = " (mind the spaces)" * (quoted(wrong) == quoted(like))
+                reason += f"and {quoted(like)} in {written.isin([like]).sum():,}{spaced}."
+            kind = kinds.PATTERN if texts is odd else kinds.SPELLING
+            yield Finding(kind, lines_of(rows, name, meant), reason, surprise)
+
+
+def fractions_among_counts(evidence: Evidence) -> Iterator[Finding]:
+    """Those that their size does not betray. A half is often real."""
+    found = evidence.measurements
+    for j, name in enumerate(found.variables.carriers):
+        if found.layout.columns[name].step == 1:
+            x = found.layout.columns[name].numbers
+            off = np.abs(x - x.round())
+            odd, whole = off > 1e-3, np.count_nonzero(off == 0)
+            unseen = odd & (off != 0.5) & (evidence.probability[:, j] <= SUSPECT_ABOVE)
+            if rows := np.flatnonzero(unseen).tolist():
+                cells = listed([found.layout.cell(row, name) for row in rows])
+                reason = f"{quoted(name)} is {cells}, while {whole:,} others are whole numbers."
+                surprise = np.log(max(whole, 1) / odd.sum() / _REAL_FRACTIONS)
+                yield Finding(kinds.PATTERN, lines_of(rows, name), reason, surprise)

@@ -6,22 +6,41 @@ import zlib
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from shooting.data.column_roles import DATE, MEASUREMENT, MOST, is_named_as_identifier, role_of
+from shooting.data.column_roles import (
+    DATE,
+    HOLDS_PERIODS,
+    MEASUREMENT,
+    is_named_as_identifier,
+    role_of,
+)
 from shooting.data.reading.values import missing
-from shooting.data.reading.values.dates import formats_like
+from shooting.data.reading.values.dates import formats_like, looks_like_date
+from shooting.data.reading.values.numbers import is_symbol, parse_number
+from shooting.data.times import MOST
 from shooting.errors import InputError
-from shooting.kernels import Floats, Integers
+from shooting.kernels import Booleans, Floats, Integers
 from shooting.wording import quoted
 
 _EPOCH, _DAY, _SECONDS = np.datetime64(0, "us"), np.timedelta64(1, "D"), 86_400
 # A larger number is as wrong as this one, whose square can still be computed.
 LARGEST = 1e100
-_FEW_VALUES = 10
+_FEW_VALUES, _MOST_FORMATS = 10, 3
 _PADDED = re.compile(r"0\d{2,}")
+
+
+class Slip(NamedTuple):
+    """Why a level is taken for an error."""
+
+    surprise: float
+    like: str
+    """The level that it is close to or, if it is a slip `of_shape`, one with the usual shape."""
+    meant: str | None
+    of_shape: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +52,8 @@ class Column:
     """What shows the role."""
     unreadable: Mapping[int, str] = field(default_factory=dict)
     """The text that stood among its numbers or dates, by position."""
-    misspelt: Mapping[str, str] = field(default_factory=dict)
-    """The levels that were mended in `cells`, and what they became."""
+    slips: Mapping[str, Slip] = field(default_factory=dict)
+    """By level as it is written. In `cells`, each has become what was meant, if that is known."""
 
     @classmethod
     def of(
@@ -90,6 +109,14 @@ class Column:
     @property
     def levels(self) -> pd.Index:
         return self._factorized[1]
+
+    @property
+    def key_codes(self) -> Integers:
+        """Where blanks are common, as the party of "Total" is, they are a level like any other."""
+        return self.codes + (self.counts[-1] > (1 - MOST) * len(self.cells))
+
+    def holds(self, levels: Sequence[str]) -> Booleans:
+        return np.append(self.levels.astype("str").isin(levels), False)[self.codes]
 
     @cached_property
     def counts(self) -> Integers:
@@ -155,8 +182,10 @@ def _parsed(cells: pd.Series, role: str | None, unreadable: dict[int, str]) -> p
     counts, parsed = np.bincount(codes[codes >= 0]), None
     if role == MEASUREMENT or (role is None and not is_named_as_identifier(cells.name)):
         parsed = _as_numbers(levels, counts, role == MEASUREMENT)
-    if parsed is None and (role or role_of(text)[0]) == DATE:
-        parsed = _as_dates(levels, counts)
+    if parsed is None and role in (None, DATE):
+        guess, reason = role_of(text)
+        if (role or guess) == DATE and reason != HOLDS_PERIODS:
+            parsed = _as_dates(levels, counts)
     if parsed is None:
         return text
     odd = [at for at in np.flatnonzero(parsed.isna()) if not missing.is_marker(levels[at].strip())]
@@ -165,6 +194,8 @@ def _parsed(cells: pd.Series, role: str | None, unreadable: dict[int, str]) -> p
 
 
 def _as_numbers(levels: pd.Index, counts: Integers, wanted: bool) -> pd.Index | None:
+    if len(levels) > _FEW_VALUES and (amounts := _in_one_unit(levels, counts)) is not None:
+        return amounts
     if pd.to_numeric(levels if wanted else levels[:100], errors="coerce").isna().all():
         return None
     numbers = pd.to_numeric(levels, errors="coerce").astype(float)
@@ -180,15 +211,36 @@ def _as_numbers(levels: pd.Index, counts: Integers, wanted: bool) -> pd.Index | 
     return numbers if wanted or varied or slip or read.all() else None
 
 
+def _in_one_unit(levels: pd.Index, counts: Integers) -> pd.Index | None:
+    """Amounts such as "81.8 kg" or "$12", if most have the same unit. The others are unreadable."""
+    some = [parse_number(text) for text in levels[:_FEW_VALUES]]
+    units = [number.unit for number in some if number and not number.qualifier]
+    unit = max(units, key=units.count, default="")
+    # Without a space, letters make a code such as 12A.
+    apart = is_symbol(unit) or any(f" {unit}" in text for text in levels[:_FEW_VALUES])
+    if not unit or not apart or units.count(unit) <= _FEW_VALUES / 2:
+        return None
+    read = map(parse_number, levels)
+    numbers = pd.Index([n.with_point if n and n.unit in (unit, "") else np.nan for n in read])
+    return numbers if counts[numbers.notna()].sum() > MOST * counts.sum() else None
+
+
 def _as_dates(levels: pd.Index, counts: Integers) -> pd.Index | None:
-    """Of readings that fit equally many cells, the one that keeps the dates closest together."""
-    readings: list[tuple[int, int, int, pd.Index]] = []
-    for form in dict.fromkeys(f for text in levels[:3] for f in formats_like(text)) or ["mixed"]:
-        with warnings.catch_warnings(action="ignore"):
-            dates = pd.to_datetime(levels, format=form, errors="coerce", utc=True).tz_localize(None)
-        read = counts[dates.notna()].sum()
-        if read > MOST * counts.sum():
-            readings.append(
-                (-read, dates.max().toordinal() - dates.min().toordinal(), len(readings), dates)
-            )
-    return min(readings)[-1] if readings else None
+    """In a few formats. Of those that fit equally many cells, the one that keeps them closest."""
+    dates = pd.Series(pd.NaT, range(len(levels)), "M8[us]")
+    for _ in range(_MOST_FORMATS):
+        left = levels[dates.isna()]
+        examples = [*filter(looks_like_date, left[:20])][:3]
+        forms = dict.fromkeys(form for text in examples for form in formats_like(text))
+        readings: list[tuple[int, int, int, pd.Series]] = []
+        for form in forms or ["mixed"] * bool(dates.isna().all()):
+            with warnings.catch_warnings(action="ignore"):
+                more = pd.to_datetime(left, format=form, errors="coerce", utc=True)
+            both = dates.copy()
+            both[dates.isna()] = more.tz_localize(None).as_unit("us")
+            # A lone date in a format of its own is a question.
+            if more.notna().sum() > 1 or len(left) == more.notna().sum() == len(levels):
+                span = both.max().toordinal() - both.min().toordinal()
+                readings.append((-counts[both.notna()].sum(), span, len(readings), both))
+        dates = min(readings)[-1] if readings else dates
+    return pd.Index(dates) if counts[dates.notna()].sum() > MOST * counts.sum() else None
