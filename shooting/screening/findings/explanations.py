@@ -91,7 +91,10 @@ def _another_unit(site: Site) -> Iterator[Undoing]:
 
 
 def _wrong_sign(site: Site) -> Iterator[Undoing]:
-    yield Undoing(-site.x, 1.0, "of the wrong sign")
+    """In a column that otherwise keeps clear of zero."""
+    others = np.delete(site.found.values[:, site.variables[0]], site.rows)
+    if min((others >= 0).mean(), (others <= 0).mean()) < 0.01:
+        yield Undoing(-site.x, 1.0, "of the wrong sign")
 
 
 def _leading_digits(x: Floats, count: int) -> tuple[Floats, Floats]:

@@ -76,6 +76,13 @@ def are_successive(layout: Layout, rows: Integers) -> bool:
     )
 
 
+def are_all_new(found: Measurements, rows: Integers) -> bool:
+    first = found.layout.first_new
+    return bool(
+        rows.min() >= first > 0 and len(set(rows.tolist())) > 0.8 * (len(found.values) - first)
+    )
+
+
 def where(layout: Layout, rows: Integers) -> str:
     """By their unit or their time if they share one, and else by their numbers."""
     panel = layout.panel
@@ -91,7 +98,7 @@ def of_cells(found: Measurements, rows: Integers, variables: Integers) -> str:
     """The subject of a sentence about many cells."""
     names = [found.variables.carriers[j] for j in dict.fromkeys(variables.tolist())]
     subject = f"{len(rows):,} values of {named(names, 3)}"
-    if rows.min() >= found.layout.first_new > 0 and len(rows) == len(found.values) - rows.min():
+    if are_all_new(found, rows):
         return f"Beside the earlier table, all {subject}"
     return f"{subject} ({where(found.layout, rows)})"
 

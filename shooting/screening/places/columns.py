@@ -8,7 +8,7 @@ import pandas as pd
 
 from shooting.data.robust_stats import quantile, robust_spread
 from shooting.kernels import Booleans, Floats, Integers
-from shooting.screening.findings.finding import ASKED_ABOVE, SWAP, Finding
+from shooting.screening.findings.finding import ASKED_ABOVE, RUN, SWAP, UNIT, Finding
 from shooting.screening.findings.settling import precedence
 from shooting.screening.layout.layout import Layout
 from shooting.screening.measurements import Measurements
@@ -24,6 +24,8 @@ Candidate = tuple[Shape, Integers]
 _FEWEST, _FEWEST_BEYOND_A_GAP, _MOST_SHARE, _MOST_TRIED = 3, 5, 0.4, 3
 # Each cell's log likelihood ratio is clipped, so that no single cell makes or ends a place.
 _LOWEST, _HIGHEST, _WIDER = -2.0, 3.5, 4.0
+_MOST_BY_COMPANIONS = 4.0  # An accident in a block of rows often spoils several columns too
+_FEWEST_UNITS = 4
 _SHIFTS = np.array([[3.0], [-3.0]])
 _PROMISING = 8.0  # Their sum over the design effect
 _SPARSER = 4.0  # The log likelihood ratio of a gap
@@ -84,22 +86,26 @@ def of_suspects(
                     regressions.shifts(rows),
                     regressions.margins[j],
                 )
-                place = replace(place, shape=shape._replace(real=shape.real / 10))
+                place = replace(place, shape=place.shape._replace(real=place.shape.real / 10))
                 yield from filter(None, [_unless_labelled(place, found)])
 
 
-def _refitted(regressions: Regressions, j: int, shape: Shape, rows: Integers) -> Finding | None:
+def _refitted(
+    regressions: Regressions, j: int, shape: Shape, rows: Integers, rounds: int = 2
+) -> Finding | None:
     """Judged by a model that was fitted without it, which also shows its ends more sharply."""
-    shifts, x = regressions.shifts(rows), regressions.values[:, j]
-    if not regressions.is_continuous(j, rows):
+    x, is_new = regressions.values[:, j], shape == shapes.NEW
+    fits = _FEWEST <= len(rows) <= (len(x) if is_new else _MOST_SHARE * len(x))
+    if not (fits and regressions.is_continuous(j, rows)):
         return None
+    shifts = regressions.shifts(rows)
     prediction, margin = regressions.without(rows, j, shifts)
     if shape == shapes.STRETCH:
         near = np.arange(max(rows[0] - len(rows), 0), min(rows[-1] + len(rows) + 1, len(x)))
         start, stop, _ = _best_stretch(_gains(prediction[near].deviation(x[near])))
-        rows = near[start:stop][~np.isnan(x[near[start:stop]])]
-    if not _FEWEST <= len(rows) <= _MOST_SHARE * len(x) and shape != shapes.NEW:
-        return None
+        before, rows = rows, near[start:stop][~np.isnan(x[near[start:stop]])]
+        if len(rows) < _FEWEST or (len(np.setxor1d(before, rows)) > len(rows) / 4 and rounds):
+            return _refitted(regressions, j, shape, rows, rounds - 1)
     place = _place(regressions, j, shape, rows, prediction, shifts, margin)
     return _unless_labelled(place, regressions.found)
 
@@ -120,11 +126,24 @@ def _place(
     usual, real = np.sqrt(1.5 / np.array(sizes)), np.sqrt(1.5 / np.array(sizes) + 1)
     companions = standard_t(shifts / real, 5.0) / real * usual / standard_t(shifts / usual, 5.0)
     companions[list(found.totals)] = 1.0
+    if shape != shapes.GROUP:
+        companions = companions.clip(max=_MOST_BY_COMPANIONS)
     counts = {shapes.UNIT: layout.panel.units.max(), shapes.PERIOD: layout.panel.periods.max()}
     counts[shapes.STRETCH] = len(z) * own if rows[0] > 0 and rows[-1] < len(z) - 1 else len(z)
     given = prediction[rows], margin, 1.0 + counts.get(shape, 0), own
+    if shape == shapes.STRETCH:
+        shape = _as_stretch(layout, rows, min(sizes) / min(len(rows), shapes.MOST_CELLS))
     partners = list(_partners(regressions, j, rows, shifts, prediction[rows]))
     return Place(shape, rows, np.full(len(rows), j), *given, companions, partners)
+
+
+def _as_stretch(layout: Layout, rows: Integers, independence: float) -> Shape:
+    """Real changes last to the end of a series, and none shows in a file whose order is random."""
+    units = np.pad(layout.panel.units, 1, constant_values=-2)
+    before, first, last, after = units[[rows[0], rows[0] + 1, rows[-1] + 1, rows[-1] + 2]]
+    if layout.panel.time and first == last and (before != first or after != last):
+        return shapes.STRETCH._replace(real=shapes.LASTING.real)
+    return shapes.STRETCH._replace(real=shapes.STRETCH.real * (0.1 + (1 - independence) ** 2))
 
 
 def _partners(
@@ -135,21 +154,24 @@ def _partners(
     misses = quantile(np.abs(expected[:_COMPARED, None].deviation(values[rows[:_COMPARED]])))
     fits = (
         (misses < misses[j] / 2)
-        & (misses[j] > 2.5)
+        & (misses[j] > 3.5)
         & (np.abs(regressions.margins.to_z(quantile(x))) < 3)
     )
-    for k in np.flatnonzero(fits & (np.abs(shifts) > 0.7) & (misses < 2))[:_MOST_TRIED]:
+    for k in np.flatnonzero(fits & (np.abs(shifts) > 0.7) & (misses < 4))[:_MOST_TRIED]:
         own = regressions.without(rows, k, np.where(np.arange(len(fits)) == j, np.inf, shifts))[0]
         written, swapped = (quantile(np.abs(own[rows].deviation(y))) for y in (values[rows, k], x))
-        if written > 2.5 and swapped < 1.5:
+        if written > 3.5 and swapped < min(written / 2, 4):
             yield int(k)
 
 
 def _unless_labelled(place: Place, found: Measurements) -> Finding | None:
     """Rows that a label sets apart are a group, unless two of their columns changed places."""
     finding, inside = judged(place, found), np.zeros(len(found.values))
-    if finding is None or finding.kind == SWAP or place.shape.name in _KEYED:
+    if finding is None or finding.kind == SWAP or place.shape in (shapes.PERIOD, shapes.NEW):
         return finding
+    if place.shape == shapes.UNIT:
+        # A few units may be as many different quantities.
+        return finding if place.tried >= _FEWEST_UNITS or finding.kind in (RUN, UNIT) else None
     inside[place.rows] = 1
     known, panel = ~np.isnan(found.values[:, place.variables[0]]), found.layout.panel
     labels = zip(found.codes.T, found.variables.factors, strict=True)
@@ -163,9 +185,6 @@ def _unless_labelled(place: Place, found: Measurements) -> Finding | None:
         ):
             return None
     return finding
-
-
-_KEYED = (shapes.UNIT.name, shapes.PERIOD.name, shapes.NEW.name)
 
 
 def _candidates(
@@ -306,7 +325,11 @@ def _effective_size(layout: Layout, shape: Shape, rows: Integers, z: Floats) -> 
     panel = layout.panel
     if shape in (shapes.STRETCH, shapes.NEW) or not (panel.unit or panel.time):
         sizes = effective_size(z, rows)
-        return sizes if shape != shapes.GROUP else np.full(len(sizes), min(len(rows), 64.0))
+        return (
+            sizes
+            if shape != shapes.GROUP
+            else np.full(len(sizes), min(len(rows), shapes.MOST_CELLS))
+        )
     order = panel.order
     if shape == shapes.PERIOD:
         order = order[np.argsort(panel.periods[order], kind="stable")]

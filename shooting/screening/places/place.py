@@ -10,7 +10,7 @@ from shooting.kernels import Floats, Integers
 from shooting.screening.prediction import Prediction
 from shooting.screening.rows.margins import Margins
 
-_PEERS, _MOST_CELLS = 24, 64
+_PEERS, MOST_CELLS = 24, 64
 
 
 class Shape(NamedTuple):
@@ -50,7 +50,7 @@ def effective_size(z: Floats, places: Integers) -> Floats:
 
     The same places, moved along the rows, show how much the mean of such cells varies.
     """
-    some = places[:: 1 + len(places) // _MOST_CELLS]
+    some = places[:: 1 + len(places) // MOST_CELLS]
     moved = (some + (np.arange(1, _PEERS)[:, None] * len(z) / _PEERS).astype(int)) % len(z)
     peers = z[moved].clip(-3, 3)
     peers[np.isin(moved, places)] = np.nan

@@ -20,6 +20,7 @@ from shooting.screening.prediction import SINGLE_ERRORS, error_sizes, standard_t
 _ACCIDENTS = 0.02  # Of each shape, in a column
 # The spread of shifted values and of scattered ones, beside that of right ones.
 _SHIFTED, _SCATTERED = np.array([0.3, 1.0, 3.0]), np.geomspace(3, 3000, 7)
+_IN_A_NEW_FILE = 2.0  # By this log factor, a change there more often has a known cause
 _ROWS_OFF = 0.2
 _NARROWEST = 0.05
 _REAL_SHIFT = 2.0  # Standard deviations of the column
@@ -27,7 +28,7 @@ _REAL_SHIFT = 2.0  # Standard deviations of the column
 _BY_DIGITS = 20.0
 _BY_PARTNER = 30.0  # For a swap that mends another column too
 _EARNED = 0.97  # The share of all accounts that a suggestion must have
-_FITS = 2.0  # Scales
+_FITS = 2.0  # By so many standard errors, undone values may fit worse than right ones
 FEATURES = {}
 
 
@@ -37,11 +38,12 @@ def judged(place: Place, found: Measurements) -> Finding | None:
     speaks = ~np.isnan(place.prediction.mean + x)
     own, weight = place.prediction[speaks], place.effective / max(speaks.sum(), 1)
     prior = np.log(_ACCIDENTS / place.tried)
-    if place.shape == shapes.GROUP:
+    if place.shape.name == shapes.GROUP.name:
         # Any set of rows could lie beyond a gap.
         prior += place.effective * (np.log(len(x) / len(found.values)) - 1)
     z = np.abs(own.deviation(x[speaks]))
-    if not prior + weight * np.log(standard_t(0 * z, own.df) / standard_t(z, own.df)).sum() > 0:
+    most = weight * np.log(standard_t(0 * z, own.df) / standard_t(z, own.df)).sum()
+    if not speaks.any() or (prior + most < 0 and place.shape.name != shapes.GROUP.name):
         return None
     partners = dict.fromkeys(place.partners, np.array(_BY_PARTNER ** (1 / place.effective)))
     site = Site(found, place.rows, place.variables, place.prediction, True, partners, is_batch)
@@ -56,10 +58,9 @@ def judged(place: Place, found: Measurements) -> Finding | None:
         unknown = -np.inf if is_batch else _of_any_kind(place, x, speaks, weight, written)
     step = _step_of_the_rest(place, found)
     priors = [prior * way.share * _by_digits(x, way, step) for _, prior, way in ways]
-    explained = weight * gains.sum(axis=1) + np.log(priors)
-    # An explanation counts only if the undone values fit as well as right ones do.
-    misses = quantile(np.abs(own.deviation(undone)).T) if ways else np.zeros(0)
-    explained[~(misses < 1.0 + _FITS / np.sqrt(place.effective))] = -np.inf
+    explained = (
+        weight * gains.sum(axis=1) + np.log(priors) + _IN_A_NEW_FILE * (place.shape == shapes.NEW)
+    )
     total = np.logaddexp.reduce([unknown, *explained])
     if not prior + total > -2:
         return None
@@ -75,7 +76,8 @@ def judged(place: Place, found: Measurements) -> Finding | None:
         # A cell that is better as it stands is not swept along.
         kept = (way.values != x) & ~np.isnan(x)
         kept[speaks] &= gains[best] > (-np.inf if is_batch else -2.0)
-        if kept.any():
+        misses = np.abs(own.deviation(undone[best]))
+        if kept.any() and quantile(misses) < 1 + _FITS / np.sqrt(place.effective):
             return _explained(finding, place, found, kept, explanation, way, step)
     return None if is_batch else _unexplained(finding, place, found)
 
@@ -85,7 +87,7 @@ def _of_any_kind(
 ) -> float:
     """The log Bayes factor of an offset or a factor of any size, or of a wider scatter."""
     own, x = place.prediction[speaks], x[speaks]
-    z, expected = own.deviation(x), own.quantile(0.0)
+    expected = own.quantile(0.0)
 
     def factors(values: Floats, jacobian: float, scales: Floats) -> Floats:
         density = standard_t(own.deviation(values) / scales[:, None], own.df) / scales[:, None]
@@ -94,7 +96,7 @@ def _of_any_kind(
 
     # The size of the shift was fitted, at the cost of its prior over its standard error.
     error, ratio = _SHIFTED * np.sqrt(2 * np.pi / place.effective), quantile(x / expected)
-    cost = np.log(error_sizes(quantile(z)) * error)
+    cost = np.log(error_sizes(quantile((x - expected) / own.spread(expected))) * error)
     found = [factors(x - quantile(x - expected), 1.0, _SHIFTED) + cost]
     if 0 < ratio < np.inf:
         size = np.log(ratio) * quantile(np.abs(expected) / own.spread(expected))
@@ -107,7 +109,7 @@ def _of_any_kind(
         cost = np.log(error_sizes(quantile(y)) * spread / place.effective)
         found.append(np.array([weight * (np.log(density) - written).sum() + cost]))
     # Scattered values that are off in different ways are no place, but single errors.
-    if place.shape != shapes.GROUP:
+    if place.shape.name != shapes.GROUP.name:
         found.append(factors(x, 1.0, _SCATTERED))
     return float(np.logaddexp.reduce(np.nan_to_num(np.concatenate(found), nan=-np.inf)))
 
@@ -158,7 +160,7 @@ def _explained(
         lines += found.lines(rows, np.full(len(rows), way.partner), found.values[rows, variables])
     return replace(
         finding,
-        kind=kinds.COLUMN_UNIT if place.shape == shapes.NEW else kind,
+        kind=kinds.COLUMN_UNIT if reasons.are_all_new(found, place.rows) else kind,
         lines=lines,
         reason=f"{reasons.of_cells(found, rows, variables)} are {way.text}.",
         columns=tuple(line.column for line in lines[-1:] if way.partner is not None),
@@ -173,7 +175,7 @@ def _unexplained(finding: Finding, place: Place, found: Measurements) -> Finding
     how = reasons.of_misfit(found, rows, variables, place.prediction)
     return replace(
         finding,
-        kind=kinds.COLUMN_UNIT if place.shape == shapes.NEW else kind,
+        kind=kinds.COLUMN_UNIT if reasons.are_all_new(found, place.rows) else kind,
         lines=tuple(Line(*line[:2]) for line in found.lines(rows, variables, None)),
         reason=f"{reasons.of_cells(found, rows, variables)} {how}.",
         picture=_picture(place),
@@ -181,4 +183,4 @@ def _unexplained(finding: Finding, place: Place, found: Measurements) -> Finding
 
 
 def _picture(place: Place) -> str:
-    return kinds.IN_COLUMN if place.shape == shapes.GROUP else kinds.IN_ORDER
+    return kinds.IN_COLUMN if place.shape.name == shapes.GROUP.name else kinds.IN_ORDER

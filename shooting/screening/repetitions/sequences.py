@@ -18,7 +18,7 @@ _ACCIDENTS = 0.005  # In a column
 _WORD = 3  # Successive values that are hashed together
 _MOST_ALIKE, _MOST_TRIED, _LEARNED_ROWS = 3, 20, 2000
 _AROUND, _PRIOR_RUNS = 12, 6.0
-_REAL, _BY_HABIT = 0.05, 15.0
+_REAL, _BY_HABIT = 0.03, 15.0
 
 
 def orders(found: Measurements, by_period: bool) -> list[Integers]:
@@ -69,7 +69,9 @@ def _long_runs(repeats: Booleans, x: Floats) -> Iterator[tuple[int, int, float, 
     for at in np.flatnonzero((lengths >= _WORD) & (surprises > -2))[: 5 * _MOST_TRIED]:
         # A sorted file has runs of its usual values, and a quiet series comes to rest.
         usual = max(np.count_nonzero(x == x[starts[at]]) - lengths[at] - 1, 0) / n
-        real = _REAL + _BY_HABIT * (usual + (around[at] / _AROUND) ** 2 + (lengths[at] / n) ** 2)
+        real = _REAL + _BY_HABIT * (
+            usual + (around[at] / _AROUND) ** 2 + (2 * lengths[at] / n) ** 4
+        )
         yield int(starts[at]), int(stops[at]), float(surprises[at]), float(real)
 
 
@@ -110,7 +112,7 @@ def copied_values(found: Measurements, values: Floats) -> Iterator[Match]:
             own = np.flatnonzero(equal & (here == there).any(axis=0)) if j == k else np.array([j])
             seen.append((lag, start, stop, own))
             information, habits = np.array(
-                [_weighed(x, a, a + k - j, lag, start, stop) for a in own]
+                [_weighed(x, (a, a + k - j), lag, start, stop, found.steps[a]) for a in own]
             ).T
             # Columns tell partly the same, so all but the most telling one count half.
             surprise = (information.sum() + information.max()) / 2 + np.log(
@@ -161,9 +163,11 @@ def _extended(x: Floats, source: Floats, lag: int, start: int, stop: int) -> tup
     return (int(inside[0]) + lag, int(inside[-1]) + lag + 1) if len(inside) else (start, stop)
 
 
-def _weighed(x: Floats, j: int, k: int, lag: int, start: int, stop: int) -> tuple[float, float]:
+def _weighed(
+    x: Floats, pair: tuple[int, int], lag: int, start: int, stop: int, step: float
+) -> tuple[float, float]:
     """−log of the chance of a match, and how much of a habit such matches are in these columns."""
-    near = slice(max(start - _LEARNED_ROWS, lag), stop + _LEARNED_ROWS)
+    (j, k), near = pair, slice(max(start - _LEARNED_ROWS, lag), stop + _LEARNED_ROWS)
     own, source = x[near, j], x[near.start - lag : near.stop - lag, k][: len(x[near])]
     inside = np.zeros(len(own), bool)
     inside[start - near.start : stop - near.start] = True
@@ -178,10 +182,14 @@ def _weighed(x: Floats, j: int, k: int, lag: int, start: int, stop: int) -> tupl
         same.sum() + _PRIOR_RUNS
     )
     known = own[inside & np.isfinite(own)]
-    ordered = rest[order]
+    # Values that move by a few steps of their last digit easily agree again.
+    ordered, creeping = (
+        rest[order],
+        step / (3 * np.abs(np.diff(known, append=known[-1])).mean() + step + 1e-300),
+    )
     counts = ordered.searchsorted(known, "right") - ordered.searchsorted(known)
     chances = np.maximum(
-        counts.clip(1) / (np.isfinite(rest).sum() + len(known)), max(agreeing, following)
+        counts.clip(1) / (np.isfinite(rest).sum() + len(known)), max(agreeing, following, creeping)
     )
     share = len(known) / np.isfinite(x[:, j]).sum()
     return float(-np.log(chances).sum()), agreeing + following**2 + share**4

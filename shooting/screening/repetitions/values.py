@@ -57,7 +57,9 @@ def heaps(found: Measurements, values: Floats) -> Iterator[Finding]:
         if len(distinct) <= 2 * _NEIGHBOURS:
             continue
         around = np.convolve(counts, np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1) != 0, "same")
-        ratios = (counts / (around / 2 / _NEIGHBOURS))[1:-1]
+        steps = distinct / (decimal_step(distinct) or np.nan)
+        finer = np.abs(steps - steps.round()) > 1e-3
+        ratios = (counts / np.where(finer, 1.0, around / 2 / _NEIGHBOURS))[1:-1]
         at = 1 + int((ratios * counts[1:-1]).argmax())
         count, value = counts[at], distinct[at]
         usual = count / ratios[at - 1]
@@ -69,7 +71,7 @@ def heaps(found: Measurements, values: Floats) -> Iterator[Finding]:
         reach = step / 2 + 3 * spread * np.sqrt(count) / len(rest)
         centres = {"mean": rest.mean(), "median": np.median(rest)}
         centre = next((n for n, own in centres.items() if abs(value - own) <= reach), None)
-        if centre or step < decimal_step(rest):
+        if centre or finer[at]:
             reason = (
                 f"{quoted(name)} is {found.layout.cell(int(np.argmax(x == value)), name)} in "
                 f"{count:,} rows, far more often than the values near it."
@@ -79,7 +81,9 @@ def heaps(found: Measurements, values: Floats) -> Iterator[Finding]:
                 lines_of(np.flatnonzero(x == value), name),
                 reason + f" It is the column's {centre}, so it may fill gaps." * bool(centre),
                 float(surprise),
-                0.1 + _BY_ROUNDING * (step / spread + (np.sort(counts)[-2] / count) ** 4),
+                0.1
+                + _BY_ROUNDING
+                * (step / spread + (np.sort(counts)[-2] / count) ** 4 * (not finer[at])),
                 test=kinds.REPETITION,
                 picture=kinds.IN_COLUMN,
                 remedy=MISSING,
