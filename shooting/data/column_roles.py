@@ -70,7 +70,13 @@ def role_of(column: pd.Series) -> tuple[str, str]:
     if part := date_part(column.name, values):
         return DATE, f"it is the {part} of a date"
     if not ((values > values.min(initial=np.inf)) & (values < values.max(initial=-np.inf))).any():
-        return CATEGORY, "it has at most two values"
+        # A price and its hundredth are no two kinds of thing.
+        is_amount = len(values) and values.max() % 1 and 0 < 50 * values.min() < values.max()
+        return (
+            (MEASUREMENT, "it holds numbers")
+            if is_amount
+            else (CATEGORY, "it has at most two values")
+        )
     if are_dates_as_numbers(column.name, values):
         return DATE, "it holds dates as numbers"
     # A record that was put in later may be numbered 12.5.

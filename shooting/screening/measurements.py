@@ -12,6 +12,7 @@ from shooting.screening.findings.finding import Line
 from shooting.screening.layout.columns import decimal_step
 from shooting.screening.layout.layout import Layout
 from shooting.screening.rows.repeats import Repeats
+from shooting.screening.rules.cycles import Cycle, phases
 from shooting.screening.rules.equations import Equation
 from shooting.screening.rules.rule import Rule
 from shooting.screening.variables import Variables
@@ -87,6 +88,21 @@ class Measurements:
                 and given >= 0.95 * (~np.isnan(self.values[:, total])).sum()
             ):
                 found.setdefault(total, rule)
+        return found
+
+    @cached_property
+    def cycles(self) -> dict[int, list[tuple[Integers, int]]]:
+        """By variable: the rows' phases in each of its cycles, and the length of that."""
+        known, found = phases(self.layout.panel), dict[int, list[tuple[Integers, int]]]()
+        for rule in self.rules:
+            if (
+                isinstance(rule, Cycle)
+                and rule.phase in known
+                and rule.column in self.variables.carriers
+            ):
+                found.setdefault(self.variables.links[rule.column].variable, []).append(
+                    known[rule.phase]
+                )
         return found
 
     @cached_property

@@ -106,6 +106,10 @@ def _refitted(
         before, rows = rows, near[start:stop][~np.isnan(x[near[start:stop]])]
         if len(rows) < _FEWEST or (len(np.setxor1d(before, rows)) > len(rows) / 4 and rounds):
             return _refitted(regressions, j, shape, rows, rounds - 1)
+        # An accident sets in at once, and a real swing fades in or out.
+        sizes, edge = np.abs(prediction[rows].deviation(x[rows])), max(len(rows) // 10, _FEWEST)
+        if min(sizes[:edge].mean(), sizes[-edge:].mean()) < quantile(sizes) / 4:
+            return None
     place = _place(regressions, j, shape, rows, prediction, shifts, margin)
     return _unless_labelled(place, regressions.found)
 
@@ -175,7 +179,8 @@ def _unless_labelled(place: Place, found: Measurements) -> Finding | None:
     inside[place.rows] = 1
     known, panel = ~np.isnan(found.values[:, place.variables[0]]), found.layout.panel
     labels = zip(found.codes.T, found.variables.factors, strict=True)
-    for levels in [*(own for own, name in labels if name not in panel.time), panel.units]:
+    phases = (np.abs(phase) for phase, _ in found.cycles.get(place.variables[0], ()))
+    for levels in [*(own for own, name in labels if name not in panel.time), panel.units, *phases]:
         own, total = (np.bincount(levels + 1, weights) for weights in (inside, known))
         # Any stretch of a sorted file holds whole levels.
         most = _FEWEST if place.shape.name == shapes.STRETCH.name else len(place.rows) / 2

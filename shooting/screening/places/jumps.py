@@ -124,7 +124,9 @@ class Jumps:
         means = np.where(edges, self.expected[:, at], np.nan)
         sides = np.where(np.isnan(means), np.inf, self.scales[:, at]).argmin(axis=0)
         mean, scale = means[sides, np.arange(len(at))], self.scales[sides, at]
-        prediction = Prediction.of(0.0, series.width[at], mean, scale, self.df)
+        prediction = Prediction.of(
+            0.0, series.width[at], mean + self.smoother.regular[at], scale, self.df
+        )
         speaking = at[~np.isnan(mean)]
         effective = float(len(speaking))
         if effective > 2:

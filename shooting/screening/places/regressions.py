@@ -85,13 +85,14 @@ class Regressions:
     def _predictors(
         self, j: int, y: Floats, usable: Booleans | bool = True, rows: Integers | None = None
     ) -> Floats:
-        """Related variables, and the means of the other rows of the best label and of the unit."""
+        """Related variables, and the means of the other rows of the best label, phase and unit."""
         related = self._related[j] * usable
         chosen = np.argsort(-related, kind="stable")[
             : min(_MOST_PREDICTORS, len(y) // 15, (related > 0).sum())
         ]
         columns = [np.where(np.abs(self.z[:, k]) < _FAR, self.z[:, k], np.nan) for k in chosen]
-        panel, labels = self.found.layout.panel, self._labels[j]
+        panel = self.found.layout.panel
+        labels = [*self._labels[j], *(np.abs(phase) for phase, _ in self.found.cycles.get(j, ()))]
         for levels in [*labels, *[panel.units] * bool(panel.unit and rows is not None)]:
             means = _means_of_others(y, levels)
             if rows is None or np.isnan(means[rows]).mean() < 0.5:

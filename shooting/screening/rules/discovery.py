@@ -22,6 +22,7 @@ from shooting.kernels import Integers
 from shooting.screening.layout.columns import Column, combined
 from shooting.screening.layout.layout import Layout
 from shooting.screening.rules.balances import RunningTotal, find_running_totals, find_total_rows
+from shooting.screening.rules.cycles import Cycle, find_cycles
 from shooting.screening.rules.equations import FEWEST_VALUES, Equation, distinct_rows
 from shooting.screening.rules.formulas import find_formulas
 from shooting.screening.rules.keys import find_keys
@@ -48,7 +49,7 @@ def rules_of(layout: Layout, checks: Checks) -> list[Rule]:
     """The stated rules, then those that are found."""
     rules = {(rule := parse_rule(text, layout.columns)).text: rule for text in checks.rules}
     for text, rule in rules.items():
-        if isinstance(rule, RunningTotal) and not layout.panel.time:
+        if isinstance(rule, RunningTotal | Cycle) and not layout.panel.time:
             raise InputError(f"The rule {quoted(text)} needs a time; name the column that has it.")
     if checks.find_rules:
         for rule in _found(layout):
@@ -69,6 +70,7 @@ def _found(layout: Layout) -> Iterator[Rule]:
     yield from equations
     yield from find_durations(layout, dates, measured, rows)
     yield from find_running_totals(layout, measured)
+    yield from find_cycles(layout, measured)
     names = [(c.name,) for c in layout.with_role(IDENTIFIER) if not c.is_numeric]
     for key in [*(rule.columns for rule in keys if len(rule.columns) > 1), *names][:1]:
         yield from find_total_rows(layout, measured, key)

@@ -11,6 +11,7 @@ from shooting.data.terms import unknown_column
 from shooting.errors import InputError
 from shooting.screening.layout.columns import Column
 from shooting.screening.rules.balances import RunningTotal, TotalRow
+from shooting.screening.rules.cycles import PHASES, Cycle
 from shooting.screening.rules.equations import LOG, Formula, Sum
 from shooting.screening.rules.rule import Fixed, Key, Order, Range, Rule
 from shooting.wording import quoted
@@ -22,6 +23,7 @@ _FORMS = (
 _SIGNS = {"≤": "<=", "≥": ">=", "==": "=", "−": "-"}
 _SYMBOL = r"<=|>=|==|[<>=≤≥+,*/)−-]|\^2|log\(|is fixed by\b|one row per\b"
 _SYMBOL += r"|\bis the (?:running )?total of\b"
+_SYMBOL += rf"|\bfollows the (?:{'|'.join(PHASES)})\b"
 _LEVEL = r'"(?:[^"]|"")*"'
 _DATE = r"\d{4}-\d\d-\d\d"
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
@@ -53,6 +55,8 @@ def parse_rule(text: str, columns: Mapping[Hashable, Column]) -> Rule:
     for name in names:
         if not (columns[name].is_numeric or columns[name].is_date):
             raise InputError(f"The rule {quoted(text)} needs numbers or dates in {quoted(name)}.")
+    if shape.startswith("name follows the ") and len(tokens) == 2:
+        return Cycle(names[0], shape.removeprefix("name follows the "))
     if shape == "name is the running total of name":
         return RunningTotal((names[0], names[1]))
     side = r"(- )?(name|number)( [-+] (name|number))*"

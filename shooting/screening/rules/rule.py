@@ -10,6 +10,7 @@ from shooting.kernels import Booleans, Integers
 from shooting.screening.layout.columns import combined
 from shooting.screening.layout.layout import Layout
 from shooting.screening.rules.balances import Balance
+from shooting.screening.rules.cycles import Cycle
 from shooting.screening.rules.equations import Equation
 from shooting.screening.rules.spelling import spelled
 
@@ -147,4 +148,4 @@ class Key:
         return (groups >= 0) & (np.bincount(groups + 1)[groups + 1] > 1)
 
 
-Rule = Equation | Balance | Order | Range | Fixed | Key
+Rule = Equation | Balance | Order | Range | Fixed | Key | Cycle

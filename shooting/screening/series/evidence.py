@@ -11,11 +11,12 @@ from shooting.data.times import times_in_names
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening import conversions
 from shooting.screening.findings.finding import ASKED_ABOVE, Finding
+from shooting.screening.layout.columns import combined
 from shooting.screening.measurements import Measurements
 from shooting.screening.prediction import Prediction, error_sizes, standard_t
 from shooting.screening.series import shocks
 from shooting.screening.series.series import Series
-from shooting.screening.series.smoothing import Smoother
+from shooting.screening.series.smoothing import Cycles, Smoother
 from shooting.screening.series.tails import Tails
 from shooting.threads import in_threads
 
@@ -31,7 +32,7 @@ _LEAST_GAIN = 0.8
 _FAR = 3.0  # Scales
 _SHARP = 0.05  # Of the range between the deciles
 # A unit whose values are tied in more of its steps is fixed, or changes in rare steps.
-_MOST_TIES = 0.8
+_MOST_TIES, _TENFOLD = 0.8, 9.9
 _FEWEST_VALUES = 12
 _THREADS_FROM = 20_000  # Rows
 
@@ -70,7 +71,7 @@ class SeriesEvidence:
         values = np.where(measured.coded, np.nan, measured.values)
         labels = zip(measured.codes.T, variables.factors, strict=True)
         factors = [levels for levels, name in labels if name not in (*panel.unit, *panel.time)]
-        order, groups = panel.order, [*shocks.seasons(panel), *factors]
+        order = panel.order
         times = None if panel.clock is None else panel.clock.times[order]
         units, periods = panel.units[order], panel.periods[order]
 
@@ -83,9 +84,17 @@ class SeriesEvidence:
                 series = (
                     series if np.isnan(repeats[j].spike) else series[series.x != repeats[j].spike]
                 )
-            among = [] if j in across else groups
+            cycles = [] if j in across else measured.cycles.get(j, [])
+            # The spread, too, may change with the phase.
+            among = (
+                []
+                if j in across
+                else [*factors, *(combined(panel.units, np.abs(p)) for p, _ in cycles)]
+            )
             parts = series.by_quantity([layout.columns[part].codes for part in panel.unit])
-            return [(found._judge(s, wrong, among, test), (s.rows, s.variables)) for s in parts]
+            return [
+                (found._judge(s, wrong, among, cycles, test), (s.rows, s.variables)) for s in parts
+            ]
 
         judged = [*chain(*in_threads(judge, [*({j: 0.0} for j in down), *wide], n > _THREADS_FROM))]
         found.findings += chain(*(findings for findings, _ in judged))
@@ -116,26 +125,40 @@ class SeriesEvidence:
         return bool((np.median(left, axis=0) < _SHARP * (x.quantile(0.9) - x.quantile(0.1))).all())
 
     def _judge(
-        self, series: Series, wrong: Booleans, groups: Sequence[Integers], test: PlaceTest
+        self,
+        series: Series,
+        wrong: Booleans,
+        groups: Sequence[Integers],
+        cycles: Cycles,
+        test: PlaceTest,
     ) -> list[Finding]:
         x, follows = series.x, series.follows
-        if (
-            len(x) < _FEWEST_VALUES
-            or (np.diff(x) == 0)[follows[1:]].sum() >= _MOST_TIES * follows.sum()
-        ):
+        if len(x) < _FEWEST_VALUES:
             return []
+        if (np.diff(x) == 0)[follows[1:]].sum() >= _MOST_TIES * follows.sum():
+            # Where a value changes in rare steps, only an error that can be undone shows.
+            leaps = follows[1:] & (np.abs(x[1:]) > _TENFOLD * np.abs(x[:-1])) & (x[:-1] != 0)
+            tried = (
+                test(Smoother(series, np.zeros(len(x), bool)))
+                if leaps.any() and series.times is not None
+                else ()
+            )
+            return [each for each, _ in tried if each.lines[0].suggestion is not None]
         hidden = wrong[series.rows, series.variables]
-        smoother, learned = Smoother(series, hidden), series.learned
+        series = series if cycles else series.restarted()
+        smoother, learned = Smoother(series, hidden, cycles), series.learned
         smoother.set_aside(hidden, at_ends=False)
         spread = np.diff(np.quantile(x[learned], [0.1, 0.9]))[0] / 2.56  # Between normal deciles
         left = np.median(smoother.scale[learned] * np.hypot(x[learned], series.width[learned]))
-        if not series.is_part and left >= _LEAST_GAIN * spread:
+        if not (series.is_part or cycles) and left >= _LEAST_GAIN * spread:
             return []
         found = list(test(smoother)) if series.times is not None else []
         for finding, places in found:
             hidden[places] |= finding.probability > ASKED_ABOVE
         smoother.set_aside(hidden, at_ends=True)
-        self._record(series, smoother.y, *smoother.prediction(), groups)
+        mean, scale = smoother.prediction()
+        y = np.where(hidden, mean, smoother.y)  # What is known to be wrong is no shock
+        self._record(series, y + smoother.regular, mean + smoother.regular, scale, groups)
         return [finding for finding, _ in found]
 
     def _record(

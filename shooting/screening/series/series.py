@@ -18,6 +18,7 @@ _LONGEST_GAP = 1000.0
 # A curve must gain this much log-likelihood per value over the logarithm, which suits errors best.
 _LOG_BONUS = 0.02
 _LIKE_SIZE = 5.0
+_MOST_FALLS, _RESTART = 0.05, 10.0  # Of a counter's steps; and in its usual steps
 # A label names quantities if it leaves at most this share of the variance of the log sizes, and has
 # so many values of each. With more levels than this, each must have several units.
 _QUANTITIES_LEAVE, _OF_A_QUANTITY, _MOST_QUANTITIES = 0.5, 50, 12
@@ -82,6 +83,21 @@ class Series:
         if best is None:
             return [self]
         return [replace(self[best == code], is_part=True) for code in np.unique(best)]
+
+    def restarted(self) -> "Series":
+        """A counter that falls to about 0, and goes on rising as before, begins a new series."""
+        x, steps = self.x, np.diff(self.x, prepend=np.nan)
+        falls = self.follows & (steps < 0)
+        if self.times is None or not 0 < falls.sum() < _MOST_FALLS * self.follows.sum():
+            return self
+        usual, following = self.unit_median(steps), np.append(steps[1:], np.nan)
+        anew = (
+            falls
+            & (x < _RESTART * usual)
+            & (following > usual / _RESTART)
+            & (following < -steps / 2)
+        )
+        return replace(self, units=self.units + anew.cumsum()) if anew.any() else self
 
     def __getitem__(self, chosen: Booleans) -> "Series":
         times = None if self.times is None else self.times[chosen]
@@ -155,6 +171,7 @@ class Series:
             steps, counted = y - self.unit_median(y), self.sizes > 2
         else:
             steps, counted = np.diff(y, prepend=0.0), self.follows
+            steps -= np.median(steps[counted]) if counted.any() else 0.0
             # A step is as much a change of the value before it.
             slope = np.sqrt(slope * np.roll(slope, 1))
         if not counted.any():

@@ -1,12 +1,10 @@
 """Unusual is not wrong: a residual counts less where its period, season or row is unusual too."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from shooting.kernels import Booleans, Floats, Integers
-from shooting.screening.layout.columns import combined
-from shooting.screening.layout.panel import Panel
 
 # The residuals of a group are as large as this quantile says, which is 1 in a calm one.
 _QUANTILE, _CALM = 0.7, 1.5
@@ -14,23 +12,6 @@ _QUANTILE, _CALM = 0.7, 1.5
 _MOST_WIDENING = 3.5
 _FAR = 2.5
 _LEARNED_ROWS = 5000
-_CYCLES = (4, 7, 12, 24)
-
-
-def seasons(panel: Panel) -> Iterator[Integers]:
-    """For each cycle that the time may have, each row's unit and phase."""
-    if panel.clock is None:
-        return
-    times = np.nan_to_num(panel.clock.times)
-    if panel.clock.in_days:
-        days = np.floor(times).astype(np.int64)
-        dates = days.astype("M8[D]")
-        months = dates.astype("M8[M]")
-        of_year = months.astype(np.int64) % 12 * 31 + (dates - months).astype(np.int64)
-        phases = [(times % 1 * 24).round().astype(np.int64), days % 7, of_year]
-    else:
-        phases = [panel.periods % cycle for cycle in _CYCLES if panel.periods.max() >= 4 * cycle]
-    yield from (combined(panel.units, phase) for phase in phases if np.ptp(phase))
 
 
 def widening(z: Floats, groups: Integers, fewest: int) -> Floats:

@@ -1,9 +1,13 @@
 """A series' values as the rest of their unit predicts them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from shooting.data.robust_stats import quantile
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.kernels.screening.smoother import Smoothed, Trend, nearby_sums, smooth
+from shooting.screening.rules.cycles import effects
 from shooting.screening.series.series import ScalePrior, Series
 
 # From noise about a level, through a random walk, to a smooth curve; 1 marks a free first slope.
@@ -18,18 +22,24 @@ _ROUNDS = 4
 # At the end of a series only one side speaks, and a lasting change looks like an error.
 _AT_AN_END = 1.5
 _UNKNOWN = 1e5
+_STEADY = 4.0  # Times the median deviation of the steps
+
+Cycles = Sequence[tuple[Integers, int]]
+"""For each, the rows' phases and its length in periods."""
 
 
 class Smoother:
-    """Smooths y = asinh(x / width) with the trend that predicts it best.
+    """Smooths y = asinh(x / width), less its `regular` part, with the trend that predicts it best.
 
     The variances of `smoothed` are relative to the `local` scale, and `scale` is that of the
     prediction. The `hidden` values are predicted, but predict nothing.
     """
 
-    def __init__(self, series: Series, hidden: Booleans) -> None:
+    def __init__(self, series: Series, hidden: Booleans, cycles: Cycles = ()) -> None:
         self.series, self.hidden, n = series, hidden.copy(), len(series.x)
-        self.y = np.arcsinh(series.x / series.width)
+        y = np.arcsinh(series.x / series.width)
+        self.regular = _regular_part(series, y, cycles)
+        self.y = y - self.regular
         self.rounding = series.resolution / np.hypot(series.x, series.width) / 2
         self.trend = _TRENDS[0] if series.times is None else self._best_trend()
         self.smoothed = Smoothed(*np.empty((4, n)), *np.empty((2, 2, n)))
@@ -125,6 +135,21 @@ class Smoother:
         miss = np.where(usable, y[inner] - found.one_sided[side, inner], 0.0)
         variance[ends] = np.maximum(variance[ends] * _AT_AN_END**2, miss**2)
         self.scale[at] = np.sqrt(variance + change)
+
+
+def _regular_part(series: Series, y: Floats, cycles: Cycles) -> Floats:
+    """The cycles, and a drift that all units share, as that of an age."""
+    part = np.zeros(len(y))
+    for phase, length in cycles:
+        part += effects(y - part, series.units, series.periods, phase[series.rows], length)
+    if (
+        series.times is not None
+        and (moves := series.follows[1:] & (np.diff(series.times) > 0)).any()
+    ):
+        slopes = (np.diff(y - part)[moves] / np.diff(series.times)[moves])[:: 1 + len(y) // 5000]
+        if abs(drift := quantile(slopes)) > _STEADY * quantile(np.abs(slopes - drift)):
+            part += drift * series.times
+    return part
 
 
 def _smooth(series: Series, y: Floats, hidden: Booleans, local: Floats, trend: Trend) -> Smoothed:
