@@ -99,12 +99,6 @@ class Evidence:
             error_rate(self.probability.size) * error_sizes(z) / standard_t(z, tails.df(z))
         )
 
-    def against_tails(self, j: int, rows: Integers) -> Floats:
-        """The odds of an error against the column's own tails, in its residuals and its values."""
-        found = self.measurements
-        leaps = np.broadcast_to(found.by_leap(j), len(found.values))[rows]
-        return self.by_tails(j, self.prediction(j), rows) / found.by_digits(j, rows) / leaps + 1e-9
-
     def _weighed(self, series: SeriesEvidence, j: int, margin: Margins, odds: Floats) -> Floats:
         """A series weighs the value that the row suggests against the one that stands there."""
         covered, most = ~np.isnan(series.mean[:, j]), _MOST_OVERTURNED * (j not in series.across)

@@ -64,7 +64,7 @@ class Finding:
     reason: str
     surprise: float
     """The log odds of an error against chance."""
-    real: float = 0.01
+    real: float = 0.003
     """The odds of something real against an error, if the table has no other such finding."""
     columns: tuple[Hashable, ...] = ()
     """The columns that the evidence lies in, such as those of a rule."""

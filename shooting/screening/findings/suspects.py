@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from shooting.data.decisions import MISSING
+from shooting.data.robust_stats import quantile
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.evidence import Evidence
 from shooting.screening.findings import finding as kinds
@@ -23,7 +24,9 @@ Cell = tuple[int, int]
 Value = TypeVar("Value")
 # So many suspects in one row are one question.
 WHOLE_ROW = 3
-_REAL = 0.02
+# The odds that a cell is real if it lies no farther out than 1% of its column do, or this many
+# scales; the index of the Pareto tail by which they fall from there; and their floor.
+_REAL, _USUAL, _TAIL, _LEAST_REAL = 0.3, 2.5, 1.5, 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +60,20 @@ class Suspects:
 
     @cached_property
     def _real(self) -> dict[Cell, float]:
-        """A far cell is more often real in a column whose residuals have long tails."""
-        return self._by_cell(lambda rows, j: _REAL / self.evidence.against_tails(j, rows))
+        return self._by_cell(self._odds_of_real)
+
+    def _odds_of_real(self, rows: Integers, j: int) -> Floats:
+        """Real values trail off from the column's largest residuals, and seldom change much."""
+        found, own = self.evidence.measurements, self.evidence.prediction(j)[rows]
+        x, expected, sizes = (
+            found.values[rows, j],
+            own.quantile(0.0),
+            np.abs(self.evidence.deviation(j)),
+        )
+        usual = np.fmax(quantile(sizes[self.probability[:, j] <= SUSPECT_ABOVE], 0.99), _USUAL)
+        by_tail = _REAL * (usual / sizes[rows].clip(usual)) ** _TAIL * found.by_digits(j, rows)
+        change = np.abs(x - expected) / (np.maximum(np.abs(x), np.abs(expected)) + 1e-300)
+        return np.nan_to_num(by_tail + _LEAST_REAL / change.clip(0.02, 1), nan=_REAL)
 
     @cached_property
     def _spans(self) -> dict[Cell, str]:

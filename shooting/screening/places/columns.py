@@ -174,8 +174,9 @@ def _unless_labelled(place: Place, found: Measurements) -> Finding | None:
     if finding is None or finding.kind == SWAP or place.shape in (shapes.PERIOD, shapes.NEW):
         return finding
     if place.shape == shapes.UNIT:
-        # A few units may be as many different quantities.
-        return finding if place.tried >= _FEWEST_UNITS or finding.kind in (RUN, UNIT) else None
+        # A few units may be as many quantities, or without a time as many groups.
+        many = place.tried >= (_FEWEST_UNITS if found.layout.panel.time else _FEWEST_UNITS**2)
+        return finding if many or finding.kind in (RUN, UNIT) else None
     inside[place.rows] = 1
     known, panel = ~np.isnan(found.values[:, place.variables[0]]), found.layout.panel
     labels = zip(found.codes.T, found.variables.factors, strict=True)

@@ -43,11 +43,13 @@ def steady_values(found: Measurements, values: Floats) -> Iterator[Finding]:
             rounding = np.clip(1.01 * found.steps[j], np.abs(steps) / 1e4, np.abs(steps) / 20)
             same = np.abs(np.diff(steps, prepend=np.nan)) <= rounding
             for first, repeats in (1, steps == 0), (2, same & (steps != 0)):
-                for start, stop, *odds in _long_runs(repeats, x):
+                for start, stop, *odds in _long_runs(repeats, x, found.steps[j]):
                     yield _steady(found, rows[start - first : stop], j, steps[start], *odds)
 
 
-def _long_runs(repeats: Booleans, x: Floats) -> Iterator[tuple[int, int, float, float]]:
+def _long_runs(
+    repeats: Booleans, x: Floats, last_digit: float
+) -> Iterator[tuple[int, int, float, float]]:
     """Each with its surprise and the odds that it is real, by the repeats around it."""
     edges = np.diff(np.concatenate([[0], repeats, [0]]))
     starts, stops = np.flatnonzero(edges > 0), np.flatnonzero(edges < 0)
@@ -69,9 +71,14 @@ def _long_runs(repeats: Booleans, x: Floats) -> Iterator[tuple[int, int, float, 
     for at in np.flatnonzero((lengths >= _WORD) & (surprises > -2))[: 5 * _MOST_TRIED]:
         # A sorted file has runs of its usual values, and a quiet series comes to rest.
         usual = max(np.count_nonzero(x == x[starts[at]]) - lengths[at] - 1, 0) / n
-        real = _REAL + _BY_HABIT * (
-            usual + (around[at] / _AROUND) ** 2 + (2 * lengths[at] / n) ** 4
-        )
+        first, last = starts[at], stops[at]
+        beside = [
+            *np.diff(x[max(first - 1 - _WORD, 0) : first]),
+            *np.diff(x[last - 1 : last + _WORD]),
+        ]
+        changes = np.abs(beside - (x[first] - x[first - 1])).sum() / max(len(beside), 1)
+        quiet = max(around[at] / _AROUND, last_digit / (changes + last_digit + 1e-300))
+        real = _REAL + _BY_HABIT * (usual + quiet**2 + (2 * lengths[at] / n) ** 4)
         yield int(starts[at]), int(stops[at]), float(surprises[at]), float(real)
 
 

@@ -51,9 +51,12 @@ def _may_be_missing(code: Code, x: Floats) -> bool:
 
 def heaps(found: Measurements, values: Floats) -> Iterator[Finding]:
     """People heap on round numbers, but not on a column's mean or on digits that it lacks."""
+    panel = found.layout.panel
     for j, name in enumerate(found.variables.carriers):
-        x = values[:, j]
-        distinct, counts = np.unique(x[~np.isnan(x)], return_counts=True)
+        x, ordered = values[:, j], values[panel.order, j]
+        # A value that a series or a unit keeps counts once.
+        changes = np.diff(ordered, prepend=np.inf) != 0 if panel.time or panel.unit else True
+        distinct, counts = np.unique(ordered[changes & ~np.isnan(ordered)], return_counts=True)
         if len(distinct) <= 2 * _NEIGHBOURS:
             continue
         around = np.convolve(counts, np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1) != 0, "same")
@@ -74,7 +77,7 @@ def heaps(found: Measurements, values: Floats) -> Iterator[Finding]:
         if centre or finer[at]:
             reason = (
                 f"{quoted(name)} is {found.layout.cell(int(np.argmax(x == value)), name)} in "
-                f"{count:,} rows, far more often than the values near it."
+                f"{np.count_nonzero(x == value):,} rows, far more often than the values near it."
             )
             yield Finding(
                 kinds.FILLED,

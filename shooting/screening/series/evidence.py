@@ -172,6 +172,9 @@ class SeriesEvidence:
         cells = series.rows, series.variables
         self.width[cells], self.calm_scale[cells] = series.width, scale
         self.scale[cells] = scale * wider
+        # Where a counter runs backwards, the value that fits worse is that much likelier wrong.
+        at = series.falls - (np.abs(z[series.falls - 1]) > np.abs(z[series.falls]))
+        self.odds[series.rows[at], series.variables[at]] = len(y) / max(len(at), 1)
         # Of two values that disagree, either may be wrong.
         self.mean[cells] = np.where(series.sizes > 2, mean, np.nan)
 
@@ -184,12 +187,15 @@ class SeriesEvidence:
         z[rows] /= wider
 
         def weigh(cells: Cells) -> None:
-            if not np.isnan(own := z[cells]).all():
+            if np.isnan(own := z[cells]).all():
+                self.odds[cells] = 0.0
+            else:
                 tails = Tails.fit(own)
                 self.df[cells] = tails.df(own)
                 self.scale[cells] *= tails.stretch
                 self.calm_scale[cells] *= tails.stretch
-                self.odds[cells] = self.odds_of(self.prediction()[cells], values[cells])
+                odds = self.odds_of(self.prediction()[cells], values[cells])
+                self.odds[cells] = odds * self.odds[cells].clip(1)
 
         list(in_threads(weigh, quantities, len(z) > _THREADS_FROM))
 

@@ -18,7 +18,7 @@ _LONGEST_GAP = 1000.0
 # A curve must gain this much log-likelihood per value over the logarithm, which suits errors best.
 _LOG_BONUS = 0.02
 _LIKE_SIZE = 5.0
-_MOST_FALLS, _RESTART = 0.05, 10.0  # Of a counter's steps; and in its usual steps
+_MOST_FALLS, _RESTART = 0.02, 10.0  # Of a counter's steps; and in its usual steps
 # A label names quantities if it leaves at most this share of the variance of the log sizes, and has
 # so many values of each. With more levels than this, each must have several units.
 _QUANTITIES_LEAVE, _OF_A_QUANTITY, _MOST_QUANTITIES = 0.5, 50, 12
@@ -84,19 +84,23 @@ class Series:
             return [self]
         return [replace(self[best == code], is_part=True) for code in np.unique(best)]
 
+    @cached_property
+    def falls(self) -> Integers:
+        """The places where it runs backwards, if it is a counter, which seldom does."""
+        steps = np.diff(self.x, prepend=np.nan) * self.follows
+        falls = np.flatnonzero(steps < 0)
+        return falls[
+            : len(falls) * (self.times is not None and len(falls) < _MOST_FALLS * (steps > 0).sum())
+        ]
+
     def restarted(self) -> "Series":
         """A counter that falls to about 0, and goes on rising as before, begins a new series."""
-        x, steps = self.x, np.diff(self.x, prepend=np.nan)
-        falls = self.follows & (steps < 0)
-        if self.times is None or not 0 < falls.sum() < _MOST_FALLS * self.follows.sum():
+        if not len(at := self.falls[self.falls < len(self.x) - 1]):
             return self
-        usual, following = self.unit_median(steps), np.append(steps[1:], np.nan)
-        anew = (
-            falls
-            & (x < _RESTART * usual)
-            & (following > usual / _RESTART)
-            & (following < -steps / 2)
-        )
+        steps, anew = np.diff(self.x, prepend=np.nan), np.zeros(len(self.x), bool)
+        usual, following = self.unit_median(steps)[at], steps[at + 1]
+        anew[at] = (self.x[at] < _RESTART * usual) & (following < -steps[at] / 2)
+        anew[at] &= following > usual / _RESTART
         return replace(self, units=self.units + anew.cumsum()) if anew.any() else self
 
     def __getitem__(self, chosen: Booleans) -> "Series":
