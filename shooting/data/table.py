@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from shooting.data.reading.formats.addresses import address
 from shooting.errors import InputError
 from shooting.wording import quoted
 
 SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", " ": "space"}
 DECIMAL_NAMES = {".": "point", ",": "comma"}
 CENSORED_NAMES = {"limit": "The limit", "half": "Half the limit"}
+WHOLE_SHEET = "all"
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class ReadOptions:
     """Columns to keep as text."""
     censored: str | None = None
     """What stands in for a cell such as <1.5: "limit" or "half" of it. None leaves it missing."""
+    table: str | int | None = None
+    """One of a sheet's tables, by name, position from 1 or range; "all" takes the whole sheet."""
 
     def __post_init__(self) -> None:
         for name in ("missing", "as_numbers", "as_text"):
@@ -65,6 +69,28 @@ class ReadOptions:
             raise InputError("The header row is a row number counted from 1, or 0 for no header.")
 
 
+@dataclass(frozen=True)
+class TableArea:
+    """Where a table stands on its sheet, with its header. Rows and columns count from 0."""
+
+    rows: range
+    columns: range
+    name: str = ""
+    """Only a table that the workbook declares has one, and is known to have a header or totals."""
+    has_header: bool = False
+    totals: int = 0
+    """How many of its last rows hold totals."""
+
+    @property
+    def address(self) -> str:
+        return (
+            f"{address(self.rows[0], self.columns[0])}:{address(self.rows[-1], self.columns[-1])}"
+        )
+
+    def __str__(self) -> str:
+        return f"{quoted(self.name)} ({self.address})" if self.name else self.address
+
+
 @dataclass
 class Reading:
     """What the reader found, filled in as it goes. It outlives a refusal, so that the app can
@@ -73,6 +99,10 @@ class Reading:
     format: str = ""
     sheets: tuple[str, ...] = ()
     sheet: str | None = None
+    tables: tuple[TableArea, ...] = ()
+    """Those of the sheet, if it has several or declares any."""
+    table: TableArea | None = None
+    """The part of the sheet that was read; None for all of it."""
     encoding: str | None = None
     separator: str | None = None
     decimal: str | None = None

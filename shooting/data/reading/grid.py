@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from shooting import limits
+from shooting.data.table import TableArea
 
 _CELLS_PER_BATCH = 200_000
 _BLANKS = " \t\r\n\v\f\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
@@ -145,6 +146,8 @@ class Grid:
     """Delimited text without a final line end."""
     formulas: Mapping[int, Sequence[range]] = field(default_factory=dict)
     """By position in `columns`, the runs of a sheet's rows, from 0, that hold formulas."""
+    tables: Sequence[TableArea] = ()
+    """Those that a workbook declares."""
 
     def texts(self, positions: Sequence[int] | np.ndarray) -> list[tuple[str, ...]]:
         """The rows at these ascending positions, cell by cell."""

@@ -13,6 +13,7 @@ from shooting.data.reading.formats.signatures import identify
 from shooting.data.reading.grid import Columns, Grid
 from shooting.data.reading.layout import arrange
 from shooting.data.reading.summaries import summary_rows
+from shooting.data.reading.tables import chosen_table
 from shooting.data.reading.text import delimited
 from shooting.data.reading.text.decoding import to_utf8
 from shooting.data.reading.values.columns import convert_columns
@@ -28,8 +29,12 @@ def parse(name: str, content: bytes, options: ReadOptions, reading: Reading) -> 
     if reading.format in statistical.FORMATS:
         return _frame(statistical.read(content, options, reading), options, reading)
     grid = _grid(content, options, reading)
-    columns, formulas = arrange(grid, options, reading), grid.formulas
+    formulas, layout, first_place = grid.formulas, options, 0
+    if reading.sheets and reading.separator is None:
+        grid, layout, first_place = chosen_table(grid, options, reading)
+    columns = arrange(grid, layout, reading)
     del grid
+    reading.places = {name: first_place + place for name, place in reading.places.items()}
     frame = _without_summaries(columns, options, reading)
     for name, place in reading.places.items():
         runs = (frame.index.slice_locs(run.start + 1, run.stop) for run in formulas.get(place, ()))

@@ -25,6 +25,9 @@ def read_table(source: Source, **options: Any) -> pd.DataFrame:
     sheet : str or int, optional
         A workbook's sheet, by name or by position counted from 1. By default the first visible
         one with a sizeable table of numbers.
+    table : str or int, optional
+        One of several tables on the sheet, by its name in Excel, its position counted from 1 or a
+        range such as "E4:G26"; "all" takes the whole sheet. By default the first sizeable one.
     encoding : str, optional
         Any of Python's names for an encoding, such as "cp1250" or "latin-1".
     separator : str, optional

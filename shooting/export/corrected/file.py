@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from shooting.data.decisions import Decision, edits
-from shooting.data.reading.formats.archives import unpack
 from shooting.data.table import Reading, Table
-from shooting.errors import InputError
+from shooting.export.corrected.account import Progress
 from shooting.wording import counted, listed, named, quoted
 
 WORKBOOK_NAME = "corrected.xlsx"
@@ -73,46 +72,33 @@ def formulas_sentence(table: Table, decisions: Sequence[Decision]) -> str | None
 
 
 def corrected(
-    table: Table, decisions: Sequence[Decision], replace_formulas: bool = False
+    table: Table,
+    decisions: Sequence[Decision],
+    replace_formulas: bool = False,
+    progress: Progress | None = None,
 ) -> Corrected:
-    """`table` is as it was read."""
+    """`table` is as it was read. A file that does not read back as decided is refused."""
     # Imported here because they need the reader's parsers.
-    from shooting.export.corrected.parquet import corrected_parquet
-    from shooting.export.corrected.statistical.spss import corrected_spss
-    from shooting.export.corrected.statistical.stata import corrected_stata
-    from shooting.export.corrected.text import corrected_text
-    from shooting.export.corrected.xlsx.workbook import corrected_xlsx
+    from shooting.export.corrected import formats
 
-    if table.reading.delimited:
-        return Corrected(corrected_text(table, decisions), [])
-    if not table.reading.own_suffix:
-        return as_new_workbook(table, decisions)
+    if not (table.reading.delimited or table.reading.own_suffix):
+        return as_new_workbook(table, decisions, progress)
     if not replace_formulas:
         kept = {edit.place for edit in _on_formulas(table, decisions)}
         decisions = [decision for decision in decisions if decision.place not in kept]
-    writers = {"parquet": corrected_parquet, "dta": corrected_stata, "sav": corrected_spss}
-    write, notes = writers.get(table.reading.own_suffix, corrected_xlsx), list[str]()
-    try:
-        return Corrected(write(unpack(table.content, Reading()), table, decisions, notes), notes)
-    except InputError:
-        raise
-    except Exception as error:  # The readers forgive flaws in a file that an editor cannot.
-        raise InputError(
-            f"The cells of this {table.reading.format} file cannot be found for certain, so it "
-            "cannot be corrected; save it again with its own program, and apply the decisions "
-            "file to that."
-        ) from error
+    return Corrected(*formats.own(table.reading).proven(table, decisions, progress))
 
 
 def corrected_file(table: Table, decisions: Sequence[Decision]) -> bytes:
     return corrected(table, decisions).content
 
 
-def as_new_workbook(table: Table, decisions: Sequence[Decision]) -> Corrected:
-    from shooting.export.corrected.new_workbook import new_workbook
+def as_new_workbook(
+    table: Table, decisions: Sequence[Decision], progress: Progress | None = None
+) -> Corrected:
+    from shooting.export.corrected import formats
 
-    notes: list[str] = []
-    return Corrected(new_workbook(unpack(table.content, Reading()), table, decisions, notes), notes)
+    return Corrected(*formats.NEW_WORKBOOK.proven(table, decisions, progress))
 
 
 def _is_xlsx(reading: Reading) -> bool:

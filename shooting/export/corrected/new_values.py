@@ -12,6 +12,7 @@ import pandas as pd
 from shooting.data.decisions import Decision, edits
 from shooting.data.table import Table
 from shooting.errors import InputError
+from shooting.export.corrected.account import Account, Subject
 from shooting.export.corrected.spelling import (
     Spelling,
     as_date,
@@ -88,12 +89,13 @@ def does_not_fit(table: Table, name: str, row: int, value: Any, reason: str) -> 
     )
 
 
-def widened(name: str, old: object, new: object) -> str:
-    return f"The type of {quoted(name)} went from {old} to {new}, to hold a new value."
+def widened(name: str, old: object, new: object, account: Account) -> None:
+    note = f"The type of {quoted(name)} went from {old} to {new}, to hold a new value."
+    account.tell(note, Subject.TYPE, [name])
 
 
-def rounded(name: str, values: Iterable[Any]) -> list[str]:
-    """A note if single precision cannot hold one of these."""
-    if all(not value or float(str(np.float32(value))) == float(value) for value in values):
-        return []
-    return [f"{quoted(name)} is stored in single precision, so a new value lost its last digits."]
+def rounded(name: str, values: Iterable[Any], account: Account) -> None:
+    """Says so if single precision cannot hold one of these."""
+    if any(value and float(str(np.float32(value))) != float(value) for value in values):
+        note = f"{quoted(name)} is stored in single precision, so a new value lost its last digits."
+        account.tell(note, Subject.DIGITS, [name])

@@ -11,7 +11,7 @@ import pandas as pd
 from shooting import limits
 from shooting.data.decisions import Decision, excluded_rows
 from shooting.data.reading.formats import statistical, workbooks
-from shooting.data.reading.formats.addresses import address
+from shooting.data.reading.formats.addresses import Position, address
 from shooting.data.reading.formats.parquet import is_flat
 from shooting.data.reading.formats.statistical_dates import as_seconds
 from shooting.data.reading.formats.stored import as_typed
@@ -19,11 +19,12 @@ from shooting.data.reading.grid import Grid
 from shooting.data.reading.parsing import read_grid
 from shooting.data.table import Reading, Table
 from shooting.data.typed_values import holds_numbers
+from shooting.export.corrected.account import Account, Subject
 from shooting.export.corrected.new_values import edits_by_column, new_values
 from shooting.export.corrected.parquet import stored_table, stored_values
-from shooting.export.corrected.sheet_values import SheetValues, sheet_values
+from shooting.export.corrected.sheet_values import SheetValues, own_columns, sheet_values
 from shooting.export.sheets import LONGEST_TEXT, fits_a_cell, new_book, write_text, write_value
-from shooting.wording import listed, named
+from shooting.wording import listed, named, rows_named
 
 _LONG_TEXTS = "Long texts"
 # A number loses none of this by being stored as one, as it would a plus, a unit or a leading zero.
@@ -44,23 +45,38 @@ _FORMATS = {
 
 
 def new_workbook(
-    content: bytes, table: Table, decisions: Sequence[Decision], notes: list[str]
+    content: bytes, table: Table, decisions: Sequence[Decision], account: Account
 ) -> bytes:
     limits.check_new_workbook(len(table.frame) + 1, table.frame.shape[1])
     if table.reading.sheets and table.reading.separator is None:
-        values = sheet_values(workbooks.FORMATS[table.reading.format](content), table)
+        workbook = workbooks.FORMATS[table.reading.format](content)
+        values = sheet_values(workbooks.whole_sheet(workbook, str(table.reading.sheet)), table)
     elif grid := read_grid(table.name, content, table.options, Reading()):
         values = _text_values(grid, table)
     else:
-        values = _typed_values(content, table, notes)
+        values = _typed_values(content, table, account)
     limits.check_new_workbook(int(values.lines[-1]) + 1, len(values.columns))
     for name, typed in edits_by_column(decisions).items():
         for row, value in new_values(table, name, typed, values.of(name)).items():
             values.put(name, row, value)
-    return _written(values, table, excluded_rows(decisions), notes)
+    gone = excluded_rows(decisions)
+    if gone and table.reading.tables:
+        _empty(values, table, gone, account)
+    return _written(values, table, [] if account.rows_stay else gone, account)
 
 
-def _typed_values(content: bytes, table: Table, notes: list[str]) -> SheetValues:
+def _empty(values: SheetValues, table: Table, gone: list[int], account: Account) -> None:
+    """The sheet's other tables stay whole, and where they are."""
+    columns, is_alone = own_columns(table, [row - 1 for row in gone], account)
+    if not is_alone:
+        account.rows_stay = True
+        account.notes.append(f"Emptied in place, beside other cells: {rows_named(sorted(gone))}.")
+        for column, cells in enumerate(values.columns, values.left):
+            if column in columns:
+                cells[values.positions[gone]] = ""
+
+
+def _typed_values(content: bytes, table: Table, account: Account) -> SheetValues:
     """The file's own values, under the table's names."""
     frame, places = table.frame, table.reading.places
     stored = dict(frame.items())
@@ -68,7 +84,8 @@ def _typed_values(content: bytes, table: Table, notes: list[str]) -> SheetValues
         file, _ = stored_table(content)
         stored |= {name: stored_values(file.column(at), frame[name]) for name, at in places.items()}
         if lacking := [field.name for field in file.schema if not is_flat(field.type)]:
-            notes.append(f"A workbook holds no lists or binary data, so it lacks {named(lacking)}.")
+            note = f"A workbook holds no lists or binary data, so it lacks {named(lacking)}."
+            account.notes.append(note)
     else:
         kind = table.reading.format
         variables = statistical.variables(
@@ -113,7 +130,7 @@ def _text_values(grid: Grid, table: Table) -> SheetValues:
     return values
 
 
-def _written(values: SheetValues, table: Table, gone: list[int], notes: list[str]) -> bytes:
+def _written(values: SheetValues, table: Table, gone: list[int], account: Account) -> bytes:
     kept = np.ones(len(values.lines), bool)
     kept[values.positions[gone]] = False
     lines = (values.lines - np.cumsum(~kept))[kept].tolist()
@@ -124,7 +141,8 @@ def _written(values: SheetValues, table: Table, gone: list[int], notes: list[str
             for line, value in zip(lines, column[kept], strict=True):
                 writer.write(line, place, value)
         writer.sheet.set_column(values.left, values.left + len(values.columns) - 1, 18)
-    notes += [loss.format(listed(cells)) for loss, cells in writer.losses.items()]
+    for loss, cells in writer.losses.items():
+        account.tell(loss.format(listed([address(*cell) for cell in cells])), Subject.CELL, cells)
     return buffer.getvalue()
 
 
@@ -135,11 +153,11 @@ class _Writer:
         self._book, self.sheet = book, book.add_worksheet(name)
         self._looks = {kind: book.add_format({"num_format": f}) for kind, f in _FORMATS.items()}
         self._looks[pd.Timedelta] = self._looks[datetime.timedelta]
-        self.losses: dict[str, list[str]] = {}
+        self.losses: dict[str, list[Position]] = {}
 
     def write(self, line: int, place: int, value: Any) -> None:
         if loss := _loss(value):
-            self.losses.setdefault(loss, []).append(address(line, place))
+            self.losses.setdefault(loss, []).append((line, place))
         if loss == _CONTINUED:
             self._continue(address(line, place), value)
         write_value(self.sheet, line, place, value, self._looks.get(type(value)))

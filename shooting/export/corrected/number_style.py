@@ -28,6 +28,10 @@ class _Written:
     exponent: str
     after: str
 
+    @property
+    def unit(self) -> str:
+        return "".join(_SIGNS.sub("", self.before + self.after).split())
+
     @classmethod
     def of(cls, text: str, mark: str) -> "_Written | None":
         number, parts = parse_number(text), _PARTS.fullmatch(text.strip())
@@ -53,13 +57,19 @@ class NumberStyle:
         mark = usual_mark if with_point == with_comma else "." if with_point > with_comma else ","
         cells = list(filter(None, (_Written.of(text, mark) for text, _ in samples)))
         # The usual cells come first, so that a new value borrows no status flag, as in "2.9 p".
+        units = Counter(cell.unit for cell in cells)
         counts = Counter((cell.before, cell.after) for cell in cells)
-        return cls(mark, tuple(sorted(cells, key=lambda cell: -counts[cell.before, cell.after])))
+        cells.sort(key=lambda cell: (-units[cell.unit], -counts[cell.before, cell.after]))
+        return cls(mark, tuple(cells))
 
     def write(self, value: float, old: str) -> str:
         """With all its digits, and plainly wherever the style would read back as another value."""
         own = _Written.of(old, self.mark)
-        alike = [cell for cell in (own, *self.cells) if cell and (cell.value < 0) == (value < 0)]
+        # The new value is in the column's unit, whichever the old cell had.
+        if own and self.cells and own.unit != self.cells[0].unit:
+            own = None
+        usual = [cell for cell in self.cells if cell.unit == self.cells[0].unit]
+        alike = [cell for cell in (own, *usual) if cell and (cell.value < 0) == (value < 0)]
         model = next(iter(alike), own or next(iter(self.cells), None))
         if model is not None:
             text = self._in_style(value, model if alike else _with_sign(model, value))

@@ -1,7 +1,6 @@
 """A Parquet file with the decided cells and rows changed, and its schema as it was."""
 
 import datetime
-import json
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal
@@ -16,6 +15,7 @@ from shooting.data.reading.formats.failures import refusing_damage
 from shooting.data.reading.grid import arrow_file
 from shooting.data.table import Table
 from shooting.errors import InputError
+from shooting.export.corrected.account import Account, Subject
 from shooting.export.corrected.new_values import (
     does_not_fit,
     edits_by_column,
@@ -23,15 +23,18 @@ from shooting.export.corrected.new_values import (
     rounded,
     widened,
 )
-from shooting.wording import quoted
+from shooting.export.corrected.parquet_metadata import described_anew
+from shooting.wording import named, quoted
 
-_CODECS = {"UNCOMPRESSED": "NONE", "LZ4_RAW": "LZ4"}
+_CODECS = {"UNCOMPRESSED": "NONE", "LZ4_RAW": "LZ4"} | {
+    name: name for name in ("SNAPPY", "GZIP", "BROTLI", "ZSTD", "LZ4")
+}
 _MOST_DIGITS = 38
 _UNFIT = (pa.ArrowException, ValueError, TypeError, OverflowError)
 
 
 def corrected_parquet(
-    content: bytes, table: Table, decisions: Sequence[Decision], notes: list[str]
+    content: bytes, table: Table, decisions: Sequence[Decision], account: Account
 ) -> bytes:
     stored, metadata = stored_table(content)
     changed = stored
@@ -40,15 +43,17 @@ def corrected_parquet(
             raise InputError(f"{quoted(name)} joins several columns of the file; undo its edits.")
         column = stored.column(place)
         values = new_values(table, name, typed, stored_values(column, table.frame[name]))
-        column = _with_values(column, values, table, name, notes)
+        column = _with_values(column, values, table, name, account)
         field = stored.field(place).with_type(column.type)
         if column.null_count and not field.nullable:
             field = field.with_nullable(True)
-            notes.append(f"{quoted(name)} now allows missing values.")
+            account.tell(f"{quoted(name)} now allows missing values.", Subject.TYPE, [name])
         changed = changed.set_column(place, field, column)
     if gone := sorted({row - 1 for row in excluded_rows(decisions)}):
-        changed = pa.concat_tables(_between(changed, gone)).combine_chunks()
-    return _written(changed, stored.schema, metadata)
+        changed = pa.concat_tables(between(changed, gone)).combine_chunks()
+    changed = changed.replace_schema_metadata(metadata.metadata)
+    changed = described_anew(changed, stored.schema, gone, account)
+    return _written(changed, stored.schema, metadata, account)
 
 
 def stored_table(content: bytes) -> tuple[pa.Table, pq.FileMetaData]:
@@ -84,14 +89,14 @@ def _value_type(kind: pa.DataType) -> pa.DataType:
     return kind.value_type if pa.types.is_dictionary(kind) else kind
 
 
-def _between(data: Any, positions: Sequence[int]) -> Iterator[Any]:
+def between(data: Any, positions: Sequence[int]) -> Iterator[Any]:
     """The runs around these ascending positions. Slices work for every type, as filters do not."""
     for before, after in zip([-1, *positions], [*positions, len(data)], strict=True):
         yield data.slice(before + 1, after - before - 1)
 
 
 def _with_values(
-    column: pa.ChunkedArray, values: dict[int, Any], table: Table, name: str, notes: list[str]
+    column: pa.ChunkedArray, values: dict[int, Any], table: Table, name: str, account: Account
 ) -> pa.ChunkedArray:
     rows, own = sorted(values), _value_type(column.type)
     given = [values[row] for row in rows]
@@ -102,13 +107,13 @@ def _with_values(
                 new = new.dictionary_encode().cast(column.type)
             else:
                 column = column.cast(kind)
-            runs = _between(column.combine_chunks(), [row - 1 for row in rows])
+            runs = between(column.combine_chunks(), [row - 1 for row in rows])
             pieces = [piece for at, run in enumerate(runs) for piece in (run, new[at : at + 1])]
             column = pa.chunked_array(pieces, column.type).unify_dictionaries()
             if kind != own:
-                notes.append(widened(name, own, kind))
+                widened(name, own, kind, account)
             if kind == pa.float32():
-                notes += rounded(name, given)
+                rounded(name, given, account)
             return pa.chunked_array([column.combine_chunks()])
     # Text is to blame before a number, which a wider type might have held.
     row = min(rows, key=lambda row: (_fits(values[row], own), not isinstance(values[row], str)))
@@ -158,35 +163,43 @@ def _text(value: Any) -> str:
     return f"{Decimal(repr(value)):f}".removesuffix(".0") if type(value) is float else str(value)
 
 
-def _written(changed: pa.Table, before: pa.Schema, metadata: pq.FileMetaData) -> bytes:
+def _written(
+    changed: pa.Table, before: pa.Schema, metadata: pq.FileMetaData, account: Account
+) -> bytes:
     groups = [metadata.row_group(at) for at in range(metadata.num_row_groups)]
-    codec = groups[0].column(0).compression
-    is_retyped = not changed.schema.equals(before)
-    described = dict(metadata.metadata or {})
-    if is_retyped:
-        described.pop(b"ARROW:schema", None)
-        changed = changed.replace_schema_metadata(_retyped(described, before, changed.schema))
+    if (codec := _CODECS.get(groups[0].column(0).compression)) is None:
+        account.notes.append("The file's compression is no longer written, so it has Snappy's.")
+    described = changed.schema.metadata or {}
+    is_as_before = changed.schema.equals(before) and described == (metadata.metadata or {})
     sink = pa.BufferOutputStream()
     with pq.ParquetWriter(
         sink,
         changed.schema,
-        compression=_CODECS.get(codec, codec),
+        compression=codec or "SNAPPY",
         use_deprecated_int96_timestamps=_has_int96(metadata),
         use_compliant_nested_type=False,
-        store_schema=is_retyped,
+        store_schema=not is_as_before,
     ) as writer:
         writer.write_table(changed, max(group.num_rows for group in groups))
-        if described and not is_retyped:
+        if described and is_as_before:
             writer.add_key_value_metadata(described)
-    return sink.getvalue().to_pybytes()
+    content = sink.getvalue()
+    if lost := lost_annotations(metadata, pq.read_metadata(pa.BufferReader(content))):
+        kinds = named(list(dict.fromkeys(lost.values())))
+        note = f"The values of {named(lost)} stay, but are no longer marked as {kinds}."
+        account.tell(note, Subject.TYPE, lost)
+    return content.to_pybytes()
 
 
-def _retyped(stored: dict[bytes, bytes], before: pa.Schema, after: pa.Schema) -> dict[bytes, bytes]:
-    """pandas would force a column back into the type that it noted."""
-    if (described := before.pandas_metadata) is None:
-        return stored
-    retyped = {new.name for old, new in zip(before, after, strict=True) if old.type != new.type}
-    for entry in described.get("columns", []):
-        if entry.get("field_name", entry.get("name")) in retyped:
-            entry.update(pandas_type="object", numpy_type="object", metadata=None)
-    return stored | {b"pandas": json.dumps(described).encode()}
+def lost_annotations(old: pq.FileMetaData, new: pq.FileMetaData) -> dict[str, str]:
+    """By column, what Parquet's schema said of its bytes and Arrow cannot write, as for geometry."""
+    before, after = (
+        {column.path: column for column in map(each.schema.column, range(each.num_columns))}
+        for each in (old, new)
+    )
+    return {
+        path: str(column.logical_type).partition("(")[0]
+        for path, column in before.items()
+        if path in after and column.physical_type.endswith("BYTE_ARRAY")
+        if column.logical_type.type not in ("NONE", after[path].logical_type.type)
+    }

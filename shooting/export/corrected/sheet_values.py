@@ -1,15 +1,19 @@
 """The values of a whole sheet in their own types, and where the table stands among them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from itertools import groupby, product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from shooting.data.reading.formats.sheets import UNSAVED, Workbook
-from shooting.data.reading.formats.workbooks import sheet_columns, whole_sheet
+from shooting.data.reading.formats.addresses import letters
+from shooting.data.reading.formats.sheets import UNSAVED, Sheet
+from shooting.data.reading.formats.workbooks import sheet_columns
 from shooting.data.table import Table
+from shooting.export.corrected.account import Account, Subject
+from shooting.wording import listed
 
 
 @dataclass(frozen=True)
@@ -27,15 +31,50 @@ class SheetValues:
         values = self.columns[self.places[name]][self.positions]
         return pd.Series(values, self.positions.index, object)
 
+    def at(self, line: int, column: int) -> Any:
+        return self.columns[column - self.left][np.searchsorted(self.lines, line)]
+
     def put(self, name: str, row: int, value: Any) -> None:
         self.columns[self.places[name]][self.positions.at[row]] = value
 
 
-def sheet_values(workbook: Workbook, table: Table) -> SheetValues:
-    sheet, rows = whole_sheet(workbook, str(table.reading.sheet)), table.frame.index
+def sheet_values(sheet: Sheet, table: Table) -> SheetValues:
+    rows = table.frame.index
     columns = [np.array(values, object) for values in sheet_columns(sheet)]
     for values in columns:
         values[values == UNSAVED] = ""
     top, left = sheet.start
     lines = top + np.arange(len(sheet.rows))
     return SheetValues(columns, lines, left, table.reading.places, pd.Series(rows - 1 - top, rows))
+
+
+def own_columns(table: Table, lines: Collection[int], account: Account) -> tuple[set[int], bool]:
+    """The sheet's columns in which to empty excluded `lines`, and whether it holds nothing else.
+
+    A few cells that stand apart from the others, such as a tax rate or a key, stay.
+    """
+    reading, frame = table.reading, table.frame
+    names = {reading.first_column + place: name for name, place in reading.places.items()}
+    counts = {
+        column: max(frame[name].count(), len(reading.formulas.get(name, ())))
+        for column, name in names.items()
+    }
+    runs = [[*run] for used, run in groupby(range(max(names) + 1), names.__contains__) if used]
+    fewest = max(counts.values()) / 2
+    beside = {
+        column for run in runs if max(map(counts.__getitem__, run)) < fewest for column in run
+    }
+    if beside:
+        note = (
+            f"Excluded rows keep what they have in column {listed([*map(letters, sorted(beside))])}"
+            ", which stands apart from the table."
+        )
+        account.tell(note, Subject.CELL, product(lines, beside))
+    if reading.table is None and len(reading.tables) > 1:
+        account.notes.append(
+            f"An excluded row was taken from all of {listed(reading.tables)}, which were read as "
+            "one table."
+        )
+    # A first column that only counts the rows is not among the names.
+    every = reading.table.columns if reading.table else range(max(names) + 1)
+    return set(every) - beside, not beside and reading.table is None

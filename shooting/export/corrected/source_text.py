@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from shooting.data.reading.formats.archives import unpack
 from shooting.data.reading.text.decoding import to_utf8
 from shooting.data.reading.text.delimited import locate
 from shooting.data.table import Reading, Table
@@ -54,14 +53,14 @@ class Change:
 
 
 class SourceText:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, content: bytes, table: Table) -> None:
         self._table, self.separator = table, str(table.reading.separator)
-        self._content = unpack(table.content, Reading())
+        self._content = content
         self._codec = _codec(str(table.reading.encoding), self._content)
         self._errors = (
             "surrogatepass" if re.match("utf-(16|32)", self._codec) else "surrogateescape"
         )
-        self._text = self._content.decode(self._codec, self._errors)
+        self._text = self.decoded(content)
         self._ends = [end.span() for end in _LINE_END.finditer(self._text)]
         self._ends.append((len(self._text.removesuffix("\x1a")),) * 2)
 
@@ -105,6 +104,9 @@ class SourceText:
                 pieces.append(self._encoded(new))
             position = offsets[change.end]
         return b"".join([*pieces, self._content[position:]])
+
+    def decoded(self, content: bytes) -> str:
+        return content.decode(self._codec, self._errors)
 
     def can_spell(self, text: str) -> bool:
         return text.encode(self._codec, "replace").decode(self._codec) == text

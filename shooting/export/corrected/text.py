@@ -14,6 +14,7 @@ from shooting.data.reading.text.dialect import COMMENT_STARTS
 from shooting.data.reading.values.missing import missing_among_numbers, missing_among_words
 from shooting.data.table import Table
 from shooting.data.typed_values import holds_numbers
+from shooting.export.corrected.account import Account
 from shooting.export.corrected.new_values import does_not_fit, edits_by_column
 from shooting.export.corrected.number_style import commonest
 from shooting.export.corrected.source_text import Change, Row, SourceText, Span
@@ -23,8 +24,10 @@ _SAMPLE_GAPS = 5
 _TELLS_A_CAUSE = re.compile(r"#(?!N/A)|: \w|\.[a-z]$|\*|n\.?d\b", re.IGNORECASE)
 
 
-def corrected_text(table: Table, decisions: Sequence[Decision]) -> bytes:
-    source, gone = SourceText(table), set(excluded_rows(decisions))
+def corrected_text(
+    content: bytes, table: Table, decisions: Sequence[Decision], account: Account
+) -> bytes:
+    source, gone = SourceText(content, table), set(excluded_rows(decisions))
     changed = edits(decisions)
     rows = source.rows(gone | {edit.row for edit in changed})
     changes = [Change(rows[number].start, rows[number].stop) for number in gone]

@@ -126,7 +126,7 @@ def test_a_far_cell_without_a_reference():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux caps the reader's memory.")
 def test_a_far_cell_that_the_survey_misses_does_not_end_the_process(monkeypatch):
-    monkeypatch.setattr(excel, "_survey", lambda _: excel._Survey())
+    monkeypatch.setattr(excel, "_survey", lambda *_: excel._Survey())
     with pytest.raises(InputError, match="once unpacked"):
         read((FAULTS / "stray_far_cell.xlsx").read_bytes())
 

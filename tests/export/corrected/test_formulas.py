@@ -129,10 +129,10 @@ def test_zeros_that_stand_in_for_results_are_not_taken_for_real_afterwards(books
 def test_a_crash_of_the_engine_only_costs_the_results(monkeypatch):
     table, run = sample("formats.xlsx"), isolated.run
 
-    def crashing(task, *arguments):
+    def crashing(task, *arguments, **options):
         if task is isolated.recalculate:
             raise isolated.CrashError
-        return run(task, *arguments)
+        return run(task, *arguments, **options)
 
     monkeypatch.setattr(isolated, "run", crashing)
     new = values(corrected_file(table, [correct(7, "weight", 73.1)]))

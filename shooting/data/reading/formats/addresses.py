@@ -2,7 +2,10 @@
 
 from functools import lru_cache
 
+from shooting.limits import MAX_SHEET_ROWS
+
 Position = tuple[int, int]
+SHEET_COLUMNS = 16_384
 
 
 def letters(column: int) -> str:
@@ -26,7 +29,12 @@ def position(address: str, row: int = 0) -> Position:
 
 
 def spans(area: str) -> tuple[range, range]:
-    """The rows and the columns of an area such as B3:D9, or of one cell."""
+    """The rows and the columns of an area such as B3:D9, B:D or 3:9, or of one cell."""
     first, _, last = area.partition(":")
-    (top, left), (bottom, right) = position(first), position(last or first)
-    return range(top, bottom + 1), range(left, right + 1)
+    (top, left), (bottom, right) = position(first), position(last or first, MAX_SHEET_ROWS - 1)
+    # A formula may name any two opposite corners.
+    if top > bottom:
+        top, bottom = bottom, top
+    if left > right:
+        left, right = right, left
+    return range(top, bottom + 1), range(SHEET_COLUMNS) if left < 0 else range(left, right + 1)

@@ -23,9 +23,12 @@ class CrashError(Exception):
     """The reader ended its process, or did not return."""
 
 
-def run(task: Callable[..., Any], content: bytes, *arguments: object) -> Any:
-    """The result of one of the functions below. What it raises comes back as a `ValueError`."""
-    seconds = _SECONDS + len(content) / _SLOWEST_BYTES_PER_SECOND
+def run(task: Callable[..., Any], content: bytes, *arguments: object, size: int = 0) -> Any:
+    """The result of one of the functions below. What it raises comes back as a `ValueError`.
+
+    Its time is limited by the length of `content`, or by the `size` that this has when packed.
+    """
+    seconds = _SECONDS + (size or len(content)) / _SLOWEST_BYTES_PER_SECOND
     request = pickle.dumps((task.__name__, content, arguments))
     command = [sys.executable, "-P", __file__]
     try:

@@ -24,10 +24,15 @@ def with_long_strings_from(encoding: str, content: bytes) -> bytes:
         key, kind, length = record.unpack_from(content, at)
         at += record.size + length
         text = content[at - length : at]
-        text = text.decode(encoding).encode() if kind == _TEXT else text
-        records += [record.pack(key, kind, len(text)), text]
+        text = (text if kind == _TEXT else _spelled_out(text)).decode(encoding).encode()
+        records += [record.pack(key, _TEXT, len(text)), text]
     if not records:
         return content
     pointer = struct.pack(f"{order}Q", len(content))
     parts = [content[:entry], pointer, content[entry + 8 :], _OPENING, *records, b"</strls>"]
     return b"".join(parts)
+
+
+def _spelled_out(binary: bytes) -> bytes:
+    """ReadStat refuses a binary string, so it becomes text, with escapes for what is none."""
+    return binary.decode(errors="backslashreplace").encode().replace(b"\0", b"\\x00") + b"\0"

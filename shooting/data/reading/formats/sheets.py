@@ -7,6 +7,7 @@ from lxml import etree
 
 from shooting import limits
 from shooting.data.reading.formats.addresses import Position
+from shooting.data.table import TableArea
 from shooting.errors import InputError
 
 BYTES_PER_CELL = 32
@@ -23,6 +24,8 @@ class Sheet(NamedTuple):
     merged: list[tuple[Position, Position]]
     formulas: Mapping[int, Sequence[range]] = {}
     """By column, the runs of rows that hold formulas."""
+    tables: Sequence[TableArea] = ()
+    """Those that the workbook declares."""
 
 
 class Workbook(Protocol):

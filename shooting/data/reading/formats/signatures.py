@@ -1,8 +1,12 @@
 """The content of a file says what it is; its extension often lies."""
 
+import io
 import re
+import zipfile
 
 from shooting.data.reading.formats.archives import ZIP_SIGNATURE, zip_names
+from shooting.data.reading.formats.excel import CONTENT_TYPES
+from shooting.data.reading.formats.failures import refusing_damage
 from shooting.errors import InputError
 
 _SIGNATURES = {
@@ -37,7 +41,7 @@ def identify(name: str, content: bytes) -> str:
         raise InputError("The file is empty; save or download it again.")
     if content.startswith(ZIP_SIGNATURE):
         parts = zip_names(content)
-        if any(part.lower().startswith("xl/") for part in parts):
+        if any(part.lower().startswith("xl/") for part in parts) or _declares_sheets(content):
             return "Excel binary" if "xl/workbook.bin" in parts else "Excel"
         if "content.xml" in parts:
             return "OpenDocument"
@@ -56,3 +60,10 @@ def identify(name: str, content: bytes) -> str:
 
 def not_a_table(kind: str) -> InputError:
     return InputError(f"The file is {kind}; save the table as CSV, Excel or Parquet.")
+
+
+def _declares_sheets(content: bytes) -> bool:
+    """The folder xl is only a habit."""
+    with refusing_damage("workbook or zip"), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        kinds = archive.read(CONTENT_TYPES) if CONTENT_TYPES in archive.namelist() else b""
+    return b"spreadsheetml.worksheet+xml" in kinds

@@ -89,7 +89,7 @@ def variables(
 ) -> dict[str, Variable]:
     """The columns as the file stores them. One that was read before needs no trial."""
     with refusing_damage(reading.format):
-        frame, metadata = _load(content, reading.format, is_known_safe)
+        frame, metadata = load(content, reading.format, is_known_safe)
     spelled = _spellings(content, frame, metadata, options, reading)
 
     def decoded(value: Any) -> Any:
@@ -122,13 +122,16 @@ def _own_suffix(content: bytes, kind: str) -> str:
     return "sav" if kind == "SPSS" else ""
 
 
-def _load(content: bytes, kind: str, is_known_safe: bool) -> tuple[pd.DataFrame, Any]:
+def load(
+    content: bytes, kind: str, is_known_safe: bool, **settings: Any
+) -> tuple[pd.DataFrame, Any]:
+    """What ReadStat gives with these further settings, its text byte for byte."""
     import pyreadstat
 
     if kind == "SAS transport" and len(content) % _TRANSPORT_RECORD_BYTES:
         raise damaged(kind)
     # pyreadstat's own conversion fails on one impossible date, and drops a duration's days.
-    settings: dict[str, Any] = {"disable_datetime_conversion": True}
+    settings["disable_datetime_conversion"] = True
     if kind != "SPSS portable":
         settings["encoding"] = _BYTE_FOR_BYTE
     if kind == "Stata":

@@ -145,7 +145,7 @@ def _grid(sheet: Sheet, reading: Reading) -> Grid:
     reading.first_column = left
     formulas = {column - left: runs for column, runs in sheet.formulas.items()}
     rows = np.arange(len(sheet.rows)) + top + 1
-    return Grid(list(map(_cells, columns, kinds)), rows, formulas=formulas)
+    return Grid(list(map(_cells, columns, kinds)), rows, formulas=formulas, tables=sheet.tables)
 
 
 def _blank_unsaved(columns: dict[str, list[Any]], reading: Reading) -> None:

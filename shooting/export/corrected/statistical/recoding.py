@@ -1,6 +1,7 @@
 """The decisions in the terms of a Stata or SPSS file: codes, labels, day numbers and bytes."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
@@ -14,6 +15,7 @@ from shooting.data.reading.formats.statistical import Variable, variables
 from shooting.data.reading.formats.statistical_dates import as_stored
 from shooting.data.table import Reading, Table
 from shooting.errors import InputError
+from shooting.export.corrected.account import Account, Subject
 from shooting.export.corrected.new_values import does_not_fit, edits_by_column, new_values
 from shooting.export.corrected.spelling import as_date, holders
 from shooting.wording import quoted
@@ -44,9 +46,9 @@ class Change:
 
 class Recoding:
     def __init__(
-        self, content: bytes, table: Table, decisions: Sequence[Decision], notes: list[str]
+        self, content: bytes, table: Table, decisions: Sequence[Decision], account: Account
     ) -> None:
-        self._table, self._notes, self._edits = table, notes, edits_by_column(decisions)
+        self._table, self._account, self._edits = table, account, edits_by_column(decisions)
         reading = Reading(format=table.reading.format)
         self._variables = variables(content, table.options, reading, is_known_safe=True)
         # Stata before version 14 declares no encoding.
@@ -58,10 +60,8 @@ class Recoding:
         if (rows, variables) != (len(self._table.frame), len(self._variables)):
             raise ValueError("The reader saw other rows or variables.")
 
-    def changes(
-        self, longest_label: int, is_missing: Callable[[int, float], bool] = lambda *_: False
-    ) -> list[Change]:
-        """`is_missing` says whether the variable at a place declares a code missing."""
+    def changes(self, longest_label: int, is_missing: Callable[[int, float], bool]) -> list[Change]:
+        """`is_missing` says whether a code stands for no value in the variable at a place."""
         changes = []
         for name, typed in self._edits.items():
             variable = self._variables[name]
@@ -76,9 +76,14 @@ class Recoding:
     def _write_text(self, change: Change, variable: Variable, typed: dict[int, Any]) -> None:
         stored = variable.values.astype(object).set_axis(self._table.frame.index)
         codes = {label: code for code, label in variable.labels.items()}
-        for row, text in new_values(self._table, change.name, typed, stored).items():
-            text = text if text is None or text in variable.labels else codes.get(text, text)
-            change.values[row - 1] = None if text is None else self._bytes(change, row, str(text))
+        for row, value in typed.items():
+            if variable.labels.get(value, value) != value and value not in codes:
+                reason = f"it is the code of {quoted(variable.labels[value])}"
+                raise does_not_fit(self._table, change.name, row, value, reason)
+        shown = stored.map(lambda code: variable.labels.get(code, code)) if codes else stored
+        for row, text in new_values(self._table, change.name, typed, shown).items():
+            code = None if text is None else str(codes.get(text, text))
+            change.values[row - 1] = None if code is None else self._bytes(change, row, code)
 
     def _write_numbers(
         self,
@@ -99,9 +104,10 @@ class Recoding:
                 change.values[row - 1] = float(variable.values.iat[held[value] - 1])
             elif (date := as_date(value, column)) is not None:
                 change.values[row - 1] = as_stored(date, variable.display, kind)
-            elif (code := _code(value, variable)) is not None:
+            elif (code := _code(value, variable, column.dtype == "category")) is not None:
                 change.values[row - 1] = as_stored(code, variable.display, kind)
             elif column.dtype == "category":
+                value = _as_label(value)
                 if len(label := self._bytes(change, row, value)) > longest_label:
                     reason = f"a label has room for {longest_label:,} bytes"
                     raise does_not_fit(self._table, change.name, row, value, reason)
@@ -121,12 +127,14 @@ class Recoding:
         taken = {*own.labels, *(c for (s, _), c in self._new_codes.items() if s == key[0])}
         taken.update(np.unique(np.concatenate([v.values for v in sharing.values()])).tolist())
         top = math.floor(own.values.max())
-        for code in chain(range(top + 1, top + _CODES_TRIED), range(top, top - _CODES_TRIED, -1)):
+        # On a scale whose codes are its labels, a new point takes its own number.
+        same = [int(text)] if re.fullmatch("-?[0-9]{1,9}", text) else []
+        above, below = range(top + 1, top + _CODES_TRIED), range(top, top - _CODES_TRIED, -1)
+        for code in chain(same, above, below):
             if code not in taken and not any(is_missing(at, code) for at in sharing):
                 self._new_codes[key], change.labels[code] = code, label
-                self._notes.append(
-                    f"{quoted(change.name)} has the new code {code}, {quoted(text)}."
-                )
+                note = f"{quoted(change.name)} has the new code {code}, {quoted(text)}."
+                self._account.tell(note, Subject.CODE, [(change.label_set, code)])
                 return code
         raise InputError(f"{quoted(change.name)} has no free code; choose one of its labels.")
 
@@ -138,14 +146,18 @@ class Recoding:
             raise does_not_fit(self._table, change.name, row, text, reason) from None
 
 
-def _code(value: Any, variable: Variable) -> float | None:
-    """The number that a value is, or that it is the label of."""
+def _as_label(value: Any) -> str:
+    return value if isinstance(value, str) else str(value).removesuffix(".0")
+
+
+def _code(value: Any, variable: Variable, shows_labels: bool) -> float | None:
+    """The number that a value is the label of or, unless the table shows labels, that it is."""
     for code, label in variable.labels.items():
         # Stata's .a and .b are known by their letters.
-        if label == value and not isinstance(code, str):
+        if label == (_as_label(value) if shows_labels else value) and not isinstance(code, str):
             return float(code)
     try:
         number = float(value)
     except ValueError:
         return None
-    return number if math.isfinite(number) else None
+    return number if math.isfinite(number) and not shows_labels else None

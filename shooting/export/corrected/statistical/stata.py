@@ -7,6 +7,7 @@ import numpy as np
 
 from shooting.data.decisions import Decision
 from shooting.data.table import Table
+from shooting.export.corrected.account import Account
 from shooting.export.corrected.new_values import rounded, widened
 from shooting.export.corrected.statistical.recoding import Change, Recoding
 from shooting.export.corrected.statistical.stata_file import LONG_TEXT, StataFile
@@ -26,21 +27,27 @@ _LARGEST_FLOAT = 1.7e38
 
 
 def corrected_stata(
-    content: bytes, table: Table, decisions: Sequence[Decision], notes: list[str]
+    content: bytes, table: Table, decisions: Sequence[Decision], account: Account
 ) -> bytes:
-    recoding = Recoding(content, table, decisions, notes)
+    recoding = Recoding(content, table, decisions, account)
     file = StataFile(content)
     recoding.check_shape(len(file.columns[0]), len(file.columns))
-    for change in recoding.changes(_LONGEST_LABEL):
+
+    def is_no_code(place: int, code: float) -> bool:
+        """A label's code is a long, and must be exact in its variable."""
+        is_rounded = file.types[place] == "f4" and float(np.float32(code)) != code
+        return is_rounded or not _holds(file, "i4", code)
+
+    for change in recoding.changes(_LONGEST_LABEL, is_no_code):
         before = file.types[change.place]
         if change.values:
             (_write_numbers if before in _NAMES else _write_text)(file, change)
             file.forget_sorting(change.place)
         if (after := file.types[change.place]) != before:
             old, new = (_NAMES.get(kind, kind.replace("S", "str")) for kind in (before, after))
-            notes.append(widened(change.name, old, new))
+            widened(change.name, old, new, account)
         if after == "f4":
-            notes += rounded(change.name, change.values.values())
+            rounded(change.name, change.values.values(), account)
         for code, label in change.labels.items():
             file.add_label(str(change.label_set), code, label)
     return file.written(recoding.kept)

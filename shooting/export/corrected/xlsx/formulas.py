@@ -3,10 +3,10 @@
 from bisect import bisect_left, insort
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from shooting.data.reading.formats.excel import filled_by
+from shooting.data.reading.formats.sheet_xml import SheetXml, StoredCell
 from shooting.export.corrected.xlsx.references import ANYWHERE, Area, References, moved
-from shooting.export.corrected.xlsx.worksheet import Worksheet
 
 # Chains that turn round more often than this are taken to reach every formula.
 _MOST_SWEEPS = 50
@@ -15,46 +15,59 @@ Cell = tuple[str, int, int]
 """The sheet's name, and the row and the column from 0."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+class Result(NamedTuple):
+    kind: str
+    text: str
+    extent: str | None
+    """The area of an array, which may grow or shrink."""
+
+
+@dataclass(slots=True, eq=False)
 class Formula:
-    sheet: str
-    rows: range
-    columns: range
-    """Where its results are; an array has several."""
+    cell: Cell
     text: str | None
     """None for a table of what-if results, which has none."""
     shared: str | None
     """The key of the group for which the file spells out only the first."""
-
-    @property
-    def is_array(self) -> bool:
-        return len(self.rows) * len(self.columns) > 1
-
-    def cells(self) -> Iterator[Cell]:
-        return ((self.sheet, row, column) for row in self.rows for column in self.columns)
+    results: dict[Cell, Result | None]
+    """What is saved in its cell and, for an array, in the others that the file has."""
+    array: Area | None = None
+    """Where its results go, if there are several."""
 
 
-def formulas_of(name: str, sheet: Worksheet) -> Iterator[Formula]:
-    firsts: dict[str, tuple[str, int, int]] = {}
-    for row in sheet.rows_with_formulas():
-        for formula in row.element.iter("{*}f"):
-            rows, columns = filled_by(formula, row.line)
-            text, column = formula.text, columns.start
-            key = formula.get("si") if formula.get("t") == "shared" else None
-            if key is not None and text:
-                firsts[key] = text, row.line, column
-            elif key is not None and key in firsts:
-                first, line, start = firsts[key]
-                text = moved(first, row.line - line, column - start)
-            yield Formula(name, rows, columns, text, key)
+def formulas_of(name: str, sheet: SheetXml) -> list[Formula]:
+    formulas, firsts = [], dict[str, StoredCell]()
+    for stored in sheet.cells(with_formula=True):
+        cell, text, key = (name, stored.row, stored.column), stored.formula or None, None
+        if stored.settings.get("t") == "shared" and (key := stored.settings.get("si")):
+            if text:
+                firsts[key] = stored
+            elif first := firsts.get(key):
+                text = moved(first.formula, stored.row - first.row, stored.column - first.column)
+        formulas.append(formula := Formula(cell, text, key, {cell: _result(stored)}))
+        if "ref" in stored.settings and max(map(len, stored.filled)) > 1:
+            formula.array = Area(name.lower(), *stored.filled)
+    if arrays := {formula: formula.array for formula in formulas if formula.array}:
+        # An array may name whole columns, of which the file holds a few cells.
+        columns = set().union(*{area.columns for area in arrays.values()})
+        results = {
+            (name, c.row, c.column): _result(c) for c in sheet.cells() if c.column in columns
+        }
+        present = Cells(results)
+        for formula, area in arrays.items():
+            formula.results |= {(name, *at): results[name, *at] for at in present.within(area)}
+    return formulas
+
+
+def _result(cell: StoredCell) -> Result | None:
+    extent = cell.settings.get("ref") if cell.settings.get("t") == "array" else None
+    return None if cell.value is None else Result(cell.kind, cell.value, extent)
 
 
 class Dependencies:
     def __init__(self, formulas: Sequence[Formula], references: References) -> None:
-        self._inputs = {
-            formula: references.of(formula.text, formula.sheet, formula.rows.start)
-            if formula.text
-            else [ANYWHERE]
+        self.inputs = {
+            formula: references.of(formula.text, *formula.cell[:2]) if formula.text else [ANYWHERE]
             for formula in formulas
         }
 
@@ -63,24 +76,27 @@ class Dependencies:
 
         `by_name` leaves out those that only might, as they compute where to look.
         """
-        changed = _Cells(cells)
-        waiting = list(self._inputs)
+        changed = Cells(cells)
+        waiting = list(self.inputs)
         for _ in range(_MOST_SWEEPS):
             unaffected = []
             for formula in waiting:
-                areas = (a for a in self._inputs[formula] if not (by_name and a is ANYWHERE))
-                if any(map(changed.meet, areas)):
-                    changed.add(formula.cells())
+                for area in self.inputs[formula]:
+                    if not (by_name and area is ANYWHERE) and changed.meet(area):
+                        changed.add(formula.results)
+                        break
                 else:
                     unaffected.append(formula)
             if len(unaffected) == len(waiting):
-                return self._inputs.keys() - unaffected
+                return self.inputs.keys() - unaffected
             # One sweep settles a chain that runs down the sheet, and the next one that runs up.
             waiting = unaffected[::-1]
-        return set(self._inputs)
+        return set(self.inputs)
 
 
-class _Cells:
+class Cells:
+    """Those in an area are found at a cost that does not grow with the area."""
+
     def __init__(self, cells: Iterable[Cell]) -> None:
         self._rows: dict[str, dict[int, list[int]]] = {}
         self.add(sorted(cells))
@@ -89,11 +105,16 @@ class _Cells:
         for sheet, row, column in cells:
             insort(self._rows.setdefault(sheet.lower(), {}).setdefault(column, []), row)
 
+    def within(self, area: Area) -> Iterator[tuple[int, int]]:
+        """Their rows and columns."""
+        name, lines, places = area
+        for columns in self._rows.values() if name is None else [self._rows.get(name, {})]:
+            for column, rows in columns.items():
+                if column in places:
+                    at = bisect_left(rows, lines.start)
+                    while at < len(rows) and rows[at] < lines.stop:
+                        yield rows[at], column
+                        at += 1
+
     def meet(self, area: Area) -> bool:
-        sheets = self._rows.values() if area.sheet is None else [self._rows.get(area.sheet, {})]
-        return any(
-            bisect_left(rows, area.rows.start) < bisect_left(rows, area.rows.stop)
-            for columns in sheets
-            for column, rows in columns.items()
-            if column in area.columns
-        )
+        return any(self.within(area))

@@ -1,5 +1,6 @@
 """The parts of an xlsx file, some of them replaced."""
 
+import copy
 import io
 import zipfile
 from collections.abc import Iterator
@@ -8,14 +9,16 @@ from typing import Any
 
 from lxml import etree
 
-from shooting.data.reading.formats.excel import BOOK, CONTENT_TYPES, XmlWorkbook, relations_of
-from shooting.export.corrected.xlsx.worksheet import Worksheet, parse
+from shooting.data.reading.formats.excel import CONTENT_TYPES, XmlWorkbook, relations_of
+from shooting.data.reading.formats.sheet_xml import parse
+from shooting.export.corrected.xlsx.worksheet import Worksheet
 
 # What follows calcPr in a workbook, whose elements have a fixed order.
 _AFTER_CALCULATION = (
     *("oleSize", "customWorkbookViews", "pivotCaches", "smartTagPr", "smartTagTypes"),
     *("webPublishing", "fileRecoveryPr", "webPublishObjects", "extLst"),
 )
+_EFFORT = 4  # zlib's usual 6 takes twice as long, for a file that is little smaller
 
 
 class Package(XmlWorkbook):
@@ -23,6 +26,20 @@ class Package(XmlWorkbook):
         super().__init__(content)
         self.replaced: dict[str, bytes | None] = {}
         """By path; None drops a part."""
+        self.packed_size = len(content)
+        self._sheets: dict[str, tuple[bytes | None, Worksheet]] = {}
+        """The latest of each, with the replacement that it was made from."""
+
+    def copy(self) -> "Package":
+        other = copy.copy(self)
+        other.replaced, other._sheets = dict(self.replaced), dict(self._sheets)
+        return other
+
+    def original(self) -> "Package":
+        return Package(self._content)
+
+    def xml_parts(self) -> list[str]:
+        return [path for path in self.archive.namelist() if path.lower().endswith(".xml")]
 
     def read(self, part: str) -> bytes:
         return self.replaced.get(self.path(part) or part) or self.open(part).read()
@@ -31,7 +48,10 @@ class Package(XmlWorkbook):
         return parse(self.read(part))
 
     def worksheet(self, name: str) -> Worksheet:
-        return Worksheet(self.read(self.parts[name]))
+        source = self.replaced.get(self.parts[name])
+        if name not in self._sheets or self._sheets[name][0] is not source:
+            self._sheets[name] = source, Worksheet(self.read(self.parts[name]))
+        return self._sheets[name][1]
 
     @contextmanager
     def editing(self, part: str) -> Iterator[Any]:
@@ -42,21 +62,21 @@ class Package(XmlWorkbook):
 
     @property
     def counts_from_1904(self) -> bool:
-        settings = self.tree(BOOK).find("{*}workbookPr")
+        settings = self.tree(self.book).find("{*}workbookPr")
         return settings is not None and settings.get("date1904") in ("1", "true")
 
     def drop_calculation_chain(self) -> None:
         """Excel calls a file damaged if this list has a cell without a formula, and rebuilds it."""
-        for key, path in self.related(BOOK, "calcChain").items():
+        for key, path in self.related(self.book, "calcChain").items():
             self.replaced[path] = None
-            listings = (relations_of(BOOK), "Id", key), (CONTENT_TYPES, "PartName", f"/{path}")
+            listings = (relations_of(self.book), "Id", key), (CONTENT_TYPES, "PartName", f"/{path}")
             for part, attribute, value in listings:
                 with self.editing(part) as root:
                     root[:] = [entry for entry in root if entry.get(attribute) != value]
 
     def ask_for_calculation(self, lacks_results: bool) -> None:
         """Excel calculates a file anew if an older version seems to have saved it."""
-        with self.editing(BOOK) as root:
+        with self.editing(self.book) as root:
             if (settings := root.find("{*}calcPr")) is None:
                 settings = etree.SubElement(root, root.tag.replace("}workbook", "}calcPr"))
                 later = (each for each in root if etree.QName(each).localname in _AFTER_CALCULATION)
@@ -66,11 +86,11 @@ class Package(XmlWorkbook):
             if lacks_results:
                 settings.set("fullCalcOnLoad", "1")
 
-    def written(self) -> bytes:
-        file = io.BytesIO()
-        with zipfile.ZipFile(file, "w") as copy:
+    def written(self, is_packed: bool = True) -> bytes:
+        file, method = io.BytesIO(), zipfile.ZIP_DEFLATED if is_packed else zipfile.ZIP_STORED
+        with zipfile.ZipFile(file, "w") as archive:
             for member in self.archive.infolist():
                 if self.replaced.get(member.filename, b"") is not None:
                     entry = zipfile.ZipInfo(member.filename, member.date_time)
-                    copy.writestr(entry, self.read(member.filename), zipfile.ZIP_DEFLATED)
+                    archive.writestr(entry, self.read(member.filename), method, _EFFORT)
         return file.getvalue()

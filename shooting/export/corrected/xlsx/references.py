@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from shooting import limits
-from shooting.data.reading.formats.addresses import column_of, letters, spans
-from shooting.data.reading.formats.excel import BOOK
+from shooting.data.reading.formats.addresses import SHEET_COLUMNS, column_of, letters, spans
 from shooting.export.corrected.xlsx.package import Package
 
-_COLUMN, _ROW = r"\$?[A-Za-z]{1,3}", r"\$?[0-9]+"
+# A sheet ends at XFD1048576, so YTD2024 and A2000000 are names.
+_COLUMN = r"\$?(?i:[A-W][A-Z]{2}|X[A-E][A-Z]|XF[A-D]|[A-Z]{1,2})"
+_ROW = r"\$?(?:[1-9]\d{0,5}|10(?:[0-3]\d{4}|4[0-7]\d{3}|48[0-4]\d\d|485[0-6]\d|4857[0-6]))"
 _INSIDE_BRACKETS = r"(?:'.|[^\[\]'])"
 _TOKEN = re.compile(
     rf"""
@@ -23,7 +24,6 @@ _TOKEN = re.compile(
 )
 _RELATIVE = re.compile(r"(?<![$A-Za-z])[A-Za-z]+|(?<![$0-9])[0-9]+")
 _COMPUTING_A_PLACE = {"indirect", "offset"}
-_COLUMNS = 16_384
 
 
 class Area(NamedTuple):
@@ -33,7 +33,7 @@ class Area(NamedTuple):
     columns: range
 
 
-ANYWHERE = Area(None, range(limits.MAX_SHEET_ROWS), range(_COLUMNS))
+ANYWHERE = Area(None, range(limits.MAX_SHEET_ROWS), range(SHEET_COLUMNS))
 
 
 def moved(formula: str, down: int, right: int) -> str:
@@ -42,7 +42,7 @@ def moved(formula: str, down: int, right: int) -> str:
     def step(part: re.Match[str]) -> str:
         if part[0].isdigit():
             return str((int(part[0]) + down - 1) % limits.MAX_SHEET_ROWS + 1)
-        return letters((column_of(part[0].upper()) + right) % _COLUMNS)
+        return letters((column_of(part[0].upper()) + right) % SHEET_COLUMNS)
 
     def token(found: re.Match[str]) -> str:
         area = found["area"]
@@ -57,16 +57,28 @@ class References:
     def __init__(self, package: Package) -> None:
         self._sheets = {name.lower() for name in package.parts}
         self._names: dict[str, list[str]] = {}
-        for name in package.tree(BOOK).iter("{*}definedName"):
+        for name in package.tree(package.book).iter("{*}definedName"):
             self._names.setdefault(name.get("name").lower(), []).append(name.text or "")
         self._tables = {
-            table.get("displayName", "").lower(): Area(sheet.lower(), *spans(table.get("ref")))
-            for sheet, part in package.parts.items()
-            for table in map(package.tree, package.related(part, "table").values())
+            table.name.lower(): Area(sheet.lower(), table.rows, table.columns)
+            for sheet in package.parts
+            for table in package.tables(sheet)
         }
 
     def of(self, formula: str, sheet: str, line: int) -> list[Area]:
         return list(self._areas(formula, sheet.lower(), line, set()))
+
+    def functions(self, formula: str) -> set[str]:
+        """Those that it calls, itself or through names, in lower case."""
+        called, seen, texts = set(), set(), [formula]
+        while texts:
+            for found in _TOKEN.finditer(texts.pop()):
+                if found["call"]:
+                    called.add(found["name"].lower().removeprefix("_xlfn."))
+                elif (name := (found["name"] or "").lower()) not in seen:
+                    seen.add(name)
+                    texts += self._names.get(name, [])
+        return called
 
     def _areas(self, formula: str, sheet: str | None, line: int, seen: set[str]) -> Iterator[Area]:
         for found in _TOKEN.finditer(formula):
@@ -78,7 +90,7 @@ class References:
                 where = (other if other in self._sheets else None) if other else sheet
                 # In a name, a relative reference moves with the cell that uses it.
                 is_moving = sheet is None and _RELATIVE.search(area)
-                yield ANYWHERE if is_moving else Area(where, *_spans(area))
+                yield ANYWHERE if is_moving else Area(where, *spans(area))
             elif name in self._tables and not found["call"]:
                 table, part = self._tables[name], (found["part"] or "").lower()
                 is_one_row = "#this row" in part or part.startswith("[@")
@@ -91,12 +103,3 @@ class References:
                 seen.add(name)
                 for text in self._names[name]:
                     yield from self._areas(text, None, line, seen)
-
-
-def _spans(area: str) -> tuple[range, range]:
-    ends = area.replace("$", "").upper().split(":")
-    if ends[0].isdigit():
-        ends = [f"A{ends[0]}", f"{letters(_COLUMNS - 1)}{ends[1]}"]
-    elif ends[0].isalpha():
-        ends = [f"{ends[0]}1", f"{ends[1]}{limits.MAX_SHEET_ROWS}"]
-    return spans(":".join(ends))

@@ -6,128 +6,127 @@ is believed only for formulas whose saved results it reproduces, along with thos
 
 import datetime
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable
 from contextlib import suppress
-from typing import Any, NamedTuple
 
 from shooting.data.reading.formats import isolated
 from shooting.data.reading.formats.addresses import address
-from shooting.data.reading.formats.excel import cell_position
-from shooting.export.corrected.xlsx.formulas import Cell, Dependencies, Formula, formulas_of
+from shooting.export.corrected.account import Account
+from shooting.export.corrected.xlsx.formulas import (
+    Cell,
+    Cells,
+    Dependencies,
+    Formula,
+    Result,
+    formulas_of,
+)
 from shooting.export.corrected.xlsx.package import Package
 from shooting.export.corrected.xlsx.references import References
 from shooting.export.corrected.xlsx.worksheet import Row, child
 from shooting.wording import counted, listed
 
-# Any other error is more likely a limit of the engine.
-_ERRORS_OF_DATA = {"#DIV/0!", "#N/A", "#NUM!", "#VALUE!"}
-
-
-class Result(NamedTuple):
-    kind: str
-    text: str
-    extent: str | None
-    """The area of an array, which may grow or shrink."""
-
+# Any other new error may be a limit of the engine, and is worth a look if it is not.
+SURE_ERROR = "#DIV/0!"
+# The old results cannot show how the engine treats a cell that was not empty then. With these
+# functions it is tested to do as a spreadsheet does; T.TEST and LOOKUP, for example, differ.
+SURE_OF_BLANKS = frozenset(
+    "sum average count counta countblank min max median product stdev stdev.s var var.s subtotal "
+    "sumif sumifs countif countifs averageif if iferror isblank isnumber round abs sqrt".split()
+)
 
 Results = dict[Cell, Result]
 
 
 def renew_results(
-    content: bytes, package: Package, changed: Collection[Cell], notes: list[str]
+    package: Package,
+    dependencies: Dependencies,
+    changed: Collection[Cell],
+    emptied: Collection[Cell],
+    account: Account,
 ) -> None:
-    """`package` is `content` with the `changed` cells."""
-    formulas = [f for name in package.parts for f in formulas_of(name, package.worksheet(name))]
-    if not formulas:
+    """`package` has the `changed` cells, of which some were `emptied`."""
+    if not (stale := dependencies.on(changed)):
         return
-    dependencies = Dependencies(formulas, References(package))
-    stale = dependencies.on(changed)
-    if not stale:
-        return
+    formulas = dependencies.inputs.keys()
     saved = _saved_results(package, formulas)
-    before, after = _calculated([content, package.written()], formulas)
-    # A zero that stood in for a result could pass for a real one once others have theirs.
-    stale |= {
-        f
-        for f in formulas
-        if any(before.get(c) != after.get(c) or c not in saved for c in f.cells())
-    }
-    doubted = {
-        f for f in formulas if not all(_is_sound(c, saved, before, after) for c in f.cells())
-    }
-    doubted |= dependencies.on((cell for f in doubted for cell in f.cells()), by_name=True)
-    new = {
+    before, after = _calculated(package, {f.cell[0] for f in formulas}, account)
+    doubted = _upset_by_blanks(stale, dependencies, Cells(emptied), References(package))
+    for formula in formulas:
+        for cell in formula.results:
+            own, old, new = saved.get(cell), before.get(cell), after.get(cell)
+            # A zero that stood in for a result could pass for a real one once others have theirs.
+            if old != new or own is None:
+                stale.add(formula)
+            if not _is_sound(own, old, new):
+                doubted.add(formula)
+    if doubted:
+        doubted |= dependencies.on((cell for f in doubted for cell in f.results), by_name=True)
+    renewed = {
         cell: None if formula in doubted else after[cell]
         for formula in stale
-        for cell in formula.cells()
+        for cell in formula.results
         if formula in doubted or before[cell] != after[cell]
     }
-    for name in {sheet for sheet, _, _ in new}:
-        _write(package, name, new)
-    lacking = sorted(cell for cell, result in new.items() if result is None)
+    for name in {sheet for sheet, _, _ in renewed}:
+        _write(package, name, renewed)
+    lacking = sorted(cell for cell, result in renewed.items() if result is None)
     package.ask_for_calculation(bool(lacking))
     if lacking:
         first = [f"{sheet}!{address(row, column)}" for sheet, row, column in lacking[:3]]
-        notes.append(
+        account.notes.append(
             f"No result is saved for {counted(len(lacking), 'formula')} "
             f"({listed(first, total=len(lacking))}); open the file in a spreadsheet program, "
             "which calculates them, and save it before another program reads it."
         )
 
 
-def _calculated(contents: list[bytes], formulas: Sequence[Formula]) -> list[Results]:
-    """Nothing if the engine refuses the workbook, as it does one with a circular reference."""
-    now = datetime.datetime.now(datetime.UTC)
+def _upset_by_blanks(
+    stale: set[Formula], dependencies: Dependencies, emptied: Cells, references: References
+) -> set[Formula]:
+    meeting = (f for f in stale if any(map(emptied.meet, dependencies.inputs[f])))
+    return {f for f in meeting if not references.functions(f.text or "") <= SURE_OF_BLANKS}
+
+
+def _calculated(package: Package, sheets: set[str], account: Account) -> list[Results]:
+    """As it was and as it is; nothing if the engine refuses it, as for a circular reference."""
+    now, both = datetime.datetime.now(datetime.UTC), []
     with suppress(ValueError, MemoryError, isolated.CrashError):
-        calculated = (isolated.run(isolated.recalculate, _counted(each), now) for each in contents)
-        return [_results(Package(each), formulas) for each in calculated]
-    return [{} for _ in contents]
+        for share, each in ((0.2, package.original()), (0.4, package.copy())):
+            account.progress(share, "Calculating formulas")
+            _count_tables(each)
+            content = each.written(is_packed=False)
+            done = Package(
+                isolated.run(isolated.recalculate, content, now, size=package.packed_size)
+            )
+            both.append(_results(f for n in sheets for f in formulas_of(n, done.worksheet(n))))
+        return both
+    return [{}, {}]
 
 
-def _counted(content: bytes) -> bytes:
+def _count_tables(package: Package) -> None:
     """The engine insists on a count of a sheet's tables, which LibreOffice leaves out."""
-    package = Package(content)
     for part in package.parts.values():
-        if (tables := package.related(part, "table")) and b"<tableParts>" in package.read(part):
+        if tables := package.related(part, "table"):
             opening = b'<tableParts count="%d">' % len(tables)
             package.replaced[part] = package.read(part).replace(b"<tableParts>", opening)
-    return package.written() if package.replaced else content
 
 
-def _saved_results(package: Package, formulas: Sequence[Formula]) -> Results:
+def _saved_results(package: Package, formulas: Iterable[Formula]) -> Results:
     """Without the zeros that a program that cannot calculate writes for all results of a sheet."""
-    saved = _results(package, formulas)
+    saved = _results(formulas)
     real = {sheet for (sheet, _, _), result in saved.items() if result.text not in ("0", "")}
     return {c: r for c, r in saved.items() if c[0] in real or not package.awaits_calculation}
 
 
-def _results(package: Package, formulas: Sequence[Formula]) -> Results:
-    results = {}
-    for name in {formula.sheet for formula in formulas}:
-        sheet = package.worksheet(name)
-        for row in sheet.rows_with_formulas():
-            for cell in (formula.getparent() for formula in row.element.iter("{*}f")):
-                results[name, *cell_position(cell, row.line)] = _result(cell)
-        arrays = {c for f in formulas if f.sheet == name and f.is_array for c in f.cells()}
-        for row in sheet.rows({line for _, line, _ in arrays}):
-            cells = (((name, row.line, column), cell) for column, cell in row.cells.items())
-            results |= {place: _result(cell) for place, cell in cells if place in arrays}
-    return {cell: result for cell, result in results.items() if result}
+def _results(formulas: Iterable[Formula]) -> Results:
+    return {cell: result for f in formulas for cell, result in f.results.items() if result}
 
 
-def _result(cell: Any) -> Result | None:
-    kind, text, formula = cell.get("t", "n"), cell.findtext("{*}v"), cell.find("{*}f")
-    if text is None or (not text and kind != "str"):
-        return None
-    is_array = formula is not None and formula.get("t") == "array"
-    return Result(kind, text, formula.get("ref") if is_array else None)
-
-
-def _is_sound(cell: Cell, saved: Results, before: Results, after: Results) -> bool:
-    if cell not in saved or cell not in before or cell not in after:
+def _is_sound(own: Result | None, old: Result | None, new: Result | None) -> bool:
+    """Whether the engine's `new` result can be believed, given its `old` one and the file's."""
+    if own is None or old is None or new is None or new.extent != own.extent:
         return False
-    own, old, new = saved[cell], before[cell], after[cell]
-    if new.extent != own.extent or (new.kind == "e" and new.text not in _ERRORS_OF_DATA):
+    if new.kind == "e" and new.text not in (SURE_ERROR, own.text):
         return False
     if own.kind == old.kind == "n":
         return math.isclose(float(own.text), float(old.text), rel_tol=1e-9, abs_tol=1e-9)
@@ -135,15 +134,19 @@ def _is_sound(cell: Cell, saved: Results, before: Results, after: Results) -> bo
 
 
 def _write(package: Package, name: str, new: dict[Cell, Result | None]) -> None:
-    def change(row: Row) -> None:
-        for column, cell in row.cells.items():
-            if (name, row.line, column) in new:
-                cell[:] = cell.findall("{*}f")
-                for attribute in ("t", "vm"):
-                    cell.attrib.pop(attribute, None)
-                if result := new[name, row.line, column]:
-                    cell.set("t", result.kind)
-                    child(cell, "v").text = result.text
+    columns: dict[int, list[int]] = {}
+    for sheet, line, column in new:
+        if sheet == name:
+            columns.setdefault(line, []).append(column)
 
-    lines = {line for sheet, line, _ in new if sheet == name}
-    package.replaced[package.parts[name]] = package.worksheet(name).changed(lines, change)
+    def change(row: Row) -> None:
+        for column in columns[row.line]:
+            cell = row.cells[column]
+            cell[:] = cell.findall("{*}f")
+            for attribute in ("t", "vm"):
+                cell.attrib.pop(attribute, None)
+            if result := new[name, row.line, column]:
+                cell.set("t", result.kind)
+                child(cell, "v").text = result.text
+
+    package.replaced[package.parts[name]] = package.worksheet(name).changed(columns, change)

@@ -1,15 +1,17 @@
 """The decisions, carried out in the sheet that was read."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from shooting.data.decisions import Decision, excluded_rows
 from shooting.data.reading.formats.addresses import Position, address, spans
-from shooting.data.reading.formats.excel import BOOK
+from shooting.data.reading.formats.workbooks import whole_sheet
 from shooting.data.table import Table
 from shooting.errors import InputError
+from shooting.export.corrected.account import Account, Subject
 from shooting.export.corrected.new_values import (
     DATE,
     DURATION,
@@ -19,11 +21,13 @@ from shooting.export.corrected.new_values import (
     kind_of,
     new_values,
 )
-from shooting.export.corrected.sheet_values import sheet_values
-from shooting.export.corrected.xlsx import cells
-from shooting.export.corrected.xlsx.exclusion import columns_beside, has_references
-from shooting.export.corrected.xlsx.formulas import formulas_of
+from shooting.export.corrected.sheet_values import SheetValues, own_columns, sheet_values
+from shooting.export.corrected.xlsx import cells, leftovers
+from shooting.export.corrected.xlsx.exclusion import has_references, relied_on
+from shooting.export.corrected.xlsx.formulas import Cells, Dependencies, formulas_of
+from shooting.export.corrected.xlsx.links import follow_cells
 from shooting.export.corrected.xlsx.package import Package
+from shooting.export.corrected.xlsx.references import Area, References
 from shooting.export.corrected.xlsx.results import renew_results
 from shooting.export.corrected.xlsx.worksheet import Row
 from shooting.export.sheets import LONGEST_TEXT
@@ -33,47 +37,55 @@ _SAMPLE = 20
 
 
 def corrected_xlsx(
-    content: bytes, table: Table, decisions: Sequence[Decision], notes: list[str]
+    content: bytes, table: Table, decisions: Sequence[Decision], account: Account
 ) -> bytes:
-    package = Package(content)
-    editor = _Editor(package, table, notes)
+    package, sheet = Package(content), str(table.reading.sheet)
+    editor = _Editor(package, table, account)
     for name, typed in edits_by_column(decisions).items():
         editor.edit(name, typed)
-    if rows := sorted(set(excluded_rows(decisions))):
-        editor.exclude(rows)
-    if not (editor.new or editor.removed):
+    if lines := {row - 1 for row in excluded_rows(decisions)}:
+        editor.exclude(lines)
+    if not (editor.new or lines):
         return content
-    changed = [(str(table.reading.sheet), *cell) for cell in editor.carry_out()]
-    renew_results(content, package, changed, notes)
-    if package.related(BOOK, "pivotCacheDefinition"):
-        notes.append("Pivot tables show the old values until you refresh them.")
+    editor.carry_out()
+    lost = leftovers.erase_strings(package, sheet)
+    if lines:
+        leftovers.name_copies(package, sheet, lines, lost, account)
+    if package.related(package.book, "pivotCacheDefinition"):
+        account.notes.append("Pivot tables show the old values until you refresh them.")
     return package.written()
 
 
 class _Editor:
-    def __init__(self, package: Package, table: Table, notes: list[str]) -> None:
-        self._package, self._table, self._notes = package, table, notes
+    def __init__(self, package: Package, table: Table, account: Account) -> None:
+        self._package, self._table, self._account = package, table, account
         self._name = str(table.reading.sheet)
-        self._sheet, self._values = package.worksheet(self._name), sheet_values(package, table)
-        self._formulas = list(formulas_of(self._name, self._sheet))
-        arrays = (formula for formula in self._formulas if formula.is_array)
-        self._in_arrays = {cell[1:] for formula in arrays for cell in formula.cells()}
+        self._sheet = package.worksheet(self._name)
+        every = [f for name in package.parts for f in formulas_of(name, package.worksheet(name))]
+        self._dependencies = Dependencies(every, References(package))
+        self._formulas = {f.cell[1:]: f for f in every if f.cell[0] == self._name}
         self.new: dict[Position, Any] = {}
-        self.removed: set[int] = set()
-        self._emptied: set[int] = set()
+        self._excluded: set[int] = set()
+        self._staying: set[Position] = set()
+        """The cells of excluded rows that are not emptied."""
         self._looks: dict[Position, tuple[str | None, bool]] = {}
         """The format of the cells that are like a new one, and whether it needs that format."""
+
+    @cached_property
+    def _values(self) -> SheetValues:
+        return sheet_values(whole_sheet(self._package, self._name), self._table)
 
     def edit(self, name: str, typed: dict[int, Any]) -> None:
         stored, column = self._values.of(name), self._values.left + self._table.reading.places[name]
         kinds = stored[stored != ""].map(kind_of)
         looks = {kind: self._look(rows.index, column) for kind, rows in kinds.groupby(kinds)}
-        for row, value in new_values(self._table, name, typed, stored).items():
-            if (row - 1, column) in self._in_arrays:
-                raise InputError(
-                    f"One formula fills {address(row - 1, column)} together with other cells, so "
-                    "it cannot be replaced; keep the formulas, and correct their inputs."
-                )
+        values = new_values(self._table, name, typed, stored)
+        if filled := self._in_arrays([(row - 1, column) for row in values]):
+            raise InputError(
+                f"One formula fills {address(*min(filled))} together with other cells, so "
+                "it cannot be replaced; keep the formulas, and correct their inputs."
+            )
+        for row, value in values.items():
             if isinstance(value, str) and len(value) > LONGEST_TEXT:
                 reason = f"a cell has room for {LONGEST_TEXT:,} characters"
                 raise does_not_fit(self._table, name, row, value, reason)
@@ -84,32 +96,60 @@ class _Editor:
                 is_needed = kind != old and kind != TEXT and bool({kind, old} & {DATE, DURATION})
                 self._looks[row - 1, column] = looks.get(kind), is_needed
 
+    def _in_arrays(self, positions: Sequence[Position]) -> set[Position]:
+        given = Cells((self._name, *cell) for cell in positions)
+        return {at for f in self._formulas.values() if f.array for at in given.within(f.array)}
+
     def _look(self, rows: pd.Index, column: int) -> str | None:
         sample = self._sheet.rows((rows[:: len(rows) // _SAMPLE + 1] - 1).tolist())
         seen = [row.cells[column].get("s") for row in sample if column in row.cells]
         return max(seen, key=seen.count, default=None)
 
-    def exclude(self, rows: list[int]) -> None:
-        lines, beside = {row - 1 for row in rows}, columns_beside(self._values)
-        if not beside and not has_references(self._package, self._sheet):
-            self.removed = lines
+    def exclude(self, lines: set[int]) -> None:
+        self._excluded = lines
+        columns, is_alone = own_columns(self._table, lines, self._account)
+        if is_alone and not has_references(self._package, self._sheet):
             return
-        self._emptied, places = lines, set(range(len(self._values.columns))) - beside
-        own = {(line, self._values.left + place) for line in lines for place in places}
-        self.new |= dict.fromkeys(own - self._in_arrays)
-        self._notes.append(
+        own = {(r.line, c) for r in self._sheet.rows(lines) for c in r.cells if c in columns}
+        self._staying = self._in_arrays(list(own)) | relied_on(self._dependencies, self._name, own)
+        self.new |= dict.fromkeys(own - self._staying)
+        self._account.rows_stay = True
+        self._account.notes.append(
             f"Emptied in place, as other parts of the workbook rely on where cells are: "
-            f"{rows_named(rows)}. A formula that uses such a cell now counts it as empty."
+            f"{rows_named(sorted(line + 1 for line in lines))}. A formula that uses such a cell "
+            "now counts it as empty."
         )
 
-    def carry_out(self) -> set[Position]:
-        """Returns the cells that changed."""
-        package, part = self._package, self._package.parts[self._name]
+    def carry_out(self) -> None:
+        package, name, account = self._package, self._name, self._account
         split, copies = self._merged_cells()
-        lost = [f for f in self._formulas if (f.rows.start, f.columns.start) in self.new]
+        self._write_cells(copies)
+        if self._excluded and not account.rows_stay:
+            package.replaced[package.parts[name]] = package.worksheet(name).without(self._excluded)
+            return
+        if split:
+            self._unmerge(split)
+        if staying := sorted(self._staying):
+            note = (
+                f"Not emptied, as other rows rely on what it holds: "
+                f"{listed([address(*cell) for cell in staying])}. Its row is read as data next time."
+            )
+            account.tell(note, Subject.CELL, staying)
+        follow_cells(package, name, self.new, self._old_value, account)
+        changed = [(name, *cell) for cell in (*self.new, *copies)]
+        emptied = [(name, *cell) for cell, value in self.new.items() if value is None]
+        renew_results(package, self._dependencies, changed, emptied, account)
+
+    def _old_value(self, cell: Position) -> Any:
+        return self._values.at(*cell)
+
+    def _write_cells(self, copies: dict[Position, Any]) -> None:
+        package, formulas = self._package, self._formulas
+        lost = [formulas[cell] for cell in self.new if cell in formulas]
         # The others of a group would lose their text along with the first.
-        groups = {formula.shared for formula in lost} - {None}
-        texts = {(f.rows[0], f.columns[0]): f.text for f in self._formulas if f.shared in groups}
+        firsts = {f.shared: f for f in reversed(formulas.values()) if f.shared}
+        groups = {f.shared for f in lost if firsts.get(f.shared or "") is f}
+        texts = {cell: f.text for cell, f in formulas.items() if f.shared in groups}
         columns: dict[int, list[int]] = {}
         for line, column in sorted({*self.new, *copies, *texts}):
             columns.setdefault(line, []).append(column)
@@ -128,35 +168,50 @@ class _Editor:
                     if is_needed or (is_absent and look):
                         row.cells[column].set("s", look or "0")
 
-        package.replaced[part] = self._sheet.changed(columns, change, self.removed)
-        if split:
-            package.replaced[part] = package.worksheet(self._name).without_merged(split)
-            self._notes.append(f"{listed(split)} had to be unmerged, as the cells now differ.")
+        package.replaced[package.parts[self._name]] = self._sheet.changed(columns, change)
+        for formula in lost:
+            del self._dependencies.inputs[formula]
         if lost:
             package.drop_calculation_chain()
-        return {*self.new, *copies}
+
+    def _unmerge(self, areas: list[str]) -> None:
+        sheet = self._package.worksheet(self._name)
+        frame, split = sheet.frame(), set(areas)
+        merged = frame.find("{*}mergeCells")
+        merged[:] = [each for each in merged if each.get("ref") not in split]
+        merged.set("count", str(len(merged)))
+        if not len(merged):
+            frame.remove(merged)
+        self._package.replaced[self._package.parts[self._name]] = sheet.with_frame(frame)
+        note = f"{listed(areas)} had to be unmerged, as the cells now differ."
+        self._account.tell(note, Subject.MERGED, areas)
 
     def _merged_cells(self) -> tuple[list[str], dict[Position, Any]]:
         """The areas that must be split, and the cells that then need their value written out."""
         split: list[str] = []
         copies: dict[Position, Any] = {}
+        changed, rows = Cells((self._name, *cell) for cell in self.new), self._table.frame.index
         for area in (each.get("ref") for each in self._sheet.frame().iter("{*}mergeCell")):
             lines, columns = spans(area)
-            first, *others = ((line, column) for line in lines for column in columns)
+            first, touched = (
+                (lines[0], columns[0]),
+                list(changed.within(Area(None, lines, columns))),
+            )
+            if not touched:
+                continue
             if len(columns) > 1:
-                split += [area] * any(self.new.get(cell) is not None for cell in others)
+                split += [area] * any(self.new[c] is not None for c in touched if c != first)
                 continue
             # Merged down a column, one value stands for each of the rows.
-            staying = [cell for cell in (first, *others) if cell[0] not in self._emptied]
+            within = (rows[rows.slice_indexer(lines.start + 1, lines.stop)] - 1).tolist()
+            staying = [(line, first[1]) for line in within if line not in self._excluded]
             new = [self.new[cell] for cell in staying if cell in self.new]
             if new and (len(new) < len(staying) or len(set(new)) > 1):
                 split.append(area)
                 (top,) = self._sheet.rows([first[0]])
-                rows = self._table.frame.index
-                untouched = {c for c in staying if c[0] + 1 in rows} - {first, *self.new}
-                copies |= dict.fromkeys(untouched, top.cell(first[1]))
+                copies |= dict.fromkeys(set(staying) - {first, *touched}, top.cell(first[1]))
             elif staying:
-                for cell in (first, *others):
-                    self.new.pop(cell, None)
+                for cell in touched:
+                    del self.new[cell]
                 self.new |= dict.fromkeys([first], new[0]) if new else {}
         return split, copies
