@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from shooting import limits
+from shooting.commands.progress import shown_progress
 from shooting.data.table import Table
 from shooting.errors import InputError
 from shooting.export import Analysis, Download
@@ -29,7 +30,8 @@ class CorrectedFiles:
 
     def _own_format(self, analysis: Analysis) -> bytes:
         table, decisions = analysis.project.table, analysis.project.decisions
-        content, notes = file.corrected(table, decisions, self.replace_formulas)
+        with shown_progress("Correcting") as progress:
+            content, notes = file.corrected(table, decisions, self.replace_formulas, progress)
         self.notes += filter(None, [file.corrected_caveat(table), *notes])
         if not self.replace_formulas and (kept := file.formulas_sentence(table, decisions)):
             self.notes.append(f"{kept} Correct their inputs, or add --replace-formulas.")
@@ -37,7 +39,8 @@ class CorrectedFiles:
 
     def _workbook(self, analysis: Analysis) -> bytes:
         table = analysis.project.table
-        content, notes = file.as_new_workbook(table, analysis.project.decisions)
+        with shown_progress("Correcting") as progress:
+            content, notes = file.as_new_workbook(table, analysis.project.decisions, progress)
         losses = f"{file.WORKBOOK_NAME} {file.workbook_losses(table.reading)}."
         self.notes.append(" ".join([losses, *notes]))
         return content

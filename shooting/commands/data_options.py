@@ -31,6 +31,11 @@ _OPTIONS = (
     ),
     click.option("--label", metavar="COLUMN", help='The column that names rows; "" for none.'),
     click.option("--sheet", help="A workbook's sheet, by name or by position from 1."),
+    click.option(
+        "--table",
+        help='One of several tables on the sheet, by name, position or range such as E4:G26; "all" '
+        "for the whole sheet.",
+    ),
     click.option("--encoding", help="The text encoding, such as cp1252."),
     click.option("--separator", help='The character between cells, or "tab" or "space".'),
     click.option("--decimal", metavar="MARK", help="The decimal mark: point or comma."),

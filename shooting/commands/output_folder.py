@@ -6,6 +6,7 @@ from pathlib import Path
 from shooting.commands.progress import progress_bar
 from shooting.errors import InputError
 from shooting.export import Analysis, Download
+from shooting.wording import listed
 
 
 def _is_input(target: Path, inputs: Iterable[str | None]) -> bool:
@@ -29,16 +30,22 @@ def prepare_folder(folder: Path, names: Iterable[str], force: bool, *inputs: str
 
 
 def write_folder(folder: Path, downloads: Sequence[Download], analysis: Analysis) -> None:
+    """An export that is refused does not cost the others, such as the log and the project."""
+    refused: dict[str, InputError] = {}
     with progress_bar(len(downloads), "Writing") as bar:
         for download in downloads:
             target = folder / download.file_name(analysis.project.table)
             bar.update(0, target.name)
-            content = download.render(analysis)
             try:
-                target.write_bytes(content)
+                target.write_bytes(download.render(analysis))
+            except InputError as error:
+                refused[target.name] = error
             except OSError as error:
                 raise InputError(
                     f"{target} cannot be written ({error.strerror}); "
                     "close it if it is open, or choose another folder."
                 ) from None
             bar.update(1)
+    if refused:
+        rest = f" All but {listed(refused)} was written." if len(refused) < len(downloads) else ""
+        raise InputError(f"{next(iter(refused.values()))}{rest}")

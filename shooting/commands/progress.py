@@ -1,6 +1,8 @@
 """Progress on a terminal, and silence in a pipe or a log."""
 
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -22,6 +24,13 @@ def progress_bar(total: int, label: str) -> Any:
     )
 
 
+@contextmanager
+def shown_progress(label: str) -> Iterator[Callable[..., None]]:
+    """A function that takes the share of the work that is done, and perhaps the next step."""
+    with progress_bar(_STEPS, label) as bar:
+        yield lambda share, step=None: bar.update(round(share * _STEPS) - bar.pos, step)
+
+
 def screen_with_progress(screener: Screener) -> None:
-    with progress_bar(_STEPS, "Checking") as bar:
-        screener.cells(lambda share: bar.update(round(share * _STEPS) - bar.pos))
+    with shown_progress("Checking") as progress:
+        screener.cells(progress)

@@ -16,6 +16,8 @@ def reading_sentence(reading: Reading) -> str:
     parts = [reading.format]
     if reading.sheet is not None:
         parts.append(f"sheet {quoted(reading.sheet)}")
+    if reading.table is not None:
+        parts.append(f"table {reading.table}")
     if reading.encoding:
         parts.append(f"encoding {reading.encoding}")
     if reading.separator:

@@ -14,8 +14,8 @@ from shooting.data.checks import Checks
 from shooting.data.decision_files import read_decisions
 from shooting.data.decisions import correction, decided, in_force, parse_decision
 from shooting.data.model import ModelSpec, build_model, guess_spec
-from shooting.data.project import Earlier, Project, is_project, read_project
-from shooting.data.reading.reader import table_of
+from shooting.data.project import Earlier, Project, following_spec, is_project, read_project
+from shooting.data.reading.reader import table_like, table_of
 from shooting.data.reading.sources import Source, read_source
 from shooting.data.table import ReadOptions, Table
 from shooting.data.terms import parse_term
@@ -113,16 +113,19 @@ def open_project(
     """A table, a project file or bundled data, with any decisions from a file.
 
     The parts of the model that are not given are the project's or the paper's, or else guessed.
-    The project `against` lends its checks, and its options for reading if none are given.
+    The project `against` lends its checks and, if none are given, its model and reading options.
     """
-    before = None if against is None else _open(against, options)
+    before = None if against is None else _open(against, options, is_borrowed=True)
     usual = before.table.options if isinstance(before, Project) else options
-    saved = _open(source, usual if options == ReadOptions() else options)
+    is_borrowed = options == ReadOptions()
+    saved = _open(source, usual if is_borrowed else options, is_borrowed)
     if isinstance(saved, Project):
         if options != ReadOptions():
             kind = "a bundled data set" if is_bundled(source) else "a project"
             raise InputError(f"{source} is {kind}; leave out the options for reading.")
         project = replace(saved, spec=_overridden(saved, response, predictors, label))
+    elif isinstance(before, Project) and (spec := following_spec(before.spec, saved)):
+        project = Project(saved, _overridden(Project(saved, spec), response, predictors, label))
     else:
         response = "" if response is None and not guess_response else response
         project = Project(saved, guess_spec(saved, response, predictors, label))
@@ -138,11 +141,13 @@ def open_project(
     return replace(project, table=table, decisions=in_force(project.decisions + found.whole()))
 
 
-def _open(source: Source, options: ReadOptions) -> Project | Table:
+def _open(source: Source, options: ReadOptions, is_borrowed: bool) -> Project | Table:
     if is_bundled(source):
         return Project(bundled_table(str(source)), DATASETS[str(source)].preset)
     name, content = read_source(source)
-    return read_project(content) if is_project(name, content) else table_of(name, content, options)
+    if is_project(name, content):
+        return read_project(content)
+    return (table_like if is_borrowed else table_of)(name, content, options)
 
 
 def _overridden(

@@ -4,7 +4,8 @@ It is stored or deflated: first `shooting-project.json`, of at most 256 MB, then
 file byte for byte, and any earlier files as `earlier-1` and so on. Together they are within the
 limit of an upload. It holds no results, code or pickle, and nothing in it is ever evaluated.
 
-format        2. Version 1 lacks `checks`, `earlier` and `old_value`
+format        3. Version 2 lacks `table` in `reading`, and takes a whole sheet for one table.
+              Version 1 also lacks `checks`, `earlier` and `old_value`
 name, sha256  The file's name, and the digest of `data`
 bundled       The name of a bundled data set, or null
 reading       The options of `read_table`; null is detected
@@ -25,6 +26,7 @@ import json
 import math
 import zipfile
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -32,20 +34,21 @@ from shooting import limits
 from shooting.data.bundled import bundled_name, bundled_table
 from shooting.data.checks import Checks
 from shooting.data.decisions import Decision, Decisions, in_force, old_value, parse_decision
-from shooting.data.model import ModelSpec
+from shooting.data.model import ModelSpec, build_model
 from shooting.data.reading.reader import table_of
-from shooting.data.table import ReadOptions, Table
+from shooting.data.table import WHOLE_SHEET, ReadOptions, Table
 from shooting.errors import InputError
 from shooting.number_text import in_full
 from shooting.wording import counted, listed, quoted
 
-FORMAT = 2
+FORMAT = 3
 SUFFIX = ".shooting"
 
 _RECORD, _DATA = "shooting-project.json", "data"
 _MODEL = ("response", "predictors", "label")
 _NAME_OFFSET = 30  # Of the first member's name in a zip archive
 _MOST_RECORD_BYTES = 256 * limits.MEGABYTE
+_FEWEST_ROWS_PER_TERM = 5
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,15 @@ class Project:
     def history(self) -> tuple[Earlier, ...]:
         """What the next file is checked against."""
         return (*self.earlier, Earlier(self.table, self.decisions))
+
+
+def following_spec(spec: ModelSpec, table: Table) -> ModelSpec | None:
+    """An earlier file's model, if it suits this one. A few new rows can be checked, not fitted."""
+    if len(table.frame) >= _FEWEST_ROWS_PER_TERM * len(spec.terms):
+        with suppress(InputError):
+            build_model(table, spec)
+            return spec
+    return None
 
 
 def is_project(name: str, content: bytes) -> bool:
@@ -174,6 +186,8 @@ def _file(record: dict[str, Any], data: bytes) -> Earlier:
         raise _damaged()
     if record["bundled"] is None:
         table = table_of(_text(record["name"]), data, _read_options(record["reading"]))
+        if not table.reading.tables and "table" not in record["reading"]:
+            table = replace(table, options=replace(table.options, table=None))
     elif (table := bundled_table(record["bundled"])).content != data:
         raise InputError("The project holds another edition of the bundled data; start anew.")
     decisions, stale = [], []
@@ -232,7 +246,8 @@ def _decision(line: dict[str, Any], table: Table) -> Decision:
 
 
 def _read_options(saved: dict[str, Any]) -> ReadOptions:
-    return ReadOptions(**{name: _option(v) for name, v in saved.items() if v is not None})
+    options = {"table": WHOLE_SHEET} | saved
+    return ReadOptions(**{name: _option(v) for name, v in options.items() if v is not None})
 
 
 def _option(value: Any) -> Any:

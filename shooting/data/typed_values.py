@@ -17,6 +17,7 @@ from shooting.errors import InputError
 from shooting.wording import quoted
 
 _ISO_DAY = re.compile(r"[0-9]{4}-[0-9]{1,2}-[0-9]")
+_ISO_MONTH = re.compile(r"[0-9]{4}-[0-9]{2}")
 _PLAIN = re.compile(r"-?[0-9]{1,38}(\.[0-9]{1,38})?")
 # The two meanings of 1.250 are a factor of 1000 apart, so a column's range can be taken loosely.
 _SLACK = 3
@@ -38,11 +39,18 @@ def meanings(text: str) -> dict[str, float]:
 def typed_date(text: str, column: pd.Series) -> pd.Timestamp:
     """The year comes first, as 3/7/2021 can be read in two ways."""
     with suppress(ValueError):
-        if _ISO_DAY.match(text.strip()):
+        if _ISO_DAY.match(text.strip()) or (
+            _ISO_MONTH.fullmatch(text.strip()) and _is_monthly(column)
+        ):
             date = pd.to_datetime(text.strip(), format="ISO8601").as_unit(column.dt.unit)
             zone = column.dt.tz
             return date.tz_convert(zone) if date.tz else date.tz_localize(zone)
     raise InputError(f"{quoted(text)} is not a date; type one like 2021-03-27.")
+
+
+def _is_monthly(column: pd.Series) -> bool:
+    """Whether a month says all, as it does where the file writes 2010-04."""
+    return bool(column.dropna().dt.day.eq(1).mean() > 0.5)
 
 
 class Column:

@@ -62,8 +62,8 @@ def test_a_decision_whose_cell_is_now_read_differently_is_named_and_not_applied(
 
 
 def test_a_newer_project_asks_for_an_upgrade(saved):
-    with pytest.raises(InputError, match=r"newer version .*format 3"):
-        read_project(rewritten(saved, format=3, model=None))
+    with pytest.raises(InputError, match=r"newer version .*format 4"):
+        read_project(rewritten(saved, format=4, model=None))
 
 
 @pytest.mark.parametrize(

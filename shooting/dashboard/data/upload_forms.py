@@ -13,7 +13,13 @@ from shooting.dashboard.data.uploads import Upload
 from shooting.dashboard.keeper import KEPT_SECONDS
 from shooting.dashboard.text import plain
 from shooting.data.describing import earlier_sentence, reading_sentence
-from shooting.data.table import CENSORED_NAMES, DECIMAL_NAMES, SEPARATOR_NAMES, ReadOptions
+from shooting.data.table import (
+    CENSORED_NAMES,
+    DECIMAL_NAMES,
+    SEPARATOR_NAMES,
+    WHOLE_SHEET,
+    ReadOptions,
+)
 from shooting.errors import InputError
 from shooting.wording import named, quoted
 
@@ -127,10 +133,12 @@ def review(upload: Upload) -> None:
 
 
 def _choices(upload: Upload) -> None:
-    """The two questions that only the user can answer: which sheet, and what 1,234 means."""
+    """The questions that only the user can answer: which sheet and table, and what 1,234 means."""
     reading = upload.reading
     if len(reading.sheets) > 1:
         st.selectbox("Sheet", reading.sheets, width=320, **_option(upload, "sheet", reading.sheet))
+    if reading.tables or upload.options.table is not None:
+        _table_choice(upload)
     if reading.ambiguous_number:
         cell, meanings = reading.ambiguous_number
         st.radio(
@@ -140,6 +148,25 @@ def _choices(upload: Upload) -> None:
             horizontal=True,
             **_option(upload, "decimal", upload.options.decimal, "_meaning"),
         )
+
+
+def _table_choice(upload: Upload) -> None:
+    """By position, which also holds for next month's file."""
+    reading = upload.reading
+    names: dict[str | int, str] = {at: str(area) for at, area in enumerate(reading.tables, start=1)}
+    names[WHOLE_SHEET] = "The whole sheet"
+    chosen = upload.options.table or WHOLE_SHEET
+    if reading.table in reading.tables:
+        chosen = reading.tables.index(reading.table) + 1
+    st.selectbox(
+        "Table",
+        list(dict.fromkeys([*names, chosen])),
+        format_func=lambda value: names.get(value, str(value)),
+        accept_new_options=True,
+        help="Decisions stay inside this table. You can also type a range, such as B3:F40.",
+        width=320,
+        **_option(upload, "table", chosen),
+    )
 
 
 def _meaning(value: float, mark: str) -> str:
@@ -219,8 +246,10 @@ def _option(upload: Upload, name: str, value: object, prefix: str = "_read") -> 
     def read_again() -> None:
         changes = {name: st.session_state[key]}
         if name == "sheet":
+            changes |= {"table": None}
+        if name in ("sheet", "table"):
             changes |= {"header_row": None}
-        if name in ("sheet", "header_row", "separator", "encoding"):
+        if name in ("sheet", "table", "header_row", "separator", "encoding"):
             # These change the columns' names.
             changes |= {"as_numbers": (), "as_text": ()}
         try:

@@ -15,8 +15,8 @@ from shooting.data.checks import Checks
 from shooting.data.decision_files import holds_decisions
 from shooting.data.decisions import Decision, Decisions
 from shooting.data.model import ModelSpec, guess_spec
-from shooting.data.project import Earlier, is_project, read_project
-from shooting.data.reading.reader import table_of
+from shooting.data.project import Earlier, following_spec, is_project, read_project
+from shooting.data.reading.reader import table_like, table_of
 from shooting.data.table import Reading, ReadOptions, Table
 from shooting.errors import InputError
 from shooting.export.analysis import checked_choices
@@ -24,8 +24,6 @@ from shooting.export.csv_text import to_csv
 from shooting.export.review_tables import decision_log
 from shooting.number_text import in_full
 from shooting.wording import counted
-
-_FEWEST_ROWS_PER_TERM = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,10 +146,11 @@ def _read(upload: Upload) -> None:
             if upload.earlier:
                 raise InputError("This is a project; upload it first, and then add the next file.")
             return _open_project(upload.content)
-        table = table_of(upload.name, upload.content, upload.options, upload.reading)
+        read = table_like if upload.earlier else table_of
+        table = read(upload.name, upload.content, upload.options, upload.reading)
         if state.source() is not None and holds_decisions(table.frame):
             return files.apply(upload.name, upload.content)
-        upload = replace(upload, table=table)
+        upload = replace(upload, table=table, options=table.options)
         validate(table, Checks(), upload.earlier)
         if kept := _model_to_follow(table) if upload.earlier else _model_to_keep(table):
             with suppress(InputError):
@@ -184,11 +183,8 @@ def _model_to_keep(table: Table) -> ModelSpec | None:
 
 
 def _model_to_follow(table: Table) -> ModelSpec | None:
-    """A few new rows can be checked, but not fitted."""
     source = state.source()
-    if source is None or len(table.frame) < _FEWEST_ROWS_PER_TERM * len(source.spec.terms):
-        return None
-    return source.spec
+    return None if source is None else following_spec(source.spec, table)
 
 
 def _checks_to_keep(upload: Upload) -> Checks:
@@ -210,7 +206,8 @@ def _decisions_to_keep(table: Table) -> Decisions:
     source = _own()
     if source is None or source.table.content != table.content:
         return ()
-    if source.table.reading.sheet != table.reading.sheet:
+    before, now = source.table.reading, table.reading
+    if (before.sheet, before.table) != (now.sheet, now.table):
         return ()
     old, new = source.table.frame, table.frame
 

@@ -1,7 +1,7 @@
 """The one reader behind the app, the command line and `shooting.read_table`."""
 
 import warnings
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import pandas as pd
@@ -108,3 +108,21 @@ def table_of(
         content=content,
         reading=reading,
     )
+
+
+def table_like(
+    name: str, content: bytes, options: ReadOptions, reading: Reading | None = None
+) -> Table:
+    """Read with the options of another file, whose only sheet or table has a name of its own."""
+    reading = reading or Reading()
+    try:
+        return table_of(name, content, options, reading)
+    except InputError:
+        if options.sheet is not None and reading.sheet is None and len(reading.sheets) == 1:
+            options = replace(options, sheet=None)
+        elif options.table is not None and reading.table is None and len(reading.tables) < 2:
+            options = replace(options, table=None)
+        else:
+            raise
+    vars(reading).update(vars(Reading()))
+    return table_like(name, content, options, reading)

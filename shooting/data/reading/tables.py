@@ -153,7 +153,7 @@ class _Sheet:
 
     def _side_by_side(self, free: np.ndarray, area: TableArea) -> list[TableArea]:
         """What is no table by itself, such as a column of names, stays with its neighbour."""
-        runs = _runs(free[self.slices(area)].any(axis=0), area.columns.start)
+        runs = _runs(free[self.slices(area)].max(axis=0), area.columns.start)
         if len(runs) == 1:
             return [area]
         starts = [run.start for run in runs if self._is_table(free, replace(area, columns=run))]
@@ -162,7 +162,7 @@ class _Sheet:
 
     def _stacked(self, free: np.ndarray, area: TableArea) -> list[TableArea]:
         """An empty row alone, as an excluded one leaves, starts no table: a header must follow."""
-        runs = _runs(free[self.slices(area)].any(axis=1), area.rows.start)[:_MOST_BREAKS]
+        runs = _runs(free[self.slices(area)].max(axis=1), area.rows.start)[:_MOST_BREAKS]
         edges = [area.rows.start]
         for run in runs[1:]:
             above = replace(area, rows=range(edges[-1], run.start))

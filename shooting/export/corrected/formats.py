@@ -29,6 +29,7 @@ class Format(NamedTuple):
     write: Callable[[bytes, Table, Sequence[Decision], Account], bytes]
     check_the_rest: Callable[[Evidence], None]
     """Of all that the table does not show."""
+    is_new_workbook: bool = False
     keeps_levels: bool = False
     """Whether a category stays in the file when no row has it."""
 
@@ -41,7 +42,7 @@ class Format(NamedTuple):
             account.progress(0, "Writing")
             content = self.write(original, table, decisions, account)
             account.progress(0.65, "Reading it back")
-            evidence = Evidence(table, decisions, original, content, account, self is NEW_WORKBOOK)
+            evidence = Evidence(table, decisions, original, content, account, self.is_new_workbook)
             check_table(evidence)
             account.progress(0.9, "Comparing the rest")
             self.check_the_rest(evidence)
@@ -62,7 +63,7 @@ class Format(NamedTuple):
         )
 
 
-NEW_WORKBOOK = Format(new_workbook, check_surroundings)
+NEW_WORKBOOK = Format(new_workbook, check_surroundings, is_new_workbook=True)
 _BY_SUFFIX = {
     "parquet": Format(corrected_parquet, check_parquet, keeps_levels=True),
     "dta": Format(corrected_stata, check_statistical, keeps_levels=True),

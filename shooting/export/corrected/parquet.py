@@ -192,7 +192,7 @@ def _written(
 
 
 def lost_annotations(old: pq.FileMetaData, new: pq.FileMetaData) -> dict[str, str]:
-    """By column, what Parquet's schema said of its bytes and Arrow cannot write, as for geometry."""
+    """By column, what the schema said of its bytes and Arrow cannot write, as for geometry."""
     before, after = (
         {column.path: column for column in map(each.schema.column, range(each.num_columns))}
         for each in (old, new)

@@ -45,7 +45,9 @@ def described_anew(
 
 def schemas_of(stored: dict[bytes, bytes], names: Collection[str]) -> list[bytes]:
     """The keys under which Spark, Avro, Iceberg and the like describe one of these columns."""
-    spellings = {json.dumps(n, ensure_ascii=plain).encode() for n in names for plain in (0, 1)}
+    spellings = {
+        json.dumps(n, ensure_ascii=plain).encode() for n in names for plain in (False, True)
+    }
     return [
         key
         for key, text in stored.items()

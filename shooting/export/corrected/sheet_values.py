@@ -39,13 +39,18 @@ class SheetValues:
 
 
 def sheet_values(sheet: Sheet, table: Table) -> SheetValues:
-    rows = table.frame.index
-    columns = [np.array(values, object) for values in sheet_columns(sheet)]
+    """`sheet` may lack some of its rows, and with them whole columns."""
+    reading, rows, (top, left) = table.reading, table.frame.index, sheet.start
+    found = dict(enumerate(sheet_columns(sheet), left - reading.first_column))
+    blank = [""] * len(sheet.rows)
+    columns = [
+        np.array(found.get(at, blank), object)
+        for at in range(max(*found, *reading.places.values()) + 1)
+    ]
     for values in columns:
         values[values == UNSAVED] = ""
-    top, left = sheet.start
-    lines = top + np.arange(len(sheet.rows))
-    return SheetValues(columns, lines, left, table.reading.places, pd.Series(rows - 1 - top, rows))
+    lines, positions = top + np.arange(len(sheet.rows)), pd.Series(rows - 1 - top, rows)
+    return SheetValues(columns, lines, reading.first_column, reading.places, positions)
 
 
 def own_columns(table: Table, lines: Collection[int], account: Account) -> tuple[set[int], bool]:

@@ -4,6 +4,8 @@ import subprocess
 
 import pytest
 
+from shooting.data.reading.formats import isolated
+
 
 @pytest.fixture(scope="session")
 def libreoffice(tmp_path_factory):
@@ -23,3 +25,16 @@ def libreoffice(tmp_path_factory):
         return {name: (folder / "saved" / f"{name}.xlsx").read_bytes() for name in contents}
 
     return opened
+
+
+@pytest.fixture(scope="module", autouse=True)
+def without_trial_reads():
+    """The trial of a Stata or SPSS file starts a process, which is most of these tests' time."""
+    run = isolated.run
+
+    def unless_a_trial(task, *arguments, **options):
+        return None if task is isolated.try_statistical else run(task, *arguments, **options)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(isolated, "run", unless_a_trial)
+        yield

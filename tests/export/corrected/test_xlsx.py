@@ -107,8 +107,9 @@ def test_a_row_is_removed_where_nothing_refers_to_cells():
         lambda _, sheet: sheet.autofilter("A1:C9"),
         lambda _, sheet: sheet.write_row("F3", ["rate", 0.19]),
         lambda book, _: book.add_worksheet("B").write_formula("A1", "=A!B6", None, 7.5),
+        lambda book, _: book.define_name("fifth", "=A!$B$6"),
     ],
-    ids=["comment", "filter", "a rate beside the table", "another sheet"],
+    ids=["comment", "filter", "a rate beside the table", "another sheet", "a defined name"],
 )
 def test_other_rows_stay_where_something_points_to_them(finish):
     emptied = {("A", f"{letter}3"): None for letter in "ABC"}

@@ -59,7 +59,7 @@ def inside(root: Any) -> bytes:
 class SheetXml:
     """Whichever program wrote it, each row and cell in `xml` has its address first."""
 
-    def __init__(self, xml: bytes) -> None:
+    def __init__(self, xml: bytes, is_addressed: bool = False) -> None:
         # Comments and other encodings would mislead a search for tags.
         xml = etree.tostring(parse(xml)) if _NOT_UTF8.match(xml) else xml
         self.xml = _NO_TAGS.sub(_as_text, xml) if b"<!" in xml else xml
@@ -71,7 +71,7 @@ class SheetXml:
         """Where the rows are."""
         if first := self.pattern(rb"<row[\s/>]").search(self.xml):
             self.start, self.end = first.start(), self.xml.rindex(b"</%bsheetData" % self._prefix)
-        if any(next(self.find(pattern), None) for pattern in _UNADDRESSED):
+        if not is_addressed and any(next(self.find(pattern), None) for pattern in _UNADDRESSED):
             rows = b"".join(self._addressed_rows())
             self.xml, self.end = self.around(rows), self.start + len(rows)
 

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -32,7 +32,7 @@ from shooting.wording import quoted
 # What two programs may add to the same number or time.
 _PADDING = re.compile(r" 00:00:00$|\.0+$|(?<=:\d\d\.\d{3})0+$")
 
-Column = Cells | pd.Series
+Column: TypeAlias = Cells | pd.Series
 
 
 def check_table(evidence: Evidence) -> None:
@@ -55,7 +55,7 @@ def check_table(evidence: Evidence) -> None:
                 difference = comparison.first(
                     both[: len(before)][evidence.kept], both[len(before) :]
                 )
-        if difference:
+        if difference := difference or comparison.number_as_text():
             raise Difference(difference)
 
 
@@ -214,6 +214,18 @@ class _Comparison:
             if not self._is_right(int(at), wanted, now, row in edits):
                 shown = ("missing" if pd.isna(v) else quoted(_text(v)) for v in (now, wanted))
                 return "{} reads back as {}, and not {}".format(cell_named(row, name), *shown)
+        return None
+
+    def number_as_text(self) -> str | None:
+        """The reader takes both for a number, but a spreadsheet's sums do not."""
+        cells, edits = self._written, self._evidence.edits.get(self._name, {})
+        if not edits or not isinstance(cells, Cells) or cells.stored is None:
+            return None
+        others = cells.stored[self._evidence.undecided(self._name) & cells.filled]
+        if len(others) and others.all() and not self._evidence.is_new_workbook:
+            for row in self._evidence.rows[cells.filled & ~cells.stored]:
+                if isinstance(edits[row], float):
+                    return f"{cell_named(row, self._name)} is text among numbers"
         return None
 
     def _is_right(self, at: int, wanted: Any, now: Any, is_decided: bool) -> bool:

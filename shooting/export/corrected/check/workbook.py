@@ -18,6 +18,7 @@ from shooting.export.corrected.xlsx.links import link_key, link_targets
 from shooting.export.corrected.xlsx.package import Package
 from shooting.export.corrected.xlsx.references import Area, References
 from shooting.export.corrected.xlsx.results import SURE_ERROR
+from shooting.export.corrected.xlsx.worksheet import Worksheet
 from shooting.wording import quoted
 
 _WORD = re.compile(r"[\w.]+")
@@ -37,7 +38,10 @@ def check_workbook(evidence: Evidence) -> None:
         elif part in changed:
             _Sheet(evidence, old, new, name).check()
     _check_strings(old, new, own)
-    checked = {*old.parts.values(), *old.related(old.book, "sharedStrings").values()}
+    checked: set[str | None] = {
+        *old.parts.values(),
+        *old.related(old.book, "sharedStrings").values(),
+    }
     checked |= {old.path(relations_of(old.parts[own]))}
     if chains := old.related(old.book, "calcChain").values():
         checked |= {*chains, old.path(CONTENT_TYPES), old.path(relations_of(old.book))}
@@ -252,8 +256,11 @@ class _OwnSheet(_Sheet):
     def _check_chains(self, lines: set[int]) -> None:
         """A formula that took from one neighbour in its column and gave to the other is there."""
         references = References(self._packages[0])
-        old = {cell: formula.text or "" for cell, formula in self._old_formulas.items()}
-        near = self._new.rows({line + step for line in lines for step in (-1, 0, 1)})
+        around = {line + step for line in lines for step in (-1, 0, 1)}
+        formulas = formulas_of(
+            self._name, Worksheet(self._old.only(around | self._spelling_lines()))
+        )
+        old, near = {f.cell[1:]: f.text or "" for f in formulas}, self._new.rows(around)
         new = {
             (r.line, at) for r in near for at, c in r.cells.items() if c.find("{*}f") is not None
         }
@@ -273,6 +280,11 @@ class _OwnSheet(_Sheet):
                     raise self._difference(
                         (line, column), f"is empty, but {address(*following)} relies on it"
                     )
+
+    def _spelling_lines(self) -> set[int]:
+        """Those in which a group of formulas has its text."""
+        firsts = self._old.find(rb'<c r="[A-Z]+([0-9]+)"[^>]*+>\s*+<f\s[^>]*\bref\b')
+        return {int(first[1]) - 1 for first in firsts}
 
     def _check_nothing_points_to_rows(self) -> None:
         old, reading = self._packages[0], self._evidence.table.reading

@@ -44,14 +44,14 @@ def formulas_of(name: str, sheet: SheetXml) -> list[Formula]:
                 firsts[key] = stored
             elif first := firsts.get(key):
                 text = moved(first.formula, stored.row - first.row, stored.column - first.column)
-        formulas.append(formula := Formula(cell, text, key, {cell: _result(stored)}))
+        formulas.append(formula := Formula(cell, text, key, {cell: result_of(stored)}))
         if "ref" in stored.settings and max(map(len, stored.filled)) > 1:
             formula.array = Area(name.lower(), *stored.filled)
     if arrays := {formula: formula.array for formula in formulas if formula.array}:
         # An array may name whole columns, of which the file holds a few cells.
         columns = set().union(*{area.columns for area in arrays.values()})
         results = {
-            (name, c.row, c.column): _result(c) for c in sheet.cells() if c.column in columns
+            (name, c.row, c.column): result_of(c) for c in sheet.cells() if c.column in columns
         }
         present = Cells(results)
         for formula, area in arrays.items():
@@ -59,7 +59,7 @@ def formulas_of(name: str, sheet: SheetXml) -> list[Formula]:
     return formulas
 
 
-def _result(cell: StoredCell) -> Result | None:
+def result_of(cell: StoredCell) -> Result | None:
     extent = cell.settings.get("ref") if cell.settings.get("t") == "array" else None
     return None if cell.value is None else Result(cell.kind, cell.value, extent)
 

@@ -27,16 +27,18 @@ class Package(XmlWorkbook):
         self.replaced: dict[str, bytes | None] = {}
         """By path; None drops a part."""
         self.packed_size = len(content)
-        self._sheets: dict[str, tuple[bytes | None, Worksheet]] = {}
-        """The latest of each, with the replacement that it was made from."""
+        self._sheets: dict[str, Worksheet] = {}
+        """As they were."""
 
     def copy(self) -> "Package":
         other = copy.copy(self)
-        other.replaced, other._sheets = dict(self.replaced), dict(self._sheets)
+        other.replaced = dict(self.replaced)
         return other
 
     def original(self) -> "Package":
-        return Package(self._content)
+        other = self.copy()
+        other.replaced = {}
+        return other
 
     def xml_parts(self) -> list[str]:
         return [path for path in self.archive.namelist() if path.lower().endswith(".xml")]
@@ -48,10 +50,11 @@ class Package(XmlWorkbook):
         return parse(self.read(part))
 
     def worksheet(self, name: str) -> Worksheet:
-        source = self.replaced.get(self.parts[name])
-        if name not in self._sheets or self._sheets[name][0] is not source:
-            self._sheets[name] = source, Worksheet(self.read(self.parts[name]))
-        return self._sheets[name][1]
+        if (part := self.parts[name]) in self.replaced:
+            return Worksheet(self.read(part), is_addressed=True)
+        if name not in self._sheets:
+            self._sheets[name] = Worksheet(self.read(part))
+        return self._sheets[name]
 
     @contextmanager
     def editing(self, part: str) -> Iterator[Any]:

@@ -9,6 +9,8 @@ import math
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 
+import numpy as np
+
 from shooting.data.reading.formats import isolated
 from shooting.data.reading.formats.addresses import address
 from shooting.export.corrected.account import Account
@@ -18,7 +20,7 @@ from shooting.export.corrected.xlsx.formulas import (
     Dependencies,
     Formula,
     Result,
-    formulas_of,
+    result_of,
 )
 from shooting.export.corrected.xlsx.package import Package
 from shooting.export.corrected.xlsx.references import References
@@ -29,10 +31,11 @@ from shooting.wording import counted, listed
 SURE_ERROR = "#DIV/0!"
 # The old results cannot show how the engine treats a cell that was not empty then. With these
 # functions it is tested to do as a spreadsheet does; T.TEST and LOOKUP, for example, differ.
-SURE_OF_BLANKS = frozenset(
-    "sum average count counta countblank min max median product stdev stdev.s var var.s subtotal "
-    "sumif sumifs countif countifs averageif if iferror isblank isnumber round abs sqrt".split()
-)
+SURE_OF_BLANKS = {
+    *("sum", "average", "count", "counta", "countblank", "min", "max", "median", "product"),
+    *("stdev", "stdev.s", "var", "var.s", "subtotal", "sumif", "sumifs", "countif", "countifs"),
+    *("averageif", "if", "iferror", "isblank", "isnumber", "round", "abs", "sqrt"),
+}
 
 Results = dict[Cell, Result]
 
@@ -49,13 +52,25 @@ def renew_results(
         return
     formulas = dependencies.inputs.keys()
     saved = _saved_results(package, formulas)
-    before, after = _calculated(package, {f.cell[0] for f in formulas}, account)
+    account.progress(0.2, "Calculating formulas")
+    now = datetime.datetime.now(datetime.UTC)
+    after = _calculated(package.copy(), formulas, now)
+    # Those that the engine contradicts may depend on a cell in a way that their text does not show.
+    open_ones = stale | {
+        f for f in formulas if not all(_agree(saved.get(c), after.get(c)) for c in f.results)
+    }
+    account.progress(0.5, "Calculating formulas")
+    original, idle = package.original(), _idle_rows(dependencies, open_ones)
+    for name, lines in idle.items():
+        sheet = original.worksheet(name)
+        original.replaced[package.parts[name]] = sheet.only(set(sheet.lines) - lines)
+    before = _calculated(original, open_ones, now) if after else {}
     doubted = _upset_by_blanks(stale, dependencies, Cells(emptied), References(package))
-    for formula in formulas:
+    for formula in open_ones:
         for cell in formula.results:
             own, old, new = saved.get(cell), before.get(cell), after.get(cell)
             # A zero that stood in for a result could pass for a real one once others have theirs.
-            if old != new or own is None:
+            if own is None or (before and old != new):
                 stale.add(formula)
             if not _is_sound(own, old, new):
                 doubted.add(formula)
@@ -87,50 +102,72 @@ def _upset_by_blanks(
     return {f for f in meeting if not references.functions(f.text or "") <= SURE_OF_BLANKS}
 
 
-def _calculated(package: Package, sheets: set[str], account: Account) -> list[Results]:
-    """As it was and as it is; nothing if the engine refuses it, as for a circular reference."""
-    now, both = datetime.datetime.now(datetime.UTC), []
+def _idle_rows(dependencies: Dependencies, wanted: set[Formula]) -> dict[str, set[int]]:
+    """By sheet, the rows whose formulas are not wanted and on which no other row draws."""
+    idle: dict[str, set[int]] = {}
+    needed, groups = set[tuple[str | None, range]](), set[tuple[str, str | None]]()
+    for formula, areas in dependencies.inputs.items():
+        name, line, _ = formula.cell
+        idle.setdefault(name, set()).add(line)
+        own = name.lower(), range(line, line + 1)
+        needed.update(area[:2] for area in (*areas, formula.array) if area and area[:2] != own)
+        # The first of a group has the text of the others.
+        is_first = formula.shared and (name, formula.shared) not in groups
+        groups.add((name, formula.shared))
+        if formula in wanted or is_first:
+            needed.add(own)
+    for name, lines in idle.items():
+        is_needed = np.zeros(max(lines) + 1, bool)
+        for rows in (rows for sheet, rows in needed if sheet in (None, name.lower())):
+            is_needed[rows.start : rows.stop] = True
+        lines -= set(np.flatnonzero(is_needed).tolist())
+    return idle
+
+
+def _calculated(package: Package, formulas: Collection[Formula], now: datetime.datetime) -> Results:
+    """Nothing if the engine refuses the workbook, as it does one with a circular reference."""
+    _count_tables(package)
     with suppress(ValueError, MemoryError, isolated.CrashError):
-        for share, each in ((0.2, package.original()), (0.4, package.copy())):
-            account.progress(share, "Calculating formulas")
-            _count_tables(each)
-            content = each.written(is_packed=False)
-            done = Package(
-                isolated.run(isolated.recalculate, content, now, size=package.packed_size)
-            )
-            both.append(_results(f for n in sheets for f in formulas_of(n, done.worksheet(n))))
-        return both
-    return [{}, {}]
+        content = package.written(is_packed=False)
+        done = Package(isolated.run(isolated.recalculate, content, now, size=package.packed_size))
+        arrays = {formula.cell[0] for formula in formulas if formula.array}
+        return {
+            (name, cell.row, cell.column): result
+            for name in {formula.cell[0] for formula in formulas}
+            for cell in done.worksheet(name).cells(with_formula=name not in arrays)
+            if (result := result_of(cell))
+        }
+    return {}
 
 
 def _count_tables(package: Package) -> None:
     """The engine insists on a count of a sheet's tables, which LibreOffice leaves out."""
-    for part in package.parts.values():
+    for name, part in package.parts.items():
         if tables := package.related(part, "table"):
             opening = b'<tableParts count="%d">' % len(tables)
-            package.replaced[part] = package.read(part).replace(b"<tableParts>", opening)
+            package.replaced[part] = package.worksheet(name).xml.replace(b"<tableParts>", opening)
 
 
 def _saved_results(package: Package, formulas: Iterable[Formula]) -> Results:
     """Without the zeros that a program that cannot calculate writes for all results of a sheet."""
-    saved = _results(formulas)
+    saved = {cell: result for f in formulas for cell, result in f.results.items() if result}
     real = {sheet for (sheet, _, _), result in saved.items() if result.text not in ("0", "")}
     return {c: r for c, r in saved.items() if c[0] in real or not package.awaits_calculation}
 
 
-def _results(formulas: Iterable[Formula]) -> Results:
-    return {cell: result for f in formulas for cell, result in f.results.items() if result}
+def _agree(own: Result | None, engine: Result | None) -> bool:
+    if own is None or engine is None:
+        return False
+    if own == engine or not own.kind == engine.kind == "n" or own.extent != engine.extent:
+        return own == engine
+    return math.isclose(float(own.text), float(engine.text), rel_tol=1e-9, abs_tol=1e-9)
 
 
 def _is_sound(own: Result | None, old: Result | None, new: Result | None) -> bool:
     """Whether the engine's `new` result can be believed, given its `old` one and the file's."""
-    if own is None or old is None or new is None or new.extent != own.extent:
+    if own is None or new is None or new.extent != own.extent:
         return False
-    if new.kind == "e" and new.text not in (SURE_ERROR, own.text):
-        return False
-    if own.kind == old.kind == "n":
-        return math.isclose(float(own.text), float(old.text), rel_tol=1e-9, abs_tol=1e-9)
-    return own == old
+    return _agree(own, old) and (new.kind != "e" or new.text in (SURE_ERROR, own.text))
 
 
 def _write(package: Package, name: str, new: dict[Cell, Result | None]) -> None:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from shooting.data.decisions import Decision, excluded_rows
 from shooting.data.reading.formats.addresses import Position, address, spans
+from shooting.data.reading.formats.excel import XmlWorkbook
 from shooting.data.reading.formats.workbooks import whole_sheet
 from shooting.data.table import Table
 from shooting.errors import InputError
@@ -22,6 +23,7 @@ from shooting.export.corrected.new_values import (
     new_values,
 )
 from shooting.export.corrected.sheet_values import SheetValues, own_columns, sheet_values
+from shooting.export.corrected.spelling import holders, sample_rows
 from shooting.export.corrected.xlsx import cells, leftovers
 from shooting.export.corrected.xlsx.exclusion import has_references, relied_on
 from shooting.export.corrected.xlsx.formulas import Cells, Dependencies, formulas_of
@@ -40,8 +42,9 @@ def corrected_xlsx(
     content: bytes, table: Table, decisions: Sequence[Decision], account: Account
 ) -> bytes:
     package, sheet = Package(content), str(table.reading.sheet)
-    editor = _Editor(package, table, account)
-    for name, typed in edits_by_column(decisions).items():
+    edits = edits_by_column(decisions)
+    editor = _Editor(package, table, edits, account)
+    for name, typed in edits.items():
         editor.edit(name, typed)
     if lines := {row - 1 for row in excluded_rows(decisions)}:
         editor.exclude(lines)
@@ -57,8 +60,10 @@ def corrected_xlsx(
 
 
 class _Editor:
-    def __init__(self, package: Package, table: Table, account: Account) -> None:
-        self._package, self._table, self._account = package, table, account
+    def __init__(
+        self, package: Package, table: Table, edits: dict[str, dict[int, Any]], account: Account
+    ) -> None:
+        self._package, self._table, self._edits, self._account = package, table, edits, account
         self._name = str(table.reading.sheet)
         self._sheet = package.worksheet(self._name)
         every = [f for name in package.parts for f in formulas_of(name, package.worksheet(name))]
@@ -73,7 +78,18 @@ class _Editor:
 
     @cached_property
     def _values(self) -> SheetValues:
-        return sheet_values(whole_sheet(self._package, self._name), self._table)
+        """The values of the rows that show how to write the edits; the others seem empty."""
+        frame, package = self._table.frame, self._package.original()
+        rows = {frame.index[0], frame.index[-1]}
+        for name, typed in self._edits.items():
+            rows.update(
+                typed, sample_rows(frame[name]), holders(frame[name], typed.values()).values()
+            )
+        merged = (spans(each.get("ref"))[0] for each in self._sheet.frame().iter("{*}mergeCell"))
+        lines = {*(row - 1 for row in rows), *(lines[0] for lines in merged)}
+        package.replaced[package.parts[self._name]] = self._sheet.only(lines)
+        sheet = whole_sheet(XmlWorkbook(package.written(is_packed=False)), self._name)
+        return sheet_values(sheet, self._table)
 
     def edit(self, name: str, typed: dict[int, Any]) -> None:
         stored, column = self._values.of(name), self._values.left + self._table.reading.places[name]
@@ -130,18 +146,16 @@ class _Editor:
         if split:
             self._unmerge(split)
         if staying := sorted(self._staying):
+            named = listed([address(*cell) for cell in staying])
             note = (
-                f"Not emptied, as other rows rely on what it holds: "
-                f"{listed([address(*cell) for cell in staying])}. Its row is read as data next time."
+                f"Not emptied, as other rows rely on the formula: {named}. "
+                "Exclude such a row again if you read the corrected file."
             )
             account.tell(note, Subject.CELL, staying)
-        follow_cells(package, name, self.new, self._old_value, account)
+        follow_cells(package, name, self.new, lambda cell: self._values.at(*cell), account)
         changed = [(name, *cell) for cell in (*self.new, *copies)]
         emptied = [(name, *cell) for cell, value in self.new.items() if value is None]
         renew_results(package, self._dependencies, changed, emptied, account)
-
-    def _old_value(self, cell: Position) -> Any:
-        return self._values.at(*cell)
 
     def _write_cells(self, copies: dict[Position, Any]) -> None:
         package, formulas = self._package, self._formulas

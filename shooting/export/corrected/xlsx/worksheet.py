@@ -97,6 +97,10 @@ class Worksheet(SheetXml):
             done = self._spans[line].stop
         return b"".join([*pieces, self.xml[done:]])
 
+    def only(self, lines: Collection[int]) -> bytes:
+        """With these rows in their places, and no others."""
+        return self.around(b"".join(map(self.text, sorted(self._spans.keys() & lines))))
+
     def without(self, removed: Collection[int]) -> bytes:
         """The rows below move up."""
         head, lift = self.xml[: self.start], 0
