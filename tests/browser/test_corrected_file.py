@@ -31,3 +31,12 @@ def test_a_formula_is_replaced_only_after_a_question(visit, tmp_path):
     replaced = downloaded(tab.settle(), question, "Download with formulas replaced")
     assert replaced == kept | {("Payroll", "H14"): 70_000}
     expect(question).to_contain_text("are replaced")
+
+
+def test_the_second_table_of_a_sheet_is_chosen_on_the_data_page(visit):
+    tab = visit("data")
+    tab.main.locator("input[type=file]").set_input_files(FILES / "side_by_side.xlsx")
+    expect(tab.main).to_contain_text("side_by_side.xlsx has 30 rows and 3 columns")
+    tab.settle().main.get_by_role("combobox", name="Table").click()
+    tab.page.get_by_role("option", name="E3:G26").click()
+    expect(tab.main).to_contain_text("side_by_side.xlsx has 22 rows and 3 columns")

@@ -11,7 +11,9 @@ from click.testing import CliRunner
 
 from shooting import limits
 from shooting.cli import main
-from tests.export.corrected.books import values
+from shooting.data.project import read_project
+from shooting.export.corrected.statistical import recoding
+from tests.export.corrected.books import differences, values
 from tests.export.corrected.cases import FILES
 from tests.planted import planted_table
 
@@ -68,3 +70,40 @@ def test_long_numbers_go_through_a_fit_and_every_export():
     pd.testing.assert_frame_equal(
         pd.read_parquet("out/corrected.parquet"), expected.reset_index(drop=True)
     )
+
+
+def test_decisions_stay_in_the_chosen_table_which_the_project_remembers():
+    export("side_by_side.xlsx", "17,,exclude,", "--table", "2", "--export", "project")
+    old, new = (
+        values(path.read_bytes()) for path in (FILES / "side_by_side.xlsx", Path("corrected.xlsx"))
+    )
+    assert differences(old, new) == {("Sheet", cell): None for cell in ("E17", "F17", "G17")}
+    assert list(saved_project().table.frame) == ["Town", "Homes", "Residents"]
+
+
+def saved_project():
+    return read_project(Path("analysis.shooting").read_bytes())
+
+
+def test_a_file_that_fails_its_check_costs_neither_the_log_nor_the_project(monkeypatch):
+    monkeypatch.setattr(recoding, "_code", lambda value, *_: float(value))
+    Path("made.csv").write_text("row,column,action,value\n4,children,correct,3\n")
+    more = "--decisions made.csv --export corrected --export decisions --export project"
+    result = CliRunner().invoke(main, ["screen", str(FILES / "encoded.dta"), *more.split()])
+    assert result.exit_code == 1 and "row 4 of “children”" in result.stderr
+    assert not Path("corrected.dta").exists() and Path("decisions.csv").exists()
+    assert saved_project().decisions[0].value == "3"
+
+
+def test_next_month_s_only_sheet_is_taken_and_the_model_carries_over():
+    *_, first, second, third = pd.read_excel(FILES / "March.xlsx", engine="openpyxl")
+    model = ["-y", f"log({first})", "-x", f"{second},{third}"]
+    for arguments in (
+        [FILES / "March.xlsx", "--sheet", "March", *model, "-o", "march"],
+        [FILES / "April.xlsx", "--against", "march/analysis.shooting"],
+    ):
+        result = CliRunner().invoke(main, ["screen", *map(str, arguments), "--export", "project"])
+        assert result.exit_code == 0, result.stderr
+    project = saved_project()
+    assert project.table.reading.sheet == "April" and len(project.earlier) == 1
+    assert [project.spec.to_text()[part] for part in ("response", "predictors")] == model[1::2]

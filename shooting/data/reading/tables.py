@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cmp_to_key
 from itertools import pairwise
 
 import numpy as np
@@ -141,7 +142,7 @@ class _Sheet:
         )
         plain = self._cut(free, whole) if free.any() else ()
         found = [*declared, *(a for a in plain if not declared or self._is_table(free, a))]
-        return tuple(sorted(found, key=lambda area: (area.rows.start, area.columns.start)))
+        return tuple(sorted(found, key=cmp_to_key(_order)))
 
     def _cut(self, free: np.ndarray, area: TableArea) -> Iterator[TableArea]:
         area = _trimmed(area, free[self.slices(area)])
@@ -211,6 +212,13 @@ class _Sheet:
         lines = self._body(area)[1:]
         labels = [row[0] for row in self._texts(area, lines[spread(len(lines), _SAMPLE_ROWS)])]
         return len({a for a in labels if not is_value(a) and not is_marker(a)}) == len(labels)
+
+
+def _order(first: TableArea, second: TableArea) -> int:
+    """As one reads: from the left where they share rows, and otherwise from the top."""
+    if first.rows.start < second.rows.stop and second.rows.start < first.rows.stop:
+        return first.columns.start - second.columns.start
+    return first.rows.start - second.rows.start
 
 
 def _runs(used: np.ndarray, first: int) -> list[range]:

@@ -47,7 +47,8 @@ def new_values(table: Table, name: str, typed: dict[int, Any], stored: pd.Series
     """
     column = table.frame[name]
     samples = stored.loc[sample_rows(column)].to_dict()
-    kinds = Counter(map(kind_of, samples.values()))
+    right = [value for row, value in samples.items() if row not in typed]
+    kinds = Counter(map(kind_of, right or samples.values()))
     kind = max(kinds, key=kinds.__getitem__, default=None)
     spelling = Spelling(table, name, {r: v.strip() for r, v in samples.items() if type(v) is str})
     held = holders(column, typed.values())

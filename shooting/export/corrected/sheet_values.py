@@ -75,10 +75,10 @@ def own_columns(table: Table, lines: Collection[int], account: Account) -> tuple
             ", which stands apart from the table."
         )
         account.tell(note, Subject.CELL, product(lines, beside))
-    if reading.table is None and len(reading.tables) > 1:
+    met = [area for area in reading.tables if any(line in area.rows for line in lines)]
+    if reading.table is None and len({area.columns.start for area in met}) > 1:
         account.notes.append(
-            f"An excluded row was taken from all of {listed(reading.tables)}, which were read as "
-            "one table."
+            f"Excluded rows are gone from all of {listed(met)}, read as one table."
         )
     # A first column that only counts the rows is not among the names.
     every = reading.table.columns if reading.table else range(max(names) + 1)

@@ -52,6 +52,7 @@ def test_a_table_is_read_from_its_header_to_its_end(name, table, cells):
         (beside(LEFT, [row[1:] for row in LEFT]), ["A1:C13", "E1:F13"], 5),
         (beside([row[:1] for row in LEFT], [row[1:] for row in LEFT]), [], 3),
         (beside(LEFT, [["rate", 0.19]]), [], 5),
+        ([[*[""] * 4, "Later"], *beside(LEFT, [r[1:] for r in LEFT])], ["A2:C14", "E1:F14"], 5),
         ([*LEFT, [], ["Towns"], *RIGHT], ["A1:C13", "A15:B28"], 3),
         ([*RIGHT[:3], [], *LEFT, *LEFT[1:]], ["A1:B3", "A5:C29"], 3),
         ([*LEFT[:6], [], *LEFT[6:]], [], 3),
@@ -63,7 +64,15 @@ def test_a_table_is_read_from_its_header_to_its_end(name, table, cells):
         ),
     ],
     ids=[
-        *("beside", "an empty column within", "names apart", "a rate", "stacked", "a key above"),
+        *(
+            "beside",
+            "an empty column within",
+            "names apart",
+            "a rate",
+            "a heading",
+            "stacked",
+            "a key above",
+        ),
         *("an empty row within", "markers after it", "both ways"),
     ],
 )
@@ -72,7 +81,7 @@ def test_what_counts_as_a_table_of_its_own(rows, tables, columns):
         ods(A=[[cell if cell != "" else "<table:table-cell/>" for cell in r] for r in rows])
     )
     assert [area.address for area in table.reading.tables] == tables
-    assert table.frame.shape[1] == columns and {"site", "x", "y"} <= set(table.frame)
+    assert table.frame.shape[1] == columns and table.frame.columns[0] == "site"
 
 
 def test_the_header_row_still_chooses_among_stacked_tables():

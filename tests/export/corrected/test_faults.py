@@ -150,7 +150,7 @@ def rows_in_turn(self):
     """Each row follows the one before, wherever its cells say they are."""
     lines = iter(range(1, 100))
     rows = self.xml[self.start : self.end]
-    yield re.sub(rb"<row>", lambda _: b'<row r="%d">' % next(lines), rows)
+    yield re.sub(rb"<row", lambda _: b'<row r="%d"' % next(lines), rows)
 
 
 def the_whole_sheet(grid, options, reading, chosen=parsing.chosen_table):
@@ -167,7 +167,10 @@ ANY_THREE_LETTERS = re.compile(
 )
 NO_TABLES = [(parsing, "chosen_table", lambda grid, options, _: (grid, options, 0))]
 NO_END = [(parsing, "chosen_table", the_whole_sheet), (workbook, "own_columns", every_column)]
-IN_TURN = [(SheetXml, "_addressed_rows", rows_in_turn), (Worksheet, "only", lambda self, _: self.xml)]
+IN_TURN = [
+    (SheetXml, "_addressed_rows", rows_in_turn),
+    (Worksheet, "only", lambda self, _: self.xml),
+]
 AS_A_CODE = [(recoding, "_code", lambda value, *_: float(value))]
 UNDONE = {
     "year_index.parquet": ([(parquet, "described_anew", lambda t, *_: t)], "index of row 1 "),

@@ -8,6 +8,7 @@ from openpyxl.formula.translate import Translator
 from shooting.data.reading.formats import isolated
 from shooting.export.corrected.file import corrected, corrected_file
 from shooting.export.corrected.xlsx.references import moved
+from shooting.export.corrected.xlsx.results import SURE_OF_BLANKS
 from tests.data.samples import read, said, workbook, zipped
 from tests.export.corrected.books import about, differences, parts, values, without_results
 from tests.export.corrected.cases import correct, exclude, sample
@@ -153,3 +154,63 @@ def test_a_crash_of_the_engine_only_costs_the_results(monkeypatch):
 )
 def test_a_formula_moves_as_in_openpyxl(formula):
     assert f"={moved(formula, 2, 1)}" == Translator(f"={formula}", "A1").translate_formula("B3")
+
+
+def test_what_lies_beyond_the_last_cell_is_a_name():
+    assert moved("XFC1048575+XFE1+YTD2024+A1048577", 1, 1) == "XFD1048576+XFE1+YTD2024+A1048577"
+
+
+def test_a_result_with_new_blanks_is_that_of_libreoffice_or_none(libreoffice):
+    ranges = "sum average count counta countblank min max median product stdev var".split()
+    sure = [f"{name}(A2:A9)" for name in [*ranges, "_xlfn.stdev.s", "_xlfn.var.s"]]
+    sure += [f"{name}(A4)" for name in ("isblank", "isnumber", "abs", "sqrt")]
+    sure += ["subtotal(1,A2:A9)", 'sumif(A2:A9,"<5",B2:B9)', 'sumifs(B2:B9,A2:A9,"<>3")']
+    sure += ['countif(A2:A9,"<5")', 'countifs(A2:A9,"<>3")', 'averageif(B2:B9,">0",A2:A9)']
+    sure += ['if(A4="",1,2)', "iferror(1/A4,7)", "round(A4,1)", "max(A4,-1)", "average(A4,A5)"]
+    assert {text.partition("(")[0].removeprefix("_xlfn.") for text in sure} == SURE_OF_BLANKS
+    unsure = ["lookup(5,A2:A9,B2:B9)", "sumx2my2(A2:A9,B2:B9)", "correl(A2:A9,B2:B9)"]
+
+    def finish(_, sheet):
+        sheet.write_column(
+            "A12", [f"={text.upper()}".replace("_XLFN", "_xlfn") for text in sure + unsure]
+        )
+
+    table = read(libreoffice(old=without_results(workbook(finish, A=ROWS)))["old"], table="A1:C9")
+    content = corrected_file(table, [correct(4, "a", None)])
+    expected = values(libreoffice(new=without_results(content))["new"])
+    for row in range(12 + len(sure), 12 + len(sure) + len(unsure)):
+        del expected["A", f"A{row}"]
+    assert values(content) == about(expected)
+
+
+@pytest.mark.parametrize(
+    ("formulas", "kept"),
+    [
+        (["=A{n}*B{n}"], []),
+        (["=OFFSET(D{n},-1,0)+A{n}"], ["D5"]),
+        (["=E{above}", "=D{n}+A{n}", "=A{n}*2"], ["D5", "E5"]),
+        (["=SUM(A$2:A{n})"], []),
+    ],
+    ids=["in a total", "by offset", "opening and closing", "a range"],
+)
+def test_an_excluded_row_keeps_only_the_formulas_that_pass_something_on(formulas, kept):
+    def finish(_, sheet):
+        sheet.write_row("D1", ["d", "e", "f"][: len(formulas)])
+        for n in range(2, 10):
+            sheet.write_row(f"D{n}", [text.format(n=n, above=n - 1) for text in formulas])
+        sheet.write("D11", "=D4+D5+D6" if formulas == ["=A{n}*B{n}"] else "=SUM(D2:D9)")
+
+    content = corrected_file(read(workbook(finish, A=ROWS)), [exclude(5)])
+    assert [cell for _, cell in values(content, results=False) if cell[1:] == "5"] == kept
+
+
+def test_a_result_follows_a_cell_that_its_text_does_not_name():
+    def finish(_, sheet):
+        sheet.write_column("D1", ["d", *range(8)])
+        sheet.write_formula("D2", "=A2*2", None, 3)
+        sheet.write_formula("D4", "=A4*2", None, 9)
+        # The range to sum takes its size from the first one.
+        sheet.write_formula("D9", '=SUMIF(B2:B8,">0",A2)', None, 42)
+
+    found = values(corrected_file(read(workbook(finish, A=ROWS)), MADE))
+    assert [found["A", cell] for cell in ("D2", "D4", "D9")] == [3, 90, 82.5]

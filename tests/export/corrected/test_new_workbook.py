@@ -20,6 +20,7 @@ from shooting.export.corrected.file import (
     corrected_file,
     corrected_name,
 )
+from tests.data.reading.test_tables import LEFT, RIGHT
 from tests.data.reading.test_workbooks import ods
 from tests.data.samples import FILES, read, said
 from tests.export.corrected.books import opened, values
@@ -161,3 +162,10 @@ def test_a_table_beyond_the_limit_is_refused_before_it_takes_memory(monkeypatch)
     monkeypatch.setattr(limits, "MAX_NEW_WORKBOOK_CELLS", 27)
     with pytest.raises(InputError, match=r"at most 1,048,576 rows and 27 cells.*CSV"):
         corrected(read(as_html()), [])
+
+
+def test_the_table_beside_an_excluded_row_stays_whole():
+    table = read(ods(A=[[*a, "<table:table-cell/>", *b] for a, b in zip(LEFT, RIGHT, strict=True)]))
+    rows = list(opened(corrected_file(table, [exclude(3)])).active.values)
+    assert [list(row[4:]) for row in rows] == RIGHT
+    assert [list(row[:3]) for row in rows] == [*LEFT[:2], [None] * 3, *LEFT[3:]]

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import struct
 from decimal import Decimal
 
 import pandas as pd
@@ -182,3 +183,49 @@ def test_a_long_integer_stays_exact_from_the_typing_to_the_file():
     )
     with pytest.raises(InputError, match="more digits"):
         correction(EVERY_TYPE, 1, "money", "1234567890123456789.05")
+
+
+@pytest.mark.parametrize(
+    ("index", "expected"),
+    [
+        (pd.RangeIndex(3), [0, 1]),
+        (pd.RangeIndex(10, 4, -2), [10, 6]),
+        (pd.RangeIndex(3, name="x"), [0, 2]),
+    ],
+    ids=["only counts", "unnamed", "named like a column"],
+)
+def test_a_range_as_the_index(index, expected):
+    table = read(pd.DataFrame({"x": [1.5, 2.5, 4.5]}, index).to_parquet())
+    new = pd.read_parquet(io.BytesIO(corrected_file(table, [exclude(2)])))
+    assert (new.index.tolist(), new.index.name, list(new)) == (expected, index.name, ["x"])
+
+
+class Geometry(pa.ExtensionType):
+    def __init__(self):
+        super().__init__(pa.binary(), "geoarrow.wkb")
+
+    def __arrow_ext_serialize__(self):
+        return b"{}"
+
+    @classmethod
+    def __arrow_ext_deserialize__(cls, *_):
+        return cls()
+
+
+def test_a_type_that_cannot_be_written_again_is_named():
+    point = pa.array([struct.pack("<BIdd", 1, 1, 8.5, 47.4)] * 2)
+    columns = {"at": pa.ExtensionArray.from_storage(Geometry(), point), "x": [1.5, 2.5]}
+    table = read(saved(pa.table(columns), store_schema=False))
+    content, notes = corrected(table, [correct(1, "x", 3.5)])
+    assert loaded(content)["at"].to_pylist() == point.to_pylist() and said(
+        notes, "“at”", "Geometry"
+    )
+
+
+def test_a_file_in_the_old_lz4_gets_another_compression():
+    # In the footer, the column's name is followed by the number of its codec.
+    content = saved(pa.table({"x": [1.5, 2.5]}), compression="lz4")
+    assert content.count(b"x\x15\x0e") == 1
+    table = read(content.replace(b"x\x15\x0e", b"x\x15\x0a"))
+    content, notes = corrected(table, [correct(1, "x", 3.5)])
+    assert loaded(content)["x"].to_pylist() == [3.5, 2.5] and said(notes, "compression")

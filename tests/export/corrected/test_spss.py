@@ -116,3 +116,8 @@ def test_a_new_level_gets_a_code_that_is_not_missing_and_longer_text_gets_room(t
 def test_text_beyond_the_room_that_can_be_made_is_refused(table):
     with pytest.raises(InputError, match=r"row 2 of “sex”.*8 bytes"):
         corrected_file(table, [correct(2, "sex", "does not say")])
+
+
+def test_a_code_is_refused_where_the_table_shows_labels(table):
+    with pytest.raises(InputError, match=r"row 1 of “sex”.*the code of “male”"):
+        corrected_file(table, [correct(1, "sex", "m")])

@@ -151,3 +151,23 @@ def test_an_order_that_an_edit_may_break_is_forgotten():
 def test_a_value_that_the_file_cannot_hold_is_refused(name, value, reason):
     with pytest.raises(InputError, match=f"row 1 of “{name}”.*{reason}"):
         corrected_file(table_in(114, "<"), [correct(1, name, value)])
+
+
+@pytest.mark.parametrize(("kind", "top"), [(np.int32, 2_147_483_620), (np.float32, 2**24)])
+def test_a_new_label_gets_a_code_that_is_a_value_of_its_own(kind, top):
+    file, frame = io.BytesIO(), pd.DataFrame({"g": np.array([top, 1, 1], kind), "x": [1.5, 2, 4]})
+    frame.to_stata(file, write_index=False, value_labels={"g": {1: "low", top: "high"}})
+    content = corrected_file(read(file.getvalue()), [correct(2, "g", "middle")])
+    assert pd.read_stata(io.BytesIO(content))["g"].tolist() == ["high", "middle", "low"]
+
+
+def test_a_binary_long_string_is_read_and_stays_as_it_is():
+    text, binary = b"\x82\x02\0\0\0c\0", b"\x81\x02\0\0\0\xff\0"
+    table = read(table_in(118, "<").content.replace(text, binary))
+    assert table.frame.at[6, "essay"] == r"\xff\x00"
+    assert binary in corrected_file(table, [correct(1, "exact", 7.0), exclude(2)])
+
+
+def test_a_label_that_only_an_excluded_row_had_is_named():
+    notes = corrected(table_in(118, "<"), [exclude(2), exclude(5)]).notes
+    assert said(notes, "“educ”", "“Secondary”", "only excluded rows")

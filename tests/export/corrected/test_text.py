@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from shooting.data.bundled import DATASETS, bundled_table
 from shooting.data.decision_files import read_decisions
-from shooting.data.decisions import Decision, decided
+from shooting.data.decisions import Decision, correction, decided
 from shooting.data.model import guess_spec
 from shooting.data.project import Project, read_project, write_project
 from shooting.errors import InputError
@@ -163,6 +163,9 @@ def test_a_sample_file_stays_whole_or_reads_back_as_decided(name):
         (["12.0", "15.25", "17.5"], 3.0, "3.0"),
         (["<1.5", "15", "17.5"], 2.0, "2"),
         (["12 kg", "15 kg", "17 kg"], 9.0, "9 kg"),
+        (["20 lb", "15 kg", "17 kg"], 9.0, "9 kg"),
+        (["$12", "€15", "€17"], 9.0, "€9"),
+        (["50%", "0.15", "0.17"], 0.25, "0.25"),
     ],
 )
 def test_an_edit_is_written_in_the_style_of_its_column(cells, value, written):
@@ -271,3 +274,12 @@ def test_text_that_the_encoding_lacks_is_refused():
     table = read("town,x\nZürich,1\nKöln,2\n".encode("cp1252"), encoding="cp1252")
     with pytest.raises(InputError, match=r"“Łódź”.*row 3.*cp1252"):
         corrected_file(table, [correct(3, "town", "Łódź")])
+
+
+def test_a_month_can_be_typed_where_the_column_holds_months():
+    text = "month,x\n2010-02,1\n2010-03,2\n2001-04,4\n"
+    table = read(text)
+    made = [correction(table, 4, "month", "2010-04")]
+    assert corrected_file(table, made).decode() == text.replace("2001", "2010")
+    with pytest.raises(InputError, match="not a date"):
+        correction(read("day,x\n2010-02-07,1\n2010-03-09,2\n"), 2, "day", "2010-04")

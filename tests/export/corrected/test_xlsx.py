@@ -257,3 +257,28 @@ def test_only_the_decided_cells_differ(made):
     for row in set(PAYROLL.frame.index) - {d.row for d in made if d.column is None}:
         inputs = (results.get(("Payroll", f"{letter}{row}"), 0) for letter in "FG")
         assert results["Payroll", f"H{row}"] == pytest.approx(sum(inputs))
+
+
+def test_the_places_that_may_keep_a_copy_of_an_excluded_row_are_named():
+    def finish(book, sheet):
+        sheet.write_comment("B3", "withdrew")
+        sheet.autofilter("A1:C9")
+        sheet.filter_column_list("A", ["n2", "n3", "n4"])
+        chart = book.add_chart({"type": "line"})
+        chart.add_series({"values": "=A!$B$2:$B$9"})
+        other = book.add_worksheet("Calls")
+        other.insert_chart("C1", chart)
+        other.write("A1", "n2")
+
+    content, notes = corrected(read(workbook(finish, A=ROWS), sheet="A"), [exclude(3)])
+    assert said(notes, "may remain", "a chart", "comment on B3", "“Calls”", "a filter")
+    assert values(content)["Calls", "A1"] == "n2"
+
+
+def test_an_array_that_names_whole_columns_is_not_walked():
+    def finish(_, sheet):
+        sheet.write_array_formula("H1:H2", "{=B1:B2}", None, 1)
+
+    content = with_sheet(workbook(finish, A=ROWS), lambda x: x.replace(b"H1:H2", b"H1:BZ1048576"))
+    new = corrected_file(read(content, table="A:C"), [correct(4, "y", 2.0)])
+    assert opened(new, read_only=True)["A"]["C4"].value == 2

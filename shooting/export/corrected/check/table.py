@@ -4,6 +4,7 @@ Left to itself the reader would guess the header, the end and the types again, a
 change its guesses. So they are held to what it found in the original.
 """
 
+import math
 import re
 import unicodedata
 from contextlib import suppress
@@ -260,6 +261,9 @@ def _surely_equal(before: pd.Series, found: pd.Series) -> np.ndarray:
 def _is_same(wanted: Any, found: Any) -> bool:
     if pd.isna(wanted) or pd.isna(found):
         return bool(pd.isna(wanted) and pd.isna(found))
+    if isinstance(wanted, float) and isinstance(found, float):
+        # A duration goes through another unit, which may cost its last bit.
+        return math.isclose(wanted, found, rel_tol=1e-15)
     if all(isinstance(value, Real | Decimal) for value in (wanted, found)):
         return Decimal(str(+wanted)) == Decimal(str(+found))
     return _text(wanted) == _text(found)

@@ -51,6 +51,12 @@ def moved(formula: str, down: int, right: int) -> str:
     return _TOKEN.sub(token, formula)
 
 
+def functions(formula: str) -> set[str]:
+    """Those that it calls, in lower case."""
+    calls = (found["name"] for found in _TOKEN.finditer(formula) if found["call"])
+    return {name.lower().removeprefix("_xlfn.") for name in calls}
+
+
 class References:
     """Errs on the side of too many: what cannot be told from the text refers to every cell."""
 
@@ -67,18 +73,6 @@ class References:
 
     def of(self, formula: str, sheet: str, line: int) -> list[Area]:
         return list(self._areas(formula, sheet.lower(), line, set()))
-
-    def functions(self, formula: str) -> set[str]:
-        """Those that it calls, itself or through names, in lower case."""
-        called, seen, texts = set(), set(), [formula]
-        while texts:
-            for found in _TOKEN.finditer(texts.pop()):
-                if found["call"]:
-                    called.add(found["name"].lower().removeprefix("_xlfn."))
-                elif (name := (found["name"] or "").lower()) not in seen:
-                    seen.add(name)
-                    texts += self._names.get(name, [])
-        return called
 
     def _areas(self, formula: str, sheet: str | None, line: int, seen: set[str]) -> Iterator[Area]:
         for found in _TOKEN.finditer(formula):

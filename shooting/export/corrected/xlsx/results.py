@@ -23,7 +23,7 @@ from shooting.export.corrected.xlsx.formulas import (
     result_of,
 )
 from shooting.export.corrected.xlsx.package import Package
-from shooting.export.corrected.xlsx.references import References
+from shooting.export.corrected.xlsx.references import functions
 from shooting.export.corrected.xlsx.worksheet import Row, child
 from shooting.wording import counted, listed
 
@@ -65,7 +65,7 @@ def renew_results(
         sheet = original.worksheet(name)
         original.replaced[package.parts[name]] = sheet.only(set(sheet.lines) - lines)
     before = _calculated(original, open_ones, now) if after else {}
-    doubted = _upset_by_blanks(stale, dependencies, Cells(emptied), References(package))
+    doubted = _upset_by_blanks(stale, dependencies, Cells(emptied))
     for formula in open_ones:
         for cell in formula.results:
             own, old, new = saved.get(cell), before.get(cell), after.get(cell)
@@ -96,10 +96,10 @@ def renew_results(
 
 
 def _upset_by_blanks(
-    stale: set[Formula], dependencies: Dependencies, emptied: Cells, references: References
+    stale: set[Formula], dependencies: Dependencies, emptied: Cells
 ) -> set[Formula]:
     meeting = (f for f in stale if any(map(emptied.meet, dependencies.inputs[f])))
-    return {f for f in meeting if not references.functions(f.text or "") <= SURE_OF_BLANKS}
+    return {f for f in meeting if not functions(f.text or "") <= SURE_OF_BLANKS}
 
 
 def _idle_rows(dependencies: Dependencies, wanted: set[Formula]) -> dict[str, set[int]]:
