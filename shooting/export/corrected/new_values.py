@@ -41,7 +41,7 @@ def kind_of(value: Any) -> str:
 
 
 def new_values(table: Table, name: str, typed: dict[int, Any], stored: pd.Series) -> dict[int, Any]:
-    """By row, with None for an empty cell. `stored` has the file's own value for every row.
+    """By row, with None for an empty cell. `stored` has the file's own values.
 
     A value takes the type of most of its column if it can, and stays as it was typed otherwise.
     """

@@ -1,6 +1,6 @@
 """The values of a whole sheet in their own types, and where the table stands among them."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby, product
 from typing import Any
@@ -38,8 +38,8 @@ class SheetValues:
         self.columns[self.places[name]][self.positions.at[row]] = value
 
 
-def sheet_values(sheet: Sheet, table: Table) -> SheetValues:
-    """`sheet` may lack some of its rows, and with them whole columns."""
+def sheet_values(sheet: Sheet, table: Table, only: Sequence[int] = ()) -> SheetValues:
+    """`sheet` may have `only` some lines, one after the other, and so lack whole columns."""
     reading, rows, (top, left) = table.reading, table.frame.index, sheet.start
     found = dict(enumerate(sheet_columns(sheet), left - reading.first_column))
     blank = [""] * len(sheet.rows)
@@ -49,7 +49,9 @@ def sheet_values(sheet: Sheet, table: Table) -> SheetValues:
     ]
     for values in columns:
         values[values == UNSAVED] = ""
-    lines, positions = top + np.arange(len(sheet.rows)), pd.Series(rows - 1 - top, rows)
+    lines = np.asarray((only or range(top + len(sheet.rows)))[top : top + len(sheet.rows)])
+    rows = rows[rows.isin(lines + 1)]
+    positions = pd.Series(np.searchsorted(lines, rows - 1), rows)
     return SheetValues(columns, lines, reading.first_column, reading.places, positions)
 
 

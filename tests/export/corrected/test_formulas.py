@@ -161,8 +161,8 @@ def test_what_lies_beyond_the_last_cell_is_a_name():
 
 
 def test_a_result_with_new_blanks_is_that_of_libreoffice_or_none(libreoffice):
-    ranges = "sum average count counta countblank min max median product stdev var".split()
-    sure = [f"{name}(A2:A9)" for name in [*ranges, "_xlfn.stdev.s", "_xlfn.var.s"]]
+    ranges = ["sum", "average", "count", "counta", "countblank", "min", "max", "median", "product"]
+    sure = [f"{name}(A2:A9)" for name in [*ranges, "stdev", "var", "_xlfn.stdev.s", "_xlfn.var.s"]]
     sure += [f"{name}(A4)" for name in ("isblank", "isnumber", "abs", "sqrt")]
     sure += ["subtotal(1,A2:A9)", 'sumif(A2:A9,"<5",B2:B9)', 'sumifs(B2:B9,A2:A9,"<>3")']
     sure += ['countif(A2:A9,"<5")', 'countifs(A2:A9,"<>3")', 'averageif(B2:B9,">0",A2:A9)']

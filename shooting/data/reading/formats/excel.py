@@ -112,6 +112,7 @@ class XmlWorkbook:
                 totals=int(table.get("totalsRowCount", 0)),
             )
             for table in (parse(self.open(path).read()) for path in paths)
+            if table.get("ref")
         ]
 
     def _xml(self, name: str) -> SheetXml:

@@ -7,7 +7,6 @@ change its guesses. So they are held to what it found in the original.
 import math
 import re
 import unicodedata
-from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from numbers import Real
@@ -78,6 +77,7 @@ def check_surroundings(evidence: Evidence) -> None:
     if not outside.any() and not beside:
         return
     new = _grid(evidence.new, table, _held(evidence))
+    assert new is not None
     for column, cells in enumerate(old.columns, reading.first_column):
         positions = np.flatnonzero((outside | (column in beside)) & cells.filled)
         numbers = evidence.account.moved(old.rows[positions], evidence.gone)
@@ -129,8 +129,7 @@ def _layout(evidence: Evidence) -> tuple[np.ndarray, dict[str, int]]:
 def _columns(
     content: bytes, table: Table, options: ReadOptions, numbers: np.ndarray, places: dict[str, int]
 ) -> dict[str, Column]:
-    with suppress(_Typed):
-        grid = _grid(content, table, options)
+    if grid := _grid(content, table, options):
         return {name: _cells(*grid, numbers, place) for name, place in places.items()}
     reader = parquet if table.reading.format == "Parquet" else statistical
     stored = reader.read(content, options, Reading(format=table.reading.format))
@@ -141,11 +140,8 @@ def _columns(
     return {name: stored.by_name[name] for name in places}
 
 
-class _Typed(Exception):
-    """The file stores typed columns, and has no grid."""
-
-
-def _grid(content: bytes, table: Table, options: ReadOptions) -> tuple[Grid, int]:
+def _grid(content: bytes, table: Table, options: ReadOptions) -> tuple[Grid, int] | None:
+    """With the sheet's column at which it starts; None for a file of typed columns."""
     reading = Reading()
     try:
         grid = read_grid(table.name, content, options, reading)
@@ -154,9 +150,7 @@ def _grid(content: bytes, table: Table, options: ReadOptions) -> tuple[Grid, int
             raise
         # A guessed encoding forgives bytes that a chosen one does not.
         return _grid(content, table, replace(options, encoding=table.options.encoding))
-    if grid is None:
-        raise _Typed
-    return grid, reading.first_column
+    return None if grid is None else (grid, reading.first_column)
 
 
 def _cells(grid: Grid, left: int, numbers: np.ndarray, column: int) -> Cells:

@@ -117,4 +117,4 @@ class Cells:
                         at += 1
 
     def meet(self, area: Area) -> bool:
-        return any(self.within(area))
+        return next(self.within(area), None) is not None

@@ -63,7 +63,8 @@ def renew_results(
     original, idle = package.original(), _idle_rows(dependencies, open_ones)
     for name, lines in idle.items():
         sheet = original.worksheet(name)
-        original.replaced[package.parts[name]] = sheet.only(set(sheet.lines) - lines)
+        edited = {line for other, line, _ in changed if other == name}
+        original.replaced[package.parts[name]] = sheet.only(set(sheet.lines) - (lines - edited))
     before = _calculated(original, open_ones, now) if after else {}
     doubted = _upset_by_blanks(stale, dependencies, Cells(emptied))
     for formula in open_ones:

@@ -1,5 +1,6 @@
 """The decisions, carried out in the sheet that was read."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -78,18 +79,22 @@ class _Editor:
 
     @cached_property
     def _values(self) -> SheetValues:
-        """The values of the rows that show how to write the edits; the others seem empty."""
-        frame, package = self._table.frame, self._package.original()
-        rows = {frame.index[0], frame.index[-1]}
+        """Of the edited rows and those that show how to write them, read as one short sheet."""
+        frame, package, rows = self._table.frame, self._package.original(), set[int]()
         for name, typed in self._edits.items():
             rows.update(
                 typed, sample_rows(frame[name]), holders(frame[name], typed.values()).values()
             )
         merged = (spans(each.get("ref"))[0] for each in self._sheet.frame().iter("{*}mergeCell"))
-        lines = {*(row - 1 for row in rows), *(lines[0] for lines in merged)}
-        package.replaced[package.parts[self._name]] = self._sheet.only(lines)
+        lines = sorted({*(row - 1 for row in rows), *(a[0] for a in merged)} & {*self._sheet.lines})
+        pieces = (self._sheet.text(line, lift=line - at) for at, line in enumerate(lines))
+        package.replaced[package.parts[self._name]] = self._sheet.around(b"".join(pieces))
         sheet = whole_sheet(XmlWorkbook(package.written(is_packed=False)), self._name)
-        return sheet_values(sheet, self._table)
+        areas = [
+            ((bisect_left(lines, top), left), (bisect_right(lines, bottom) - 1, right))
+            for (top, left), (bottom, right) in sheet.merged
+        ]
+        return sheet_values(sheet._replace(merged=areas), self._table, lines)
 
     def edit(self, name: str, typed: dict[int, Any]) -> None:
         stored, column = self._values.of(name), self._values.left + self._table.reading.places[name]

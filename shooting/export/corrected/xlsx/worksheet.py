@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterator
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from lxml import etree
@@ -41,13 +42,11 @@ class Worksheet(SheetXml):
     """Lines are the sheet's rows, counted from 0."""
 
     @cached_property
-    def _spans(self) -> dict[int, slice]:
-        tags = list(self.find(rb'<row r="([0-9]+)"'))
-        ends = [*(tag.start() for tag in tags), self.end][1:]
-        spans = {int(t[1]) - 1: slice(t.start(), end) for t, end in zip(tags, ends, strict=True)}
-        if len(spans) < len(tags):
+    def _spans(self) -> dict[int, tuple[int, int]]:
+        starts = {int(tag[1]) - 1: tag.start() for tag in self.find(rb'<row r="([0-9]+)"')}
+        if len(starts) < self.xml.count(b"<%brow " % self._prefix, self.start, self.end):
             raise ValueError("Two rows have the same number.")
-        return spans
+        return dict(zip(starts, pairwise([*starts.values(), self.end]), strict=True))
 
     @property
     def lines(self) -> Collection[int]:
@@ -55,7 +54,8 @@ class Worksheet(SheetXml):
 
     def text(self, line: int, lift: int = 0) -> bytes:
         """A row's XML, as it is once the row has moved up by `lift`."""
-        xml = self.xml[self._spans[line]]
+        start, end = self._spans[line]
+        xml = self.xml[start:end]
         if lift:
             # Text cannot hold a “<”, so this finds nothing but addresses.
             return self._address.sub(rb"\g<1>%d" % (line + 1 - lift), xml)
@@ -91,10 +91,10 @@ class Worksheet(SheetXml):
         if any(line not in self._spans for line in lines):
             raise ValueError("A row that the reader saw was not found.")
         pieces, done = [], 0
-        for line in sorted(lines, key=lambda line: self._spans[line].start):
+        for line in sorted(lines, key=self._spans.__getitem__):
             change(Row((root := self.parsed([self.text(line)]))[0], line))
-            pieces += [self.xml[done : self._spans[line].start], inside(root)]
-            done = self._spans[line].stop
+            pieces += [self.xml[done : self._spans[line][0]], inside(root)]
+            done = self._spans[line][1]
         return b"".join([*pieces, self.xml[done:]])
 
     def only(self, lines: Collection[int]) -> bytes:
