@@ -1,6 +1,7 @@
 """Errors, formulas, durations and far cells in Excel and OpenDocument workbooks."""
 
 import io
+import re
 import sys
 import zipfile
 
@@ -153,3 +154,17 @@ def test_the_cells_that_hold_formulas_are_known():
     assert read(workbook(finish, A=[])).reading.formulas == {"twice": {4, 6}, "half": {3, 4, 5}}
     formula = '<table:table-cell table:formula="of:=7" office:value-type="float" office:value="7"/>'
     assert read(ods(A=[*ROWS, [2, formula]])).reading.formulas == {"x": {5}}
+
+
+def test_errors_and_formulas_are_found_in_xml_with_prefixes_and_without_addresses():
+    def finish(_, sheet):
+        sheet.write_formula("B3", "=1/0", None, "#DIV/0!")
+        sheet.write_formula("B4", "=1+1", None, 2)
+
+    with zipfile.ZipFile(io.BytesIO(workbook(finish, A=ROWS))) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    xml = re.sub(rb' r="\w+"', b"", parts["xl/worksheets/sheet1.xml"])
+    xml = re.sub(rb"<(/?)(?=\w)", rb"<\1x:", xml).replace(b"xmlns=", b"xmlns:x=")
+    table = read(zipped(parts | {"xl/worksheets/sheet1.xml": xml}))
+    np.testing.assert_array_equal(table.frame["x"], [3, np.nan, 2])
+    assert table.reading.formulas == {"x": {3, 4}} and said(table.notes, "#DIV/0!")

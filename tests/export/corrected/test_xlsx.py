@@ -206,8 +206,12 @@ def test_a_new_value_takes_the_type_and_format_of_its_column(from_1904):
         lambda xml: xml.replace(b"<row", b"\n  <!-- <row r='3'> -->\n  <row").replace(
             b"<c ", b"\n<c "
         ),
+        lambda xml: re.sub(rb'<c r="(\w+)"([^>]*)>', rb"<c\2 r = '\1'>", xml),
+        lambda xml: re.sub(
+            rb't="s"><v>3</v>', b't="inlineStr"><is><t><![CDATA[n1]]></t></is>', xml
+        ),
     ],
-    ids=["no addresses", "prefixes", "comments and line breaks"],
+    ids=["no addresses", "prefixes", "comments and line breaks", "address last", "CDATA"],
 )
 def test_the_xml_of_other_programs(respelled):
     table = read(with_sheet(workbook(A=ROWS), respelled))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from shooting.data.reading.formats.addresses import Position, spans
+from shooting.data.reading.formats.addresses import Position, address, spans
 from shooting.data.reading.formats.excel import relations_of
 from shooting.export.corrected.account import Account, Subject
 from shooting.export.corrected.xlsx.formulas import Cells
@@ -51,7 +51,7 @@ def follow_cells(
             target := _like(targets.get(key, ""), old(cells[0]), new[cells[0]])
         ):
             # Under a key of its own, as other links may share the old one.
-            own = f"{key}_{link.get('ref')}"
+            own = f"{key}_{address(*cells[0])}"
             link.attrib.update({n: own for n in link.attrib if n.endswith("}id")})
             link.attrib.pop("display", None)
             followed[own] = target
