@@ -13,13 +13,12 @@ import pyreadstat
 import pytest
 
 from shooting.data.reading import parsing
-from shooting.data.reading.formats.sheet_xml import SheetXml
 from shooting.errors import InputError
 from shooting.export.corrected import number_style, parquet, parquet_metadata
 from shooting.export.corrected.file import corrected
 from shooting.export.corrected.statistical import recoding
 from shooting.export.corrected.xlsx import leftovers, references, results, workbook
-from shooting.export.corrected.xlsx.worksheet import Worksheet
+from shooting.export.corrected.xlsx.worksheet import Row, Worksheet
 from tests.data import samples
 from tests.data.samples import read, said
 from tests.export.corrected.books import differences, opened, parts, values
@@ -146,11 +145,11 @@ def test_a_link_follows_its_cell_and_goes_with_its_row():
     assert said(notes, "link in A4", "old address")
 
 
-def rows_in_turn(self):
-    """Each row follows the one before, wherever its cells say they are."""
-    lines = iter(range(1, 100))
-    rows = self.xml[self.start : self.end]
-    yield re.sub(rb"<row", lambda _: b'<row r="%d"' % next(lines), rows)
+def in_turn(sheet, lines, change, changed=Worksheet.changed):
+    """The n-th row of the XML is taken for row n, wherever its cells say they are."""
+    order = list(sheet.lines)
+    chosen = [order[line] for line in lines]
+    return changed(sheet, chosen, lambda row: change(Row(row.element, order.index(row.line))))
 
 
 def the_whole_sheet(grid, options, reading, chosen=parsing.chosen_table):
@@ -167,10 +166,6 @@ ANY_THREE_LETTERS = re.compile(
 )
 NO_TABLES = [(parsing, "chosen_table", lambda grid, options, _: (grid, options, 0))]
 NO_END = [(parsing, "chosen_table", the_whole_sheet), (workbook, "own_columns", every_column)]
-IN_TURN = [
-    (SheetXml, "_addressed_rows", rows_in_turn),
-    (Worksheet, "only", lambda self, _: self.xml),
-]
 AS_A_CODE = [(recoding, "_code", lambda value, *_: float(value))]
 UNDONE = {
     "year_index.parquet": ([(parquet, "described_anew", lambda t, *_: t)], "index of row 1 "),
@@ -184,7 +179,7 @@ UNDONE = {
     "totals_row.xlsx": (NO_TABLES, "A22 is in the totals"),
     "balance.xlsx": ([(workbook, "relied_on", lambda *_: set())], "C10 is empty, but C11 relies"),
     "name_like_cell.xlsx": ([(references, "_TOKEN", ANY_THREE_LETTERS)], "C3 has lost or changed"),
-    "row_without_r.xlsx": (IN_TURN, "row 4 of “x”"),
+    "row_without_r.xlsx": ([(Worksheet, "changed", in_turn)], "row 4 of “x”"),
     "paired.xlsx": (
         [(results, "_upset_by_blanks", lambda *_: set()), (results, "SURE_ERROR", "#N/A")],
         "s!A1 has the new result #N/A",
