@@ -140,7 +140,10 @@ class XmlWorkbook:
                 if (name := mending.get(path)) is None:
                     copy.writestr(path, self.archive.read(path))
                 else:
-                    copy.writestr(path, self._xml(name).with_texts(self._surveys[name].texts))
+                    texts = {
+                        cell: ("str", text) for cell, text in self._surveys[name].texts.items()
+                    }
+                    copy.writestr(path, self._xml(name).with_values(texts))
         return file.getvalue()
 
 

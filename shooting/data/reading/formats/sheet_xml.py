@@ -24,6 +24,7 @@ _CELL = rb'<c r="([A-Z]+)([0-9]+)"([^>]*+)(?<!/)>\s*+'
 _FORMULA = rb"(<f\b[^>]*+>)([^<]*+)(?:</f>)?\s*+"
 _VALUE = rb"(?:(<v\b[^>]*+>|<is\b)([^<]*+))?"
 _FILLED = rb'<c r="([A-Z]+)[^>]*+(?<!/)>\s*+<[^/]'
+_OF_A_VALUE = re.compile(rb"""\s(?:t|vm)\s*=\s*["'][^"']*["']""")
 _ROWS_AT_ONCE = 500
 
 
@@ -123,16 +124,25 @@ class SheetXml:
         is_error = rb"""(?=<c [^>]*\st\s*=\s*["']e["'])"""
         return map(_stored, self.find(is_error + _CELL + _formula(False) + _VALUE))
 
-    def with_texts(self, texts: Mapping[Position, str]) -> bytes:
-        """The sheet with these texts in place of what the cells hold."""
+    def with_values(
+        self, values: Mapping[Position, tuple[str, str] | None], formulas_only: bool = False
+    ) -> bytes:
+        """The sheet with this kind and text, or with no value, in these cells. Formulas stay."""
+        prefix = self._prefix
 
         def cell(found: re.Match[bytes]) -> bytes:
-            text = texts.get((int(found[2]) - 1, column_of(found[1].decode())))
-            if text is None:
+            letters, number, attributes, formula = found.groups(b"")[:4]
+            if (place := (int(number) - 1, column_of(letters.decode()))) not in values:
                 return found[0]
-            return b'<c r="%b%b" t="str"><v>%b</v></c>' % (*found.group(1, 2), _escaped(text))
+            attributes, value = _OF_A_VALUE.sub(b"", attributes), b""
+            if new := values[place]:
+                attributes += b' t="%b"' % new[0].encode()
+                value = b"<%bv>%b</%bv>" % (prefix, _escaped(new[1]), prefix)
+            opening = b'<%bc r="%b%b"%b>' % (prefix, letters, number, attributes)
+            return b"%b%b%b</%bc>" % (opening, formula, value, prefix)
 
-        return self.pattern(rb"(?s)" + _CELL + rb".*?</c\s*>").sub(cell, self.xml)
+        whole = b"(?s)%b(%b).*?</c\\s*>" % (_CELL, _formula(formulas_only))
+        return self.pattern(whole).sub(cell, self.xml)
 
 
 def _formula(is_needed: bool) -> bytes:

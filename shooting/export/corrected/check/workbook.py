@@ -22,6 +22,8 @@ from shooting.export.corrected.xlsx.worksheet import Worksheet
 from shooting.wording import quoted
 
 _WORD = re.compile(r"[\w.]+")
+_RESULT = re.compile(rb'<v>(?<=</f><v>|."/><v>)[^<]*</v>')
+_KIND_OF_RESULT = re.compile(rb' t="\w+"(?=[^<>]*><f[ >])')
 # What follows from the cells, or is checked by itself.
 _FOLLOWING = {"calcPr", "dimension", "sheetData", "mergeCells", "hyperlinks"}
 
@@ -101,9 +103,10 @@ class _Sheet:
             del lifts[line]
         if odd := {line - lift for line, lift in lifts.items()} ^ set(self._new.lines):
             raise Difference(f"row {min(odd) + 1} of {quoted(self._name)} was lost or added")
-        lines = [
-            n for n, lift in lifts.items() if self._old.text(n, lift) != self._new.text(n - lift)
-        ]
+        texts = (
+            (n, self._old.text(n, lift), self._new.text(n - lift)) for n, lift in lifts.items()
+        )
+        lines = [n for n, a, b in texts if a != b and _no_results(a) != _no_results(b)]
         rows = self._old.rows(lines), self._new.rows([line - lifts[line] for line in lines])
         for old, new in zip(*rows, strict=True):
             for column in sorted(old.cells.keys() | new.cells.keys()):
@@ -111,6 +114,11 @@ class _Sheet:
                     self._check_cell(
                         (old.line, column), old.cells.get(column), new.cells.get(column)
                     )
+        errors = {(cell.row, cell.column, cell.value) for cell in self._old.errors()}
+        for cell in self._new.errors() if not self._removed else ():
+            is_new = cell.value != SURE_ERROR and (cell.row, cell.column, cell.value) not in errors
+            if is_new and cell[:2] not in self._decided:
+                raise self._difference(cell[:2], f"has the new result {cell.value}")
         before, after = self._frames
         if _settings(before) != _settings(after):
             raise Difference(f"the settings of the sheet {quoted(self._name)} changed")
@@ -138,9 +146,6 @@ class _Sheet:
             raise self._difference(cell, "changed")
         if was is not None and (now is None or _content(was) != _content(now)):
             self._check_spelled_out(cell)
-        result = new.findtext("{*}v")
-        if new.get("t") == "e" and result not in (SURE_ERROR, old.findtext("{*}v")):
-            raise self._difference(cell, f"has the new result {result}")
 
     def _check_spelled_out(self, cell: Position) -> None:
         """A formula that has left its group says the same, and with the same names."""
@@ -294,6 +299,11 @@ class _OwnSheet(_Sheet):
                 f"the rows below row {self._removed[0] + 1} moved up, though a name, a formula or "
                 "another table relies on their places"
             )
+
+
+def _no_results(row: bytes) -> bytes:
+    """Most rows that differ do so only in the results of formulas, and need not be parsed."""
+    return _KIND_OF_RESULT.sub(b"", _RESULT.sub(b"", row))
 
 
 def _held(cell: Any) -> list[Any]:

@@ -24,7 +24,6 @@ from shooting.export.corrected.xlsx.formulas import (
 )
 from shooting.export.corrected.xlsx.package import Package
 from shooting.export.corrected.xlsx.references import functions
-from shooting.export.corrected.xlsx.worksheet import Row, child
 from shooting.wording import counted, listed
 
 # Any other new error may be a limit of the engine, and is worth a look if it is not.
@@ -84,7 +83,10 @@ def renew_results(
         if formula in doubted or before[cell] != after[cell]
     }
     for name in {sheet for sheet, _, _ in renewed}:
-        _write(package, name, renewed)
+        values = {cell[1:]: own and own[:2] for cell, own in renewed.items() if cell[0] == name}
+        has_arrays = any(formula.array for formula in stale)
+        xml = package.worksheet(name).with_values(values, formulas_only=not has_arrays)
+        package.replaced[package.parts[name]] = xml
     lacking = sorted(cell for cell, result in renewed.items() if result is None)
     package.ask_for_calculation(bool(lacking))
     if lacking:
@@ -169,22 +171,3 @@ def _is_sound(own: Result | None, old: Result | None, new: Result | None) -> boo
     if own is None or new is None or new.extent != own.extent:
         return False
     return _agree(own, old) and (new.kind != "e" or new.text in (SURE_ERROR, own.text))
-
-
-def _write(package: Package, name: str, new: dict[Cell, Result | None]) -> None:
-    columns: dict[int, list[int]] = {}
-    for sheet, line, column in new:
-        if sheet == name:
-            columns.setdefault(line, []).append(column)
-
-    def change(row: Row) -> None:
-        for column in columns[row.line]:
-            cell = row.cells[column]
-            cell[:] = cell.findall("{*}f")
-            for attribute in ("t", "vm"):
-                cell.attrib.pop(attribute, None)
-            if result := new[name, row.line, column]:
-                cell.set("t", result.kind)
-                child(cell, "v").text = result.text
-
-    package.replaced[package.parts[name]] = package.worksheet(name).changed(columns, change)
