@@ -12,6 +12,7 @@ import pandas as pd
 from shooting.data.decisions import Decision, edits
 from shooting.data.table import Table
 from shooting.errors import InputError
+from shooting.export.corrected.account import Account, Subject
 from shooting.export.corrected.spelling import (
     Spelling,
     as_date,
@@ -40,13 +41,14 @@ def kind_of(value: Any) -> str:
 
 
 def new_values(table: Table, name: str, typed: dict[int, Any], stored: pd.Series) -> dict[int, Any]:
-    """By row, with None for an empty cell. `stored` has the file's own value for every row.
+    """By row, with None for an empty cell. `stored` has the file's own values.
 
     A value takes the type of most of its column if it can, and stays as it was typed otherwise.
     """
     column = table.frame[name]
     samples = stored.loc[sample_rows(column)].to_dict()
-    kinds = Counter(map(kind_of, samples.values()))
+    right = [value for row, value in samples.items() if row not in typed]
+    kinds = Counter(map(kind_of, right or samples.values()))
     kind = max(kinds, key=kinds.__getitem__, default=None)
     spelling = Spelling(table, name, {r: v.strip() for r, v in samples.items() if type(v) is str})
     held = holders(column, typed.values())
@@ -88,12 +90,13 @@ def does_not_fit(table: Table, name: str, row: int, value: Any, reason: str) -> 
     )
 
 
-def widened(name: str, old: object, new: object) -> str:
-    return f"The type of {quoted(name)} went from {old} to {new}, to hold a new value."
+def widened(name: str, old: object, new: object, account: Account) -> None:
+    note = f"The type of {quoted(name)} went from {old} to {new}, to hold a new value."
+    account.tell(note, Subject.TYPE, [name])
 
 
-def rounded(name: str, values: Iterable[Any]) -> list[str]:
-    """A note if single precision cannot hold one of these."""
-    if all(not value or float(str(np.float32(value))) == float(value) for value in values):
-        return []
-    return [f"{quoted(name)} is stored in single precision, so a new value lost its last digits."]
+def rounded(name: str, values: Iterable[Any], account: Account) -> None:
+    """Says so if single precision cannot hold one of these."""
+    if any(value and float(str(np.float32(value))) != float(value) for value in values):
+        note = f"{quoted(name)} is stored in single precision, so a new value lost its last digits."
+        account.tell(note, Subject.DIGITS, [name])

@@ -107,8 +107,9 @@ def test_a_row_is_removed_where_nothing_refers_to_cells():
         lambda _, sheet: sheet.autofilter("A1:C9"),
         lambda _, sheet: sheet.write_row("F3", ["rate", 0.19]),
         lambda book, _: book.add_worksheet("B").write_formula("A1", "=A!B6", None, 7.5),
+        lambda book, _: book.define_name("fifth", "=A!$B$6"),
     ],
-    ids=["comment", "filter", "a rate beside the table", "another sheet"],
+    ids=["comment", "filter", "a rate beside the table", "another sheet", "a defined name"],
 )
 def test_other_rows_stay_where_something_points_to_them(finish):
     emptied = {("A", f"{letter}3"): None for letter in "ABC"}
@@ -205,8 +206,12 @@ def test_a_new_value_takes_the_type_and_format_of_its_column(from_1904):
         lambda xml: xml.replace(b"<row", b"\n  <!-- <row r='3'> -->\n  <row").replace(
             b"<c ", b"\n<c "
         ),
+        lambda xml: re.sub(rb'<c r="(\w+)"([^>]*)>', rb"<c\2 r = '\1'>", xml),
+        lambda xml: re.sub(
+            rb't="s"><v>3</v>', b't="inlineStr"><is><t><![CDATA[n1]]></t></is>', xml
+        ),
     ],
-    ids=["no addresses", "prefixes", "comments and line breaks"],
+    ids=["no addresses", "prefixes", "comments and line breaks", "address last", "CDATA"],
 )
 def test_the_xml_of_other_programs(respelled):
     table = read(with_sheet(workbook(A=ROWS), respelled))
@@ -256,3 +261,28 @@ def test_only_the_decided_cells_differ(made):
     for row in set(PAYROLL.frame.index) - {d.row for d in made if d.column is None}:
         inputs = (results.get(("Payroll", f"{letter}{row}"), 0) for letter in "FG")
         assert results["Payroll", f"H{row}"] == pytest.approx(sum(inputs))
+
+
+def test_the_places_that_may_keep_a_copy_of_an_excluded_row_are_named():
+    def finish(book, sheet):
+        sheet.write_comment("B3", "withdrew")
+        sheet.autofilter("A1:C9")
+        sheet.filter_column_list("A", ["n2", "n3", "n4"])
+        chart = book.add_chart({"type": "line"})
+        chart.add_series({"values": "=A!$B$2:$B$9"})
+        other = book.add_worksheet("Calls")
+        other.insert_chart("C1", chart)
+        other.write("A1", "n2")
+
+    content, notes = corrected(read(workbook(finish, A=ROWS), sheet="A"), [exclude(3)])
+    assert said(notes, "may remain", "a chart", "comment on B3", "“Calls”", "a filter")
+    assert values(content)["Calls", "A1"] == "n2"
+
+
+def test_an_array_that_names_whole_columns_is_not_walked():
+    def finish(_, sheet):
+        sheet.write_array_formula("H1:H2", "{=B1:B2}", None, 1)
+
+    content = with_sheet(workbook(finish, A=ROWS), lambda x: x.replace(b"H1:H2", b"H1:BZ1048576"))
+    new = corrected_file(read(content, table="A:C"), [correct(4, "y", 2.0)])
+    assert opened(new, read_only=True)["A"]["C4"].value == 2
