@@ -91,6 +91,13 @@ class Measurements:
         return found
 
     @cached_property
+    def labels(self) -> list[Integers]:
+        """The levels of each factor but the unit and the time."""
+        keys = {*self.layout.panel.unit, *self.layout.panel.time}
+        factors = zip(self.codes.T, self.variables.factors, strict=True)
+        return [levels for levels, name in factors if name not in keys]
+
+    @cached_property
     def cycles(self) -> dict[int, list[tuple[Integers, int]]]:
         """By variable: the rows' phases in each of its cycles, and the length of that."""
         known, found = phases(self.layout.panel), dict[int, list[tuple[Integers, int]]]()

@@ -19,6 +19,7 @@ from shooting.wording import named
 CellSet = dict[Hashable, Booleans]
 """For some columns, which of their rows are meant."""
 
+_ROWS, _MOST_CELLS = 3000, 50
 _SAME_ROWS = 0.6  # Of the rows that either of two findings has
 
 
@@ -26,7 +27,9 @@ def settle(findings: Iterable[Finding], layout: Layout) -> list[Finding]:
     """Those that are more probably errors than not, the surest first; a cell is in at most one."""
     asked = []
     for habit in _grouped(_disjoint(findings, len(layout.table)), _habit):
-        likely = [each for each in _counted(habit) if each.probability > ASKED_ABOVE]
+        likely = [
+            each for each in _counted(habit, len(layout.table)) if each.probability > ASKED_ABOVE
+        ]
         for own in _grouped(likely, lambda each: each.kind):
             asked += _as_few(_in_succession(own, layout))
     names = {name: at for at, name in enumerate(layout.columns)}
@@ -106,12 +109,15 @@ def _habit(finding: Finding) -> Hashable:
     return finding.test, kind, finding.rule or finding.lines[0].column
 
 
-def _counted(habit: Sequence[Finding]) -> Iterator[Finding]:
-    """A finding is like those that are at least half as surprising."""
+def _counted(habit: Sequence[Finding], rows: int) -> Iterator[Finding]:
+    """A finding is like those that are at least half as surprising; cells, per so many rows."""
     surprises = np.sort([each.surprise for each in habit])
     for each in habit:
         alike = len(habit) - 1 - int(surprises.searchsorted(min(each.surprise / 2, each.surprise)))
-        yield replace(each, alike=alike if each.test == kinds.CELL else min(alike, MOST_QUESTIONS))
+        per_rows = min(alike * _ROWS // max(rows, _ROWS), _MOST_CELLS)
+        yield replace(
+            each, alike=per_rows if each.test == kinds.CELL else min(alike, MOST_QUESTIONS)
+        )
 
 
 def joined(findings: Sequence[Finding], more: str) -> Finding:

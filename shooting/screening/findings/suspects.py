@@ -70,7 +70,9 @@ class Suspects:
             own.quantile(0.0),
             np.abs(self.evidence.deviation(j)),
         )
-        usual = np.fmax(quantile(sizes[self.probability[:, j] <= SUSPECT_ABOVE], 0.99), _USUAL)
+        # Suspects lengthen the tail too, but many errors must not excuse each other.
+        right = quantile(sizes[self.probability[:, j] <= SUSPECT_ABOVE], 0.99)
+        usual = np.fmax(np.fmin(quantile(sizes, 0.99), 2 * right), _USUAL)
         by_tail = _REAL * (usual / sizes[rows].clip(usual)) ** _TAIL * found.by_digits(j, rows)
         change = np.abs(x - expected) / (np.maximum(np.abs(x), np.abs(expected)) + 1e-300)
         return np.nan_to_num(by_tail + _LEAST_REAL / change.clip(0.02, 1), nan=_REAL)

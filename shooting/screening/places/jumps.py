@@ -9,7 +9,7 @@ from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.findings.finding import ASKED_ABOVE, Finding
 from shooting.screening.findings.settling import joined
 from shooting.screening.places import place as shapes
-from shooting.screening.places.place import Place, Shape, effective_size
+from shooting.screening.places.place import Place, effective_size
 from shooting.screening.places.regressions import Regressions
 from shooting.screening.places.verdict import judged
 from shooting.screening.prediction import Prediction
@@ -47,12 +47,12 @@ class Jumps:
                 )
                 yield finding, at
 
-    def _new_rows(self) -> Iterator[tuple[Shape, Integers, float]]:
+    def _new_rows(self) -> Iterator[tuple[str, Integers, float]]:
         at = np.flatnonzero(self.series.rows >= self.regressions.found.layout.first_new)
         if _FEWEST_UNITS <= len(at) < len(self.series.x):
             yield shapes.NEW, at, 1.0
 
-    def _periods(self) -> Iterator[tuple[Shape, Integers, float]]:
+    def _periods(self) -> Iterator[tuple[str, Integers, float]]:
         periods = self.series.periods
         if (
             len(self.series.starts) <= _FEWEST_UNITS
@@ -68,7 +68,7 @@ class Jumps:
             inside = (periods >= ranks[start]) & (periods <= ranks[stop - 1])
             yield shapes.PERIOD, np.flatnonzero(inside), len(ranks) * (stop - start)
 
-    def _stretches(self) -> Iterator[tuple[Shape, Integers, float]]:
+    def _stretches(self) -> Iterator[tuple[str, Integers, float]]:
         series, y = self.series, self.smoother.y
         # Units that follow each other in the file may share a stretch.
         parted = ~series.follows & ~np.isin(np.diff(series.rows, prepend=-9), (1, 2))
@@ -116,7 +116,7 @@ class Jumps:
             last += 1
         return np.arange(first, last + 1)
 
-    def _place(self, shape: Shape, at: Integers, tried: float) -> Place:
+    def _place(self, shape: str, at: Integers, tried: float) -> Place:
         """Only a unit's first and last value in it speak, each by what lies outside."""
         series = self.series
         parted = (np.diff(at) > 1) | ~series.follows[at[1:]]
@@ -135,8 +135,7 @@ class Jumps:
             effective = float(effective_size(self.z[0, order, None], places)[0])
         margin = self.regressions.margins[series.variables[at[0]]]
         cells = series.rows[at], series.variables[at], prediction
-        companions = np.ones(self.regressions.z.shape[1])
-        return Place(shape, *cells, margin, tried, effective, companions)
+        return Place(shape, *cells, margin, tried, effective, shapes.REAL[shape])
 
 
 def _misfit(z: Floats, df: Floats | float) -> Floats:
@@ -188,7 +187,7 @@ def of_batches(
         if 1 < len(own) <= _MOST_IN_A_BATCH:
             rows, columns = np.repeat(own.to_numpy(), len(variables)), np.tile(variables, len(own))
             tried = panel.periods.max() + 1.0
-            given = regressions.margins[0], tried, len(own) * independent, np.ones(1)
+            given = regressions.margins[0], tried, len(own) * independent, 0.0
             place = Place(shapes.BATCH, rows, columns, prediction[rows, columns], *given)
             if finding := judged(place, found):
                 by_units.setdefault(frozenset(panel.units[finding.rows]), []).append(finding)

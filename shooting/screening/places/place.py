@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,25 +9,18 @@ from shooting.kernels import Floats, Integers
 from shooting.screening.prediction import Prediction
 from shooting.screening.rows.margins import Margins
 
+STRETCH, LASTING, ACROSS_UNITS = "stretch", "lasting change", "stretch across units"
+UNIT, PERIOD, GROUP, BATCH, NEW = "unit", "period", "beyond a gap", "batch", "new rows"
+REAL = {STRETCH: 3.0, NEW: 3.0, ACROSS_UNITS: 10.0, UNIT: 10.0, PERIOD: 10.0}
+REAL |= {LASTING: 50.0, GROUP: 100.0, BATCH: 0.0}
+"""For each shape, the odds that a shift is real if it is small beside its column."""
+
 _PEERS, MOST_CELLS = 24, 64
-
-
-class Shape(NamedTuple):
-    name: str
-    real: float
-    """The odds that a shift of such a place is real, if it is small beside its column."""
-
-
-STRETCH, LASTING = Shape("stretch", 3.0), Shape("lasting change", 50.0)
-ACROSS_UNITS = Shape("stretch across units", 10.0)
-UNIT, PERIOD = Shape("unit", 10.0), Shape("period", 10.0)
-GROUP, BATCH = Shape("values beyond a gap", 100.0), Shape("batch", 0.0)
-NEW = Shape("new rows", 3.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Place:
-    shape: Shape
+    shape: str
     rows: Integers
     variables: Integers
     prediction: Prediction
@@ -39,8 +31,7 @@ class Place:
     """How many such places a column has."""
     effective: float
     """How many independent cells it is worth."""
-    companions: Floats
-    """For each variable, the odds that its own shift in these rows gives to a real group."""
+    real: float
     partners: Sequence[int] = ()
     """The variables that these may have changed places with."""
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from shooting.data.robust_stats import centres_and_spreads, quantile
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.measurements import Measurements
 from shooting.screening.prediction import Prediction
-from shooting.screening.rows.encoding import Encoding
 from shooting.screening.rows.margins import Margins
 from shooting.screening.rows.repeats import spikes_of
 from shooting.screening.series.tails import Tails
@@ -19,6 +19,15 @@ _LEARNED_ROWS, _MOST_PREDICTORS, _FEWEST_VALUES = 2000, 6, 7
 # in a place is not used for it.
 _FAR, _OFF = 4.5, 2.0
 _BIWEIGHT = 4.685
+_SHARES, _FOR_THE_LOG = np.array([[0.02], [0.1], [0.5], [0.9], [0.98]]), 0.05
+
+
+class Without(NamedTuple):
+    """A variable's model that owes nothing to a place, and the place's `shifts`."""
+
+    prediction: Prediction
+    margin: Margins
+    shifts: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,17 +46,26 @@ class Regressions:
         values = np.where(unknown, np.nan, found.values)
         few = len(values) <= _LEARNED_ROWS
         sample = np.arange(len(values)) if few else found.layout.mixed_rows[:_LEARNED_ROWS]
-        margins = Encoding.fit(values[sample], found.repeats).margins
+        margins = _margins(values[sample])
         return cls(found, values, margins, margins.to_z(values), sample)
+
+    @cached_property
+    def continuous(self) -> list[int]:
+        return [j for j in range(self.z.shape[1]) if self.is_continuous(j)]
 
     def is_continuous(self, j: int, without: Integers | None = None) -> bool:
         """A rating or a small count has no residuals to speak of."""
-        x = self.values[np.setdiff1d(self.sample, () if without is None else without), j]
-        counts = np.unique(x[~np.isnan(x)], return_counts=True)[1]
-        return bool(counts.sum() ** 2 > _FEWEST_VALUES * counts @ counts)
+        x = self.values[self.sample if without is None else self._sample_without(without), j]
+        x = np.sort(x[x == x])
+        return bool(
+            len(x) ** 2 > _FEWEST_VALUES * (x.searchsorted(x, "right") - x.searchsorted(x)).sum()
+        )
 
-    def hide(self, rows: Integers, j: int) -> None:
-        self.values[rows, j] = self.z[rows, j] = np.nan
+    def _sample_without(self, rows: Integers) -> Integers:
+        return self.sample[~np.isin(self.sample, rows, kind="table")]
+
+    def hide(self, rows: Integers, variables: list[int]) -> None:
+        self.values[np.ix_(rows, variables)] = self.z[np.ix_(rows, variables)] = np.nan
 
     @cached_property
     def _related(self) -> Floats:
@@ -56,31 +74,38 @@ class Regressions:
         z /= np.linalg.norm(z, axis=0) + 1e-9
         sizes = np.abs(z.T @ z).round(9)
         sizes[:, list(self.found.totals)] = sizes[np.diag_indices_from(sizes)] = 0.0
-        return np.where(sizes > 3 / np.sqrt(len(z)), sizes, 0.0)
+        return np.where(sizes > max(3 / np.sqrt(len(z)), 0.2), sizes, 0.0)
 
     def shifts(self, rows: Integers) -> Floats:
         """How far each variable's median in these rows lies from the rest, in their spreads."""
-        rest = self.z[self.sample[~np.isin(self.sample, rows)]]
+        rest = self.z[self._sample_without(rows)]
         centres, spreads = centres_and_spreads(np.ascontiguousarray(rest.T))
         own = quantile(self.z[rows[:: 1 + len(rows) // _LEARNED_ROWS]])
         return np.nan_to_num((own - centres) / spreads)
 
-    def residuals(self, j: int) -> Floats:
-        """From the line of all rows, in its scales."""
-        mean, scale = self._line(self.z[:, j], self._predictors(j, self.z[:, j]))
-        return (self.z[:, j] - mean) / scale
+    def residuals(self, j: int) -> list[Floats]:
+        """In scales: from the line of all rows if that says much more, and from the median."""
+        y, predictors = self.z[:, j], self._predictors(j, self.z[:, j])
+        plain = y - quantile(y[self.sample])
+        spread = max(quantile(np.abs(plain[self.sample]), 0.6) / 0.84, 0.1)
+        if not predictors.size:
+            return [plain / spread]
+        mean, scale = self._line(y, predictors)
+        return [(y - mean) / scale, plain / spread][int(scale.min() > 0.9 * spread) :]
 
-    def without(self, rows: Integers, j: int, shifts: Floats) -> tuple[Prediction, Margins]:
-        """Every cell of a variable, and its margin, as the other rows give them."""
+    def without(self, rows: Integers, j: int, shifts: Floats) -> Without:
+        """Every cell of a variable as the other rows give it."""
         x = self.values[:, j].copy()
         x[rows] = np.nan
-        margin = Encoding.fit(x[self.sample, None], self.found.repeats[j : j + 1]).margins[0]
+        margin = _margins(x[self.sample, None])[0]
         y = margin.to_z(x)
         predictors = self._predictors(j, y, np.abs(shifts) < _OFF, rows)
         mean, scale = self._line(y, predictors)
         *dfs, stretch = Tails.fit(((y - mean) / scale)[self.sample])
         mean, scale = margin.centre + margin.spread * mean, margin.spread * scale * stretch
-        return Prediction.of(margin.origin, margin.width, mean, scale, min(dfs)), margin
+        return Without(
+            Prediction.of(margin.origin, margin.width, mean, scale, min(dfs)), margin, shifts
+        )
 
     def _predictors(
         self, j: int, y: Floats, usable: Booleans | bool = True, rows: Integers | None = None
@@ -92,7 +117,7 @@ class Regressions:
         ]
         columns = [np.where(np.abs(self.z[:, k]) < _FAR, self.z[:, k], np.nan) for k in chosen]
         panel = self.found.layout.panel
-        labels = [*self._labels[j], *(np.abs(phase) for phase, _ in self.found.cycles.get(j, ()))]
+        labels = [*self._labels[j], *(phase for phase, _ in self.found.cycles.get(j, ()))]
         for levels in [*labels, *[panel.units] * bool(panel.unit and rows is not None)]:
             means = _means_of_others(y, levels)
             if rows is None or np.isnan(means[rows]).mean() < 0.5:
@@ -103,13 +128,7 @@ class Regressions:
     def _labels(self) -> list[list[Integers]]:
         """For each variable the label, if any, that says most about it."""
         found, z = self.found, self.z[self.sample]
-        keys = {*found.layout.panel.unit, *found.layout.panel.time}
-        units = found.layout.panel.units.max() + 1
-        labels = [
-            own
-            for own, name in zip(found.codes.T, found.variables.factors, strict=True)
-            if name not in keys and own.max() + 1 != units
-        ]
+        labels = [own for own in found.labels if own.max() != found.layout.panel.units.max()]
         z = np.nan_to_num(z.clip(-_OFF, _OFF))
         z -= z.mean(axis=0)
         explained = np.full((1 + len(labels), z.shape[1]), 0.1)
@@ -147,6 +166,21 @@ class Regressions:
         """No scale is finer than the steps between tied values."""
         steps = np.diff(np.unique(y))
         return max(float(quantile(steps)) / 2 if len(steps) else 1.0, 0.01)
+
+
+@np.errstate(all="ignore")
+def _margins(values: Floats) -> Margins:
+    """By quantiles, which resist a block: the logarithm, if it is about as symmetric."""
+    ordered, columns = np.sort(values, axis=0), np.arange(values.shape[1])
+    last = (ordered == ordered).sum(axis=0) - 1
+    x = np.nan_to_num(ordered[(_SHARES * last).astype(int), columns])
+    widths = np.array([1e4 * np.ptp(x, axis=0) + 1e-100, np.where(x[0] > 0, x[0], x[2] / 10) / 3])
+    origins = np.array([x[2], 0 * x[2]])
+    y = np.arcsinh((x[:, None] - origins) / widths)
+    skews = np.abs(y[1] + y[3] - 2 * y[2]) / (y[3] - y[1])
+    best = ((x[0] >= 0) & (skews[1] < skews[0] + _FOR_THE_LOG)).astype(int), columns
+    spreads = np.maximum((y[3] - y[1]) / 2.56, (y[4] - y[0]) / 50)[best] + 1e-100
+    return Margins(origins[best], widths[best], y[2][best], spreads)
 
 
 def _means_of_others(y: Floats, levels: Integers) -> Floats:

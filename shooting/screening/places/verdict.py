@@ -29,7 +29,6 @@ _BY_DIGITS = 20.0
 _BY_PARTNER = 30.0  # For a swap that mends another column too
 _EARNED = 0.97  # The share of all accounts that a suggestion must have
 _FITS = 2.0  # By so many standard errors, undone values may fit worse than right ones
-FEATURES = {}
 
 
 def judged(place: Place, found: Measurements) -> Finding | None:
@@ -38,12 +37,12 @@ def judged(place: Place, found: Measurements) -> Finding | None:
     speaks = ~np.isnan(place.prediction.mean + x)
     own, weight = place.prediction[speaks], place.effective / max(speaks.sum(), 1)
     prior = np.log(_ACCIDENTS / place.tried)
-    if place.shape.name == shapes.GROUP.name:
+    if place.shape == shapes.GROUP:
         # Any set of rows could lie beyond a gap.
         prior += place.effective * (np.log(len(x) / len(found.values)) - 1)
     z = np.abs(own.deviation(x[speaks]))
     most = weight * np.log(standard_t(0 * z, own.df) / standard_t(z, own.df)).sum()
-    if not speaks.any() or (prior + most < 0 and place.shape.name != shapes.GROUP.name):
+    if not speaks.any() or (prior + most < 0 and place.shape != shapes.GROUP):
         return None
     partners = dict.fromkeys(place.partners, np.array(_BY_PARTNER ** (1 / place.effective)))
     site = Site(found, place.rows, place.variables, place.prediction, True, partners, is_batch)
@@ -66,7 +65,6 @@ def judged(place: Place, found: Measurements) -> Finding | None:
         return None
     real = 0.0 if is_batch else _real(place, found, x, speaks) * np.exp(unknown - total)
     finding = Finding(kinds.GROUP, (), "", prior + total, real + 0.002, test=kinds.PLACE)
-    FEATURES.update(share=np.exp(unknown - total))
     if finding.probability <= kinds.ASKED_ABOVE:
         # It is not asked about, and only shows what its column is like.
         return replace(finding, lines=found.lines(place.rows[:1], place.variables[:1], None))
@@ -77,7 +75,8 @@ def judged(place: Place, found: Measurements) -> Finding | None:
         kept = (way.values != x) & ~np.isnan(x)
         kept[speaks] &= gains[best] > (-np.inf if is_batch else -2.0)
         misses = np.abs(own.deviation(undone[best]))
-        if kept.any() and quantile(misses) < 1 + _FITS / np.sqrt(place.effective):
+        fits = kept.any() and quantile(misses) < 1 + _FITS / np.sqrt(place.effective)
+        if fits and not (explanation.kind == kinds.UNIT and _are_common(place, found, x)):
             return _explained(finding, place, found, kept, explanation, way, step)
     return None if is_batch else _unexplained(finding, place, found)
 
@@ -109,24 +108,29 @@ def _of_any_kind(
         cost = np.log(error_sizes(quantile(y)) * spread / place.effective)
         found.append(np.array([weight * (np.log(density) - written).sum() + cost]))
     # Scattered values that are off in different ways are no place, but single errors.
-    if place.shape.name != shapes.GROUP.name:
+    if place.shape != shapes.GROUP:
         found.append(factors(x, 1.0, _SCATTERED))
     return float(np.logaddexp.reduce(np.nan_to_num(np.concatenate(found), nan=-np.inf)))
 
 
 def _real(place: Place, found: Measurements, x: Floats, speaks: Booleans) -> float:
-    """Real shifts are about as large as the column's spread, and show in other columns too."""
+    """Real shifts are about as large as the column's spread, and change no series much."""
     expected = place.prediction[speaks].quantile(0.0)
     size = quantile(np.abs(place.margin.to_z(x[speaks]) - place.margin.to_z(expected)))
     rest = np.delete(found.values[:, place.variables[0]], place.rows)
     rest = place.margin.to_z(rest[:: 1 + len(rest) // 5000])
     size /= max((quantile(rest, 0.95) - quantile(rest, 0.05)) / 3.29, 1.0)
-    FEATURES.update(size=size, z=quantile(np.abs(place.prediction[speaks].deviation(x[speaks]))))
     misfit = quantile(np.abs(place.prediction[speaks].deviation(x[speaks])))
     size = np.hypot(size, 2.5 * np.log1p(misfit / 5))
     usual = standard_t(size / _REAL_SHIFT, 4.0) / standard_t(np.zeros(()), 4.0)
-    others = np.delete(place.companions, place.variables[0])
-    return float(place.shape.real * usual * (0.3 + 0.7 * others.mean() if len(others) else 1.0))
+    return float(place.real * usual)
+
+
+def _are_common(place: Place, found: Measurements, x: Floats) -> bool:
+    """Whether more such values stand elsewhere, with no unit or time to tell them apart."""
+    column, panel = found.values[:, place.variables[0]], found.layout.panel
+    alike = np.count_nonzero((column >= np.nanmin(x)) & (column <= np.nanmax(x)))
+    return alike > 2 * len(x) and not (panel.unit or panel.time)
 
 
 def _step_of_the_rest(place: Place, found: Measurements) -> float:
@@ -183,4 +187,4 @@ def _unexplained(finding: Finding, place: Place, found: Measurements) -> Finding
 
 
 def _picture(place: Place) -> str:
-    return kinds.IN_COLUMN if place.shape.name == shapes.GROUP.name else kinds.IN_ORDER
+    return kinds.IN_COLUMN if place.shape == shapes.GROUP else kinds.IN_ORDER

@@ -51,11 +51,11 @@ def _long_runs(
     repeats: Booleans, x: Floats, last_digit: float
 ) -> Iterator[tuple[int, int, float, float]]:
     """Each with its surprise and the odds that it is real, by the repeats around it."""
+    if not (repeats[2:] & repeats[1:-1] & repeats[:-2]).any():
+        return
     edges = np.diff(np.concatenate([[0], repeats, [0]]))
     starts, stops = np.flatnonzero(edges > 0), np.flatnonzero(edges < 0)
     lengths, n = stops - starts, len(x)
-    if not (lengths >= _WORD).any():
-        return
     sums, before, after = (
         np.append(0, repeats.cumsum()),
         (starts - _AROUND).clip(0),
@@ -79,7 +79,8 @@ def _long_runs(
         changes = np.abs(beside - (x[first] - x[first - 1])).sum() / max(len(beside), 1)
         quiet = max(around[at] / _AROUND, last_digit / (changes + last_digit + 1e-300))
         real = _REAL + _BY_HABIT * (usual + quiet**2 + (2 * lengths[at] / n) ** 4)
-        yield int(starts[at]), int(stops[at]), float(surprises[at]), float(real)
+        if real < 1:
+            yield int(starts[at]), int(stops[at]), float(surprises[at]), float(real)
 
 
 def _steady(
@@ -127,7 +128,7 @@ def copied_values(found: Measurements, values: Floats) -> Iterator[Match]:
             )
             choices = min(len(own) - 1, x.shape[1] - len(own)) + (j != k)
             surprise -= (1 + bool(lag)) * np.log(len(x)) + choices * np.log(x.shape[1])
-            if surprise > -2:
+            if surprise > -2 and _BY_HABIT * habits.min() < 1:
                 rows = order[np.arange(start, stop) - np.array([[0], [lag]])]
                 yield Match(rows, np.array([own, own + k - j]), surprise, _BY_HABIT * habits.min())
 

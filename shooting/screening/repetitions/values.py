@@ -57,7 +57,7 @@ def heaps(found: Measurements, values: Floats) -> Iterator[Finding]:
         # A value that a series or a unit keeps counts once.
         changes = np.diff(ordered, prepend=np.inf) != 0 if panel.time or panel.unit else True
         distinct, counts = np.unique(ordered[changes & ~np.isnan(ordered)], return_counts=True)
-        if len(distinct) <= 2 * _NEIGHBOURS:
+        if len(distinct) <= 2 * _NEIGHBOURS or counts[1:-1].max() < _NEIGHBOURS / 2:
             continue
         around = np.convolve(counts, np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1) != 0, "same")
         steps = distinct / (decimal_step(distinct) or np.nan)

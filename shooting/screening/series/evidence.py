@@ -69,8 +69,6 @@ class SeriesEvidence:
         arrays = [np.full((n, p), value, order="F") for value in (1.0, np.nan, 1.0, 1.0, 5.0, 0.0)]
         found = cls(*arrays, across=across, rate=error_rate(wrong.size))
         values = np.where(measured.coded, np.nan, measured.values)
-        labels = zip(measured.codes.T, variables.factors, strict=True)
-        factors = [levels for levels, name in labels if name not in (*panel.unit, *panel.time)]
         order = panel.order
         times = None if panel.clock is None else panel.clock.times[order]
         units, periods = panel.units[order], panel.periods[order]
@@ -89,7 +87,7 @@ class SeriesEvidence:
             among = (
                 []
                 if j in across
-                else [*factors, *(combined(panel.units, np.abs(p)) for p, _ in cycles)]
+                else [*measured.labels, *(combined(panel.units, p) for p, _ in cycles)]
             )
             parts = series.by_quantity([layout.columns[part].codes for part in panel.unit])
             return [
