@@ -53,7 +53,7 @@ def log_f(z, kept):
 
 
 @pytest.mark.parametrize("wrong", range(P + 1))
-@pytest.mark.parametrize("missing", [0, 1])
+@pytest.mark.parametrize("missing", [0, 1, 3])
 def test_the_search_gives_the_probabilities_of_a_sum_over_all_sets(wrong, missing):
     rng = np.random.default_rng([wrong, missing])
     z = rng.multivariate_normal(MEANS[0], SCATTERS[0])
@@ -74,8 +74,9 @@ def test_the_search_gives_the_probabilities_of_a_sum_over_all_sets(wrong, missin
 
 
 @pytest.mark.parametrize("j", [0, 3, 4])
-def test_a_cell_given_the_others_has_the_moments_of_the_integrated_density(j):
-    z, unknown = MEANS[1] + 0.7, np.arange(P) >= 3
+@pytest.mark.parametrize("known", [2, 3])
+def test_a_cell_given_the_others_has_the_moments_of_the_integrated_density(j, known):
+    z, unknown = MEANS[1] + 0.7, np.arange(P) >= known
     mean, variance = density().conditional(rows(z, unknown))
     kept, grid = ~unknown | (np.arange(P) == j), np.linspace(-150, 150, 60_001)
     points = np.where(np.arange(P) == j, grid[:, None], z)[:, kept]
@@ -89,7 +90,7 @@ def test_a_cell_given_the_others_has_the_moments_of_the_integrated_density(j):
 
 
 @pytest.mark.parametrize("hidden", [[], [2], [0, 3]])
-@pytest.mark.parametrize("missing", [[], [0, 1]])
+@pytest.mark.parametrize("missing", [[], [0, 1], [0, 1, 4]])
 def test_holding_a_row_out_equals_changing_the_parameters(hidden, missing):
     z, gone = MEANS[0] + 1, np.isin(np.arange(P), hidden)
     unknown = np.isin(np.arange(P), missing)
@@ -102,9 +103,10 @@ def test_holding_a_row_out_equals_changing_the_parameters(hidden, missing):
     np.testing.assert_allclose(held_out, changed)
 
 
-def test_the_e_step_is_the_normal_conditional():
+@pytest.mark.parametrize("share", [0.2, 0.6])
+def test_the_e_step_is_the_normal_conditional(share):
     rng = np.random.default_rng(1)
-    z, hidden = rng.multivariate_normal(MEANS[0], SCATTERS[0], 40), rng.random((40, P)) < 0.2
+    z, hidden = rng.multivariate_normal(MEANS[0], SCATTERS[0], 40), rng.random((40, P)) < share
     mixtures = Mixtures(z, hidden, np.zeros(z.shape))
     shares = mixtures.members.shares.copy()
     mixtures.step(hidden)
@@ -122,9 +124,11 @@ def test_the_e_step_is_the_normal_conditional():
         np.testing.assert_allclose(sums.second[..., k] + sums.second[..., k].T, second)
 
 
-def test_a_row_is_shared_by_the_t_densities_of_its_known_cells_without_it():
+@pytest.mark.parametrize("gaps", [0.2, 0.6])
+def test_a_row_is_shared_by_the_t_densities_of_its_known_cells_without_it(gaps):
     rng = np.random.default_rng(2)
-    z, hidden = rng.multivariate_normal(MEANS[0], SCATTERS[0], 40), rng.random((40, P)) < 0.2
+    z, hidden = rng.multivariate_normal(MEANS[0], SCATTERS[0], 40), rng.random((40, P)) < gaps
+    hidden[hidden.all(axis=1), 0] = False
     mixtures = Mixtures(z, hidden, np.zeros(z.shape))
     mixtures.step(hidden)
     _, shift, downdate, growth, weight = mixtures.influence

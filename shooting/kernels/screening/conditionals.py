@@ -1,4 +1,7 @@
-"""Leaving cells out of a row, for normal or t components given by their precision matrices Λ.
+"""Leaving cells out of a row, for normal or t components with scatters Σ and precisions Λ.
+
+Sweeping Λ on the cells left out, or Σ on the others, gives the same but for signs. The work grows
+with the square of the cells swept, so a *sparse* row, which lacks most of its cells, goes by Σ.
 
 The components are the last axis of every array, so that each inner loop handles all at once.
 """
@@ -20,21 +23,36 @@ class Mixture(NamedTuple):
     precisions: Floats  # p × p × components
     flat_precisions: Floats  # p × (p · components)
     flat_centres: Floats  # Λμ
-    blur: Floats  # The squared distance that rounding hides from a row
+    rounding: Floats  # The squared distance that rounding hides from a row
     weights: Floats  # weight × |Λ|^½, over the largest
+    scatters: Floats  # p × p × components
+    bare_weights: Floats  # Without |Λ|^½
 
 
-def side_by_side(means: Floats, precisions: Floats, blur: Floats, log_weights: Floats) -> Mixture:
-    """From arrays that have the components first."""
+def side_by_side(
+    means: Floats, precisions: Floats, rounding: Floats, log_weights: Floats, sparse: bool
+) -> Mixture:
+    """From arrays that have the components first. The scatters are given if a row is `sparse`."""
     stacked, p = precisions.transpose(1, 2, 0).copy(), means.shape[1]
     centres = np.einsum("kmj,km->jk", precisions, means).flatten()
-    weights = np.exp(log_weights - log_weights.max()).clip(TINY)
+    scatters, bare = stacked[:0], log_weights
+    if sparse:
+        scatters = np.linalg.inv(precisions).transpose(1, 2, 0).copy()
+        bare = log_weights - np.linalg.slogdet(precisions)[1] / 2
+    weights, bare = (np.exp(logs - logs.max()).clip(TINY) for logs in (log_weights, bare))
     flat = stacked.reshape(p, means.size)
-    return Mixture(means.T.copy(), stacked, flat, centres, blur.copy(), weights)
+    return Mixture(means.T.copy(), stacked, flat, centres, rounding.copy(), weights, scatters, bare)
+
+
+def sparse_rows(left_out: Booleans) -> Booleans:
+    return 2 * left_out.sum(axis=1) > left_out.shape[1]
 
 
 class Row(NamedTuple):
-    """A row with the residuals r, under the precisions (Λ + gain·aaᵀ) × shrink."""
+    """A row with the residuals r, under the precisions (Λ + gain·aaᵀ) × shrink.
+
+    A sparse row has the scatters (Σ + gain·aaᵀ) × shrink, r itself as `h`, and no distance yet.
+    """
 
     h: Floats  # Those times r: p × components
     flat_h: Floats
@@ -46,10 +64,11 @@ class Row(NamedTuple):
 
 
 class Swept(NamedTuple):
-    """The row without a set S of its `cells`, with every cell judged by the others outside S.
+    """The row without a set S of its cells, with every cell judged by the others outside S.
 
     A cell outside S has the residual h/diagonal and the variance 1/diagonal. A cell in S has the
-    residual h and the variance −diagonal, and `rows[a, cells[b]]` is minus the covariance of two.
+    residual h and the variance −diagonal. `cells` lists those that were swept and then the others.
+    `rows[a, cells[b]]` is minus the covariance of two swept cells, or in a sparse row their precision.
     """
 
     cells: Integers
@@ -71,18 +90,23 @@ def room_for_a_row(p: int, components: int) -> tuple[Row, Swept]:
 
 
 @step
-def load(mixture: Mixture, z: Floats, row: Row) -> None:
-    """Fill `row` for the values z, under the precisions as they are."""
+def load(mixture: Mixture, z: Floats, sparse: bool, row: Row) -> None:
+    """Fill `row` for the values z, under the components as they are."""
     p, components = mixture.means.shape
+    for k in range(components):
+        row.distance[k], row.gain[k], row.shrink[k] = 0.0, 0.0, 1.0
+        row.weight[k] = mixture.bare_weights[k] if sparse else mixture.weights[k]
+    if sparse:
+        for j in range(p):
+            for k in range(components):
+                row.h[j, k] = z[j] - mixture.means[j, k]
+        return
     for n in range(p * components):
         row.flat_h[n] = -mixture.flat_centres[n]
     for m in range(p):
         value = z[m]
         for n in range(p * components):
             row.flat_h[n] += mixture.flat_precisions[m, n] * value
-    for k in range(components):
-        row.distance[k], row.weight[k] = 0.0, mixture.weights[k]
-        row.gain[k], row.shrink[k] = 0.0, 1.0
     for j in range(p):
         value = z[j]
         for k in range(components):
@@ -90,25 +114,28 @@ def load(mixture: Mixture, z: Floats, row: Row) -> None:
 
 
 @step
-def sweep_out(mixture: Mixture, row: Row, chosen: Booleans, swept: Swept) -> int:
-    """Integrate out the chosen cells, by the sweep operator on their rows of Λ; count them."""
+def sweep_out(mixture: Mixture, row: Row, chosen: Booleans, sparse: bool, swept: Swept) -> int:
+    """Integrate out the chosen cells by the sweep operator, and count them."""
     p, components = row.h.shape
     h, diagonal, rows = swept.h, swept.diagonal, swept.rows
     inverse, factor = swept.inverse, swept.factor
+    matrix = mixture.scatters if sparse else mixture.precisions
     count = 0
     for k in range(components):
         swept.distance[k], swept.weight[k] = row.distance[k], row.weight[k]
     for s in range(p):
         for k in range(components):
             h[s, k], update = row.h[s, k], row.gain[k] * row.a[s, k] ** 2
-            diagonal[s, k] = (mixture.precisions[s, s, k] + update) * row.shrink[k]
-        if chosen[s]:
+            diagonal[s, k] = (matrix[s, s, k] + update) * row.shrink[k]
+        if chosen[s] != sparse:
             for j in range(p):
                 for k in range(components):
                     update = row.gain[k] * row.a[s, k] * row.a[j, k]
-                    rows[count, j, k] = (mixture.precisions[s, j, k] + update) * row.shrink[k]
+                    rows[count, j, k] = (matrix[s, j, k] + update) * row.shrink[k]
             swept.cells[count] = s
             count += 1
+        else:
+            swept.cells[p - 1 - s + count] = s
 
     for a in range(count):
         s = swept.cells[a]
@@ -126,7 +153,14 @@ def sweep_out(mixture: Mixture, row: Row, chosen: Booleans, swept: Swept) -> int
                 rows[a, j, k] *= inverse[k]
         for k in range(components):
             rows[a, s, k] = diagonal[s, k] = -inverse[k]
-    return count
+    if not sparse:
+        return count
+    for k in range(components):
+        swept.distance[k] = -swept.distance[k]
+    for j in range(p):
+        for k in range(components):
+            diagonal[j, k] = -diagonal[j, k]
+    return p - count
 
 
 @step

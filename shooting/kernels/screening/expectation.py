@@ -56,6 +56,9 @@ class Sums(NamedTuple):
 
     first: Floats  # Σ ru x̂: p × components
     second: Floats  # With its transpose, the rest of Σ (ru x̂x̂ᵀ + r C): p × p × components
+    # Sparse rows leave out their C = Σ − ΣQΣ, where Q is the precision of their known cells.
+    precisions: Floats  # With its transpose, Σ rQ over them
+    sparse: Floats  # Σ r over them
     log_likelihoods: Floats  # For each mixture, up to a constant
 
 
@@ -63,6 +66,7 @@ class Sums(NamedTuple):
 def expect(
     z: Floats,
     gaps: Booleans,
+    sparse: Booleans,
     mixture: Mixture,
     starts: Integers,
     df: int,
@@ -83,10 +87,10 @@ def expect(
     p, components = mixture.means.shape
     joint, roots, squares, earlier = work[0], work[1], work[2], work[3]
     for i in range(len(z)):
-        load(mixture, z[i], row)
+        load(mixture, z[i], sparse[i], row)
         count, distances, weights = 0, row.distance, row.weight
         if gaps[i]:
-            count = sweep_out(mixture, row, influence.hidden[i], swept)
+            count = sweep_out(mixture, row, influence.hidden[i], sparse[i], swept)
             distances, weights = swept.distance, swept.weight
         shares, pull, held_out = members.shares[i], members.pull[i], members.held_out[i]
         single_pull = pull[0]
@@ -104,7 +108,7 @@ def expect(
             influence.downdate[i, k], joint[k] = downdate, 1 - downdate * distance
         for k in range(components):
             moved = (1 + influence.shift[i, k]) ** 2 * distances[k]
-            held_out[k] = moved / (joint[k] * influence.growth[i, k]) + mixture.blur[k]
+            held_out[k] = moved / (joint[k] * influence.growth[i, k]) + mixture.rounding[k]
 
         # The t densities, up to a factor that all components share.
         for k in range(components):
@@ -124,27 +128,45 @@ def expect(
             for k in range(starts[m], starts[m + 1]):
                 shares[k] = (joint[k] + TINY * TINY) / total + TINY
         for k in range(components):
-            pull[k] = shares[k] * (df + p - count) / (df + distances[k] + mixture.blur[k])
-        _add_hidden_cells(z[i], count, swept, pull, earlier, sums)
+            pull[k] = shares[k] * (df + p - count) / (df + distances[k] + mixture.rounding[k])
+        if gaps[i]:
+            _add_hidden_cells(z[i], count, sparse[i], swept, pull, earlier, sums)
 
 
 @step
 def _add_hidden_cells(
-    z: Floats, count: int, swept: Swept, pull: Floats, shares: Floats, sums: Sums
+    z: Floats, count: int, sparse: bool, swept: Swept, pull: Floats, shares: Floats, sums: Sums
 ) -> None:
     """A hidden cell stands at 0, so its conditional mean is minus its residual."""
     p, components = swept.h.shape
-    for a in range(count):
+    first, pivots = (p - count, p - count) if sparse else (0, count)
+    for a in range(first, first + count):
         s = swept.cells[a]
         for k in range(components):
             swept.factor[k] = -pull[k] * swept.h[s, k]
             sums.first[s, k] += swept.factor[k]
         for j in range(p):
             value = z[j]
+            if value != 0.0:
+                for k in range(components):
+                    sums.second[s, j, k] += swept.factor[k] * value
+        for b in range(first, a + 1):
+            t, part = swept.cells[b], 0.5 if a == b else 1.0
             for k in range(components):
-                sums.second[s, j, k] += swept.factor[k] * value
-        for b in range(count):
-            t = swept.cells[b]
+                sums.second[s, t, k] -= part * swept.factor[k] * swept.h[t, k]
+    inverses = sums.precisions if sparse else sums.second
+    for a in range(pivots):
+        for b in range(a + 1):
+            s, t, part = swept.cells[a], swept.cells[b], 0.5 if a == b else 1.0
             for k in range(components):
-                product = swept.factor[k] * swept.h[t, k] + shares[k] * swept.rows[a, t, k]
-                sums.second[s, t, k] -= product / 2
+                inverses[s, t, k] -= part * shares[k] * swept.rows[a, t, k]
+    if sparse:
+        for k in range(components):
+            sums.sparse[k] += shares[k]
+
+
+def add_sparse_rows(mixture: Mixture, sums: Sums) -> None:
+    """Complete `sums.second`, once for all sparse rows."""
+    scatters = mixture.scatters.transpose(2, 0, 1).copy()
+    explained = scatters @ sums.precisions.transpose(2, 0, 1).copy() @ scatters
+    sums.second[:] += mixture.scatters * sums.sparse / 2 - explained.transpose(1, 2, 0)

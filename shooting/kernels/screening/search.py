@@ -81,6 +81,7 @@ def judge_rows(
     z: Floats,
     unknown: Booleans,
     far: Booleans,
+    sparse: Booleans,
     learned_as: Integers,
     priors: Priors,
     mixture: Mixture,
@@ -98,22 +99,40 @@ def judge_rows(
     that was `learned_as` one of `influence`'s is judged by the mixture without it.
     """
     for i in range(len(z)):
-        load(mixture, z[i], row)
-        if learned_as[i] >= 0:
-            _hold_out(mixture, influence, learned_as[i], row, swept)
-        cells = z[i], unknown[i], far[i]
+        load(mixture, z[i], sparse[i], row)
+        own = learned_as[i]
+        if own >= 0:
+            sweep_out(mixture, row, influence.hidden[own], sparse[i], swept)
+            if sparse[i]:
+                _hold_out_of_scatters(influence, own, row, swept)
+            else:
+                _hold_out(influence, own, row, swept)
+        cells = z[i], unknown[i], far[i], sparse[i]
         met = _search(*cells, priors, mixture, row, swept, sets, work, posterior, i)
         _sum_up(sets, met, posterior.probability[i], posterior.likeliest[i])
 
 
 @step
-def _hold_out(mixture: Mixture, influence: Influence, i: int, row: Row, swept: Swept) -> None:
+def _hold_out_of_scatters(influence: Influence, i: int, row: Row, swept: Swept) -> None:
+    """A sparse row under the mixture as it would be without it, just as `Influence` gives that."""
+    p, components = row.h.shape
+    for k in range(components):
+        row.gain[k], row.shrink[k] = -influence.downdate[i, k], influence.growth[i, k]
+        row.weight[k] *= influence.weight[i, k]
+    for j in range(p):
+        hidden = 1.0 if influence.hidden[i, j] else 0.0
+        for k in range(components):
+            row.a[j, k] = row.h[j, k] - hidden * swept.h[j, k]
+            row.h[j, k] += influence.shift[i, k] * row.a[j, k]
+
+
+@step
+def _hold_out(influence: Influence, i: int, row: Row, swept: Swept) -> None:
     """The row under the mixture as it would be without it, by Sherman and Morrison's formula.
 
     With a = Λe, which is 0 in the hidden cells, aᵀe = aᵀr is the distance of the other cells.
     """
     p, components = row.h.shape
-    sweep_out(mixture, row, influence.hidden[i], swept)
     for k in range(components):
         left = 1.0 - influence.downdate[i, k] * swept.distance[k]
         row.gain[k], row.shrink[k] = influence.downdate[i, k] / left, 1.0 / influence.growth[i, k]
@@ -138,6 +157,7 @@ def _search(
     z: Floats,
     unknown: Booleans,
     far: Booleans,
+    sparse: bool,
     priors: Priors,
     mixture: Mixture,
     row: Row,
@@ -169,8 +189,8 @@ def _search(
             work.left_out[j] = wrong[j] or unknown[j]
             if wrong[j]:
                 size, log_errors = size + 1, log_errors + log_error[j]
-        dimension = p - sweep_out(mixture, row, work.left_out, swept)
-        _neighbours(mixture.blur, priors, dimension, swept, work)
+        dimension = p - sweep_out(mixture, row, work.left_out, sparse, swept)
+        _neighbours(mixture.rounding, priors, dimension, swept, work)
         here = log_errors + log_size_prior[size] + work.log_density[p]
         for j in range(p + 1):
             value = here
@@ -215,19 +235,21 @@ def _is_new(sets: _Sets, current: int) -> bool:
     for j in range(p + 1):
         sets.met_before[j] = False
     for earlier in range(current):
-        apart, first, last = 0, p, p
+        differing, first, last = 0, p, p
         for j in range(p):
             if sets.expanded[earlier, j] != sets.expanded[current, j]:
-                apart, first, last = apart + 1, last, j
-        if apart == 0:
+                differing, first, last = differing + 1, last, j
+        if differing == 0:
             return False
-        if apart <= 2:
+        if differing <= 2:
             sets.met_before[first] = sets.met_before[last] = True
     return True
 
 
 @step
-def _neighbours(blur: Floats, priors: Priors, dimension: int, swept: Swept, work: _Work) -> None:
+def _neighbours(
+    rounding: Floats, priors: Priors, dimension: int, swept: Swept, work: _Work
+) -> None:
     """log f with each cell toggled, and last without the cells left out.
 
     Each is a sum of weight × (spread / df)^(−(df + dimension) / 2) over the components, whose
@@ -239,7 +261,7 @@ def _neighbours(blur: Floats, priors: Priors, dimension: int, swept: Swept, work
     for k in range(components):
         whole += swept.weight[k]
     for k in range(components):
-        spread[p, k] = swept.distance[k] = df + max(swept.distance[k] + blur[k], 0.0)
+        spread[p, k] = swept.distance[k] = df + max(swept.distance[k] + rounding[k], 0.0)
         term[p, k] = swept.weight[k] = max(swept.weight[k] / whole, TINY)
     for j in range(p):
         for k in range(components):

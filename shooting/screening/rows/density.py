@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from shooting.kernels import Booleans, Floats, Integers
-from shooting.kernels.screening.conditionals import side_by_side
+from shooting.kernels.screening.conditionals import side_by_side, sparse_rows
 from shooting.kernels.screening.expectation import Influence
 from shooting.kernels.screening.search import Posterior, Priors, judge_rows, room_for_a_search
 
@@ -48,7 +48,7 @@ class Density:
     means: Floats  # components × p
     precisions: Floats  # components × p × p
     # The squared distance that rounding hides from a row, and log(weight × |Λ|^½)
-    blur: Floats
+    rounding: Floats
     log_weights: Floats
     df: int
     influence: Influence
@@ -66,10 +66,13 @@ class Density:
         found = Posterior(np.zeros(shape), np.zeros(shape, bool), np.empty(shape), np.empty(shape))
         log_odds, log_sizes = _for_kernel(log_odds + np.log(rows.spread), log_size_prior)
         priors = Priors(log_odds, log_sizes, self.df, t_log_constants(self.df, shape[1]))
-        mixture = side_by_side(self.means, self.precisions, self.blur, self.log_weights)
-        given = [*_for_kernel(rows.centred, rows.unknown, far, rows.learned_as), priors, mixture]
+        sparse, shapes = sparse_rows(rows.unknown), (self.means, self.precisions, self.rounding)
+        mixture = side_by_side(*shapes, self.log_weights, bool(sparse.any()))
+        given = _for_kernel(rows.centred, rows.unknown, far, sparse, rows.learned_as)
         room = room_for_a_search(shape[1], len(self.means))
-        judge_rows(*[*given, Influence(*_for_kernel(*self.influence)), found, *room])
+        judge_rows(
+            *[*given, priors, mixture, Influence(*_for_kernel(*self.influence)), found, *room]
+        )
         found.mean[:] = found.mean * rows.spread + rows.shift
         found.variance[:] *= rows.spread**2
         return found

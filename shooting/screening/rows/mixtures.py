@@ -4,8 +4,15 @@ import numpy as np
 
 from shooting.data.robust_stats import quantile
 from shooting.kernels import Booleans, Floats
-from shooting.kernels.screening.conditionals import room_for_a_row, side_by_side
-from shooting.kernels.screening.expectation import Influence, Memberships, Sums, Totals, expect
+from shooting.kernels.screening.conditionals import room_for_a_row, side_by_side, sparse_rows
+from shooting.kernels.screening.expectation import (
+    Influence,
+    Memberships,
+    Sums,
+    Totals,
+    add_sparse_rows,
+    expect,
+)
 from shooting.screening.rows.density import Density, sets_of_one_size, t_log_constants
 
 _SIZES = (1, 2, 4, 8, 16)
@@ -34,7 +41,7 @@ class Mixtures:
     """
 
     precisions: Floats
-    blur: Floats
+    rounding: Floats
     log_weights: Floats
     influence: Influence
 
@@ -91,19 +98,20 @@ class Mixtures:
         log_votes -= np.logaddexp.reduce(log_votes)
         log_weights = self.log_weights + log_votes[self.mixture] - p / 2 * np.log(scale)
         influence = self.influence._replace(downdate=self.influence.downdate * scale)
-        shapes = self.means, self.precisions / scale, self.blur / scale
+        shapes = self.means, self.precisions / scale, self.rounding / scale
         return Density(*shapes, log_weights, df, influence)
 
     def _hide(self, hidden: Booleans) -> None:
         """The products serve all components, so that one matrix product gives their moments."""
         self.hidden, self.filled = hidden.copy(), np.where(hidden, 0.0, self.z).copy()
         self._gaps, across = np.any(hidden, axis=1), self.filled.T.copy()
-        self._products = across[self._pairs[0]]
+        self._sparse, self._products = sparse_rows(hidden), across[self._pairs[0]]
         self._products *= across[self._pairs[1]]
 
     def _empty_sums(self) -> Sums:
         count, p = self.means.shape
-        return Sums(np.zeros((p, count)), np.zeros((p, p, count)), np.zeros(self.mixture[-1] + 1))
+        shapes = (p, count), (p, p, count), (p, p, count), count, self.mixture[-1] + 1
+        return Sums(*map(np.zeros, shapes))
 
     def _maximize(self) -> Totals:
         (rows, p), (shares, pull, _) = self.z.shape, self.members
@@ -126,20 +134,23 @@ class Mixtures:
         self.conditional_variances = 1 / np.diag(self.precisions[0])
 
         counts += _SPARE_ROWS
-        self.blur = (self.precisions.diagonal(0, 1, 2) * noise).sum(axis=1) / counts
+        self.rounding = (self.precisions.diagonal(0, 1, 2) * noise).sum(axis=1) / counts
         total = rows + _SPARE_ROWS * np.bincount(self.mixture)[self.mixture]
         self.log_weights = np.log(counts / total) - np.linalg.slogdet(scatter)[1] / 2
         return Totals(counts, mass, divisor, borrowed)
 
     def _expect(self, totals: Totals) -> None:
-        count, p = self.means.shape
-        mixture = side_by_side(self.means, self.precisions, self.blur, self.log_weights)
+        (count, p), sparse = self.means.shape, self._sparse.any()
+        mixture = side_by_side(self.means, self.precisions, self.rounding, self.log_weights, sparse)
         starts = np.append(0, np.bincount(self.mixture).cumsum())
         self.influence = Influence(self.hidden, *np.empty((4, len(self.z), count)))
         self.sums = self._empty_sums()
         found = self.members, self.influence, self.sums
         room = *room_for_a_row(p, count), np.empty((4, count))
-        expect(self.filled, self._gaps, mixture, starts, _FITTING_DF, totals, *found, *room)
+        rows = self.filled, self._gaps, self._sparse
+        expect(*rows, mixture, starts, _FITTING_DF, totals, *found, *room)
+        if sparse:
+            add_sparse_rows(mixture, self.sums)
 
     def _calibrate(self) -> tuple[int, float]:
         dimensions = (~self.hidden).sum(axis=1)
