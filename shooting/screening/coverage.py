@@ -14,7 +14,7 @@ from shooting.screening.rows.evidence import SUSPECT_ABOVE
 from shooting.screening.rules.balances import Balance
 from shooting.screening.rules.equations import Formula, Sum
 from shooting.screening.rules.rule import Range
-from shooting.wording import counted, listed, quoted
+from shooting.wording import counted, listed, named, quoted
 
 _TRIED_CELLS = 100
 _SIZES = np.geomspace(1, 1e4, 61)[:, None]  # Scales
@@ -76,9 +76,12 @@ def _evidence_on_numbers(inquiry: Inquiry, column: Column, j: int) -> list[str]:
     if series is not None and not np.isnan(series.mean[:, j]).all():
         timed = inquiry.layout.panel.time or j in series.across
         evidence.append("its neighbours in time" if timed else "its unit's other rows")
-    if j not in found.totals:
+    if blocks := found.blocks_of(j):
+        count, owners = blocks.of_rows.max() + 1, named(blocks.rules[0].owners)
+        evidence.append(f"the {count:,} blocks of rows with the same {owners}, each counted once")
+    elif j not in found.totals:
         alone = (
-            found.values.shape[1] == 1 and not inquiry.evidence.groups[0][1].model.levels.effects
+            found.values.shape[1] == 1 and not inquiry.evidence.groups[0][1].model.factors.effects
         )
         evidence.append("its other values" if alone else "the rest of its row")
     return evidence

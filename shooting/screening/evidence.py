@@ -18,6 +18,7 @@ from shooting.threads import Progress, in_threads
 
 Z_95 = 1.96
 _GROUP_SIZE = 30
+_CONSTANT = 0.95  # The share of rows that have their block's level
 # How far a series can overturn the odds that a row gives, and how far it can raise them.
 _MOST_OVERTURNED, _MOST_RAISED = 200.0, 3.0
 _LEARNED_ROWS, _TAIL_ROWS, _THREADS_FROM = 1000, 50_000, 100_000
@@ -27,6 +28,7 @@ _FEW_COMPONENTS = 2
 _TAILS_IN_RANGE = 10.0
 _MOST_BY_LEAP = 9.0  # The largest of its kind may be true, so a leap makes no cell sure
 _IN_RANGE = 4.5  # Standard deviations
+_ALL = slice(None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,7 @@ class Evidence:
     measurements: Measurements
     series: SeriesEvidence | None
     groups: list[tuple[Integers, RowEvidence]]
-    """The models of the rows, each with its variables."""
+    """The models of the rows, each with its variables. The first that holds one judges it."""
     probability: Floats
 
     @classmethod
@@ -51,24 +53,29 @@ class Evidence:
         hidden = wrong if series is None else wrong | (series.odds > 1)
         values = np.where(hidden, np.nan, found.values) if hidden.any() else found.values
         probability, groups = np.zeros(values.shape, order="F"), []
-        chosen = np.setdiff1d(np.arange(values.shape[1]), list(found.totals))
-        parts = [chosen] * bool(len(chosen))
-        if len(chosen) > MOST_VARIABLES:
-            parts = _groups(values[found.layout.mixed_rows[:_LEARNED_ROWS]], chosen)
-        for at in parts:
+        for _, shared, of_rows in found.blocks:
+            # A block's first row with the fewest hidden cells stands for it.
+            order = np.argsort(hidden[:, shared].sum(axis=1), kind="stable")
+            rows = order[np.unique(of_rows[order], return_index=True)[1]]
+            levels = _shared_levels(found.codes, rows, of_rows)
+            for at in _groups(found, values, shared):
+                repeats = tuple(found.repeats[j] for j in at)
+                own = RowEvidence.of(found.variables[at], values[np.ix_(rows, at)], levels, repeats)
+                groups.append((at, own[of_rows]))
+            values = values.copy(order="F")
+        for at, own in groups:
+            values[:, at] = np.where(own.suspect, np.nan, values[:, at])
+
+        # The shared values still help to predict the others.
+        parts = _groups(found, values, np.setdiff1d(range(values.shape[1]), list(found.totals)))
+        for done, at in enumerate((at for at in parts if not all(map(found.blocks_of, at))), 1):
             whole, repeats = len(at) == values.shape[1], tuple(found.repeats[j] for j in at)
-            variables, own = (
-                (found.variables, values) if whole else (found.variables[at], values[:, at])
-            )
-            components = (
-                _FEW_COMPONENTS if series is not None and series.is_sharp(values, at) else None
-            )
-            row_evidence = RowEvidence.of(
-                variables, own, found.codes, repeats, components=components
-            )
-            probability[:, at] = row_evidence.probability
-            groups.append((at, row_evidence))
-            progress(len(groups) / len(parts))
+            given = (found.variables, values) if whole else (found.variables[at], values[:, at])
+            most = _FEW_COMPONENTS if series is not None and series.is_sharp(values, at) else None
+            groups.append((at, RowEvidence.of(*given, found.codes, repeats, components=most)))
+            progress(done / len(parts))
+        for at, own in reversed(groups):
+            probability[:, at] = own.probability
         evidence = cls(found, series, groups, probability)
         list(in_threads(evidence._combine, range(values.shape[1]), values.size > _THREADS_FROM))
         return evidence
@@ -78,21 +85,26 @@ class Evidence:
         odds = chance / (1 - chance + 1e-18) / self.measurements.by_digits(j)
         if series is not None:
             timed = self.measurements.layout.panel.time
-            if group and (timed or not np.isnan(series.mean[:, j]).all()):
+            if group and not self._vouches(j) and (timed or not np.isnan(series.mean[:, j]).all()):
                 odds = self._weighed(series, j, group[0].model.encoding.margins[group[1]], odds)
             odds += series.odds[:, j]
         raised = np.minimum(odds / self.measurements.by_leap(j), _MOST_BY_LEAP)
-        # A cell that is apart from its row, and yet no suspect, has been confirmed.
-        confirmed = group is not None and group[0].apart[:, group[1]] & (chance <= SUSPECT_ABOVE)
+        # A cell that is outlying, and yet no suspect, has been confirmed.
+        confirmed = group is not None and group[0].outlying[:, group[1]] & (chance <= SUSPECT_ABOVE)
         odds = np.where(confirmed, odds, np.maximum(odds, raised))
         chance[:] = odds / (1 + odds)
+
+    def _vouches(self, j: int) -> bool:
+        """Whether a cell's series is only its own block over again."""
+        blocks, time = self.measurements.blocks_of(j), self.measurements.layout.panel.time
+        return blocks is not None and not {*time} & {*blocks.rules[0].owners}
 
     def by_tails(self, j: int, prediction: Prediction, rows: Integers) -> Floats:
         """The odds of these cells being wrong that the sizes of the column's residuals give."""
         x, spike = self.measurements.values[:, j], self.measurements.repeats[j].spike
-        sample = (
-            self.measurements.layout.mixed_rows[:_TAIL_ROWS] if len(x) > _TAIL_ROWS else slice(None)
-        )
+        sample = self.measurements.layout.mixed_rows[:_TAIL_ROWS] if len(x) > _TAIL_ROWS else _ALL
+        if blocks := self.measurements.blocks_of(j):
+            sample = np.unique(blocks.of_rows, return_index=True)[1]
         tails = Tails.fit(prediction[sample].deviation(x[sample])[x[sample] != spike])
         z = prediction[rows].deviation(x[rows]) / tails.stretch
         return np.nan_to_num(
@@ -151,7 +163,8 @@ class Evidence:
             found, speaks = self.by_row(j), np.zeros(len(self.probability), bool)
             if self.series is not None:
                 own, x = self.series.prediction()[:, j], self.measurements.values[:, j]
-                speaks = (own.spread(x) < found.spread(x)) | (self.series.odds[:, j] > 1)
+                speaks = (own.spread(x) < found.spread(x)) & (not self._vouches(j))
+                speaks |= self.series.odds[:, j] > 1
                 speaks = (speaks | (j in self.series.across)) & ~np.isnan(own.mean)
                 found = own.where(speaks, found)
             self._predictions[j] = found, speaks
@@ -184,13 +197,22 @@ class Evidence:
             else values
         )
 
-    def deviation(self, j: int, rows: Integers | slice = slice(None)) -> Floats:
+    def deviation(self, j: int, rows: Integers | slice = _ALL) -> Floats:
         x, spike = self.measurements.values[rows, j], self.measurements.repeats[j].spike
         return np.where(x == spike, 0.0, self.prediction(j)[rows].deviation(x))
 
 
-def _groups(sample: Floats, chosen: Integers) -> list[Integers]:
-    """Groups of related variables: each grows by the one that is most like a member."""
+def _shared_levels(levels: Integers, rows: Integers, of_rows: Integers) -> Integers:
+    """The factors of blocks, with −1 for one that varies within them or only names them."""
+    constant = (levels[rows][of_rows] == levels).mean(axis=0) > _CONSTANT
+    return np.where(constant & (levels.max(axis=0) < len(rows) / 3), levels[rows], -1)
+
+
+def _groups(found: Measurements, values: Floats, chosen: Integers) -> list[Integers]:
+    """Too many variables form groups: each grows by the one that is most like a member."""
+    if len(chosen) <= MOST_VARIABLES:
+        return [chosen] * bool(len(chosen))
+    sample = values[found.layout.mixed_rows[:_LEARNED_ROWS]]
     ranks = np.nan_to_num(np.array([relative_ranks(sample[:, j]) for j in chosen]) - 0.5)
     ranks /= np.linalg.norm(ranks, axis=1, keepdims=True) + 1e-9
     likeness, free, groups = np.abs(ranks @ ranks.T), np.ones(len(chosen), bool), []

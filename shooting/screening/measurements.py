@@ -1,28 +1,40 @@
 """A table's numbers, and what is known of them before any is judged."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from shooting.data.column_roles import CATEGORY, DATE, MEASUREMENT, TIME, UNIT
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.findings.finding import Line
-from shooting.screening.layout.columns import decimal_step
+from shooting.screening.layout.columns import combined, decimal_step
 from shooting.screening.layout.layout import Layout
 from shooting.screening.rows.repeats import Repeats
 from shooting.screening.rules.cycles import Cycle, phases
 from shooting.screening.rules.equations import Equation
-from shooting.screening.rules.rule import Rule
+from shooting.screening.rules.rule import Fixed, Rule
 from shooting.screening.variables import Variables
 
 # With more units than this, their series speak for them, and the model of rows leaves them out.
 _MOST_UNITS, _SHORTEST_SERIES = 30, 2.5
 _OFF_THE_GRID = 0.05
-# So many values may stand apart, at this many times the next, judged by so many further ones.
-_MOST_APART, _LEAST_LEAP, _FEWEST_NEXT, _MOST_NEXT = 3, 2.5, 5, 20
+# So many values may stand out, at this many times the next, judged by so many further ones.
+_MOST_OUTLYING, _LEAST_LEAP, _FEWEST_NEXT, _MOST_NEXT = 3, 2.5, 5, 20
 _RAREST_LEAP, _USUAL_LEAP = 0.01, 0.05
+_FEWEST_BLOCKS = 20
+
+
+class Blocks(NamedTuple):
+    """Rows that share the values of some variables, as the rows of one site do."""
+
+    rules: list[Fixed]
+    shared: Integers
+    of_rows: Integers
+    """Each row's block. A row that contradicts its group is a block of its own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +46,6 @@ class Measurements:
     """Rows × variables."""
     codes: Integers
     """Rows × factors."""
-    repeats: tuple[Repeats, ...]
 
     @classmethod
     def of(cls, layout: Layout, rules: Sequence[Rule]) -> "Measurements":
@@ -55,7 +66,42 @@ class Measurements:
         )
         values = variables.from_numbers(measured, len(layout.table))
         codes = np.array([column.codes for column in factors], np.int64).reshape(-1, len(values)).T
-        return cls(layout, rules, variables, values, codes, Repeats.of_table(values))
+        return cls(layout, rules, variables, values, codes)
+
+    @cached_property
+    def blocks(self) -> list[Blocks]:
+        """A variable belongs to the owners that fix the most columns."""
+        by_owners: dict[tuple[Hashable, ...], list[Fixed]] = {}
+        for rule in self.rules:
+            if isinstance(rule, Fixed) and rule.column in self.variables.links:
+                by_owners.setdefault(rule.owners, []).append(rule)
+        found, taken = [], {None, *self.totals}
+        for rules in sorted(by_owners.values(), key=len, reverse=True):
+            names, groups = (
+                {n for rule in rules for n in rule.columns},
+                rules[0].groups(self.layout),
+            )
+            shared = [j for j in {*map(self.variable, names)} - taken if j is not None]
+            if shared and groups.max() + 1 >= _FEWEST_BLOCKS:
+                cells = (self.layout.columns[self.variables.carriers[j]].codes for j in shared)
+                of_rows = combined(groups + 1, *(own + 1 for own in cells))
+                found.append(Blocks(rules, np.sort(shared), of_rows))
+                taken.update(shared)
+        return found
+
+    def blocks_of(self, j: int | None) -> Blocks | None:
+        return next((blocks for blocks in self.blocks if j in blocks.shared), None)
+
+    @cached_property
+    def repeats(self) -> tuple[Repeats, ...]:
+        """A block's rows do not make their value a code, a spike or common."""
+        once = self.values.copy(order="F") if self.blocks else self.values
+        for _, shared, of_rows in self.blocks:
+            once[np.ix_(pd.Index(of_rows).duplicated(), shared)] = np.nan
+        return tuple(
+            replace(own, codes=tuple(replace(c, count=(x == c.value).sum()) for c in own.codes))
+            for own, x in zip(Repeats.of_table(once), self.values.T, strict=True)
+        )
 
     def variable(self, name: Hashable) -> int | None:
         link = self.variables.links.get(name)
@@ -133,9 +179,9 @@ class Measurements:
         known, chance = sizes[sizes > 0], np.ones(())
         if (k := min(len(known) // 5, _MOST_NEXT)) < _FEWEST_NEXT:
             return 1.0
-        top = np.sort(np.partition(known, -(count := k + _MOST_APART + 1))[-count:])[::-1]
+        top = np.sort(np.partition(known, -(count := k + _MOST_OUTLYING + 1))[-count:])[::-1]
         gaps = np.log(top[:-1] / top[1:]) * np.arange(1, count)
-        for at in np.flatnonzero(top[:_MOST_APART] > _LEAST_LEAP * top[1 : _MOST_APART + 1]):
+        for at in np.flatnonzero(top[:_MOST_OUTLYING] > _LEAST_LEAP * top[1 : _MOST_OUTLYING + 1]):
             rest = gaps[at + 1 :][:k].sum()
             if (p := (rest / (rest + gaps[at])) ** k) < _USUAL_LEAP:
                 chance = np.where(sizes >= top[at], chance.clip(max=max(p, _RAREST_LEAP)), chance)

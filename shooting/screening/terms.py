@@ -38,8 +38,8 @@ def judged_terms(
         row_evidence = groups[0][1]
     else:
         right = np.where(probability > SUSPECT_ABOVE, np.nan, values)
-        codes = variables.levels(terms)
+        levels = variables.levels(terms)
         row_evidence = RowEvidence.of(
-            variables, right, codes, Repeats.of_table(values), search=False
+            variables, right, levels, Repeats.of_table(values), search=False
         )
     return screened, replace(row_evidence, values=values, probability=probability)

@@ -104,10 +104,10 @@ class Variables:
 
     def levels(self, table: pd.DataFrame) -> Integers:
         """Rows × factors, with −1 for a missing cell."""
-        codes = np.empty((len(table), len(self.factors)), np.int64)
-        for f, (name, levels) in enumerate(self.factors.items()):
-            codes[:, f] = levels.get_indexer(pd.Index(table[name].to_numpy(object)))
-        return codes
+        levels = np.empty((len(table), len(self.factors)), np.int64)
+        for f, (name, own) in enumerate(self.factors.items()):
+            levels[:, f] = own.get_indexer(pd.Index(table[name].to_numpy(object)))
+        return levels
 
 
 def _numbers(column: pd.Series) -> Floats:

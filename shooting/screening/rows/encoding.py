@@ -32,12 +32,12 @@ class Encoding:
         """A spike is no measurement, so its cell is unknown."""
         return self.margins.to_z(np.where(values == spikes_of(self.repeats), np.nan, values))
 
-    def factors(self, values: Floats, codes: Integers) -> Integers:
+    def levels(self, values: Floats, levels: Integers) -> Integers:
         """Having a spike is one more factor."""
         spikes = spikes_of(self.repeats)
         spiked = values[:, ~np.isnan(spikes)]
         indicators = np.where(np.isnan(spiked), -1, spiked == spikes[~np.isnan(spikes)])
-        return np.column_stack([codes, indicators])
+        return np.column_stack([levels, indicators])
 
     def coded(self, values: Floats) -> Booleans:
         return _coded(values, self.repeats)

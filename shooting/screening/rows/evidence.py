@@ -1,7 +1,7 @@
 """Every row of a table, judged by the model that was learned from it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,7 @@ from shooting.kernels.screening.search import Posterior
 from shooting.screening.prediction import Prediction
 from shooting.screening.rows.density import Rows
 from shooting.screening.rows.encoding import Encoding
-from shooting.screening.rows.levels import Levels, of_rare_levels
+from shooting.screening.rows.levels import Factors, of_rare_levels
 from shooting.screening.rows.margins import Margins
 from shooting.screening.rows.repeats import Repeats, spikes_of
 from shooting.screening.rows.sampling import MOST_ROWS, learning_rows
@@ -42,12 +42,12 @@ class RowEvidence:
     variables: Variables
     model: TableModel
     values: Floats
-    codes: Integers
+    levels: Integers
     # The rows that the model was learned from, which hold some of every level.
     learned: Booleans
     probability: Floats
     # Cells that do not fit their row, be they wrong or confirmed.
-    apart: Booleans
+    outlying: Booleans
     mean: Floats
     variance: Floats
     # The lowest and the highest value that each variable can truly have.
@@ -58,7 +58,7 @@ class RowEvidence:
         cls,
         variables: Variables,
         values: Floats,
-        codes: Integers,
+        levels: Integers,
         repeats: tuple[Repeats, ...],
         search: bool = True,
         components: int | None = None,
@@ -67,14 +67,13 @@ class RowEvidence:
 
         `components` limits the size of its mixtures.
         """
-        sample = learning_rows(values, codes, spikes_of(repeats))
+        sample = learning_rows(values, levels, spikes_of(repeats))
         learned_as = np.full(len(values), -1)
         learned_as[sample] = np.arange(len(sample))
         encoding = Encoding.fit(values[sample], repeats)
-        factors = encoding.factors(values, codes)
         z = encoding.z(np.where(encoding.coded(values), np.nan, values))
-        levels, shift, spread = Levels.fit(z, factors)
-        rare = of_rare_levels(codes)[:, None]
+        factors, shift, spread = Factors.fit(z, encoding.levels(values, levels))
+        rare = of_rare_levels(levels)[:, None]
         del z
 
         def rows(at: slice | Integers) -> Rows:
@@ -84,7 +83,7 @@ class RowEvidence:
 
         try:
             model, found = TableModel.learn(
-                values[sample], rows(sample), encoding, levels, search, components
+                values[sample], rows(sample), encoding, factors, search, components
             )
         except np.linalg.LinAlgError:
             raise _failure("its arithmetic broke down") from None
@@ -98,19 +97,23 @@ class RowEvidence:
         if right.sum() < known.sum() / 2:
             raise _failure("it would call most of the cells wrong")
         bounds = _bounds(values, right, encoding.margins)
-        return cls(variables, model.without_rows(), values, codes, learned_as >= 0, *found, bounds)
+        return cls(variables, model.without_rows(), values, levels, learned_as >= 0, *found, bounds)
 
     def of_new_rows(self, table: pd.DataFrame) -> "RowEvidence":
-        values, codes, model = (
+        values, levels, model = (
             self.variables.values(table),
             self.variables.levels(table),
             self.model,
         )
         found = _posterior(
-            values.shape, lambda at: model.judge(values[at], model.new_rows(values[at], codes[at]))
+            values.shape, lambda at: model.judge(values[at], model.new_rows(values[at], levels[at]))
         )
         never = np.zeros(len(values), bool)
-        return RowEvidence(self.variables, model, values, codes, never, *found, self.bounds)
+        return RowEvidence(self.variables, model, values, levels, never, *found, self.bounds)
+
+    def __getitem__(self, rows: Integers) -> "RowEvidence":
+        by_row = "values", "levels", "learned", "probability", "outlying", "mean", "variance"
+        return replace(self, **{name: getattr(self, name)[rows] for name in by_row})
 
     @cached_property
     def suspect(self) -> Booleans:
@@ -141,14 +144,14 @@ class RowEvidence:
         values = self.true_values(self.mean[:, j] + deviations * np.sqrt(self.variance[:, j]), j)
         return link(np.where(observed == self.spikes[j], observed, values))
 
-    def conditional(self, values: Floats, codes: Integers) -> tuple[Floats, Floats, Booleans]:
+    def conditional(self, values: Floats, levels: Integers) -> tuple[Floats, Floats, Booleans]:
         """Each cell's mean and variance on the z scale if all known cells are right; and which
         cells are unknown.
         """
         found = np.empty(values.shape), np.empty(values.shape), np.empty(values.shape, bool)
 
         def describe(block: slice) -> tuple[np.ndarray, ...]:
-            rows = self.model.new_rows(values[block], codes[block])
+            rows = self.model.new_rows(values[block], levels[block])
             return *self.model.density.conditional(rows), rows.unknown
 
         _fill_in_blocks(found, describe)

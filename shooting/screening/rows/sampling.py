@@ -12,7 +12,7 @@ _SLICES = 1009
 _GOLDEN = (5**0.5 - 1) / 2
 
 
-def learning_rows(values: Floats, codes: Integers, spikes: Floats) -> Integers:
+def learning_rows(values: Floats, levels: Integers, spikes: Floats) -> Integers:
     """Thin, evenly spaced slices through the table, with enough rows of each level and column.
 
     Ranks alone decide, so the order of rows or columns, units and transforms do not matter, and
@@ -32,7 +32,7 @@ def learning_rows(values: Floats, codes: Integers, spikes: Floats) -> Integers:
     phase[order] = (_SLICES * height[order] + _GOLDEN * repeat) % 1
     rarity = np.ones(rows)
     measured = ~np.isnan(values) & (values != spikes)
-    few = [column for column in codes.T if column.max() < MOST_ROWS / _ROWS_PER_LEVEL]
+    few = [column for column in levels.T if column.max() < MOST_ROWS / _ROWS_PER_LEVEL]
     for column in (*few, *measured.T[~measured.all(axis=0)]):
         expected = np.bincount(column + 1)[column + 1] * MOST_ROWS / rows
         rarity = np.minimum(rarity, expected / _ROWS_PER_LEVEL)

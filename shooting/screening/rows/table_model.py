@@ -10,18 +10,18 @@ from shooting.screening.rows.confirmation import Confirmation
 from shooting.screening.rows.density import Density, Rows
 from shooting.screening.rows.encoding import Encoding
 from shooting.screening.rows.errors import ErrorRates, log_size_prior
-from shooting.screening.rows.levels import Levels
+from shooting.screening.rows.levels import Factors
 from shooting.screening.rows.mixtures import Mixtures
 from shooting.screening.rows.repeats import rounding_gaps
 
 _FIRST_STEPS, _STEPS_PER_ROUND, _MOST_ROUNDS = 6, 3, 10
-# The rounds end when no more than this share of the cells apart, or of all cells, changes sides.
+# The rounds end when at most this share of the outlying cells, or of all cells, changes sides.
 _SETTLED, _SETTLED_OF_ALL, _UNSETTLED = 0.02, 6e-4, 0.3
 _FAR = 2.5  # Standard deviations, from which a cell is in doubt before any evidence
 _TAIL = 3.5  # Standard deviations, from which the first round leaves a cell out
 _SHOULDER = (1.7, 2.3, 3.3)  # Two bins, of which a normal fills the outer 0.3 times as much
 _OFF_THE_PLANE = 6.0  # Standard deviations, given the rest of its row
-# A common value that is apart from its row is more often a rare answer than an error.
+# A common value that is outlying is more often a rare answer than an error.
 _COMMON_WRONG = 0.4
 _WIDEST_GAP, _LEAST_NOISE = 2.0, 1e-6
 
@@ -29,7 +29,7 @@ _WIDEST_GAP, _LEAST_NOISE = 2.0, 1e-6
 @dataclass(frozen=True, eq=False)
 class TableModel:
     encoding: Encoding
-    levels: Levels
+    factors: Factors
     density: Density
     rates: ErrorRates
     confirmation: Confirmation
@@ -41,11 +41,11 @@ class TableModel:
         values: Floats,
         rows: Rows,
         encoding: Encoding,
-        levels: Levels,
+        factors: Factors,
         search: bool,
         components: int | None,
     ) -> tuple["TableModel", Posterior]:
-        """Alternate between fitting the density without the cells apart, and finding them anew.
+        """Alternate between fitting the density without the outlying cells, and finding them.
 
         Without the `search`, every cell is taken as right. The rows' verdicts come with the model.
         """
@@ -53,33 +53,33 @@ class TableModel:
         doubted = ~unknown & search
         common = encoding.common(values)
         uncommon = doubted & ~common
-        apart = encoding.coded(values) & doubted
+        outlying = encoding.coded(values) & doubted
         size = np.minimum(np.abs(z), np.abs(centred))
-        apart |= uncommon & (size > _start_of_tails(size[uncommon]))
+        outlying |= uncommon & (size > _start_of_tails(size[uncommon]))
         noise = _rounding_variances(np.where(unknown, np.nan, z))
         # One component goes first, or a few like errors would get a component of their own.
-        single = Mixtures(centred, apart | unknown, noise, most=1)
+        single = Mixtures(centred, outlying | unknown, noise, most=1)
         for _ in range(_STEPS_PER_ROUND):
-            single.step(apart | unknown)
-        apart |= uncommon & single.worst_cells(_OFF_THE_PLANE)
-        mixtures = Mixtures(centred, apart | unknown, noise, most=components)
+            single.step(outlying | unknown)
+        outlying |= uncommon & single.worst_cells(_OFF_THE_PLANE)
+        mixtures = Mixtures(centred, outlying | unknown, noise, most=components)
         for _ in range(_FIRST_STEPS):
-            mixtures.step(apart | unknown)
+            mixtures.step(outlying | unknown)
         mixtures.drop_if_needless()
 
-        evidence = (apart | (np.abs(z) > _FAR)) / 2
+        evidence = (outlying | (np.abs(z) > _FAR)) / 2
         code_odds = encoding.code_odds(values)
         for round_ in range(_MOST_ROUNDS):
             for _ in range(_STEPS_PER_ROUND):
-                mixtures.step(apart | unknown)
+                mixtures.step(outlying | unknown)
             density = mixtures.density()
             rates = ErrorRates.fit(z, evidence * uncommon, ~unknown)
             prior = _Prior.of(rates, rows, code_odds, uncommon)
             found = prior.search(density, rows, doubted)
 
-            changed = np.count_nonzero(found.likeliest != apart)
-            apart = found.likeliest
-            if round_ and changed <= max(_SETTLED * apart.sum(), _SETTLED_OF_ALL * z.size):
+            changed = np.count_nonzero(found.likeliest != outlying)
+            outlying = found.likeliest
+            if round_ and changed <= max(_SETTLED * outlying.sum(), _SETTLED_OF_ALL * z.size):
                 break
             # Clusters grow only from what would be suspect without them, or they would feed on
             # themselves until every cell was wrong.
@@ -87,16 +87,15 @@ class TableModel:
             evidence = without / (without + 1 - found.probability + 1e-300)
 
         confirmation = Confirmation.fit(encoding.margins, rows, found, prior.code_share)
-        settled = changed <= max(_UNSETTLED * apart.sum(), _SETTLED_OF_ALL * z.size, 3)
-        model = cls(encoding, levels, density, rates, confirmation, bool(settled))
+        settled = changed <= max(_UNSETTLED * outlying.sum(), _SETTLED_OF_ALL * z.size, 3)
+        model = cls(encoding, factors, density, rates, confirmation, bool(settled))
         return model, model._excused(found, rows, prior, common)
 
     def without_rows(self) -> "TableModel":
         return replace(self, density=self.density.without_rows())
 
-    def new_rows(self, values: Floats, codes: Integers) -> Rows:
-        factors = self.encoding.factors(values, codes)
-        shifts = self.levels.of_new_rows(factors, values.shape[1])
+    def new_rows(self, values: Floats, levels: Integers) -> Rows:
+        shifts = self.factors.of_new_rows(self.encoding.levels(values, levels), values.shape[1])
         return Rows.of(self.encoding.z(values), *shifts)
 
     def judge(self, values: Floats, rows: Rows, search: bool = True) -> Posterior:
@@ -109,7 +108,7 @@ class TableModel:
     def _excused(
         self, found: Posterior, rows: Rows, prior: "_Prior", common: Booleans
     ) -> Posterior:
-        """Less is wrong than is apart: another column may confirm it, or many rows share it."""
+        """Less is wrong than is outlying: another column may confirm it, or many rows share it."""
         wrong = self.confirmation.share_wrong(rows, found, prior.code_share)
         found.probability[:] *= wrong[:, None]
         found.probability[common] *= _COMMON_WRONG

@@ -30,8 +30,8 @@ def _witnesses(
     row_evidence: RowEvidence, rows: Integers, variables: Integers
 ) -> list[tuple[Hashable, ...]]:
     model, cells = row_evidence.model, np.arange(len(rows))
-    seen = model.new_rows(row_evidence.values[rows], row_evidence.codes[rows])
-    usable = ~(seen.unknown | row_evidence.apart[rows] | row_evidence.suspect[rows])
+    seen = model.new_rows(row_evidence.values[rows], row_evidence.levels[rows])
+    usable = ~(seen.unknown | row_evidence.outlying[rows] | row_evidence.suspect[rows])
     usable[cells, variables] = False
     mixture = _Conditioned(row_evidence, seen.centred)
 
@@ -73,11 +73,11 @@ def _factor_gains(
     names = list(row_evidence.variables.factors)
     gains = np.full((len(z), max(len(names), 1)), -np.inf)
     value = z[np.arange(len(z)), variables]
-    for effects in row_evidence.model.levels.effects:
+    for effects in row_evidence.model.factors.effects:
         if (f := effects.factor) >= len(names):
             continue  # Having a spike
         left = effects.left[variables].clip(0.01)
-        mean = effects.shifts[row_evidence.codes[rows, f], variables]
+        mean = effects.shifts[row_evidence.levels[rows, f], variables]
         gain = _surprise(value - mean, left, 0.0, 0) - _surprise(value, 1.0, 0.0, 0)
         gains[:, f] = np.where(left < 1 - _LEAST_SHARE, gain, np.minimum(gain, 0.0))
     return [names[f] if names else None for f in gains.argmax(axis=1)], gains.max(axis=1)

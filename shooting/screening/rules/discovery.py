@@ -76,7 +76,8 @@ def _found(layout: Layout) -> Iterator[Rule]:
         yield from find_total_rows(layout, measured, key)
     for columns in measured, dates:
         yield from _orders(layout, columns, rows, equations)
-    yield from _fixed_values(layout)
+    free = [c for c in measured if not any(c.name in rule.columns for rule in equations)]
+    yield from _fixed_values(layout, free)
 
 
 def _ranges(layout: Layout) -> Iterator[Range]:
@@ -176,15 +177,15 @@ def _are_named_as_ends(low: Column, high: Column) -> bool:
     return any(a in first and first.replace(a, b) == second for a, b in _PAIRS)
 
 
-def _fixed_values(layout: Layout) -> Iterator[Fixed]:
-    """For each column, the unit and the coarsest other column that fix it."""
+def _fixed_values(layout: Layout, measured: Sequence[Column]) -> Iterator[Fixed]:
+    """For each column, the unit and the coarsest other column that fix it; or else measurements."""
     panel, rows = layout.panel, layout.mixed_rows
     labels = layout.with_role(CATEGORY, UNIT, TIME, DATE, IDENTIFIER)
-    repeated = [c for c in labels if 1 < len(c.levels) <= np.count_nonzero(c.codes >= 0) / 3]
-    largest = sorted(repeated, key=lambda column: -len(column.levels))[:_MOST_OWNERS]
-    owners = [[column] for column in reversed(largest)]
+    owners = [[column] for column in reversed(_repeating(labels, 2))]
     if len(panel.unit) > 1:
         owners.append([layout.columns[name] for name in panel.unit])
+    together = _tied_together(_repeating(measured, _FEWEST_ROWS), rows)
+    owners += [together[:size] for size in (2, 3) if len(together) > size]
     columns = [column for column in layout.columns.values() if column.role != FREE_TEXT]
     cells = [c.numbers if c.is_numeric else np.where(c.codes < 0, np.nan, c.codes) for c in columns]
     owned = set()
@@ -203,6 +204,23 @@ def _fixed_values(layout: Layout) -> Iterator[Fixed]:
             if _is_fixed(rule, layout, is_unit or is_named_as_identifier(names[0])):
                 owned.add(column.name)
                 yield rule
+
+
+def _repeating(columns: Sequence[Column], fewest: int) -> list[Column]:
+    """Those with three rows for each of their values, the one with most values first."""
+    repeated = [c for c in columns if fewest <= len(c.levels) <= c.counts[:-1].sum() / 3]
+    return sorted(repeated, key=lambda c: (-len(c.levels), str(c.name)))[:_MOST_OWNERS]
+
+
+def _tied_together(columns: Sequence[Column], rows: Integers) -> list[Column]:
+    """Most rows that tie in the first tie in the others, as in the measurements of one site."""
+    found: list[Column] = []
+    for at, column in enumerate(columns):
+        pairs = np.array(_pairs(column.codes, rows))
+        tied = [c for c in columns[at:] if 2 * np.equal(*c.numbers[pairs]).sum() > pairs.shape[1]]
+        # Where one value fills a column, its ties are no news.
+        found = max(found, [c for c in tied if 3 * c.counts[:-1].max() < len(rows)], key=len)
+    return found
 
 
 def _pairs(groups: Integers, rows: Integers) -> tuple[Integers, Integers]:

@@ -7,7 +7,7 @@ from scipy.special import comb
 
 from shooting.screening.rows import errors
 from shooting.screening.rows.density import Rows, t_density
-from shooting.screening.rows.levels import Levels
+from shooting.screening.rows.levels import Factors
 from shooting.screening.rows.margins import Margins
 from shooting.screening.rows.mixtures import Mixtures
 from shooting.screening.rows.sampling import MOST_ROWS, learning_rows
@@ -44,7 +44,7 @@ def test_a_margin_recovers_the_normal_scores_in_spite_of_strays(curve):
 
 def test_a_row_is_shifted_by_the_mean_of_the_others_in_its_level():
     z = np.array([-1.1, -1.0, -0.9, -1.2, 0.8, 1.0, 1.2, 1.1])[:, None]
-    levels, shifts, _ = Levels.fit(z, np.arange(8)[:, None] // 4)
+    levels, shifts, _ = Factors.fit(z, np.arange(8)[:, None] // 4)
     sums = np.repeat([-4.2, 4.1], 4)
     np.testing.assert_allclose(shifts[:, 0], (sums - z[:, 0]) / 3, rtol=0.01)
     np.testing.assert_allclose(levels.effects[0].shifts[:2, 0], [-1.05, 1.025], rtol=0.01)
@@ -52,7 +52,9 @@ def test_a_row_is_shifted_by_the_mean_of_the_others_in_its_level():
 
 def test_a_factor_without_an_effect_shifts_nothing():
     rng = np.random.default_rng(0)
-    assert not Levels.fit(rng.normal(size=(3000, 5)), rng.integers(100, size=(3000, 25)))[0].effects
+    assert not Factors.fit(rng.normal(size=(3000, 5)), rng.integers(100, size=(3000, 25)))[
+        0
+    ].effects
 
 
 def test_em_finds_two_groups_and_a_normal_sample_needs_only_one():

@@ -62,7 +62,7 @@ def complete(
     own = row_evidence.variables.links.get(response)
     if own is not None and own.variable not in [link.variable for link in links.values()]:
         values[:, own.variable] = np.nan
-    mean, variance, hidden = row_evidence.conditional(values, row_evidence.codes[rows])
+    mean, variance, hidden = row_evidence.conditional(values, row_evidence.levels[rows])
     in_rows = unknown.compress(rows, axis=1)
 
     completed, spreads = columns.copy(), np.zeros((len(columns), len(values)))

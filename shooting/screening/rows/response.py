@@ -11,7 +11,7 @@ import numpy as np
 from shooting.kernels import Booleans, Floats
 from shooting.screening.rows.density import t_density
 
-# The prior odds that a row's cells apart are right: even at the least share of rows borne out, and
+# The prior odds that a row's outlying cells are right: even at the least share of rows borne out, and
 # at most this. They must be high to reach columns whose slope gives no evidence of its own.
 _MOST_ODDS = 19.0
 # It must bear out this share of such rows, and at least so many, each by this Bayes factor.
@@ -26,14 +26,14 @@ class Readings:
     """Rows × variables in standardized but untransformed units, with missing cells filled in."""
 
     observed: Floats
-    # The same with the cells apart at their expected values.
+    # The same with the outlying cells at their expected values.
     expected: Floats
-    # The cells that could bear out those apart in their row.
+    # The cells that could bear out the outlying ones in their row.
     witness: Booleans
 
 
 @dataclass(frozen=True, eq=False)
-class Follower:
+class Response:
     """`observed @ weights + intercept` is the column's residual."""
 
     column: int
@@ -43,7 +43,7 @@ class Follower:
     odds: float
 
     @classmethod
-    def find(cls, readings: Readings, usable: Booleans) -> "Follower | None":
+    def find(cls, readings: Readings, usable: Booleans) -> "Response | None":
         """A wrong cell would flatten the line until it fits, so rows that deny it are left out."""
         found, denying = cls._fit(readings, usable)
         if found is not None and denying.any():
@@ -53,10 +53,10 @@ class Follower:
         return found
 
     @classmethod
-    def _fit(cls, readings: Readings, usable: Booleans) -> tuple["Follower | None", Booleans]:
+    def _fit(cls, readings: Readings, usable: Booleans) -> tuple["Response | None", Booleans]:
         """Regress each column on all others in the `usable` rows, taking every cell as right."""
         x, moved = readings.observed[usable], (readings.expected - readings.observed)[usable]
-        # Two cells that are apart together can always be joined by a line.
+        # Two cells that are outlying together can always be joined by a line.
         witness = readings.witness[usable] & (moved == 0)
         rows, p = x.shape
         if p < 2 or rows < _ROWS_PER_VARIABLE * p or witness.sum(axis=0).max() < _FEWEST_ROWS:
@@ -85,7 +85,7 @@ class Follower:
         return found, held_out[:, best] ** 2 > _DENYING**2 * variances[best] / left[:, best]
 
     def odds_right(self, readings: Readings) -> Floats:
-        """For each row, the odds that its cells apart are right."""
+        """For each row, the odds that its outlying cells are right."""
         j, moved = self.column, readings.expected - readings.observed
         residuals = readings.observed @ self.weights + self.intercept
         without = residuals + moved @ self.weights - moved[:, j]
