@@ -14,7 +14,7 @@ from shooting.screening.rows.evidence import SUSPECT_ABOVE
 from shooting.screening.rules.balances import Balance
 from shooting.screening.rules.equations import Formula, Sum
 from shooting.screening.rules.rule import Range
-from shooting.wording import counted, listed, named, quoted
+from shooting.wording import counted, listed, quoted
 
 _TRIED_CELLS = 100
 _SIZES = np.geomspace(1, 1e4, 61)[:, None]  # Scales
@@ -77,8 +77,7 @@ def _evidence_on_numbers(inquiry: Inquiry, column: Column, j: int) -> list[str]:
         timed = inquiry.layout.panel.time or j in series.across
         evidence.append("its neighbours in time" if timed else "its unit's other rows")
     if blocks := found.blocks_of(j):
-        count, owners = blocks.of_rows.max() + 1, named(blocks.rules[0].owners)
-        evidence.append(f"the {count:,} blocks of rows with the same {owners}, each counted once")
+        evidence.append(f"the {blocks.text}, each counted once")
     elif j not in found.totals:
         alone = (
             found.values.shape[1] == 1 and not inquiry.evidence.groups[0][1].model.factors.effects

@@ -62,7 +62,7 @@ class Evidence:
                 repeats = tuple(found.repeats[j] for j in at)
                 own = RowEvidence.of(found.variables[at], values[np.ix_(rows, at)], levels, repeats)
                 groups.append((at, own[of_rows]))
-            values = values.copy(order="F")
+        values = values.copy(order="F") if groups else values
         for at, own in groups:
             values[:, at] = np.where(own.suspect, np.nan, values[:, at])
 
@@ -85,7 +85,7 @@ class Evidence:
         odds = chance / (1 - chance + 1e-18) / self.measurements.by_digits(j)
         if series is not None:
             timed = self.measurements.layout.panel.time
-            if group and not self._vouches(j) and (timed or not np.isnan(series.mean[:, j]).all()):
+            if group and (timed or not np.isnan(series.mean[:, j]).all()):
                 odds = self._weighed(series, j, group[0].model.encoding.margins[group[1]], odds)
             odds += series.odds[:, j]
         raised = np.minimum(odds / self.measurements.by_leap(j), _MOST_BY_LEAP)
@@ -93,11 +93,6 @@ class Evidence:
         confirmed = group is not None and group[0].outlying[:, group[1]] & (chance <= SUSPECT_ABOVE)
         odds = np.where(confirmed, odds, np.maximum(odds, raised))
         chance[:] = odds / (1 + odds)
-
-    def _vouches(self, j: int) -> bool:
-        """Whether a cell's series is only its own block over again."""
-        blocks, time = self.measurements.blocks_of(j), self.measurements.layout.panel.time
-        return blocks is not None and not {*time} & {*blocks.rules[0].owners}
 
     def by_tails(self, j: int, prediction: Prediction, rows: Integers) -> Floats:
         """The odds of these cells being wrong that the sizes of the column's residuals give."""
@@ -163,8 +158,7 @@ class Evidence:
             found, speaks = self.by_row(j), np.zeros(len(self.probability), bool)
             if self.series is not None:
                 own, x = self.series.prediction()[:, j], self.measurements.values[:, j]
-                speaks = (own.spread(x) < found.spread(x)) & (not self._vouches(j))
-                speaks |= self.series.odds[:, j] > 1
+                speaks = (own.spread(x) < found.spread(x)) | (self.series.odds[:, j] > 1)
                 speaks = (speaks | (j in self.series.across)) & ~np.isnan(own.mean)
                 found = own.where(speaks, found)
             self._predictions[j] = found, speaks

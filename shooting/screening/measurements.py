@@ -18,6 +18,7 @@ from shooting.screening.rules.cycles import Cycle, phases
 from shooting.screening.rules.equations import Equation
 from shooting.screening.rules.rule import Fixed, Rule
 from shooting.screening.variables import Variables
+from shooting.wording import named
 
 # With more units than this, their series speak for them, and the model of rows leaves them out.
 _MOST_UNITS, _SHORTEST_SERIES = 30, 2.5
@@ -35,6 +36,11 @@ class Blocks(NamedTuple):
     shared: Integers
     of_rows: Integers
     """Each row's block. A row that contradicts its group is a block of its own."""
+
+    @property
+    def text(self) -> str:
+        owners = named(self.rules[0].owners)
+        return f"{self.of_rows.max() + 1:,} blocks of rows with the same {owners}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,13 +81,11 @@ class Measurements:
         for rule in self.rules:
             if isinstance(rule, Fixed) and rule.column in self.variables.links:
                 by_owners.setdefault(rule.owners, []).append(rule)
-        found, taken = [], {None, *self.totals}
+        found, taken = [], {*self.totals}
         for rules in sorted(by_owners.values(), key=len, reverse=True):
-            names, groups = (
-                {n for rule in rules for n in rule.columns},
-                rules[0].groups(self.layout),
-            )
-            shared = [j for j in {*map(self.variable, names)} - taken if j is not None]
+            members = {self.variable(name) for rule in rules for name in rule.columns}
+            shared = [j for j in members if j is not None and j not in taken]
+            groups = rules[0].groups(self.layout)
             if shared and groups.max() + 1 >= _FEWEST_BLOCKS:
                 cells = (self.layout.columns[self.variables.carriers[j]].codes for j in shared)
                 of_rows = combined(groups + 1, *(own + 1 for own in cells))
@@ -91,6 +95,10 @@ class Measurements:
 
     def blocks_of(self, j: int | None) -> Blocks | None:
         return next((blocks for blocks in self.blocks if j in blocks.shared), None)
+
+    def count(self, rows: Integers, j: int) -> int:
+        """How many observations of a variable these rows hold."""
+        return len(np.unique(blocks.of_rows[rows]) if (blocks := self.blocks_of(j)) else rows)
 
     @cached_property
     def repeats(self) -> tuple[Repeats, ...]:

@@ -15,7 +15,7 @@ EXPECTED = json.loads((FOLDER / "expected.json").read_text())
 FILES = (
     *("running_total", "world_total", "years_and_quarters", "fiscal_mixed", "fiscal_header"),
     *("dates_two_formats", "dst_local", "dst_stations", "id_pattern", "id_in_panel"),
-    "units_in_cells",
+    *("units_in_cells", "wide_refused"),
 )
 
 

@@ -21,6 +21,7 @@ from shooting.screening.layout.layout import Layout
 from shooting.screening.rules.equations import Formula, Sum
 from shooting.screening.rules.parsing import parse_rule
 from shooting.screening.rules.rule import Fixed, Key, Order, Range, Rule
+from shooting.wording import named
 
 # A larger table is screened here only if the visitor asks.
 _QUICK_CELLS = 100_000
@@ -110,6 +111,23 @@ def _rules(checks: Checks, cells: Cells) -> None:
     lines = {text: f"{text}: switched off" for text in checks.dropped_rules} | in_force
     finding = _showing("_checks_find", checks.find_rules, lambda on: replace(checks, find_rules=on))
     st.toggle("Find the rules that the table keeps", **finding)
+    for blocks in inquiry_of(cells).measurements.blocks:
+        texts = [rule.text for rule in blocks.rules]
+        off = replace(
+            checks,
+            rules=tuple(text for text in stated if text not in texts),
+            dropped_rules=tuple(dict.fromkeys([*checks.dropped_rules, *texts])),
+        )
+        with st.container(horizontal=True, vertical_alignment="center"):
+            shared = named([rule.column for rule in blocks.rules], 5)
+            st.markdown(plain(f"The {blocks.text} share {shared}, which count once in each."))
+            st.button(
+                "Switch off",
+                key=f"_blocks {texts[0]}",
+                help="Switches off the rules that make these blocks. Tick them below to undo it.",
+                on_click=_use,
+                args=(partial(replace, off),),
+            )
     if not lines:
         st.caption("No rule is checked.")
         return

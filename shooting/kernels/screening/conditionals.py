@@ -68,7 +68,7 @@ class Swept(NamedTuple):
 
     A cell outside S has the residual h/diagonal and the variance 1/diagonal. A cell in S has the
     residual h and the variance −diagonal. `cells` lists those that were swept and then the others.
-    `rows[a, cells[b]]` is minus the covariance of two swept cells, or in a sparse row their precision.
+    `rows[a, cells[b]]` is minus the covariance of two swept ones; if sparse, minus their precision.
     """
 
     cells: Integers

@@ -72,7 +72,8 @@ def _refitted(
     """Judged by a model that was fitted without it, which also shows its ends more sharply."""
     x = regressions.values[:, j]
     most = len(x) if shape == shapes.NEW else scan.MOST_SHARE * len(x)
-    if not scan.FEWEST <= len(rows) <= most or not regressions.is_continuous(j, rows):
+    count = regressions.found.count(rows, j)
+    if count < scan.FEWEST or len(rows) > most or not regressions.is_continuous(j, rows):
         return None
     model = regressions.without(rows, j, regressions.shifts(rows))
     if shape == shapes.STRETCH:
@@ -94,6 +95,7 @@ def _place(regressions: Regressions, j: int, shape: str, rows: Integers, model: 
     layout, real = regressions.found.layout, shapes.REAL[shape]
     z = np.column_stack([regressions.z, model.prediction.deviation(regressions.values[:, j])])
     sizes, (own,) = np.split(scan.effective_sizes(layout, shape, rows, z), [-1])
+    own = min(own, regressions.found.count(rows, j))
     counts = {shapes.UNIT: layout.panel.units.max(), shapes.PERIOD: layout.panel.periods.max()}
     if shape == shapes.STRETCH:
         counts[shape] = len(z) * own if rows[0] > 0 and rows[-1] < len(z) - 1 else len(z)

@@ -99,7 +99,11 @@ class Regressions:
         x[rows] = np.nan
         margin = _margins(x[self.sample, None])[0]
         y = margin.to_z(x)
-        predictors = self._predictors(j, y, np.abs(shifts) < _OFF, rows)
+        usable = np.abs(shifts) < _OFF
+        # The one value that a block's rows share may be the wrong one.
+        for _, shared, of_rows in self.found.blocks:
+            usable[shared] &= np.ptp(of_rows[rows]) > 0
+        predictors = self._predictors(j, y, usable, rows)
         mean, scale = self._line(y, predictors)
         *dfs, stretch = Tails.fit(((y - mean) / scale)[self.sample])
         mean, scale = margin.centre + margin.spread * mean, margin.spread * scale * stretch

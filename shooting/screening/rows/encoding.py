@@ -90,6 +90,6 @@ def _last_of_bulk(values: Floats) -> int:
     size = len(values)
     at = np.arange(int(0.55 * size), size - 1)
     bulk, beyond = values[at] - values[size // 20], size - 1 - at
-    needed = bulk * np.where(beyond > max(size / 10, 20), 4.0, 1.0)
+    needed = bulk * np.where(beyond > np.clip(20, size / 10, size / 4), 4.0, 1.0)
     ends = at[(values[at + 1] - values[at] > needed) & (bulk > 0)]
     return int(ends[0]) if len(ends) else size - 1

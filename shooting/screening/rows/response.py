@@ -11,8 +11,8 @@ import numpy as np
 from shooting.kernels import Booleans, Floats
 from shooting.screening.rows.density import t_density
 
-# The prior odds that a row's outlying cells are right: even at the least share of rows borne out, and
-# at most this. They must be high to reach columns whose slope gives no evidence of its own.
+# The prior odds that a row's outlying cells are right: even at the least share of rows borne out,
+# and at most this. They must be high to reach columns whose slope gives no evidence of its own.
 _MOST_ODDS = 19.0
 # It must bear out this share of such rows, and at least so many, each by this Bayes factor.
 _SHARE, _FEWEST_ROWS, _CLEAR = 0.4, 5, 3.0

@@ -192,6 +192,8 @@ def _fixed_values(layout: Layout, measured: Sequence[Column]) -> Iterator[Fixed]
     for parts in owners:
         names, groups = tuple(part.name for part in parts), combined(*(p.codes for p in parts))
         is_unit = names == panel.unit
+        if parts[0].role == MEASUREMENT and owned.issuperset(names):
+            continue
         first, second = _pairs(groups, rows)
         for column, x in zip(columns, cells, strict=True):
             if column.name in names or (column.name in owned and not is_unit):
