@@ -171,12 +171,13 @@ class Measurements:
         """The last decimal place that each variable uses; 0 if it is not rounded."""
         return [decimal_step(column) for column in self.values.T]
 
+    @cached_property
+    def _off_grid(self) -> list[Booleans]:
+        return [_off_the_grid(column) for column in self.values.T]
+
     def by_digits(self, j: int, rows: Integers | slice = slice(None)) -> Floats:
         """How likely a right value is to have each cell's digits, such as 0.7 among counts."""
-        steps = self.values[rows, j] / (self.steps[j] or np.nan)
-        return np.where(
-            np.abs(steps - steps.round()) > 1e-3 + 1e-6 * np.abs(steps), _OFF_THE_GRID, 1.0
-        )
+        return np.where(self._off_grid[j][rows], _OFF_THE_GRID, 1.0)
 
     def by_leap(self, j: int) -> Floats | float:
         """How likely right values are to stand so far above all others, even in a Pareto tail.
@@ -217,3 +218,20 @@ class Measurements:
             if (j := self.variable(name)) is not None:
                 cells[:, j] |= rows
         return cells
+
+
+def _off_the_grid(x: Floats) -> Booleans:
+    """The few values off the coarsest grid that the others lie on, whatever their unit."""
+    known = np.sort(x[~np.isnan(x)])
+    known = known[:: 1 + len(known) // 300]
+    # As in Euclid's algorithm, differences of the gaps are multiples of the step too, and smaller.
+    gaps = np.diff(np.sort(np.diff(known)), prepend=0.0)
+    steps = np.sort(gaps[gaps > 1e-9 * np.abs(known[len(known) // 2])])[
+        :: -1 - len(gaps) // 40, None
+    ]
+
+    def off(values: Floats, step: Floats) -> Booleans:
+        return np.abs(((values - known[len(known) // 2]) / step + 0.5) % 1 - 0.5) > 1e-3
+
+    fits = off(known, steps).sum(axis=1) <= max(0.03 * len(known), len(known) >= 15)
+    return off(x, steps[fits][0]) if fits.any() else np.zeros(len(x), bool)

@@ -9,7 +9,6 @@ from scipy.special import logsumexp
 
 from shooting.kernels.screening.expectation import Influence
 from shooting.screening.rows.density import Density, Rows
-from shooting.screening.rows.errors import log_size_prior
 from shooting.screening.rows.mixtures import Mixtures
 
 P, DF, WEIGHTS = 5, 6, np.array([0.5, 0.3, 0.2])
@@ -61,13 +60,11 @@ def test_the_search_gives_the_probabilities_of_a_sum_over_all_sets(wrong, missin
     unknown = np.arange(P) >= P - missing
     log_odds = np.where(unknown, -np.inf, rng.uniform(-7, -5, P))
     sets = np.array([s for s in product([False, True], repeat=P) if not (s & unknown).any()])
-    exact = [
-        log_odds[s].sum() + log_size_prior(P)[s.sum()] + log_f(z, ~(s | unknown)) for s in sets
-    ]
+    exact = [log_odds[s].sum() + log_f(z, ~(s | unknown)) for s in sets]
     posterior = np.exp(exact - logsumexp(exact))
 
     far = (np.abs(z) > 2.5) & ~unknown
-    found = density().posterior(rows(z, unknown), log_odds[None], log_size_prior(P), far[None])
+    found = density().posterior(rows(z, unknown), log_odds[None], far[None])
     # The search skips the neighbours of sets with under 3% of the best one's probability.
     np.testing.assert_allclose(found.probability[0], posterior @ sets, atol=0.02)
     np.testing.assert_array_equal(found.likeliest[0], sets[posterior.argmax()])

@@ -11,7 +11,13 @@ from tests.screening.people import people
 
 MEASURED = ["height", "span", "weight", "waist", "income"]
 seeds = st.integers(0, 1000)
-few = settings(max_examples=int(__import__("os").environ.get("EX", 4)), deadline=None, derandomize=True, database=None, phases=["generate"])
+few = settings(
+    max_examples=int(__import__("os").environ.get("EX", 4)),
+    deadline=None,
+    derandomize=True,
+    database=None,
+    phases=["generate"],
+)
 
 
 def spoilt(seed, rows=150):

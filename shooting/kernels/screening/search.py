@@ -71,7 +71,6 @@ def room_for_a_search(p: int, components: int) -> tuple[Row, Swept, _Sets, _Work
 
 class Priors(NamedTuple):
     log_error: Floats  # rows × p; −∞ for a cell that cannot be wrong
-    log_size: Floats  # p + 1
     df: int
     log_constant: Floats  # That of a standard t in 0 to p dimensions
 
@@ -94,7 +93,7 @@ def judge_rows(
 ) -> None:
     """Fill `posterior`, whose probabilities enter as 0, by a best-first search in each row.
 
-    A set S has the log posterior Σ_{j∈S} log_error_j + log_size[|S|] + log f(z_{−S}). The first
+    A set S has the log posterior Σ_{j∈S} log_error_j + log f(z_{−S}). The first
     three arrays are rows × p. The search starts from the empty set and from the `far` cells. A row
     that was `learned_as` one of `influence`'s is judged by the mixture without it.
     """
@@ -168,7 +167,7 @@ def _search(
     i: int,
 ) -> int:
     """Expand the best set until none is worth it; return the number of sets met."""
-    p, log_error, log_size_prior = len(z), priors.log_error[i], priors.log_size
+    p, log_error = len(z), priors.log_error[i]
     for j in range(p):
         work.best_with[j] = -np.inf
 
@@ -184,22 +183,22 @@ def _search(
         if not _is_new(sets, expansions):
             continue
 
-        size, log_errors = 0, 0.0
+        log_errors = 0.0
         for j in range(p):
             work.left_out[j] = wrong[j] or unknown[j]
             if wrong[j]:
-                size, log_errors = size + 1, log_errors + log_error[j]
+                log_errors += log_error[j]
         dimension = p - sweep_out(mixture, row, work.left_out, sparse, swept)
         _neighbours(mixture.rounding, priors, dimension, swept, work)
-        here = log_errors + log_size_prior[size] + work.log_density[p]
+        here = log_errors + work.log_density[p]
         for j in range(p + 1):
             value = here
             if j < p:
                 value = work.log_density[j]
                 if wrong[j]:
-                    value += log_errors - log_error[j] + log_size_prior[size - 1]
+                    value += log_errors - log_error[j]
                 elif not unknown[j]:
-                    value += log_errors + log_error[j] + log_size_prior[size + 1]
+                    value += log_errors + log_error[j]
                 # A cell that cannot be wrong is described by the best set of the others.
                 holding = here if wrong[j] or log_error[j] == -np.inf else value
                 if holding > work.best_with[j]:

@@ -58,14 +58,12 @@ class Density:
         emptied = (array[:0].copy() for array in self.influence)
         return replace(self, influence=Influence._make(emptied))
 
-    def posterior(
-        self, rows: Rows, log_odds: Floats, log_size_prior: Floats, far: Booleans
-    ) -> Posterior:
+    def posterior(self, rows: Rows, log_odds: Floats, far: Booleans) -> Posterior:
         """The search starts from no wrong cell, and again from the cells that are `far`."""
         shape = rows.z.shape
         found = Posterior(np.zeros(shape), np.zeros(shape, bool), np.empty(shape), np.empty(shape))
-        log_odds, log_sizes = _for_kernel(log_odds + np.log(rows.spread), log_size_prior)
-        priors = Priors(log_odds, log_sizes, self.df, t_log_constants(self.df, shape[1]))
+        (log_odds,) = _for_kernel(log_odds + np.log(rows.spread))
+        priors = Priors(log_odds, self.df, t_log_constants(self.df, shape[1]))
         sparse, shapes = sparse_rows(rows.unknown), (self.means, self.precisions, self.rounding)
         mixture = side_by_side(*shapes, self.log_weights, bool(sparse.any()))
         given = _for_kernel(rows.centred, rows.unknown, far, sparse, rows.learned_as)
@@ -80,8 +78,7 @@ class Density:
     def conditional(self, rows: Rows) -> tuple[Floats, Floats]:
         """The mean and variance of each cell given the row's other cells that are known."""
         shape = rows.z.shape
-        never, none = np.full(shape, -np.inf), np.zeros(shape, bool)
-        found = self.posterior(rows, never, np.zeros(shape[1] + 1), none)
+        found = self.posterior(rows, np.full(shape, -np.inf), np.zeros(shape, bool))
         return found.mean, found.variance
 
     def variance_of_sum(self, unknown: Booleans, spreads: Floats) -> Floats:

@@ -14,8 +14,6 @@ _SHARE_SEEN = 0.3  # Of the errors; the others fit their rows
 CODE_SHARE = 0.02
 # A wrong value is another value of the column, or comes from a density with very long tails.
 _NEAR_SHARE, _NEAR_SPREAD, _FAR_SPREAD = 0.12, 1.2, 6.0
-# Errors come together: a row's rate has a beta prior with this first parameter.
-_CLUMPING = 3.0
 _BIN_WIDTH, _MIDDLE_BIN = 0.2, 40  # On the asinh of z
 # Long tails leave a few more suspects than the prior expects; they are no cluster of errors.
 _CHANCE_FACTOR, _CHANCE_COUNT = 1.5, 1.0
@@ -53,13 +51,6 @@ class ErrorRates:
     def clusters(self, z: Floats) -> Floats:
         """The same for an error from a cluster."""
         return self.heights[_bins(z)]
-
-
-def log_size_prior(p: int) -> Floats:
-    """The log prior of a set of 0 to p wrong cells, relative to independent errors."""
-    wrong = np.arange(p)
-    odds = (_CLUMPING + wrong) / (_CLUMPING / RATE - _CLUMPING + p - 1 - wrong)
-    return np.append(0.0, np.cumsum(np.log(odds / odds[:1])))
 
 
 def _bins(z: Floats) -> Integers:

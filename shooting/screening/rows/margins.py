@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shooting.kernels import Floats
+from shooting.kernels.screening.curves import fit_curves
 from shooting.screening.rows.repeats import rounding_gaps, ties_capped
 
 # A cell this far out is wrong anyway, and its square leaves precision for the others.
@@ -18,7 +19,6 @@ _RIGHT_SKEWS = ((1.5, 0.5, 2.0), (0.6, 0.2, 2.0), (0.0, 1.0, 2.0), (0.1, 0.05, 1
 _LEFT_SKEWS = ((1.5, 0.5, 3.0),)
 _LOG_PENALTY = 1.0
 _MOST_ROWS = 200  # That count in the likelihood
-_STRAY_SHARE = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ def _fit(column: Floats) -> tuple[float, float, float, float]:
     rows = min(len(x), _MOST_ROWS)
     if len(x) > _QUANTILES:
         x = x[((np.arange(_QUANTILES) + 0.5) * len(x) / _QUANTILES).astype(int)]
-    median, edge, decile = x[len(x) // 2], int(_EDGE * len(x)), len(x) // 10
+    median, edge = x[len(x) // 2], int(_EDGE * len(x))
     low, high = x[edge], x[-1 - edge]
     size = (high - low) / 4 or x[-1] - x[0]
     if not size:
@@ -73,24 +73,8 @@ def _fit(column: Floats) -> tuple[float, float, float, float]:
     for end, skews in (low, _RIGHT_SKEWS), (high, _LEFT_SKEWS):
         if reach := median - end:
             curves += [(end - by * reach, abs(reach) * width, cost) for by, width, cost in skews]
-    origin, width, penalty = np.array(curves).T[:, :, None]
-    curved = np.arcsinh((x - origin) / width)
-    # A rounded value stands for an interval, over which the curve is less steep than at its foot.
-    gaps = rounding_gaps(x)
-    jacobian = size / np.hypot(np.hypot(width, x - origin), gaps / 4)
-    stray = _STRAY_SHARE / (4 * np.pi * (1 + ((x - median) / (4 * size)) ** 2))
-
-    # However tied a column is, its next value is no outlier.
-    step = gaps[len(x) // 2] * jacobian[:, [len(x) // 2]] / size
-    least = np.maximum(0.02 * curved.std(axis=1, keepdims=True), step / 2)
-    centre = curved[:, [len(x) // 2]]
-    spread = (curved[:, [-1 - decile]] - curved[:, [decile]]) / 2.563  # Between normal deciles
-    for _ in range(3):
-        spread = np.maximum(spread, least)
-        density = np.exp(-(((curved - centre) / spread) ** 2) / 2) * jacobian / spread / 2.507
-        share = density / (density + stray)
-        share /= share.sum(axis=1, keepdims=True)
-        centre = (share * curved).sum(axis=1, keepdims=True)
-        spread = np.sqrt((share * (curved - centre) ** 2).sum(axis=1, keepdims=True))
-    best = np.argmax(rows * np.log(density + stray).mean(axis=1) - penalty[:, 0])
-    return origin[best, 0], width[best, 0], centre[best, 0], np.maximum(spread, least)[best, 0]
+    tried, fits = np.array(curves), np.empty((len(curves), 3))
+    curved = np.arcsinh((x - tried[:, :1]) / tried[:, 1:2])
+    fit_curves(x, rounding_gaps(x), size, tried, curved, fits)
+    best = np.argmax(rows * fits[:, 2] - tried[:, 2])
+    return tried[best, 0], tried[best, 1], fits[best, 0], fits[best, 1]

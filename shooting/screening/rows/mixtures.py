@@ -46,8 +46,9 @@ class Mixtures:
     influence: Influence
 
     def __init__(self, z: Floats, hidden: Booleans, noise: Floats, most: int | None = None) -> None:
-        rows, p = z.shape
-        self.z, self.noise = z, noise
+        self.z, self.noise, p = z, noise, z.shape[1]
+        # A sparse row counts by the share of its cells that it has.
+        rows = len(z) - hidden[sparse_rows(hidden)].sum() / max(p, 1)
         fewest = max(_ROWS_PER_COMPONENT, _ROWS_PER_VARIABLE * p)
         sizes = [k for k in _SIZES if k == 1 or (p and k <= (most or k) and rows >= k * fewest)]
         self.voters, spare = len(sizes), [1] * (len(sizes) > 1)

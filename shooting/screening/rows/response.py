@@ -18,7 +18,6 @@ _MOST_ODDS = 19.0
 _SHARE, _FEWEST_ROWS, _CLEAR = 0.4, 5, 3.0
 _ROWS_PER_VARIABLE = 3
 _DF = 8.0
-_DENYING = 3.5  # Standard deviations
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,23 +43,13 @@ class Response:
 
     @classmethod
     def find(cls, readings: Readings, usable: Booleans) -> "Response | None":
-        """A wrong cell would flatten the line until it fits, so rows that deny it are left out."""
-        found, denying = cls._fit(readings, usable)
-        if found is not None and denying.any():
-            usable = usable.copy()
-            usable[usable] = ~denying
-            found = cls._fit(readings, usable)[0]
-        return found
-
-    @classmethod
-    def _fit(cls, readings: Readings, usable: Booleans) -> tuple["Response | None", Booleans]:
         """Regress each column on all others in the `usable` rows, taking every cell as right."""
         x, moved = readings.observed[usable], (readings.expected - readings.observed)[usable]
         # Two cells that are outlying together can always be joined by a line.
         witness = readings.witness[usable] & (moved == 0)
         rows, p = x.shape
         if p < 2 or rows < _ROWS_PER_VARIABLE * p or witness.sum(axis=0).max() < _FEWEST_ROWS:
-            return None, usable
+            return None
         centred = x - x.mean(axis=0)
         gram = centred.T @ centred
         inverse = np.linalg.inv(gram + 1e-9 * np.diag(np.diag(gram) + 1))
@@ -77,12 +66,11 @@ class Response:
         clear = ((factors > _CLEAR) & witness).sum(axis=0)
         best = int(np.argmax(clear / witness.sum(axis=0).clip(_FEWEST_ROWS)))
         if clear[best] < max(_FEWEST_ROWS, _SHARE * witness[:, best].sum()):
-            return None, usable
+            return None
         borne_out, others = clear[best], witness[:, best].sum() - clear[best]
         odds = min(float(borne_out / (others + 1) * (1 - _SHARE) / _SHARE) ** 2, _MOST_ODDS)
         line = weights[:, best]
-        found = cls(best, line, float(-x.mean(axis=0) @ line), float(variances[best]), odds)
-        return found, held_out[:, best] ** 2 > _DENYING**2 * variances[best] / left[:, best]
+        return cls(best, line, float(-x.mean(axis=0) @ line), float(variances[best]), odds)
 
     def odds_right(self, readings: Readings) -> Floats:
         """For each row, the odds that its outlying cells are right."""

@@ -9,7 +9,7 @@ from shooting.kernels.screening.search import Posterior
 from shooting.screening.rows.confirmation import Confirmation
 from shooting.screening.rows.density import Density, Rows
 from shooting.screening.rows.encoding import Encoding
-from shooting.screening.rows.errors import ErrorRates, log_size_prior
+from shooting.screening.rows.errors import ErrorRates
 from shooting.screening.rows.levels import Factors
 from shooting.screening.rows.mixtures import Mixtures
 from shooting.screening.rows.repeats import rounding_gaps
@@ -19,7 +19,6 @@ _FIRST_STEPS, _STEPS_PER_ROUND, _MOST_ROUNDS = 6, 3, 10
 _SETTLED, _SETTLED_OF_ALL, _UNSETTLED = 0.02, 6e-4, 0.3
 _FAR = 2.5  # Standard deviations, from which a cell is in doubt before any evidence
 _TAIL = 3.5  # Standard deviations, from which the first round leaves a cell out
-_SHOULDER = (1.7, 2.3, 3.3)  # Two bins, of which a normal fills the outer 0.3 times as much
 _OFF_THE_PLANE = 6.0  # Standard deviations, given the rest of its row
 # A common value that is outlying is more often a rare answer than an error.
 _COMMON_WRONG = 0.4
@@ -54,8 +53,7 @@ class TableModel:
         common = encoding.common(values)
         uncommon = doubted & ~common
         outlying = encoding.coded(values) & doubted
-        size = np.minimum(np.abs(z), np.abs(centred))
-        outlying |= uncommon & (size > _start_of_tails(size[uncommon]))
+        outlying |= uncommon & (np.minimum(np.abs(z), np.abs(centred)) > _TAIL)
         noise = _rounding_variances(np.where(unknown, np.nan, z))
         # One component goes first, or a few like errors would get a component of their own.
         single = Mixtures(centred, outlying | unknown, noise, most=1)
@@ -133,13 +131,7 @@ class _Prior:
     def search(self, density: Density, rows: Rows, doubted: Booleans) -> Posterior:
         log_odds = np.where(doubted, np.log(self.odds), -np.inf)
         far = doubted & ((np.abs(rows.z) > _FAR) | (self.code_share > 0.5))
-        return density.posterior(rows, log_odds, log_size_prior(rows.z.shape[1]), far)
-
-
-def _start_of_tails(sizes: Floats) -> float:
-    """Many mild errors leave a shoulder, which the mixture would otherwise learn as subgroups."""
-    inner, outer = np.histogram(sizes, _SHOULDER)[0]
-    return _SHOULDER[1] if outer > inner / 2 + 2 * np.sqrt(inner) else _TAIL
+        return density.posterior(rows, log_odds, far)
 
 
 def _rounding_variances(z: Floats) -> Floats:

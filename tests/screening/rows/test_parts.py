@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from scipy import integrate, stats
-from scipy.special import comb
 
 from shooting.screening.rows import errors
 from shooting.screening.rows.density import Rows, t_density
@@ -15,15 +14,6 @@ from shooting.screening.rows.sampling import MOST_ROWS, learning_rows
 
 def test_the_density_of_strays_integrates_to_one():
     assert integrate.quad(errors.stray_density, -np.inf, np.inf)[0] == pytest.approx(1)
-
-
-def test_the_number_of_wrong_cells_is_beta_binomial():
-    sizes, prior = np.arange(9), stats.betabinom(8, 3, 3 / errors.RATE - 3)
-    of_one_set = prior.logpmf(sizes) - np.log(comb(8, sizes))
-    of_one_set -= of_one_set[0]
-    np.testing.assert_allclose(
-        errors.log_size_prior(8), of_one_set - sizes * of_one_set[1], atol=1e-9
-    )
 
 
 def test_the_t_density_has_the_stated_variance():
