@@ -226,12 +226,11 @@ def _off_the_grid(x: Floats) -> Booleans:
     known = known[:: 1 + len(known) // 300]
     # As in Euclid's algorithm, differences of the gaps are multiples of the step too, and smaller.
     gaps = np.diff(np.sort(np.diff(known)), prepend=0.0)
-    steps = np.sort(gaps[gaps > 1e-9 * np.abs(known[len(known) // 2])])[
-        :: -1 - len(gaps) // 40, None
-    ]
+    middle = known[len(known) // 2]
+    steps = np.sort(gaps[gaps > 1e-9 * abs(middle)])[:: -1 - len(gaps) // 40, None]
 
     def off(values: Floats, step: Floats) -> Booleans:
-        return np.abs(((values - known[len(known) // 2]) / step + 0.5) % 1 - 0.5) > 1e-3
+        return np.abs(((values - middle) / step + 0.5) % 1 - 0.5) > 1e-3
 
     fits = off(known, steps).sum(axis=1) <= max(0.03 * len(known), len(known) >= 15)
     return off(x, steps[fits][0]) if fits.any() else np.zeros(len(x), bool)

@@ -64,7 +64,7 @@ def test_the_search_gives_the_probabilities_of_a_sum_over_all_sets(wrong, missin
     posterior = np.exp(exact - logsumexp(exact))
 
     far = (np.abs(z) > 2.5) & ~unknown
-    found = density().posterior(rows(z, unknown), log_odds[None], far[None])
+    found, _ = density().search(rows(z, unknown), log_odds[None], far[None])
     # The search skips the neighbours of sets with under 3% of the best one's probability.
     np.testing.assert_allclose(found.probability[0], posterior @ sets, atol=0.02)
     np.testing.assert_array_equal(found.likeliest[0], sets[posterior.argmax()])
@@ -74,7 +74,7 @@ def test_the_search_gives_the_probabilities_of_a_sum_over_all_sets(wrong, missin
 @pytest.mark.parametrize("known", [2, 3])
 def test_a_cell_given_the_others_has_the_moments_of_the_integrated_density(j, known):
     z, unknown = MEANS[1] + 0.7, np.arange(P) >= known
-    mean, variance = density().conditional(rows(z, unknown))
+    mean, variance, _ = density().conditional(rows(z, unknown))
     kept, grid = ~unknown | (np.arange(P) == j), np.linspace(-150, 150, 60_001)
     points = np.where(np.arange(P) == j, grid[:, None], z)[:, kept]
     f = sum(
@@ -97,13 +97,13 @@ def test_holding_a_row_out_equals_changing_the_parameters(hidden, missing):
     scatters = (SCATTERS - 0.004 * e[:, :, None] * e[:, None]) * 1.05
     held_out = density(influence=influence).conditional(rows(z, unknown, learned_as=0))
     changed = density(MEANS - 0.1 * e, scatters).conditional(rows(z, unknown))
-    np.testing.assert_allclose(held_out, changed)
+    np.testing.assert_allclose(held_out[:2], changed[:2])
 
 
 @pytest.mark.parametrize("share", [0.2, 0.6])
 def test_the_e_step_is_the_normal_conditional(share):
     rng = np.random.default_rng(1)
-    z, hidden = rng.multivariate_normal(MEANS[0], SCATTERS[0], 40), rng.random((40, P)) < share
+    z, hidden = rng.multivariate_normal(MEANS[0], SCATTERS[0], 90), rng.random((90, P)) < share
     mixtures = Mixtures(z, hidden, np.zeros(z.shape))
     shares = mixtures.members.shares.copy()
     mixtures.step(hidden)
@@ -124,7 +124,7 @@ def test_the_e_step_is_the_normal_conditional(share):
 @pytest.mark.parametrize("gaps", [0.2, 0.6])
 def test_a_row_is_shared_by_the_t_densities_of_its_known_cells_without_it(gaps):
     rng = np.random.default_rng(2)
-    z, hidden = rng.multivariate_normal(MEANS[0], SCATTERS[0], 40), rng.random((40, P)) < gaps
+    z, hidden = rng.multivariate_normal(MEANS[0], SCATTERS[0], 90), rng.random((90, P)) < gaps
     hidden[hidden.all(axis=1), 0] = False
     mixtures = Mixtures(z, hidden, np.zeros(z.shape))
     mixtures.step(hidden)
@@ -139,6 +139,14 @@ def test_a_row_is_shared_by_the_t_densities_of_its_known_cells_without_it(gaps):
             t = stats.multivariate_t(mean[seen] - shift[i, k] * e, without, 8)
             joint.append(share * t.pdf(z[i, seen]))
         np.testing.assert_allclose(mixtures.members.shares[i, 1:3], joint / np.sum(joint))
+
+
+@pytest.mark.parametrize("cells", [[], [1], [0, 3], [0, 1, 4]])
+def test_the_densities_of_a_few_cells_with_each_other_one(cells):
+    z, known = MEANS[2] + 0.8, np.isin(np.arange(P), cells)
+    expected = [log_f(z, known ^ (np.arange(P) == j)) for j in range(P + 1)]
+    found = density().conditional(rows(z, ~known))[2][0]
+    np.testing.assert_allclose(found - found[-1], np.subtract(expected, expected[-1]))
 
 
 def test_the_variance_of_a_sum_of_unknown_cells():

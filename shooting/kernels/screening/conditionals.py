@@ -114,40 +114,49 @@ def load(mixture: Mixture, z: Floats, sparse: bool, row: Row) -> None:
 
 
 @step
-def sweep_out(mixture: Mixture, row: Row, chosen: Booleans, sparse: bool, swept: Swept) -> int:
-    """Integrate out the chosen cells by the sweep operator, and count them."""
+def sweep_out(
+    mixture: Mixture, row: Row, chosen: Booleans, sparse: bool, whole: bool, swept: Swept
+) -> int:
+    """Integrate out the chosen cells by the sweep operator, and count them.
+
+    Unless the `whole` row is wanted, only the cells that are swept are described.
+    """
     p, components = row.h.shape
-    h, diagonal, rows = swept.h, swept.diagonal, swept.rows
+    h, diagonal, rows, cells = swept.h, swept.diagonal, swept.rows, swept.cells
     inverse, factor = swept.inverse, swept.factor
     matrix = mixture.scatters if sparse else mixture.precisions
     count = 0
-    for k in range(components):
-        swept.distance[k], swept.weight[k] = row.distance[k], row.weight[k]
     for s in range(p):
-        for k in range(components):
-            h[s, k], update = row.h[s, k], row.gain[k] * row.a[s, k] ** 2
-            diagonal[s, k] = (matrix[s, s, k] + update) * row.shrink[k]
         if chosen[s] != sparse:
-            for j in range(p):
-                for k in range(components):
-                    update = row.gain[k] * row.a[s, k] * row.a[j, k]
-                    rows[count, j, k] = (matrix[s, j, k] + update) * row.shrink[k]
-            swept.cells[count] = s
+            cells[count] = s
             count += 1
         else:
-            swept.cells[p - 1 - s + count] = s
+            cells[p - 1 - s + count] = s
+    wanted = cells[: p if whole else count]
+    for k in range(components):
+        swept.distance[k], swept.weight[k] = row.distance[k], row.weight[k]
+    for j in wanted:
+        for k in range(components):
+            h[j, k], update = row.h[j, k], row.gain[k] * row.a[j, k] ** 2
+            diagonal[j, k] = (matrix[j, j, k] + update) * row.shrink[k]
+    for a in range(count):
+        s = cells[a]
+        for j in wanted:
+            for k in range(components):
+                update = row.gain[k] * row.a[s, k] * row.a[j, k]
+                rows[a, j, k] = (matrix[s, j, k] + update) * row.shrink[k]
 
     for a in range(count):
-        s = swept.cells[a]
+        s = cells[a]
         for k in range(components):
             inverse[k] = 1.0 / rows[a, s, k]
             swept.distance[k] -= h[s, k] ** 2 * inverse[k]
             swept.weight[k] *= math.sqrt(inverse[k])
         for b in range(count):
             if b != a:
-                _eliminate(rows[b], rows[a], s, inverse, factor)
-        _eliminate(h, rows[a], s, inverse, factor)
-        for j in range(p):
+                _eliminate(rows[b], rows[a], s, wanted, inverse, factor)
+        _eliminate(h, rows[a], s, wanted, inverse, factor)
+        for j in wanted:
             for k in range(components):
                 diagonal[j, k] -= rows[a, j, k] ** 2 * inverse[k]
                 rows[a, j, k] *= inverse[k]
@@ -157,21 +166,27 @@ def sweep_out(mixture: Mixture, row: Row, chosen: Booleans, sparse: bool, swept:
         return count
     for k in range(components):
         swept.distance[k] = -swept.distance[k]
-    for j in range(p):
+    for j in wanted:
         for k in range(components):
             diagonal[j, k] = -diagonal[j, k]
     return p - count
 
 
 @step
-def _eliminate(line: Floats, pivot_line: Floats, s: int, inverse: Floats, factor: Floats) -> None:
-    p, components = line.shape
-    for k in range(components):
+def _eliminate(
+    line: Floats, pivot_line: Floats, s: int, wanted: Integers, inverse: Floats, factor: Floats
+) -> None:
+    for k in range(len(factor)):
         factor[k] = line[s, k] * inverse[k]
-    for j in range(p):
-        for k in range(components):
-            line[j, k] -= factor[k] * pivot_line[j, k]
-    for k in range(components):
+    if len(wanted) == len(line):  # It is quicker in order.
+        for j in range(len(line)):
+            for k in range(len(factor)):
+                line[j, k] -= factor[k] * pivot_line[j, k]
+    else:
+        for j in wanted:
+            for k in range(len(factor)):
+                line[j, k] -= factor[k] * pivot_line[j, k]
+    for k in range(len(factor)):
         line[s, k] = factor[k]
 
 

@@ -56,10 +56,21 @@ class Sums(NamedTuple):
 
     first: Floats  # Σ ru x̂: p × components
     second: Floats  # With its transpose, the rest of Σ (ru x̂x̂ᵀ + r C): p × p × components
-    # Sparse rows leave out their C = Σ − ΣQΣ, where Q is the precision of their known cells.
-    precisions: Floats  # With its transpose, Σ rQ over them
-    sparse: Floats  # Σ r over them
+    # Over the sparse rows. With Q the precision of a row's known cells and h = Q(z − μ),
+    # x̂ = μ + Σh and C = Σ − ΣQΣ, so Σ need not be applied to each row.
+    sparse_counts: Floats  # Σ r and Σ ru: 2 × components
+    sparse_first: Floats  # Σ ru h
+    sparse_second: Floats  # With its transpose, Σ (ru hhᵀ − rQ)
     log_likelihoods: Floats  # For each mixture, up to a constant
+
+    def add_sparse_rows(self, mixture: Mixture) -> None:
+        """Complete `first` and `second`, once for all sparse rows."""
+        (counts, mass), scatters = self.sparse_counts, mixture.scatters.transpose(2, 0, 1).copy()
+        moved = (mixture.scatters * self.sparse_first).sum(axis=1)
+        inner = scatters @ self.sparse_second.transpose(2, 0, 1).copy() @ scatters
+        self.first[:] += mass * mixture.means + moved
+        self.second[:] += mixture.means[:, None] * (mass / 2 * mixture.means + moved)
+        self.second[:] += mixture.scatters * counts / 2 + inner.transpose(1, 2, 0)
 
 
 @kernel
@@ -90,7 +101,7 @@ def expect(
         load(mixture, z[i], sparse[i], row)
         count, distances, weights = 0, row.distance, row.weight
         if gaps[i]:
-            count = sweep_out(mixture, row, influence.hidden[i], sparse[i], swept)
+            count = sweep_out(mixture, row, influence.hidden[i], sparse[i], False, swept)
             distances, weights = swept.distance, swept.weight
         shares, pull, held_out = members.shares[i], members.pull[i], members.held_out[i]
         single_pull = pull[0]
@@ -129,44 +140,51 @@ def expect(
                 shares[k] = (joint[k] + TINY * TINY) / total + TINY
         for k in range(components):
             pull[k] = shares[k] * (df + p - count) / (df + distances[k] + mixture.rounding[k])
-        if gaps[i]:
-            _add_hidden_cells(z[i], count, sparse[i], swept, pull, earlier, sums)
+        if sparse[i]:
+            _add_known_cells(z[i], p - count, swept, pull, earlier, sums)
+        elif gaps[i]:
+            _add_hidden_cells(z[i], count, swept, pull, earlier, sums)
 
 
 @step
 def _add_hidden_cells(
-    z: Floats, count: int, sparse: bool, swept: Swept, pull: Floats, shares: Floats, sums: Sums
+    z: Floats, count: int, swept: Swept, pull: Floats, shares: Floats, sums: Sums
 ) -> None:
     """A hidden cell stands at 0, so its conditional mean is minus its residual."""
     p, components = swept.h.shape
-    first, pivots = (p - count, p - count) if sparse else (0, count)
-    for a in range(first, first + count):
+    for a in range(count):
         s = swept.cells[a]
         for k in range(components):
             swept.factor[k] = -pull[k] * swept.h[s, k]
             sums.first[s, k] += swept.factor[k]
         for j in range(p):
             value = z[j]
-            if value != 0.0:
-                for k in range(components):
-                    sums.second[s, j, k] += swept.factor[k] * value
-        for b in range(first, a + 1):
+            for k in range(components):
+                sums.second[s, j, k] += swept.factor[k] * value
+        for b in range(a + 1):
             t, part = swept.cells[b], 0.5 if a == b else 1.0
             for k in range(components):
-                sums.second[s, t, k] -= part * swept.factor[k] * swept.h[t, k]
-    inverses = sums.precisions if sparse else sums.second
-    for a in range(pivots):
+                product = swept.factor[k] * swept.h[t, k] + shares[k] * swept.rows[a, t, k]
+                sums.second[s, t, k] -= part * product
+
+
+@step
+def _add_known_cells(
+    z: Floats, count: int, swept: Swept, pull: Floats, shares: Floats, sums: Sums
+) -> None:
+    """`add_sparse_rows` gives the whole of a sparse row's moments, so its own are taken back."""
+    for k in range(len(pull)):
+        sums.sparse_counts[0, k] += shares[k]
+        sums.sparse_counts[1, k] += pull[k]
+    for a in range(count):
+        s = swept.cells[a]
+        for k in range(len(pull)):
+            sums.sparse_first[s, k] += pull[k] * swept.h[s, k]
+            sums.first[s, k] -= pull[k] * z[s]
         for b in range(a + 1):
-            s, t, part = swept.cells[a], swept.cells[b], 0.5 if a == b else 1.0
-            for k in range(components):
-                inverses[s, t, k] -= part * shares[k] * swept.rows[a, t, k]
-    if sparse:
-        for k in range(components):
-            sums.sparse[k] += shares[k]
-
-
-def add_sparse_rows(mixture: Mixture, sums: Sums) -> None:
-    """Complete `sums.second`, once for all sparse rows."""
-    scatters = mixture.scatters.transpose(2, 0, 1).copy()
-    explained = scatters @ sums.precisions.transpose(2, 0, 1).copy() @ scatters
-    sums.second[:] += mixture.scatters * sums.sparse / 2 - explained.transpose(1, 2, 0)
+            t, part = swept.cells[b], 0.5 if a == b else 1.0
+            own = part * z[s] * z[t]
+            for k in range(len(pull)):
+                product = pull[k] * swept.h[s, k] * swept.h[t, k] + shares[k] * swept.rows[a, t, k]
+                sums.sparse_second[s, t, k] += part * product
+                sums.second[s, t, k] -= pull[k] * own

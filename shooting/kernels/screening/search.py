@@ -86,6 +86,7 @@ def judge_rows(
     mixture: Mixture,
     influence: Influence,
     posterior: Posterior,
+    log_densities: Floats,
     row: Row,
     swept: Swept,
     sets: _Sets,
@@ -96,12 +97,13 @@ def judge_rows(
     A set S has the log posterior Σ_{j∈S} log_error_j + log f(z_{−S}). The first
     three arrays are rows × p. The search starts from the empty set and from the `far` cells. A row
     that was `learned_as` one of `influence`'s is judged by the mixture without it.
+    `log_densities` is rows × (p + 1), for log f around the last set that was expanded.
     """
     for i in range(len(z)):
         load(mixture, z[i], sparse[i], row)
         own = learned_as[i]
         if own >= 0:
-            sweep_out(mixture, row, influence.hidden[own], sparse[i], swept)
+            sweep_out(mixture, row, influence.hidden[own], sparse[i], True, swept)
             if sparse[i]:
                 _hold_out_of_scatters(influence, own, row, swept)
             else:
@@ -109,6 +111,8 @@ def judge_rows(
         cells = z[i], unknown[i], far[i], sparse[i]
         met = _search(*cells, priors, mixture, row, swept, sets, work, posterior, i)
         _sum_up(sets, met, posterior.probability[i], posterior.likeliest[i])
+        for j in range(len(work.log_density)):
+            log_densities[i, j] = work.log_density[j]
 
 
 @step
@@ -188,7 +192,7 @@ def _search(
             work.left_out[j] = wrong[j] or unknown[j]
             if wrong[j]:
                 log_errors += log_error[j]
-        dimension = p - sweep_out(mixture, row, work.left_out, sparse, swept)
+        dimension = p - sweep_out(mixture, row, work.left_out, sparse, True, swept)
         _neighbours(mixture.rounding, priors, dimension, swept, work)
         here = log_errors + work.log_density[p]
         for j in range(p + 1):

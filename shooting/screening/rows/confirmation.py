@@ -30,9 +30,8 @@ class Confirmation:
     ) -> "Confirmation":
         outlying = found.likeliest
         witness = _witnesses(rows, outlying)
-        usable = (witness.any(axis=1) | ~outlying.any(axis=1)) & (
-            _no_code(outlying, code_share) > 0.5
-        )
+        usable = witness.any(axis=1) | ~outlying.any(axis=1)
+        usable &= _no_code(outlying, code_share) > 0.5
         # Only extreme values are leverage points, and show that the table has a response.
         extreme = outlying & (np.abs(rows.z) > _EXTREME)
         witness &= extreme.sum(axis=1, keepdims=True) > extreme
@@ -54,9 +53,8 @@ class Confirmation:
 def _witnesses(rows: Rows, outlying: Booleans) -> Booleans:
     """The known cells whose row has other outlying cells, but not too many."""
     others = outlying.sum(axis=1, keepdims=True) - outlying
-    return (
-        ~rows.unknown & (others > 0) & (others <= max(_MOST_CELLS, _MOST_SHARE * outlying.shape[1]))
-    )
+    most = max(_MOST_CELLS, _MOST_SHARE * outlying.shape[1])
+    return ~rows.unknown & (others > 0) & (others <= most)
 
 
 def _no_code(outlying: Booleans, code_share: Floats) -> Floats:

@@ -1,7 +1,6 @@
 """The density of a row's true values: an average of mixtures of multivariate t."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -58,28 +57,28 @@ class Density:
         emptied = (array[:0].copy() for array in self.influence)
         return replace(self, influence=Influence._make(emptied))
 
-    def posterior(self, rows: Rows, log_odds: Floats, far: Booleans) -> Posterior:
-        """The search starts from no wrong cell, and again from the cells that are `far`."""
-        shape = rows.z.shape
+    def search(self, rows: Rows, log_odds: Floats, far: Booleans) -> tuple[Posterior, Floats]:
+        """From no wrong cell, and again from those that are `far`; as `judge_rows` describes."""
+        n, p = shape = rows.z.shape
         found = Posterior(np.zeros(shape), np.zeros(shape, bool), np.empty(shape), np.empty(shape))
-        (log_odds,) = _for_kernel(log_odds + np.log(rows.spread))
-        priors = Priors(log_odds, self.df, t_log_constants(self.df, shape[1]))
+        (log_odds,), densities = _for_kernel(log_odds + np.log(rows.spread)), np.empty((n, p + 1))
         sparse, shapes = sparse_rows(rows.unknown), (self.means, self.precisions, self.rounding)
-        mixture = side_by_side(*shapes, self.log_weights, bool(sparse.any()))
         given = _for_kernel(rows.centred, rows.unknown, far, sparse, rows.learned_as)
-        room = room_for_a_search(shape[1], len(self.means))
-        judge_rows(
-            *[*given, priors, mixture, Influence(*_for_kernel(*self.influence)), found, *room]
-        )
+        given += [Priors(log_odds, self.df, t_log_constants(self.df, p))]
+        given += [side_by_side(*shapes, self.log_weights, bool(sparse.any()))]
+        given += [Influence(*_for_kernel(*self.influence)), found, densities]
+        judge_rows(*[*given, *room_for_a_search(p, len(self.means))])
         found.mean[:] = found.mean * rows.spread + rows.shift
         found.variance[:] *= rows.spread**2
-        return found
+        return found, densities
 
-    def conditional(self, rows: Rows) -> tuple[Floats, Floats]:
-        """The mean and variance of each cell given the row's other cells that are known."""
-        shape = rows.z.shape
-        found = self.posterior(rows, np.full(shape, -np.inf), np.zeros(shape, bool))
-        return found.mean, found.variance
+    def conditional(self, rows: Rows) -> tuple[Floats, Floats, Floats]:
+        """The mean and variance of each cell given the row's other cells that are known.
+
+        Last comes log f of the known cells with each cell added or taken away, and as they are.
+        """
+        found, densities = self.search(rows, rows.z - np.inf, np.zeros(rows.z.shape, bool))
+        return found.mean, found.variance, densities
 
     def variance_of_sum(self, unknown: Booleans, spreads: Floats) -> Floats:
         """Var(Σ_j u_j) per row, where unknown cell j adds u_j with this signed standard deviation.
@@ -87,20 +86,15 @@ class Density:
         Their correlations, given the known cells, are those of the single component.
         """
         variance = (spreads**2).sum(axis=1)
-        for rows, cells in sets_of_one_size(unknown & ((spreads != 0).sum(axis=1) > 1)[:, None]):
-            covariance = np.linalg.inv(self.precisions[0][cells[:, :, None], cells[:, None]])
-            loadings = spreads[rows[:, None], cells] / np.sqrt(covariance.diagonal(0, 1, 2))
-            variance[rows] = np.einsum("ij,ijk,ik->i", loadings, covariance, loadings)
+        sizes = unknown.sum(axis=1) * ((spreads != 0).sum(axis=1) > 1)
+        for size in np.unique(sizes[sizes > 0]):
+            alike = np.flatnonzero(sizes == size)
+            for rows in np.array_split(alike, 1 + len(alike) * size**2 // 1_000_000):
+                cells = np.nonzero(unknown[rows])[1].reshape(-1, size)
+                covariance = np.linalg.inv(self.precisions[0][cells[:, :, None], cells[:, None]])
+                loadings = spreads[rows[:, None], cells] / np.sqrt(covariance.diagonal(0, 1, 2))
+                variance[rows] = np.einsum("ij,ijk,ik->i", loadings, covariance, loadings)
         return variance
-
-
-def sets_of_one_size(chosen: Booleans) -> Iterator[tuple[Integers, Integers]]:
-    """Blocks of rows with equally many chosen cells, and the places of those (rows × that many)."""
-    sizes = chosen.sum(axis=1)
-    for size in np.unique(sizes[sizes > 0]):
-        rows = np.flatnonzero(sizes == size)
-        for block in np.array_split(rows, 1 + len(rows) * size**2 // 1_000_000):
-            yield block, np.nonzero(chosen[block])[1].reshape(-1, size)
 
 
 def _for_kernel(*arrays: np.ndarray) -> list[Any]:

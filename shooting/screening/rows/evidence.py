@@ -152,7 +152,7 @@ class RowEvidence:
 
         def describe(block: slice) -> tuple[np.ndarray, ...]:
             rows = self.model.new_rows(values[block], levels[block])
-            return *self.model.density.conditional(rows), rows.unknown
+            return *self.model.density.conditional(rows)[:2], rows.unknown
 
         _fill_in_blocks(found, describe)
         return found

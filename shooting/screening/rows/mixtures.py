@@ -5,19 +5,12 @@ import numpy as np
 from shooting.data.robust_stats import quantile
 from shooting.kernels import Booleans, Floats
 from shooting.kernels.screening.conditionals import room_for_a_row, side_by_side, sparse_rows
-from shooting.kernels.screening.expectation import (
-    Influence,
-    Memberships,
-    Sums,
-    Totals,
-    add_sparse_rows,
-    expect,
-)
-from shooting.screening.rows.density import Density, sets_of_one_size, t_log_constants
+from shooting.kernels.screening.expectation import Influence, Memberships, Sums, Totals, expect
+from shooting.screening.rows.density import Density, Rows, t_log_constants
 
 _SIZES = (1, 2, 4, 8, 16)
 _ROWS_PER_COMPONENT, _ROWS_PER_VARIABLE = 15, 3
-_FITTING_DF = 8
+_FITTING_DF, _NORMAL_DF = 8, 10_000
 _JUDGING_DFS = (4, 6, 8, 12, 20, 50)
 # Columns that others determine exactly lie at no distance, and must not narrow the rest.
 _LEAST_SCALE = 0.6
@@ -73,13 +66,10 @@ class Mixtures:
 
     def worst_cells(self, least: float) -> Booleans:
         """In each row the cell that the single component contradicts most, if by so much."""
-        precision, residuals = self.precisions[0], self.filled - self.means[0]
-        h = residuals @ precision
-        for rows, cells in sets_of_one_size(self.hidden):
-            lines = precision[cells]
-            inner = np.take_along_axis(lines, cells[:, None], axis=2)
-            h[rows] -= (h[rows[:, None], cells][:, None] @ np.linalg.solve(inner, lines))[:, 0]
-        size = np.abs(h) * np.sqrt(self.conditional_variances)
+        shapes = self.means, self.precisions, self.rounding, self.log_weights
+        rows = Rows.of(np.where(self.hidden, np.nan, self.z), np.zeros(()), np.ones(()))
+        mean, variance, _ = Density(*shapes, _NORMAL_DF, self.influence).conditional(rows)
+        size = ~self.hidden * np.abs(self.z - mean) / np.sqrt(variance)
         return (size > least) & (size == size.max(axis=1, initial=0.0, keepdims=True))
 
     def drop_if_needless(self) -> None:
@@ -111,8 +101,8 @@ class Mixtures:
 
     def _empty_sums(self) -> Sums:
         count, p = self.means.shape
-        shapes = (p, count), (p, p, count), (p, p, count), count, self.mixture[-1] + 1
-        return Sums(*map(np.zeros, shapes))
+        moments = (p, count), (p, p, count)
+        return Sums(*map(np.zeros, (*moments, (2, count), *moments, self.mixture[-1] + 1)))
 
     def _maximize(self) -> Totals:
         (rows, p), (shares, pull, _) = self.z.shape, self.members
@@ -151,7 +141,7 @@ class Mixtures:
         rows = self.filled, self._gaps, self._sparse
         expect(*rows, mixture, starts, _FITTING_DF, totals, *found, *room)
         if sparse:
-            add_sparse_rows(mixture, self.sums)
+            self.sums.add_sparse_rows(mixture)
 
     def _calibrate(self) -> tuple[int, float]:
         dimensions = (~self.hidden).sum(axis=1)

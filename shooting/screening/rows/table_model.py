@@ -131,7 +131,7 @@ class _Prior:
     def search(self, density: Density, rows: Rows, doubted: Booleans) -> Posterior:
         log_odds = np.where(doubted, np.log(self.odds), -np.inf)
         far = doubted & ((np.abs(rows.z) > _FAR) | (self.code_share > 0.5))
-        return density.posterior(rows, log_odds, far)
+        return density.search(rows, log_odds, far)[0]
 
 
 def _rounding_variances(z: Floats) -> Floats:

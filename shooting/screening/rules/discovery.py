@@ -184,7 +184,7 @@ def _fixed_values(layout: Layout, measured: Sequence[Column]) -> Iterator[Fixed]
     owners = [[column] for column in reversed(_repeating(labels, 2))]
     if len(panel.unit) > 1:
         owners.append([layout.columns[name] for name in panel.unit])
-    # Sorting is quicker than finding the levels of a column that has few ties.
+    # Sorting is quicker than finding the levels of a column with few ties.
     measured = [c for c in measured if len(np.unique(c.numbers)) <= len(rows) / 3 + 1]
     together = _tied_together(_repeating(measured, _FEWEST_ROWS), rows)
     owners += [together[:size] for size in (2, 3) if len(together) > size]

@@ -84,7 +84,7 @@ def test_a_row_is_judged_as_by_a_refit_without_it(row):
             mixtures.step(none)
         mixtures._calibrate = lambda: (8, 1.0)
         rows = Rows.of(z[[row]], np.zeros((1, 3)), np.ones((1, 3)), learned_as)
-        return np.ravel(mixtures.density().conditional(rows))
+        return np.ravel(mixtures.density().conditional(rows)[:2])
 
     refit = conditional(np.delete(z, row, axis=0), None)
     held_out, in_sample = conditional(z, np.array([row])), conditional(z, None)
