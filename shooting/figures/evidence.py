@@ -26,7 +26,6 @@ from shooting.screening.layout.layout import Layout
 
 _MOST_POINTS = 600
 _NEIGHBOURS = 30
-_OF_SERIES = (kinds.RUN, kinds.UNIT, kinds.STUCK, kinds.MISPLACED, kinds.COLUMN_UNIT)
 _MOST_TICKS = 6
 _BINS = 40
 _MARGIN = 0.05
@@ -108,8 +107,8 @@ def evidence(
     if not _is_plotted(item) or not (name in layout.columns and layout.columns[name].is_numeric):
         return None
     y, cells = layout.columns[name].numbers, [c for c in item.cells if c.column == name]
-    if item.kind == kinds.CODE:
-        return _code_in_its_column(cells, y)
+    if item.kind == kinds.CODE or item.picture == kinds.IN_COLUMN:
+        return _beside_their_column(cells, np.delete(y, positions(item.rows, layout)))
     # The cells are shown as they were when they were judged.
     cells = [cell for cell in _thinned(cells) if np.isfinite(_as_number(cell.observed))]
     own = positions([cell.row for cell in cells], layout)
@@ -155,11 +154,11 @@ def evidence(
 
 
 def _is_plotted(item: Item) -> bool:
-    if item.kind in (*_OF_SERIES, kinds.CODE):
+    if item.picture == kinds.IN_ROWS:
+        return item.kind == kinds.RANGE
+    if item.kind not in SUSPECTS or item.picture != kinds.BY_WITNESS or len(item.rows) > 1:
         return True
-    # Like suspects share their first column.
-    in_one_column = len(item.columns) == 1 or bool(item.parts)
-    return item.blamed and in_one_column and item.kind in (*SUSPECTS, kinds.RANGE)
+    return item.blamed and len(item.columns) == 1
 
 
 def _thinned(points: Any) -> Any:
@@ -176,9 +175,13 @@ def _points(places: Floats) -> dict[str, Any]:
 
 def _witness(item: Item, layout: Layout, own: Integers) -> str | None:
     """The first that has a value in these rows."""
-    cells = ((name, layout.columns[name].cells.iloc[own]) for name in item.witnesses)
+    panel = layout.panel
+    # Cells of many units that stand in few periods are seen along the time.
+    in_time = len(panel.time) == 1 and np.ptp(panel.periods[own]) < panel.periods.max() / 2
+    names = item.witnesses if item.picture != kinds.IN_ORDER else panel.time * bool(in_time)
+    cells = ((name, layout.columns[name].cells.iloc[own]) for name in names)
     known = (name for name, x in cells if x.notna().all() and not x.isin([np.inf, -np.inf]).any())
-    return next((name for name in known if name != item.columns[0]), None)
+    return next((str(name) for name in known if name != item.columns[0]), None)
 
 
 def _units_to_draw(item: Item, layout: Layout, own: Integers) -> list[int]:
@@ -187,8 +190,8 @@ def _units_to_draw(item: Item, layout: Layout, own: Integers) -> list[int]:
     units = list(dict.fromkeys(panel.units[own].tolist()))
     if not panel.time or min(units[0], panel.periods[own[0]]) < 0:
         return []
-    if item.kind in _OF_SERIES:
-        return [unit for unit in units[: 1 + (item.kind == kinds.MISPLACED)] if unit >= 0]
+    if item.picture == kinds.IN_ORDER:
+        return [unit for unit in units if unit >= 0] * (len(units) <= 2)
     by_series = {*item.witnesses} <= {*panel.time, *panel.unit} or item.kind == kinds.RANGE
     return units if by_series and len(units) == 1 else []
 
@@ -210,7 +213,7 @@ def _in_time(layout: Layout, rows: Integers, units: list[int]) -> tuple[list[flo
         firsts = (
             int(rows[panel.units[rows] == unit][0]) for unit in units if unit in panel.units[rows]
         )
-        title = f"{panel.unit[0]} {' and '.join(map(layout.unit_of, firsts))} by {title}"
+        title = f"{' and '.join(map(layout.unit_of, firsts))} by {title}"
     # Two ticks leave room for dates.
     ticks = {
         int(np.abs(times - times.min() - share * np.ptp(times)).argmin()) for share in (0.2, 0.8)
@@ -263,23 +266,29 @@ def _placed(title: str, values: pd.Series, usual: int) -> tuple[list[float], _Ax
     return axis.shares(places), axis
 
 
-def _code_in_its_column(cells: list[Cell], column: Floats) -> dict[str, Any] | None:
-    code = _as_number(cells[0].observed)
-    others = column[~np.isnan(column) & (column != code)]
-    if not (len(others) and np.isfinite(code)):
+def _beside_their_column(cells: list[Cell], others: Floats) -> dict[str, Any] | None:
+    """The histogram of the other values, and where the cells stand and would stand."""
+    own, right = np.array([(_as_number(c.observed), _as_number(c.value)) for c in cells]).T
+    own, others = own[np.isfinite(own)], others[np.isfinite(others)]
+    if not (len(others) and len(own)):
         return None
-    counts, edges = np.histogram(others, min(_BINS, len(np.unique(others))))
-    x_axis = _Axis(cells[0].column, min(edges[0], code), max(edges[-1], code))
+    x_axis = _Axis.around(cells[0].column, np.append(others, own), right)
+    counts, edges = np.histogram(x_axis.shares(others), min(_BINS, len(np.unique(others))))
     y_axis = _Axis("Cells", 0, max(counts.max(), len(cells)))
     floor, top = y_axis.shares([0, len(cells)])
-    text = f"{len(cells):,} cells hold {in_full(code)}"
+    text = " to ".join(dict.fromkeys(in_full(float(f"{x:.6g}")) for x in (own.min(), own.max())))
+    places = (x_axis.shares(_thinned(x[np.isfinite(x)])) for x in (own, right))
     return _picture(
         x_axis,
         y_axis,
-        bars={"edges": x_axis.shares(edges), "floor": floor, "tops": y_axis.shares(counts)},
-        at=x_axis.shares(code),
+        bars={"edges": edges.tolist(), "floor": floor, "tops": y_axis.shares(counts)},
+        cells=[
+            {"x": xs, "y": [floor] * len(xs), "colour": colour}
+            for xs, colour in zip(places, (style.TOO_HIGH, _SUGGESTED), strict=True)
+        ],
+        at=x_axis.shares(np.median(own)),
         band={"ends": [floor, top], "colour": style.TOO_HIGH, "text": None},
-        marks=[_mark(top, text, style.TOO_HIGH)],
+        marks=[_mark(top, f"{len(cells):,} cells hold {text}", style.TOO_HIGH)],
     )
 
 

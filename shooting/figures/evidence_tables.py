@@ -22,6 +22,8 @@ def evidence_table(item: Item, layout: Layout) -> pd.DataFrame:
     """Cells as text."""
     if item.kind in (kinds.SPELLING, kinds.LEVEL_NEW):
         return _counts(item, layout)
+    if item.kind == kinds.COPIED_VALUES and len(item.others) <= len(item.cells):
+        return _with_their_source(item, layout)
     is_of_rows = item.rule is not None or item.kind == kinds.COPY
     if is_of_rows and len(own := positions(item.rows[:_MOST_ROWS], layout)):
         return _side_by_side(item, layout, own)
@@ -41,6 +43,14 @@ def _cells(item: Item) -> pd.DataFrame:
     ]
     table = pd.DataFrame(lines, columns=["Row", "Column", "Value", "Suggested"])
     return table if table["Suggested"].any() else table.drop(columns="Suggested")
+
+
+def _with_their_source(item: Item, layout: Layout) -> pd.DataFrame:
+    source, name = positions(item.others[:_MOST_LINES], layout), item.witnesses[0]
+    table = _cells(item).iloc[: len(source)].drop(columns="Suggested", errors="ignore")
+    return table.assign(
+        **{"The same in": [f"Row {row}, {name}" for row in layout.table.index[source]]}
+    )
 
 
 def _counts(item: Item, layout: Layout) -> pd.DataFrame:

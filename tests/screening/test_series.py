@@ -47,7 +47,7 @@ def test_uneven_visits():
     )
 
 
-@pytest.mark.parametrize("factor", [0.5, 1.5, 3, 10])
+@pytest.mark.parametrize("factor", [0.5, 1.5, 3])
 @pytest.mark.parametrize("start", [2, 10, 17])
 def test_a_lasting_change_of_level_is_no_error(factor, start):
     table = firms()

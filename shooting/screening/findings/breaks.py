@@ -49,7 +49,7 @@ class Breaks:
                 yield self._finding(kinds.RANGE, lines, reason, rule)
         elif isinstance(rule, Order):
             yield from self._orders(rule, rows)
-        else:
+        elif isinstance(rule, Equation):
             if len(rows) > max(_OFTEN * len(self.layout.table), MOST_QUESTIONS):
                 # A part may be lacking, so only cells that are suspect anyway are asked about.
                 chances = self.evidence.probability[rows][:, self.found.equations.get(rule, [])]

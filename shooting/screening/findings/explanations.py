@@ -170,7 +170,7 @@ EXPLANATIONS = [
     Explanation(kinds.CODE, _missing_value_code, 1.0, suggests=False),
     Explanation(SWAPPED, _swapped_columns, 0.05, 0.1, kinds.SWAP, kinds.BY_WITNESS),
     # Where it starts and ends is too uncertain for a suggestion.
-    Explanation(kinds.SLIPPED, _slipped_by_a_row, 0, 0.05, kinds.SLIPPED, kinds.BY_WITNESS, False),
+    Explanation(kinds.SLIPPED, _slipped_by_a_row, 0, 0.05, kinds.SLIPPED, suggests=False),
     Explanation(kinds.MISPLACED, _exchanged_rows, 0, 1.0, kinds.MISPLACED, kinds.IN_ORDER),
 ]
 

@@ -12,36 +12,45 @@ from shooting.screening.layout.layout import Layout
 from shooting.screening.measurements import Measurements
 from shooting.screening.prediction import Prediction
 from shooting.screening.rows.evidence import SUSPECT_ABOVE
-from shooting.wording import named, quoted
+from shooting.wording import counted, named, quoted
 
 # Another cell of the row with this probability may be the wrong one instead.
 _RIVAL = 0.2
 
 
-def spans(evidence: Evidence, rows: Integers, j: int) -> list[str]:
-    """The range that holds 95% of right values, for each of these cells."""
+def spans(evidence: Evidence, rows: Integers, j: int) -> list[tuple[str, bool]]:
+    """For each cell, the range of 95% of right values; or that of its column, if it is far beyond."""
     found, name = evidence.measurements, evidence.measurements.variables.carriers[j]
+    link, column = found.variables.links[name], found.layout.columns[name]
     ends = evidence.prediction(j)[rows].quantile(np.array([[-Z_95], [Z_95]]))
-    low, high = np.sort(
-        found.variables.links[name](ends.clip(*evidence.bounds(j))), axis=0
-    ).tolist()
-    return [_span(a, b, found.layout.columns[name].step) for a, b in zip(low, high, strict=True)]
+    low, high = np.sort(link(ends.clip(*evidence.bounds(j))), axis=0)
+    x, right = column.numbers[rows], column.numbers[evidence.probability[:, j] <= SUSPECT_ABOVE]
+    least, most = np.fmin.reduce(right, initial=np.inf), np.fmax.reduce(right, initial=-np.inf)
+    beyond = (np.maximum(least - x, x - most) > most - least) & (most > least)
+    low, high = np.where(beyond, least, low).tolist(), np.where(beyond, most, high).tolist()
+    return list(zip(map(_span, low, high, [column.step] * len(x), x), beyond.tolist(), strict=True))
 
 
 def of_suspect(
-    evidence: Evidence, row: int, j: int, span: str, witnesses: tuple[Hashable, ...], cause: str
+    evidence: Evidence,
+    row: int,
+    j: int,
+    span: tuple[str, bool],
+    witnesses: tuple[Hashable, ...],
+    cause: str,
 ) -> str:
     layout, name = evidence.measurements.layout, evidence.measurements.variables.carriers[j]
-    whose = f" of {layout.unit_of(row)}" * bool(layout.panel.unit)
+    whose = f" of {layout.unit_of(row)}" * bool(layout.panel.unit and layout.panel.units[row] >= 0)
     if not witnesses:
         source = "the other rows suggest"
     elif not {*witnesses} <= {*layout.panel.time, *layout.panel.unit}:
         source = f"{named(witnesses)} suggest{'s' * (len(witnesses) == 1)}"
-    elif layout.panel.time:
+    elif layout.panel.time and layout.panel.periods[row] >= 0:
         source = f"the values{whose} around {layout.time_of(row)} suggest"
     else:
         source = f"the other rows{whose} suggest"
-    sentence = f"{quoted(name)} is {layout.cell(row, name)}, where {source} {span}."
+    why = "far beyond its other values, which run from" if span[1] else f"where {source}"
+    sentence = f"{quoted(name)} is {layout.cell(row, name)}, {why} {span[0]}."
     sentence += f" It may be {cause}." * bool(cause)
     factors = (layout.columns[n] for n in witnesses if n in evidence.measurements.variables.factors)
     if pair := next((c for c in factors if c.counts[c.codes[row]] == 2), None):
@@ -59,11 +68,12 @@ def rivals(evidence: Evidence, row: int) -> tuple[Hashable, ...]:
     return tuple(name for _, name in sorted(doubted, key=lambda each: each[0]))
 
 
-def _span(low: float, high: float, step: float) -> str:
-    """With the digits that tell the ends apart, and none that the column lacks."""
-    if not math.isfinite(high - low):
+def _span(low: float, high: float, step: float, written: float) -> str:
+    """With the digits that tell the ends from each other and from what is written."""
+    if not math.isfinite(high - low) or low <= written <= high:
         return "another value"
-    place = max((high - low) / 10, step, 1e-12 * abs(high), 1e-300)
+    outside = max(low - written, written - high)
+    place = max(min(max((high - low) / 10, step), outside), 1e-12 * abs(high), 1e-300)
     decimals = -math.floor(math.log10(place) + 1e-9)
     return " to ".join(dict.fromkeys(in_full(round(x, decimals) + 0.0) for x in (low, high)))
 
@@ -97,7 +107,7 @@ def where(layout: Layout, rows: Integers) -> str:
 def of_cells(found: Measurements, rows: Integers, variables: Integers) -> str:
     """The subject of a sentence about many cells."""
     names = [found.variables.carriers[j] for j in dict.fromkeys(variables.tolist())]
-    subject = f"{len(rows):,} values of {named(names, 3)}"
+    subject = f"{counted(len(rows), 'value')} of {named(names, 3)}"
     if are_all_new(found, rows):
         return f"Beside the earlier table, all {subject}"
     return f"{subject} ({where(found.layout, rows)})"
@@ -107,21 +117,12 @@ def of_misfit(
     found: Measurements, rows: Integers, variables: Integers, expected: Prediction
 ) -> str:
     """What they are, and what they should be."""
-    x, step = found.values[rows, variables], found.steps[variables[0]]
-    link = found.variables.links[found.variables.carriers[variables[0]]]
-    usual = expected.quantile(0.0)
-    own, right = (np.sort(link(np.array([np.nanmin(y), np.nanmax(y)]))) for y in (x, usual))
-    written = " to ".join(dict.fromkeys(in_full(float(f"{end:.6g}")) for end in own))
-    if own[0] < right[1] and right[0] < own[1]:
+    name = found.variables.carriers[variables[0]]
+    link, column = found.variables.links[name], found.layout.columns[name]
+    x, ends = link(found.values[rows, variables]), link(expected.quantile(np.array([[-1], [1]])))
+    (first, last), (low, high) = ((np.nanmin(y), np.nanmax(y)) for y in (x, ends))
+    if first < high and low < last:
         return "do not fit the rest of the table, though each is a possible value"
-    right += (
-        np.array([-1, 1])
-        * np.nanmedian(expected.spread(usual))
-        * (link == type(link)(link.variable))
-    )
-    right = (
-        right.clip(0)
-        if np.nanmin(np.delete(found.values[:, variables[0]], rows), initial=0) >= 0
-        else right
-    )
-    return f"are {written}, where the rest of the table suggests {_span(*right, step)}"
+    low = max(low, 0.0) if np.nanmin(np.delete(column.numbers, rows), initial=0) >= 0 else low
+    written = " to ".join(dict.fromkeys(in_full(float(f"{end:.6g}")) for end in (first, last)))
+    return f"are {written}, where the rest of the table suggests {_span(low, high, column.step, first)}"

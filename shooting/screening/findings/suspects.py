@@ -78,7 +78,7 @@ class Suspects:
         return np.nan_to_num(by_tail + _LEAST_REAL / change.clip(0.02, 1), nan=_REAL)
 
     @cached_property
-    def _spans(self) -> dict[Cell, str]:
+    def _spans(self) -> dict[Cell, tuple[str, bool]]:
         return self._by_cell(lambda rows, j: reasons.spans(self.evidence, rows, j))
 
     def suggestion(self, cell: Cell) -> float | None:
@@ -105,7 +105,7 @@ class Suspects:
                     (row, j)
                 )
         yield from map(self._of_value, by_value.values())
-        yield from self._undecided(free.all(axis=1))
+        yield from self._undecided(np.asarray(free.all(axis=1)))
 
     def _witnesses(self, rows: Integers, j: int) -> Iterator[tuple[Hashable, ...]]:
         evidence, found = self.evidence, self.evidence.measurements
@@ -135,7 +135,8 @@ class Suspects:
         more = f" So it is in {len(cells) - 1:,} more of its rows." * (len(cells) > 1)
         finding = self._finding(kinds.VALUE, cells, self._reason(cells[0]) + more)
         if all(self.causes[cell].name == kinds.CODE for cell in cells):
-            return replace(finding, kind=kinds.CODE if more else kinds.VALUE, remedy=MISSING)
+            coded = replace(finding, kind=kinds.CODE, picture=kinds.IN_COLUMN)
+            return replace(coded if more else finding, remedy=MISSING)
         return finding
 
     def _of_row(self, row: int, variables: list[int]) -> Finding:

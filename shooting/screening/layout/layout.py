@@ -113,7 +113,9 @@ class Layout:
         return text + " of the earlier table" * (max(rows) < self.first_new)
 
     def unit_of(self, row: int) -> str:
-        return ", ".join(self.cell(row, name) for name in self.panel.unit)
+        """A number alone would not say what it numbers."""
+        parts = (f"{n} " * self.columns[n].is_numeric + self.cell(row, n) for n in self.panel.unit)
+        return ", ".join(parts)
 
     def time_of(self, row: int) -> str:
         return "-".join(self.cell(row, name).strip("“”") for name in self.panel.time)

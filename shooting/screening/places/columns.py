@@ -108,8 +108,9 @@ def _place(regressions: Regressions, j: int, shape: str, rows: Integers, model: 
     real *= 0.3 + 0.7 * odds.mean() if len(odds) else 1.0
     # Scattered rows were chosen for not fitting, and are left to the test of cells.
     partners = [] if shape == shapes.GROUP else [*_partners(regressions, j, rows, model)]
+    witness = regressions.witness(j) if abs(model.shifts[j]) < 2 else None
     given = model.prediction[rows], model.margin, 1.0 + counts.get(shape, 0), own, real
-    return Place(shape, rows, np.full(len(rows), j), *given, partners)
+    return Place(shape, rows, np.full(len(rows), j), *given, partners, witness)
 
 
 def _real_stretch(layout: Layout, rows: Integers, independence: float) -> float:

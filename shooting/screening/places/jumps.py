@@ -75,8 +75,8 @@ class Jumps:
         starts, stops, closed = _between_jumps(self.z, _JUMP, series.starts, np.flatnonzero(parted))
         lengths, sides = stops - starts, np.array([[0], [1]])
         within = series.units[starts] == series.units[stops - 1]
-        most = np.where(within, series.sizes[starts] / (2 - closed / 2), len(y) / 8)
-        long = (lengths > 1) & (lengths <= most)
+        longest = np.where(within, series.sizes[starts] / (2 - closed / 2), len(y) / 8)
+        long = (lengths > 1) & (lengths <= longest)
         ends = np.array([starts, stops - 1])[:, long]
         # A lone outlier starts or ends no stretch.
         levels, closed, within = self.expected[sides, ends], closed[long], within[long]
@@ -87,7 +87,7 @@ class Jumps:
         sizes = np.where(lone, 0.0, sizes - np.log(len(y) * np.diff(ends, axis=0)[0] ** closed))
         most = _MOST_TRIED + len(y) // _LEARNED_ROWS
         chosen = np.argsort(-sizes, kind="stable")[: min(4 * most, (sizes > _OFF).sum())]
-        away = [at for at in chosen if self._stays_away(*ends[:, at], levels[:, at])]
+        away = [at for at in chosen if self._stays_away(levels[:, at], *ends[:, at])]
         for at in sorted(away[:most], key=lambda at: (~closed[at], np.diff(ends[:, at])[0])):
             places = self._widened(*ends[:, at])
             shape = (
@@ -97,7 +97,7 @@ class Jumps:
             )
             yield shape, places, len(y) * (len(places) if closed[at] else 1)
 
-    def _stays_away(self, first: int, last: int, levels: Floats) -> bool:
+    def _stays_away(self, levels: Floats, first: int, last: int) -> bool:
         """Whether the values keep to one side of the line between the levels before and after."""
         y, units = self.smoother.y[first : last + 1], self.series.units[first : last + 1]
         known = ~np.isnan(levels)

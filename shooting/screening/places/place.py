@@ -34,6 +34,8 @@ class Place:
     real: float
     partners: Sequence[int] = ()
     """The variables that these may have changed places with."""
+    witness: int | None = None
+    """The variable beside which they show, if their column alone does not betray them."""
 
 
 def effective_size(z: Floats, places: Integers) -> Floats:

@@ -65,7 +65,8 @@ class Regressions:
         return self.sample[~np.isin(self.sample, rows, kind="table")]
 
     def hide(self, rows: Integers, variables: list[int]) -> None:
-        self.values[np.ix_(rows, variables)] = self.z[np.ix_(rows, variables)] = np.nan
+        for j in variables:
+            self.values[rows, j] = self.z[rows, j] = np.nan
 
     @cached_property
     def _related(self) -> Floats:
@@ -75,6 +76,9 @@ class Regressions:
         sizes = np.abs(z.T @ z).round(9)
         sizes[:, list(self.found.totals)] = sizes[np.diag_indices_from(sizes)] = 0.0
         return np.where(sizes > max(3 / np.sqrt(len(z)), 0.2), sizes, 0.0)
+
+    def witness(self, j: int) -> int | None:
+        return int(self._related[j].argmax()) if self._related[j].any() else None
 
     def shifts(self, rows: Integers) -> Floats:
         """How far each variable's median in these rows lies from the rest, in their spreads."""

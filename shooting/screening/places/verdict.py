@@ -10,7 +10,7 @@ from shooting.screening import conversions
 from shooting.screening.findings import finding as kinds
 from shooting.screening.findings import reasons
 from shooting.screening.findings.explanations import Explanation, Site, Undoing, undoings
-from shooting.screening.findings.finding import Finding, Line
+from shooting.screening.findings.finding import Finding
 from shooting.screening.layout.columns import decimal_step
 from shooting.screening.measurements import Measurements
 from shooting.screening.places import place as shapes
@@ -22,7 +22,7 @@ _ACCIDENTS = 0.02  # Of each shape, in a column
 _SHIFTED, _SCATTERED = np.array([0.3, 1.0, 3.0]), np.geomspace(3, 3000, 7)
 _IN_A_NEW_FILE = 2.0  # By this log factor, a change there more often has a known cause
 _ROWS_OFF = 0.2
-_NARROWEST = 0.05
+_NARROWEST, _LEAST_REAL = 0.05, 0.002
 _REAL_SHIFT = 2.0  # Standard deviations of the column
 # The digits of a moved decimal point are this much likelier than chance, and others that much less.
 _BY_DIGITS = 20.0
@@ -52,7 +52,7 @@ def judged(place: Place, found: Measurements) -> Finding | None:
     with np.errstate(all="ignore"):
         written = np.log(own.density_with_errors(x[speaks], singly))
         undone = np.array([way.values for *_, way in ways]).reshape(-1, len(x))[:, speaks]
-        weights = [np.broadcast_to(way.weight, len(x))[speaks] for *_, way in ways]
+        weights = np.reshape([way.weight + 0 * x for *_, way in ways], (-1, len(x)))[:, speaks]
         gains = np.nan_to_num(np.log(own.density_with_errors(undone) * weights) - written, nan=0.0)
         unknown = -np.inf if is_batch else _of_any_kind(place, x, speaks, weight, written)
     step = _step_of_the_rest(place, found)
@@ -64,7 +64,12 @@ def judged(place: Place, found: Measurements) -> Finding | None:
     if not prior + total > -2:
         return None
     real = 0.0 if is_batch else _real(place, found, x, speaks) * np.exp(unknown - total)
-    finding = Finding(kinds.GROUP, (), "", prior + total, real + 0.002, test=kinds.PLACE)
+    seen = () if place.witness is None else (found.variables.carriers[place.witness],)
+    picture = kinds.IN_COLUMN if place.shape == shapes.GROUP else kinds.IN_ORDER
+    finding = Finding(
+        kinds.GROUP, (), "", prior + total, real + _LEAST_REAL, seen, test=kinds.PLACE
+    )
+    finding = replace(finding, picture=kinds.BY_WITNESS if seen else picture)
     if finding.probability <= kinds.ASKED_ABOVE:
         # It is not asked about, and only shows what its column is like.
         return replace(finding, lines=found.lines(place.rows[:1], place.variables[:1], None))
@@ -130,7 +135,7 @@ def _are_common(place: Place, found: Measurements, x: Floats) -> bool:
     """Whether more such values stand elsewhere, with no unit or time to tell them apart."""
     column, panel = found.values[:, place.variables[0]], found.layout.panel
     alike = np.count_nonzero((column >= np.nanmin(x)) & (column <= np.nanmax(x)))
-    return alike > 2 * len(x) and not (panel.unit or panel.time)
+    return bool(alike > 2 * len(x) and not (panel.unit or panel.time))
 
 
 def _step_of_the_rest(place: Place, found: Measurements) -> float:
@@ -167,8 +172,8 @@ def _explained(
         kind=kinds.COLUMN_UNIT if reasons.are_all_new(found, place.rows) else kind,
         lines=lines,
         reason=f"{reasons.of_cells(found, rows, variables)} are {way.text}.",
-        columns=tuple(line.column for line in lines[-1:] if way.partner is not None),
-        picture=explanation.picture or _picture(place),
+        columns=finding.columns if way.partner is None else (lines[-1].column,),
+        picture=explanation.picture or finding.picture,
         whole_rows=place.shape == shapes.BATCH,
     )
 
@@ -180,11 +185,6 @@ def _unexplained(finding: Finding, place: Place, found: Measurements) -> Finding
     return replace(
         finding,
         kind=kinds.COLUMN_UNIT if reasons.are_all_new(found, place.rows) else kind,
-        lines=tuple(Line(*line[:2]) for line in found.lines(rows, variables, None)),
+        lines=found.lines(rows, variables, None),
         reason=f"{reasons.of_cells(found, rows, variables)} {how}.",
-        picture=_picture(place),
     )
-
-
-def _picture(place: Place) -> str:
-    return kinds.IN_COLUMN if place.shape == shapes.GROUP else kinds.IN_ORDER
