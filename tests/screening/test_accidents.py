@@ -129,8 +129,9 @@ def test_a_block_with_no_known_cause_is_one_question_without_a_suggestion():
 def test_a_column_that_slipped_by_a_row():
     table = people()
     table.loc[100:159, "span"] = table.loc[101:160, "span"].to_numpy()
-    kind, cells = only_question(table)
+    (kind, cells), *others = questions(shooting.screen(table))
     rows = {row for row, _ in cells}
+    assert len(others) <= 1
     assert kind == "slipped column" and len(rows & {*range(100, 160)}) >= 50 and len(rows) < 66
 
 

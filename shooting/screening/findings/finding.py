@@ -79,7 +79,7 @@ class Finding:
     """False if the lines name two sets of cells, of which only one is wrong."""
     whole_rows: bool = False
     """Whether its rows are out of place, so that nothing else in them is asked about."""
-    alike: int = 0
+    alike: float = 0.0
     """The table's other findings of this sort, as `settle` counts them."""
 
     @property

@@ -17,7 +17,7 @@ from shooting.screening.rows.evidence import SUSPECT_ABOVE
 from shooting.wording import counted, listed, named, quoted
 
 _LOOKALIKES = str.maketrans("OoIl|,", "00111.", " '`´")
-_REAL_FRACTIONS = 100  # One whole number in so many has decimals for a reason, such as a mean
+_REAL_FRACTIONS = 30  # One whole number in so many has decimals for a reason, such as a mean
 
 
 def text_among_numbers(layout: Layout) -> Iterator[Finding]:

@@ -19,7 +19,7 @@ _RIVAL = 0.2
 
 
 def spans(evidence: Evidence, rows: Integers, j: int) -> list[tuple[str, bool]]:
-    """For each cell, the range of 95% of right values; or that of its column, if it is far beyond."""
+    """For each cell, the range of 95% of right values, or its column's if it lies far beyond."""
     found, name = evidence.measurements, evidence.measurements.variables.carriers[j]
     link, column = found.variables.links[name], found.layout.columns[name]
     ends = evidence.prediction(j)[rows].quantile(np.array([[-Z_95], [Z_95]]))
@@ -125,4 +125,5 @@ def of_misfit(
         return "do not fit the rest of the table, though each is a possible value"
     low = max(low, 0.0) if np.nanmin(np.delete(column.numbers, rows), initial=0) >= 0 else low
     written = " to ".join(dict.fromkeys(in_full(float(f"{end:.6g}")) for end in (first, last)))
-    return f"are {written}, where the rest of the table suggests {_span(low, high, column.step, first)}"
+    span = _span(low, high, column.step, first)
+    return f"are {written}, where the rest of the table suggests {span}"

@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 
 from shooting.data.decisions import EXCLUDE
-from shooting.kernels import Booleans
+from shooting.kernels import Booleans, Floats
 from shooting.screening.findings import finding as kinds
 from shooting.screening.findings.finding import ASKED_ABOVE, MOST_QUESTIONS, Finding, Line
 from shooting.screening.layout.layout import Layout
@@ -19,17 +19,17 @@ from shooting.wording import named
 CellSet = dict[Hashable, Booleans]
 """For some columns, which of their rows are meant."""
 
-_ROWS, _MOST_CELLS = 3000, 50
+_ROWS, _MOST_CELLS, _OTHER_COLUMNS = 3000, 50, 0.15
 _SAME_ROWS = 0.6  # Of the rows that either of two findings has
 
 
 def settle(findings: Iterable[Finding], layout: Layout) -> list[Finding]:
     """Those that are more probably errors than not, the surest first; a cell is in at most one."""
-    asked = []
-    for habit in _grouped(_disjoint(findings, len(layout.table)), _habit):
-        likely = [
-            each for each in _counted(habit, len(layout.table)) if each.probability > ASKED_ABOVE
-        ]
+    asked, disjoint = [], list(_disjoint(findings, len(layout.table)))
+    cells = np.sort([each.doubt for each in disjoint if each.test == kinds.CELL])
+    for habit in _grouped(disjoint, _habit):
+        counted = _counted(habit, cells, len(layout.table))
+        likely = [each for each in counted if each.probability > ASKED_ABOVE]
         for own in _grouped(likely, lambda each: each.kind):
             asked += _as_few(_in_succession(own, layout))
     names = {name: at for at, name in enumerate(layout.columns)}
@@ -109,15 +109,19 @@ def _habit(finding: Finding) -> Hashable:
     return finding.test, kind, finding.rule or finding.lines[0].column
 
 
-def _counted(habit: Sequence[Finding], rows: int) -> Iterator[Finding]:
-    """A finding is like those that are at least half as surprising; cells, per so many rows."""
+def _counted(habit: Sequence[Finding], cells: Floats, rows: int) -> Iterator[Finding]:
+    """A finding is like those of its habit that are at least half as surprising.
+
+    A cell is also a little like all surer `cells`, and they count by their rate in the rows.
+    """
     surprises = np.sort([each.surprise for each in habit])
     for each in habit:
-        alike = len(habit) - 1 - int(surprises.searchsorted(min(each.surprise / 2, each.surprise)))
-        per_rows = min(alike * _ROWS // max(rows, _ROWS), _MOST_CELLS)
-        yield replace(
-            each, alike=per_rows if each.test == kinds.CELL else min(alike, MOST_QUESTIONS)
-        )
+        alike = len(habit) - 1.0 - surprises.searchsorted(min(each.surprise / 2, each.surprise))
+        if each.test == kinds.CELL:
+            alike += _OTHER_COLUMNS * cells.searchsorted(each.doubt * (1 - 1e-6))
+            yield replace(each, alike=min(alike * min(_ROWS / rows, 1), _MOST_CELLS))
+        else:
+            yield replace(each, alike=min(alike, MOST_QUESTIONS))
 
 
 def joined(findings: Sequence[Finding], more: str) -> Finding:

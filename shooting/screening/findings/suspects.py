@@ -24,6 +24,7 @@ Cell = tuple[int, int]
 Value = TypeVar("Value")
 # So many suspects in one row are one question.
 WHOLE_ROW = 3
+_TAIL_VALUES = 15
 # The odds that a cell is real if it lies no farther out than 1% of its column do, or this many
 # scales; the index of the Pareto tail by which they fall from there; and their floor.
 _REAL, _USUAL, _TAIL, _LEAST_REAL = 0.3, 2.5, 1.5, 0.002
@@ -74,6 +75,7 @@ class Suspects:
         right = quantile(sizes[self.probability[:, j] <= SUSPECT_ABOVE], 0.99)
         usual = np.fmax(np.fmin(quantile(sizes, 0.99), 2 * right), _USUAL)
         by_tail = _REAL * (usual / sizes[rows].clip(usual)) ** _TAIL * found.by_digits(j, rows)
+        by_tail *= _beyond(found.values[self.probability[:, j] <= SUSPECT_ABOVE, j], x) ** 0.25
         change = np.abs(x - expected) / (np.maximum(np.abs(x), np.abs(expected)) + 1e-300)
         return np.nan_to_num(by_tail + _LEAST_REAL / change.clip(0.02, 1), nan=_REAL)
 
@@ -182,6 +184,21 @@ class Suspects:
                 yield Finding(
                     kinds.ROW, (Line(row),), reason, surprise, _REAL, doubted, test=kinds.CELL
                 )
+
+
+@np.errstate(all="ignore")
+def _beyond(right: Floats, x: Floats) -> Floats:
+    """The chance of lying so far outside these values, by Hill's estimate of their tails."""
+    right = np.sort(right[right == right])
+    if len(right) < 2 * _TAIL_VALUES:
+        return np.ones(len(x))
+    if right[0] > 0:
+        right, x = np.log(right), np.log(x.clip(0))
+    tails = np.array([right[:_TAIL_VALUES], right[: -_TAIL_VALUES - 1 : -1]])
+    lengths = tails.mean(axis=1, keepdims=True) - tails[:, -1:]
+    # Tied values at an end still leave room for the next one.
+    lengths += np.ptp(right) / 50 * np.array([[-1], [1]])
+    return np.exp(-np.nan_to_num((x - tails[:, :1]) / lengths).max(axis=0).clip(0))
 
 
 def _log_odds(chance: float) -> float:

@@ -18,7 +18,7 @@ from shooting.screening.places.regressions import Regressions, Without
 from shooting.screening.places.verdict import judged
 from shooting.screening.prediction import Prediction, standard_t
 
-_MOST_BY_OTHERS = 4.0  # An accident in a block of rows often spoils several columns too
+_MOST_BY_OTHERS = 4.0
 _FEWEST_UNITS, _COMPARED_ROWS = 4, 200
 _OFF = 3.5  # Scales
 
@@ -96,15 +96,23 @@ def _place(regressions: Regressions, j: int, shape: str, rows: Integers, model: 
     z = np.column_stack([regressions.z, model.prediction.deviation(regressions.values[:, j])])
     sizes, (own,) = np.split(scan.effective_sizes(layout, shape, rows, z), [-1])
     own = min(own, regressions.found.count(rows, j))
+    shifted = np.count_nonzero(np.abs(model.shifts) > 2)
     counts = {shapes.UNIT: layout.panel.units.max(), shapes.PERIOD: layout.panel.periods.max()}
     if shape == shapes.STRETCH:
         counts[shape] = len(z) * own if rows[0] > 0 and rows[-1] < len(z) - 1 else len(z)
-        real = _real_stretch(layout, rows, sizes.min() / min(len(rows), shapes.MOST_CELLS))
+        independence = sizes.min() / min(len(rows), shapes.MOST_CELLS)
+        real = _real_stretch(layout, rows, independence * (shifted < 3))
     # Under an accident the other columns of these rows are as usual, and in a real group not.
     usual, wider = np.sqrt(1.5 / sizes), np.sqrt(1.5 / sizes + 1)
     odds = standard_t(model.shifts / wider, 5) / wider * usual / standard_t(model.shifts / usual, 5)
     odds = np.delete(odds, [j, *regressions.found.totals])
-    odds = odds.clip(max=np.inf if shape == shapes.GROUP else _MOST_BY_OTHERS)
+    if shape == shapes.GROUP:
+        # The table may have as distant values in other columns.
+        far = np.abs(np.delete(regressions.z, j, axis=1)) > abs(model.shifts[j]) * 2 / 3
+        real *= 1 + np.count_nonzero(far) / len(rows)
+    else:
+        # An accident often spoils several columns too, but seldom most of them in many rows.
+        odds = odds.clip(max=_MOST_BY_OTHERS * max(shifted, 1) ** (10 * len(rows) / len(z)))
     real *= 0.3 + 0.7 * odds.mean() if len(odds) else 1.0
     # Scattered rows were chosen for not fitting, and are left to the test of cells.
     partners = [] if shape == shapes.GROUP else [*_partners(regressions, j, rows, model)]
@@ -151,9 +159,10 @@ def _unless_labelled(place: Place, found: Measurements) -> Finding | None:
         inside[place.rows] = 1
         # Any stretch of a sorted file holds whole levels.
         most = scan.FEWEST if place.shape == shapes.STRETCH else len(place.rows) / 2
-        for levels in [*found.labels, panel.units, *(own for own, _ in found.cycles.get(j, ()))]:
+        parts = (found.layout.columns[name].codes for name in panel.unit)
+        for levels in [*found.labels, *parts, *(own for own, _ in found.cycles.get(j, ()))]:
             own, total = (np.bincount(levels + 1, weights) for weights in (inside, known))
             mixed, whole = np.minimum(own, total - own).sum(), (2 * own > total).sum()
-            if mixed <= 0.1 * own.sum() and whole <= most:
+            if mixed <= own.sum() / 4 and whole <= most:
                 return None
     return judged(place, found)

@@ -36,14 +36,18 @@ class Jumps:
 
     def findings(self) -> Iterator[tuple[Finding, Integers]]:
         """Each with its places in the series."""
-        taken = np.zeros(len(self.series.x) + 1, bool)
-        for shape, at, tried in (*self._new_rows(), *self._periods(), *self._stretches()):
-            # What lies beside a place is none itself.
-            if not (taken[at] | taken[at - 1] | taken[at + 1]).any() and (
-                finding := judged(self._place(shape, at, tried), self.regressions.found)
-            ):
-                taken[at] = finding.probability > ASKED_ABOVE or (
-                    shape != shapes.NEW and finding.surprise > 0
+        taken, found = np.zeros(len(self.series.x) + 1, bool), self.regressions.found
+        tried = (*self._new_rows(), *self._periods(), *self._stretches())
+        verdicts = [(judged(self._place(*each), found), each[0], each[1]) for each in tried]
+        # A jump that does not return may end a place or start one, and the surer reading counts.
+        verdicts.sort(
+            key=lambda each: each[0].doubt * (each[1] == shapes.LASTING) if each[0] else 0
+        )
+        for finding, shape, at in verdicts:
+            # What lies beside a place, be it wrong or real, is none itself.
+            if finding and not (taken[at] | taken[at - 1] | taken[at + 1]).any():
+                taken[at] = finding.surprise > 0 and (
+                    shape != shapes.NEW or finding.probability > ASKED_ABOVE
                 )
                 yield finding, at
 

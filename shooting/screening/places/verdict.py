@@ -28,7 +28,7 @@ _REAL_SHIFT = 2.0  # Standard deviations of the column
 _BY_DIGITS = 20.0
 _BY_PARTNER = 30.0  # For a swap that mends another column too
 _EARNED = 0.97  # The share of all accounts that a suggestion must have
-_FITS = 2.0  # By so many standard errors, undone values may fit worse than right ones
+_FITS = 2.5  # By so many standard errors, undone values may fit worse than right ones
 
 
 def judged(place: Place, found: Measurements) -> Finding | None:
