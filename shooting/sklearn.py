@@ -85,12 +85,11 @@ class ShootingRegressor(RegressorMixin, BaseEstimator):
         values, response = validate_data(
             self, X, y, y_numeric=True, ensure_min_samples=3, **self._checks()
         )
-        default_names = [f"x{j + 1}" for j in range(values.shape[1])]
-        names = getattr(self, "feature_names_in_", default_names)
+        names = self._names()
         options = self.get_params()
         method = options.pop("method")
         frame = pd.DataFrame(values, index, names)
-        frame.attrs = getattr(X, "attrs", {})  # They name any interactions.
+        frame.attrs = getattr(X, "attrs", {})  # They name the columns without a slope.
         result = fit_many(frame, response, [method], **options)[method]
         if isinstance(result, InputError):
             raise result
@@ -105,12 +104,16 @@ class ShootingRegressor(RegressorMixin, BaseEstimator):
         """An array with a prediction for each row of `X`."""
         check_is_fitted(self)
         values = validate_data(self, X, reset=False, **self._checks())
-        return self.result_.predict(values).to_numpy(copy=True)
+        return self.result_.predict(pd.DataFrame(values, columns=self._names())).to_numpy(copy=True)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = self.method in METHODS and METHODS[self.method].keeps_missing
         return tags
+
+    def _names(self) -> Sequence[str]:
+        default_names = [f"x{j + 1}" for j in range(self.n_features_in_)]
+        return getattr(self, "feature_names_in_", default_names)
 
     def _checks(self) -> dict[str, Any]:
         allow_nan = self.__sklearn_tags__().input_tags.allow_nan

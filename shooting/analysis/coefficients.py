@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from shooting.estimators.results.result import Fit
+from shooting.estimators.results.result import Fit, error_kind
 from shooting.number_text import number
 from shooting.wording import named, quoted
 
@@ -28,7 +28,7 @@ def intervals(
     """By method label: the kind of 95% interval and its ends. `bootstrapped` is by method name."""
     found = {}
     for fit in fits:
-        kind, ends = fit.interval_kind, fit.conf_int()
+        kind, ends = error_kind(fit), fit.conf_int()
         if ends is None and bootstrapped and fit.method in bootstrapped:
             kind, ends = "bootstrap", bootstrapped[fit.method]
         if kind is not None and ends is not None:

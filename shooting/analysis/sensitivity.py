@@ -15,9 +15,10 @@ from shooting.estimators import fitting
 from shooting.estimators.imputation import impute
 from shooting.estimators.results.result import Fit
 from shooting.number_text import number, p_value
-from shooting.wording import listed, named
+from shooting.wording import listed, named, quoted
 
 AS_IT_CAME, DECIDED, LEFT_OUT = "As it came", "After the decisions", "Suspects left out"
+_NO_SHIFT, _SLIGHT = 1e-9, 0.5  # Standard errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,18 +78,53 @@ class Sensitivity:
             }
         )
 
+    @cached_property
+    def shifts(self) -> pd.Series:
+        """How far each slope moves: in its smallest standard error, or else standardized."""
+        slopes, design = self.estimates.iloc[1:], self.fit._design
+        spreads = pd.Series(design.response_spread / design.spreads, design.names)
+        units = self._errors.min(axis=1) if self._is_tested else spreads
+        return ((slopes.max(axis=1) - slopes.min(axis=1)) / units.reindex(slopes.index)).fillna(0)
+
+    @cached_property
+    def _errors(self) -> pd.DataFrame:
+        columns = {title: fit.bse for title, fit in self.fits.items()}
+        return pd.DataFrame(columns, self.estimates.index).astype(float).replace(0, np.nan)
+
+    @property
+    def _is_tested(self) -> bool:
+        return bool(self._errors.notna().any(axis=None))
+
     @property
     def headline(self) -> str:
         if len(self.fits) < len(self.versions) and len(set(self.fits.values())) == 1:
             return f"{self.fit.label} fits only one version of the data, so none can be compared."
         if not (self.decisions or self.rows_left_out):
             return "No cell of the model is suspect or decided, so no slope changes."
-        tested = self.pvalues.notna().any(axis=None)
+        return f"For {self.fit.label}, {self._largest_shift}. {self._conclusions}."
+
+    @property
+    def _largest_shift(self) -> str:
+        term = self.shifts.idxmax()
+        if self.shifts[term] < _NO_SHIFT:
+            return "no slope moves"
+        own = self.estimates.loc[term]
+        start, end = (
+            f"{number(value, 3)} ({title.lower()})"
+            for title, value in own[own.index.isin([own.idxmin(), own.idxmax()])].items()
+        )
+        size = f", or by {self.shifts[term]:.1f} standard errors" * self._is_tested
+        return f"the slope of {quoted(term)} moves most: from {start} to {end}{size}"
+
+    @property
+    def _conclusions(self) -> str:
         changes, never = self.changes, (self.pvalues.iloc[1:].min(axis=1) >= SIGNIFICANT_BELOW)
+        crosses = changes["significance"] & ~changes["sign"]
         groups = {
             "both sign and significance": changes["sign"] & changes["significance"],
-            "significance": changes["significance"] & ~changes["sign"],
             "sign": changes["sign"] & ~changes["significance"] & ~never,
+            "significance": crosses & (self.shifts >= _SLIGHT),
+            "significance, but by a slight move": crosses & (self.shifts < _SLIGHT),
             "sign without ever being significant": changes["sign"] & never,
         }
         parts = [
@@ -96,19 +132,21 @@ class Sensitivity:
             for what, terms in groups.items()
             if terms.any()
         ]
-        if not parts:
-            what = "sign or significance" if tested else "sign"
-            return f"For {self.fit.label}, no slope changes its {what} with the suspects."
-        harmless = not (changes.any(axis=1) & ~never).any()
-        return f"For {self.fit.label}, {'no conclusion changes: ' * harmless}{'; '.join(parts)}."
+        return (
+            "; ".join(parts) or f"No slope changes its sign{' or significance' * self._is_tested}"
+        )
 
     @property
     def table(self) -> pd.DataFrame:
         """As text: a line per term and one for n, with a last column that names the changes."""
         text = self.estimates.map(number, na_action="ignore").fillna("").astype(str)
         text += self.pvalues.map(lambda p: "" if np.isnan(p) else f" ({p_value(p)})").astype(str)
+        sizes = self.shifts[(self.shifts >= _SLIGHT) & self._is_tested].map("{:.1f} s.e.".format)
         text["Changes"] = pd.Series(
-            {term: " and ".join(line.index[line]) for term, line in self.changes.iterrows()}
+            {
+                term: ", ".join(filter(None, [sizes.get(term), *line.index[line]]))
+                for term, line in self.changes.iterrows()
+            }
         )
         rows = pd.DataFrame(
             {title: f"{fit.n:,}" for title, fit in self.fits.items()}, ["Rows used"]
@@ -120,9 +158,10 @@ class Sensitivity:
         sentences = [
             f"Decisions: {self.decisions:,}.",
             f"Rows left out for an undecided suspect: {self.rows_left_out:,}.",
-            f"A slope is significant if p < {SIGNIFICANT_BELOW}."
-            if self.pvalues.notna().any(axis=None)
-            else f"{self.fit.label} has no p-values, so only signs are compared.",
+            f"A slope is significant if p < {SIGNIFICANT_BELOW}. A move is in the slope's smallest "
+            f"standard error (s.e.), and slight below {_SLIGHT}."
+            if self._is_tested
+            else f"{self.fit.label} has no p-values, so only sizes and signs are compared.",
         ]
         if rebased := [title for title, fit in self.fits.items() if self._rebased(fit)]:
             sentences.append(
@@ -156,4 +195,6 @@ def _refit(like: Fit, model: Model, without: Collection[int], *dropped: str) -> 
     cluster = None if like.cluster is None or model.clusters is None else model.clusters[stays]
     options = {name: value for name, value in like.options.items() if name not in dropped}
     fit = fitting.fit(X, model.y[stays], like.traits.base, cluster=cluster, **options)
+    if fit._degeneracy:
+        raise InputError(fit._degeneracy)
     return impute(fit) if like.traits.imputed else fit

@@ -24,6 +24,7 @@ from shooting.estimators.inputs.options import (
     DEFAULT_BREAKDOWN,
     DEFAULT_EFFICIENCY,
     DEFAULT_SEED,
+    ERRORS,
     LOSSES,
     MM_BREAKDOWN,
 )
@@ -33,6 +34,7 @@ from shooting.export import DOWNLOADS, Analysis
 from shooting.export.analysis import SCREENING_METHOD, checked_choices
 from shooting.export.downloads import predictions_download, table_downloads
 from shooting.export.json_text import to_json
+from shooting.export.regression.content import check_factors
 
 _EXAMPLES = """\b
 Examples:
@@ -76,6 +78,12 @@ Examples:
     "Methods without a formula for them bootstrap the clusters.",
 )
 @click.option(
+    "--errors",
+    type=click.Choice(ERRORS),
+    help="The standard errors of LS. Robust ones (HC3) allow for unequal variance, as those of MM "
+    "and cell mixture always do [default: classical].",
+)
+@click.option(
     "--predict",
     metavar="FILE",
     help="Predict the response of these new rows, and write predictions.csv.",
@@ -84,6 +92,13 @@ Examples:
     "--table-intervals",
     is_flag=True,
     help="Put intervals, not standard errors, in the docx, latex and markdown tables.",
+)
+@click.option(
+    "--table-one-line",
+    multiple=True,
+    metavar="COLUMN",
+    help='Show this factor in those tables as one line, as in "year effects: yes"; may be '
+    "repeated.",
 )
 @click.option(
     "--loss",
@@ -115,6 +130,7 @@ def fit(
     cluster: str | None,
     predict: str | None,
     table_intervals: bool,
+    table_one_line: tuple[str, ...],
     output_options: OutputOptions,
     **tuning: Any,
 ) -> None:
@@ -148,23 +164,24 @@ def fit(
     if predict is not None:
         new = read_new_rows(*read_source(predict), analysis.table, project.spec)
         output_options = output_options.also(predictions_download(new))
-    tables = {table.key: table for table in table_downloads(intervals=table_intervals)}
+    check_factors(analysis, table_one_line)
+    tables = {table.key: table for table in table_downloads(None, table_intervals, table_one_line)}
     downloads = output_options.prepare(project.table, [data, decisions, predict])
     downloads = [tables.get(download.key, download) for download in downloads]
     fits, failures = _fit_all(analysis, choices)
-    if not fits:
-        raise InputError("\n".join(dict.fromkeys(failures.values())))
-
     analysis = replace(analysis, fits=fits, failures=failures)
+    if not analysis.fits:
+        raise InputError("\n".join(dict.fromkeys(analysis.failures.values())))
+
     output_options.write(downloads, analysis)
     click.echo(to_json(analysis) if output_options.as_json else describe(analysis))
     if new is not None:
         predictions = analysis.predictions(new)
         for sentence in predictions.headline, *predictions.warnings:
             click.echo(printable(sentence), err=True)
-    for name, reason in failures.items():
+    for name, reason in analysis.failures.items():
         click.echo(printable(f"Skipped {name}: {reason}"), err=True)
-    if methods and failures:
+    if methods and analysis.failures:
         raise SystemExit(1)
 
 

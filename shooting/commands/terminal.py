@@ -12,6 +12,7 @@ from shooting.analysis.items import Item
 from shooting.analysis.verdicts import Verdict
 from shooting.commands.spelling import printable
 from shooting.data.model import Model
+from shooting.estimators.results.result import error_kind
 from shooting.export import Analysis
 from shooting.number_text import number, p_value
 from shooting.wording import counted
@@ -121,7 +122,9 @@ def _errors(analysis: Analysis) -> str:
     if not columns:
         return ""
     cluster = analysis.model.spec.cluster
-    title = "Standard errors" + ("" if cluster is None else f", clustered by {cluster}")
+    kinds = (f"{error_kind(f)} for {f.label}" for f in analysis.fits.values() if f.label in columns)
+    how = f"clustered by {cluster}" if cluster else ", ".join(kinds)
+    title = f"Standard errors, {how}"
     return f"{title}:\n{_table(pd.concat(columns, axis='columns', sort=False))}"
 
 

@@ -39,8 +39,8 @@ HELP = {
     "standardized": "A standardized coefficient is multiplied by the robust spread (MAD) of its "
     "predictor and divided by that of the response, so that sizes can be compared.",
     "interval": "A 95% interval is the range of slopes that fit the data, found by a formula "
-    "(analytic), by resampling (bootstrap), by a formula that allows for doubtful cells "
-    "(posterior) or for groups of like rows (clustered), or by pooling refits (imputation).",
+    "that assumes equal variance (classical), that does not (robust) or that allows for groups of "
+    "like rows (clustered), by resampling (bootstrap), or by pooling refits (imputation).",
     "bootstrap": "The bootstrap refits the method to rows drawn with replacement and reads the "
     "interval from the spread of the results.",
     "impute": "Adds a fit that treats the cells flagged by cell mixture, or else by a shooting "
@@ -63,6 +63,8 @@ HELP = {
     "criterion whose lowest point chooses the penalty.",
     "methods": "LS, S and MM weight whole rows; the shooting methods and cell mixture weight "
     "each cell.",
+    "errors": "Classical errors assume that all rows have the same variance. Robust ones (HC3) "
+    "do not, like those of MM and cell mixture.",
     "loss": "The loss sets how fast S, MM and the shooting methods stop trusting a growing "
     "residual. MM needs a smooth one, so it keeps the biweight in place of skipped Huber.",
     "breakdown": "The breakdown point is the share of outliers that S, MM and each shooting step "

@@ -10,10 +10,11 @@ from shooting.dashboard import state
 from shooting.dashboard.glossary import HELP
 from shooting.dashboard.text import plain
 from shooting.data.project import Choices
-from shooting.estimators.inputs.options import DEFAULT_EFFICIENCY, DEFAULT_SEED, LOSSES
+from shooting.estimators.inputs.options import DEFAULT_EFFICIENCY, DEFAULT_SEED, ERRORS, LOSSES
 from shooting.estimators.registry import DEFAULT_METHODS, METHODS, TRAITS
 
 _DEFAULTS: dict[str, Any] = {
+    "errors": ERRORS[0],
     "loss": LOSSES[0],
     "order": "columns",
     "breakdown": None,
@@ -91,6 +92,7 @@ def choose() -> None:
 
     with st.expander("Tuning", icon=":material/tune:"):
         chosen = {
+            "errors": st.selectbox("Standard errors of LS", ERRORS, **_bound("errors")),
             "loss": st.selectbox("Loss", LOSSES, **_bound("loss")),
             "order": st.selectbox("Sweep order", ["columns", "random"], **_bound("order")),
             "breakdown": st.number_input(

@@ -4,13 +4,43 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
+from shooting.data.level_order import as_categories
 from shooting.errors import InputError
 
 
 def as_frame(data: Any) -> pd.DataFrame:
-    frame = data.to_frame() if isinstance(data, pd.Series) and data.name is not None else data
-    return frame if isinstance(frame, pd.DataFrame) else frame_from_array(data)
+    """Polars, Arrow and their like keep their names. A period becomes the time of its start."""
+    if isinstance(data, pd.Series) and data.name is not None:
+        data = data.to_frame()
+    frame = unconverted_frame(data)
+    periods = [at for at, dtype in enumerate(frame.dtypes) if isinstance(dtype, pd.PeriodDtype)]
+    if periods:
+        frame = frame.copy(deep=False)
+    for at in periods:
+        frame.isetitem(at, frame.iloc[:, at].dt.to_timestamp())
+    return frame
+
+
+def unconverted_frame(data: Any) -> pd.DataFrame:
+    if isinstance(data, pd.DataFrame):
+        return data
+    if not has_named_columns(data):
+        return frame_from_array(data)
+    if isinstance(data, np.ndarray):
+        return pd.DataFrame(data)
+    return pa.table(data).to_pandas(date_as_object=False)
+
+
+def has_named_columns(data: Any) -> bool:
+    if isinstance(data, np.ndarray):
+        return data.dtype.names is not None
+    if isinstance(data, pd.DataFrame | pd.Series):
+        return data.ndim == 2
+    # A single column offers Arrow's interface too, but has no schema.
+    is_arrow = hasattr(data, "__arrow_c_stream__")
+    return is_arrow and any(hasattr(data, name) for name in ("schema", "columns"))
 
 
 def is_factor(column: pd.Series) -> bool:
@@ -53,4 +83,4 @@ def as_variable(column: pd.Series, subject: str) -> pd.Series:
             f"{subject} holds numbers but also the text “{value}” in row {row}; "
             "correct that cell or make it missing."
         )
-    return text.astype("category")
+    return as_categories(text)

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from shooting.data import interactions
 from shooting.data.bundled import DATASETS, bundled_table
 from shooting.data.checks import Checks
 from shooting.data.decision_files import read_decisions
@@ -61,8 +62,8 @@ def load_model(
     Returns
     -------
     X : DataFrame
-        The predictors of all rows, indexed by row number in the file. Interactions are named in
-        `X.attrs`, and `fit` computes their products.
+        The predictors of all rows, indexed by row number in the file. An interaction is a column
+        such as "a:b", which `fit` computes anew from its parts.
     y : Series
         The response of the same rows.
 
@@ -76,9 +77,15 @@ def load_model(
     project = with_decisions(source, decisions, corrections, read_options, response, predictors)
     table = project.table
     model = build_model(decided(table, project.decisions), replace(project.spec, cluster=cluster))
-    for sentence in (*table.warnings, *model.warnings):
+    X, sentences = interactions.spelled_out(model.X), [*table.warnings, *model.warnings]
+    if no_slope := sorted(map(str, interactions.without_main_effect(X))):
+        sentences.append(
+            f"Only X.attrs says that {named(no_slope)} gets no slope of its own, and a join "
+            "forgets that; to be safe, give `fit` a formula."
+        )
+    for sentence in sentences:
         warnings.warn(sentence, stacklevel=2)
-    return (model.X, model.y) if cluster is None else (model.X, model.y, model.clusters)
+    return (X, model.y) if cluster is None else (X, model.y, model.clusters)
 
 
 def with_decisions(

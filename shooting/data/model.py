@@ -10,6 +10,7 @@ from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype
 
 from shooting import limits
 from shooting.data import interactions, roles
+from shooting.data.level_order import as_categories
 from shooting.data.table import Table
 from shooting.data.terms import (
     TRANSFORMS,
@@ -84,10 +85,12 @@ class ModelSpec:
         return replace(self, predictors=predictors, interactions=pairs)
 
     def with_predictor_text(self, text: str, frame: pd.DataFrame) -> "ModelSpec":
+        return self.with_predictors(parse_predictors(text, frame.columns)).with_whole_factors(frame)
+
+    def with_whole_factors(self, frame: pd.DataFrame) -> "ModelSpec":
         """A factor's part in an interaction may leave out its `factor(…)` or its reference."""
-        spec = self.with_predictors(parse_predictors(text, frame.columns))
-        factors = {t.column: t for t in reversed(spec.regressors) if is_factor_term(t, frame)}
-        return spec._with_parts(lambda t: factors[t.column] if is_factor_term(t, frame) else t)
+        factors = {t.column: t for t in reversed(self.regressors) if is_factor_term(t, frame)}
+        return self._with_parts(lambda t: factors[t.column] if is_factor_term(t, frame) else t)
 
     def with_reference(self, term: Term, level: str) -> "ModelSpec":
         def changed(old: Term) -> Term:
@@ -286,7 +289,7 @@ def _response(frame: pd.DataFrame, term: Term, warnings: list[str]) -> pd.Series
             f"The response {quoted(term.column)} holds text ({examples}), not numbers; "
             "choose a numeric column, or have this one read as numbers."
         )
-    return _transformed(_numbers(column, warnings), term)
+    return transformed(_numbers(column, warnings), term)
 
 
 def _predictor(frame: pd.DataFrame, term: Term, warnings: list[str]) -> pd.Series:
@@ -298,7 +301,7 @@ def _predictor(frame: pd.DataFrame, term: Term, warnings: list[str]) -> pd.Serie
             f"{quoted(term.name)} needs numbers, but {quoted(term.column)} holds text; "
             "use the column without a transform."
         )
-    return _transformed(_numbers(column, warnings), term)
+    return transformed(_numbers(column, warnings), term)
 
 
 def _numbers(column: pd.Series, warnings: list[str]) -> pd.Series:
@@ -317,7 +320,7 @@ def _check_not_empty(column: pd.Series) -> None:
         raise InputError(f"{quoted(column.name)} has no values; leave it out of the model.")
 
 
-def _transformed(values: pd.Series, term: Term) -> pd.Series:
+def transformed(values: pd.Series, term: Term) -> pd.Series:
     transform = TRANSFORMS[term.transform]
     if transform.function is None:
         return values
@@ -344,7 +347,7 @@ def _factor(column: pd.Series, warnings: list[str]) -> pd.Series:
             f"{quoted(column.name)} has {counted(levels, 'level')} and the limit for a categorical "
             f"predictor is {limits.MAX_LEVELS}; merge some, or leave it out of the model."
         )
-    factor = column.astype("category").cat.remove_unused_categories()
+    factor = as_categories(column)
     names = pd.Series(level_names(factor))
     if len(alike := names[names.str.casefold().duplicated(keep=False)]):
         warnings.append(
@@ -356,7 +359,7 @@ def _factor(column: pd.Series, warnings: list[str]) -> pd.Series:
 
 def level_names(column: pd.Series) -> list[str]:
     """In the order of the column's categories, whose first is the reference by default."""
-    levels = column.astype("category").cat.remove_unused_categories().cat.categories
+    levels = as_categories(column).cat.categories
     return roles.as_text(levels.to_series()).tolist()
 
 

@@ -7,7 +7,8 @@ import pandas as pd
 from pandas.api.types import is_datetime64_any_dtype
 
 from shooting.data import roles
-from shooting.data.model import ModelSpec, is_factor_term, row_labels
+from shooting.data.frames import as_variable, is_factor
+from shooting.data.model import ModelSpec, is_factor_term, row_labels, transformed
 from shooting.data.reading.reader import table_of
 from shooting.data.table import ReadOptions, Table
 from shooting.data.terms import TRANSFORMS, Term
@@ -47,17 +48,41 @@ def read_new_rows(name: str, content: bytes, known: Table, spec: ModelSpec) -> N
     return NewRows(table, X, row_labels(frame, spec.label if spec.label in frame else None))
 
 
+def terms_of(known: pd.DataFrame, spec: ModelSpec, frame: pd.DataFrame) -> pd.DataFrame:
+    """The predictors of a caller's raw rows. A transform that does not apply is refused."""
+    frame = frame.rename(columns=str)
+    columns = dict.fromkeys(term.column for term in spec.regressors)
+    if absent := [column for column in columns if column not in frame]:
+        raise InputError(f"The new rows lack {named(absent)}; give the formula's raw columns.")
+    terms = {
+        term.name: roles.as_text(frame[term.column])
+        if is_factor_term(term, known)
+        else transformed(_numbers(frame[term.column], known[term.column]), term)
+        for term in spec.regressors
+    }
+    return pd.DataFrame(terms, frame.index)
+
+
 def _values(frame: pd.DataFrame, known: pd.DataFrame, term: Term) -> pd.Series:
     column = frame[term.column]
     if is_factor_term(term, known):
         return roles.as_text(column)
-    if is_datetime64_any_dtype(known[term.column]) and column.notna().any():
+    with np.errstate(all="ignore"):
+        function = TRANSFORMS[term.transform].function or np.asarray
+        values = function(_numbers(column, known[term.column]))
+    return pd.Series(values, frame.index).where(np.isfinite(values))
+
+
+def _numbers(column: pd.Series, known: pd.Series) -> pd.Series:
+    """A date counts from the first that the model knew."""
+    name = quoted(column.name)
+    if is_datetime64_any_dtype(known) and column.notna().any():
         try:
-            column = (column - known[term.column].min()) / pd.Timedelta(days=1)
+            return (column - known.min()) / pd.Timedelta(days=1)
         except TypeError:
             raise InputError(
-                f"{quoted(term.column)} holds dates, but not in the new rows; write them alike."
+                f"{name} holds dates, but not in the new rows; write them alike."
             ) from None
-    with np.errstate(all="ignore"):
-        values = (TRANSFORMS[term.transform].function or np.asarray)(column.astype(float))
-    return pd.Series(values, frame.index).where(np.isfinite(values))
+    if is_factor(numbers := as_variable(column, f"In the new rows, {name}")):
+        raise InputError(f"{name} holds text in the new rows; give numbers.")
+    return numbers

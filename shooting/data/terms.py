@@ -112,10 +112,10 @@ def parse_terms(text: str, columns: Iterable[str]) -> tuple[Term, ...]:
 def parse_predictors(text: str, columns: Iterable[str]) -> list[Term | Interaction]:
     """As `parse_terms`, but `a:b` is an interaction unless a column has that very name."""
     known = list(columns)
-    return [_predictor(part, known) for part in _UP_TO_A_COMMA.findall(text) if part.strip()]
+    return [parse_predictor(part, known) for part in _UP_TO_A_COMMA.findall(text) if part.strip()]
 
 
-def _predictor(text: str, columns: list[str]) -> Term | Interaction:
+def parse_predictor(text: str, columns: list[str]) -> Term | Interaction:
     splits = _splits(text, ":")
     try:
         return parse_term(text, columns)

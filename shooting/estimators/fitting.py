@@ -10,6 +10,7 @@ import pandas as pd
 
 from shooting.errors import InputError
 from shooting.estimators.inputs.design import Design, share_at_median
+from shooting.estimators.inputs.formulas import Reviewed, prepare_formula
 from shooting.estimators.inputs.options import DEFAULT_SEED, Options
 from shooting.estimators.inputs.preparation import prepare
 from shooting.estimators.methods.resampling import REPLICATES, resampled_errors
@@ -34,15 +35,19 @@ def fit(
 
     Parameters
     ----------
-    X : DataFrame or array of rows × predictors
-        Text and categorical columns become dummies. Cell mixture keeps rows with missing cells; the
-        other methods drop them and say so in `Fit.warnings`.
-    y : Series or array
-        The numeric response, one value per row.
+    X : formula, or table or array of rows × predictors
+        A formula is like "log(wage) ~ educ + exper + exper^2 + female*married". Its terms are
+        `x`, `log(x)`, `x^2`, `sqrt(x)`, `1/x`, `factor(x)`, `factor(x=reference)`, `a:b` and `a*b`;
+        it is never evaluated. A table may be of pandas, Polars or Arrow. Text and categorical
+        columns become dummies. Cell mixture keeps rows with missing cells; the other methods drop
+        them and say so in `Fit.warnings`.
+    y : Series or array; after a formula, a table or a Review
+        The numeric response, one value per row. A `Review` gives its decided table and, to cell
+        mixture, its verdicts.
     method : str, default "shooting-s"
         "ls", "s" or "mm", which weight whole rows; or "shooting-s", "shooting-mm",
         "shooting-lasso", "shooting-ridge" or "cell-mixture", which weight each cell.
-    cluster : Series or array, optional
+    cluster : Series or array; with a formula, also a column's name; optional
         Each row's group, such as its person or state, for standard errors that allow the rows of
         a group to be alike. LS, MM and cell mixture have a formula for them. The other methods
         bootstrap the clusters when `bse` is first asked for.
@@ -80,6 +85,9 @@ def fit(
         Cells that have been checked and are right. Cell mixture neither flags nor replaces them.
     shrink : bool, default False
         Whether cell mixture shrinks its slopes towards zero, which lowers their error a little.
+    errors : {"classical", "robust"}, default "classical"
+        The standard errors of LS. Robust ones (HC3) allow for unequal variance, as those of MM and
+        cell mixture always do, and clustered ones too.
     seed : int, default 0
         The seed of all random steps. The same call always gives the same result.
 
@@ -106,11 +114,21 @@ def fit(
     {'Intercept': 1.0, 'x1': 2.0, 'x2': 3.0}
     >>> fit.flagged.loc[7].to_dict()
     {'x1': True, 'x2': False}
+    >>> table = fit.X.assign(y=y)
+    >>> shooting.fit("y ~ x1 * x2", table, "mm").params.index.tolist()
+    ['Intercept', 'x1', 'x2', 'x1:x2']
     """
     chosen = find_method(method)
     options = _known_options(options)
     settings = chosen.checked(options)
-    design = prepare(X, y, chosen.keeps_missing, cluster)
+    if isinstance(X, str):
+        design, model = prepare_formula(X, y, chosen.keeps_missing, cluster)
+        judges = "cells" in chosen.options and options.keys().isdisjoint({"cells", "trusted"})
+        if judges and isinstance(y, Reviewed):
+            options |= y._verdict_options(model)
+            settings = chosen.checked(options)
+    else:
+        design = prepare(X, y, chosen.keeps_missing, cluster)
     _check_rows(chosen, design)
     _check_time(chosen, design)
     if design.exact_params is None or chosen.penalized:
@@ -206,11 +224,12 @@ def _annotated(method: Method, design: Design, estimate: Estimate) -> Estimate:
     """The estimate with the warnings that are the same for every method."""
     if method.robust:
         estimate = with_level_cautions(design, estimate)
-    warnings = []
+    warnings: list[str] = []
+    remarks = list(estimate.remarks)
     zero_scale = estimate.scale <= ZERO_SCALE and not estimate.collapsed
     tied = share_at_median(design.response)
     if tied > 0.5:
-        warnings.append(
+        (warnings if method.robust else remarks).append(
             f"The response is tied at {design.response_centre:g} in {tied:.0%} of rows. A robust "
             "fit can treat these as an exact fit, with a zero scale and flat slopes, and all "
             "other rows as outliers. Use LS, or a model made for ratings or counts."
@@ -229,5 +248,6 @@ def _annotated(method: Method, design: Design, estimate: Estimate) -> Estimate:
         estimate,
         scale=0.0 if zero_scale else estimate.scale,
         warnings=(*warnings, *estimate.warnings),
+        remarks=tuple(remarks),
         error_warnings=(*estimate.error_warnings, *_within_one_cluster(design)),
     )

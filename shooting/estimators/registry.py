@@ -84,6 +84,8 @@ class Method:
     def checked(self, options: Mapping[str, Any]) -> Options:
         """Options meant for this method alone, so that one it does not take is refused."""
         for name in options.keys() - self.options:
+            if name == "errors" and self.has_errors:
+                raise InputError(f"{self.label} always has robust errors; leave out that option.")
             raise InputError(
                 f"{self.label} does not take the option {name}; "
                 f"it takes {', '.join(sorted(self.options))}."
@@ -106,6 +108,7 @@ _METHODS = (
         "Least squares trusts every cell, so one bad value can move it anywhere.",
         "least squares (LS)",
         fit_least_squares,
+        frozenset({"errors", "seed"}),
         robust=False,
         has_errors=True,
         default=True,

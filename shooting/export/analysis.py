@@ -67,6 +67,13 @@ class Analysis:
     begun: Screener | None = None
     """The screening of the project, if others share it."""
 
+    def __post_init__(self) -> None:
+        """A degenerate fit counts as a failure, so that no view or export can show it."""
+        if reasons := {name: fit._degeneracy for name, fit in self.fits.items() if fit._degeneracy}:
+            fits = {name: fit for name, fit in self.fits.items() if name not in reasons}
+            object.__setattr__(self, "fits", fits)
+            object.__setattr__(self, "failures", {**self.failures, **reasons})
+
     @staticmethod
     def of(project: Project, path: str | None = None, only: Collection[str] = ()) -> "Analysis":
         """An analysis without fits. With `only`, no other columns are screened."""

@@ -57,7 +57,7 @@ def _report(analysis: Analysis) -> bytes:
 
 
 def table_downloads(
-    methods: Sequence[str] | None = None, intervals: bool = False
+    methods: Sequence[str] | None = None, intervals: bool = False, one_line: Sequence[str] = ()
 ) -> list[Download]:
     def download(key: str, label: str, suffix: str, write: Callable[..., bytes]) -> Download:
         return Download(
@@ -65,7 +65,7 @@ def table_downloads(
             f"Regression table ({label})",
             "A table to paste into a paper, with a paragraph on what was done.",
             f"regression.{suffix}",
-            lambda analysis: write(regression_table(analysis, methods, intervals)),
+            lambda analysis: write(regression_table(analysis, methods, intervals, one_line)),
         )
 
     return [

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from shooting.data.interactions import folded
 from shooting.data.robust_stats import robust_spread
 from shooting.errors import InputError
 from shooting.estimators.results.estimate import Floats
@@ -133,6 +134,7 @@ def sample_from_data(X: pd.DataFrame, y: pd.Series, slopes: pd.Series | None = N
 
     Factors and columns of two values get no errors. `slopes` stand in for the unknown true ones.
     """
+    X = folded(X)  # A product has no cells to spoil.
     numbers = X.select_dtypes("number").astype(float).replace([np.inf, -np.inf], np.nan)
     numbers = numbers.loc[:, numbers.nunique() > 2]
     return _without_errors(

@@ -40,7 +40,7 @@ def test_standardized_intervals_scale_by_the_ratio_of_mads():
     fit = shooting.fit(table.drop(columns="y"), table["y"], "ls")
     kind, ends = coefficients.intervals([fit], standardized=True)["LS"]
     ratio = median_abs_deviation(table["b"]) / median_abs_deviation(table["y"])
-    assert kind == "analytic"
+    assert kind == "classical"
     assert list(ends.index) == ["a", "b", "c"]
     np.testing.assert_allclose(ends.loc["b"], fit.conf_int().loc["b"] * ratio)
 

@@ -77,7 +77,9 @@ def test_intervals_say_which_kind_they_are(visit):
     tab = visit("coefficients?data=Auto&predictors=mpg,weight")
     expect(tab.main).to_contain_text("analytic for LS and MM; none without the bootstrap for S")
     tab.main.get_by_text("Bootstrap intervals").click()
-    expect(tab.main).to_contain_text("bootstrap for S and Shooting S; posterior for Cell mixture")
+    expect(tab.main).to_contain_text(
+        "bootstrap for S and Shooting S; robust for MM and Cell mixture"
+    )
     expect(tab.chart("Coefficients").locator(".yerror")).to_have_count(10)
 
 

@@ -11,6 +11,8 @@ import shooting
 from shooting import studies
 from shooting.estimators.registry import METHODS
 
+pytestmark = pytest.mark.filterwarnings("ignore:Only X.attrs")
+
 TRUTH = {"a": 1.0, "b": -2.0, "a:b": 0.5}
 
 
@@ -66,9 +68,40 @@ def test_the_tables_of_cells_have_only_the_columns(method, predictors):
     X, y = load(table(), predictors)
     fit = shooting.fit(X, y, method)
     for cells in fit.flagged, fit.robustness_weights, fit.expected, fit.cleaned:
-        assert list(cells.columns) == list(X.columns)
+        assert list(cells.columns) == [name for name in "abg" if name in predictors]
     assert "a:b" in fit.contributions
-    assert "a:b" not in X
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        lambda X, more: X.join(more),
+        lambda X, more: more.join(X),
+        lambda X, more: pd.concat([X, more], axis="columns"),
+        lambda X, more: pd.DataFrame({**X, **more}),
+    ],
+)
+def test_no_step_loses_an_interaction(step):
+    frame = table().assign(z=np.sin(np.arange(300)))
+    X, y = load(frame, "a,b,g,a:b,a:g")
+    fit = shooting.fit(step(X, frame[["z"]].set_axis(X.index)), y, "ls")
+    expected = smf.ols("y ~ a * b + a * g + z", frame).fit().params
+    assert np.sort(fit.params) == pytest.approx(np.sort(expected))
+    assert set(fit.flagged) == set("abgz")
+
+
+def test_a_changed_cell_reaches_its_product_and_a_dropped_product_is_gone():
+    frame = table()
+    X, y = load(frame, "a,b,a:b")
+    X.iloc[5, 0] = frame.loc[5, "a"] = 40
+    expected = smf.ols("y ~ a * b", frame).fit().params
+    assert shooting.fit(X, y, "ls").params.tolist() == pytest.approx(expected.tolist())
+    assert "a:b" not in shooting.fit(X[["a", "b"]], y, "ls").params
+
+
+def test_a_column_without_a_slope_is_named_as_a_join_would_give_it_one():
+    with pytest.warns(UserWarning, match="“b” gets no slope"):
+        load(table(), "a,a:b")
 
 
 @pytest.mark.parametrize("method", ["cell-mixture", "shooting-s"])
@@ -104,6 +137,7 @@ def test_the_bootstrap_keeps_the_interaction():
 def test_a_column_of_that_very_name_is_no_interaction():
     frame = table().assign(**{"a:b": np.arange(300) % 7})
     assert load(frame, "a,a:b")[0]["a:b"].tolist() == frame["a:b"].tolist()
+    assert shooting.fit(frame[["a", "b", "a:b"]], frame["y"], "ls").X["a:b"].max() == 6
 
 
 @pytest.mark.parametrize(

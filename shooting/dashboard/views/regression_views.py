@@ -15,7 +15,7 @@ from shooting.dashboard.text import plain
 from shooting.dashboard.views import intervals, tables
 from shooting.data.new_rows import read_new_rows
 from shooting.export.downloads import predictions_download, table_downloads
-from shooting.export.regression.content import regression_table
+from shooting.export.regression.content import factors_of, regression_table
 from shooting.number_text import number
 from shooting.wording import listed
 
@@ -54,13 +54,23 @@ def table_to_paste(found: Results, headline: DeltaGenerator, controls: DeltaGene
             persist_state="session",
         )
         under = widgets.switch("Under each estimate", ["Errors", "Intervals"], "coef_under")
+        one_line = []
+        if factors := list(factors_of(found)):
+            one_line = st.multiselect(
+                "Factors as one line",
+                factors,
+                key=f"_one line of {factors}",
+                persist_state="session",
+                placeholder="None",
+                width=220,
+            )
     if not labels:
         st.info("Choose at least one method as a column.")
         return
     methods = [name for label, name in by_label.items() if label in labels]
     intervals.await_errors([found.fits[name] for name in methods])
-    choices = methods, under == "Intervals"
-    table = found.memo(("table", *methods, under), lambda: regression_table(found, *choices))
+    choices = tuple(methods), under == "Intervals", tuple(one_line)
+    table = found.memo(("table", choices), lambda: regression_table(found, *choices))
     with headline:
         widgets.lead(f"{table.title} by {listed(table.header[1:], 9)}, to paste into a paper.")
     with st.container(horizontal=True):

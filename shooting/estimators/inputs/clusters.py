@@ -30,9 +30,8 @@ def as_clusters(labels: Any, index: pd.Index, check_index: bool) -> pd.Series:
 
 def _in_step(own: pd.Index, index: pd.Index) -> bool:
     """`read_table` numbers a file's rows from 0, and `load_model` as the file does."""
-    return own.equals(index) or (
-        index.is_monotonic_increasing and own.equals(pd.RangeIndex(len(own)))
-    )
+    of_a_file = index.name == "row" and index.dtype.kind == "i" and index.is_monotonic_increasing
+    return own.equals(index) or (of_a_file and own.equals(pd.RangeIndex(len(own))))
 
 
 def cluster_codes(clusters: pd.Series) -> Integers:

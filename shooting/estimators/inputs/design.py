@@ -1,6 +1,6 @@
 """The data as every estimator sees it: numeric, standardized and of full rank."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -31,11 +31,15 @@ class Design:
     # The standardized coefficients, if every complete row lies exactly on one plane.
     exact_params: Floats | None
     warnings: tuple[str, ...]
-    # The one of these, if any, that names near-collinear terms.
+    # Which rows were dropped for their gaps.
+    remarks: tuple[str, ...] = ()
+    # The one of the warnings, if any, that names near-collinear terms.
     collinearity: tuple[str, ...] = ()
     clusters: pd.Series | None = None
     # With interactions, the same rows with just the terms that these are made of.
     parts: "Design | None" = None
+    # For a formula: computes the predictors from the raw columns of new rows.
+    terms_of: Callable[[pd.DataFrame], pd.DataFrame] | None = None
 
     @property
     def main_effects(self) -> "Design":

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shooting.data.frames import as_frame, as_variable, frame_from_array, is_factor
+from shooting.data.frames import as_frame, as_variable, is_factor
 from shooting.data.interactions import interacting, without_main_effect
 from shooting.errors import InputError
 from shooting.kernels import Floats
@@ -58,10 +58,11 @@ def as_response(y: Any, index: pd.Index, check_index: bool) -> pd.Series:
     if isinstance(y, pd.DataFrame) and y.shape[1] == 1:
         y = y.iloc[:, 0]
     if not isinstance(y, pd.Series):
-        frame = frame_from_array(y)
+        frame = as_frame(y)
         if frame.shape[1] != 1:
             raise InputError(f"The response has {frame.shape[1]} columns; give exactly one.")
-        y, check_index = frame.iloc[:, 0].rename(None), False
+        y, check_index = frame.iloc[:, 0], False
+        y = y.rename(None) if y.name == "x1" else y
     if len(y) != len(index):
         raise InputError(
             f"The predictors have {len(index)} rows but the response has {len(y)}; "

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from shooting.data.frames import as_frame, has_named_columns
 from shooting.errors import InputError
 from shooting.estimators.inputs.design import Design
 from shooting.estimators.inputs.encoding import as_predictors, encode, standardize
@@ -13,9 +14,14 @@ from shooting.wording import named
 
 def encode_new(design: Design, X_new: Any) -> tuple[pd.DataFrame, Floats]:
     """New data as checked predictors, and as standardized terms × rows."""
+    if design.terms_of is not None:
+        is_row = isinstance(X_new, pd.Series) and X_new.index.inferred_type == "string"
+        X_new = design.terms_of(X_new.to_frame().T.infer_objects() if is_row else as_frame(X_new))
     if isinstance(X_new, pd.Series) and set(design.X.columns) <= set(X_new.index):
         X_new = X_new.to_frame().T
-    if not isinstance(X_new, pd.DataFrame):
+    if has_named_columns(X_new):
+        X_new = as_frame(X_new)
+    else:
         X_new = _name_columns(design, as_predictors(X_new))
     absent = [name for name in design.X.columns if name not in X_new.columns]
     if absent:

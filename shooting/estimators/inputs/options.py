@@ -10,6 +10,7 @@ from shooting.errors import InputError
 from shooting.screening.cells import Cells
 
 LOSSES = ("biweight", "skipped-huber", "lqq")
+ERRORS = ("classical", "robust")
 DEFAULT_SEED = 0
 DEFAULT_BREAKDOWN = 0.2  # Of S and of the shooting methods
 MM_BREAKDOWN = 0.5
@@ -33,11 +34,14 @@ class Options:
     trusted: Collection[tuple[Hashable, Hashable]] | None = None
     cells: Cells | None = None
     shrink: bool = False
+    errors: str = ERRORS[0]
     seed: int = DEFAULT_SEED
 
     def __post_init__(self) -> None:
         if not isinstance(self.loss, str) or self.loss not in LOSSES:
             raise InputError(f"Unknown loss {self.loss!r}; choose one of {', '.join(LOSSES)}.")
+        if not isinstance(self.errors, str) or self.errors not in ERRORS:
+            raise InputError(f"Unknown errors {self.errors!r}; choose {' or '.join(ERRORS)}.")
         _check_range("breakdown", self.breakdown, 0.01, 0.5)
         _check_range("efficiency", self.efficiency, 0.5, 0.999)
         _check_range("k", self.k, 0.1, 100)

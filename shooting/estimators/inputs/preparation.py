@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shooting.data import interactions
 from shooting.data.interactions import without_main_effect
 from shooting.data.references import lone_reference
 from shooting.data.robust_stats import centres_and_spreads
@@ -31,11 +32,12 @@ from shooting.wording import named, quoted, rows_named
 
 def prepare(X: Any, y: Any, keep_missing: bool = False, cluster: Any = None) -> Design:
     """Label the data, choose the rows, encode, standardize, and drop the terms that add nothing."""
+    has_index = any(isinstance(part, pd.DataFrame | pd.Series) for part in (X, y))
     frame, y = _labelled(X, y)
     given = tuple(frame.columns.tolist())
-    has_index = isinstance(X, pd.DataFrame | pd.Series)
     clusters = None if cluster is None else as_clusters(cluster, frame.index, has_index)
-    frame, y, rows, warnings = _usable_rows(frame, y, keep_missing)
+    warnings: list[str] = []
+    frame, y, rows, remarks = _usable_rows(frame, y, keep_missing, warnings)
     if clusters is not None:
         clusters = clusters.iloc[rows]
         warnings += cluster_warnings(clusters)
@@ -76,6 +78,7 @@ def prepare(X: Any, y: Any, keep_missing: bool = False, cluster: Any = None) -> 
         given=given,
         exact_params=rank.exact_params,
         warnings=(*warnings, *collinearity),
+        remarks=tuple(remarks),
         collinearity=tuple(collinearity),
         clusters=clusters,
     )
@@ -94,9 +97,9 @@ def _main_effects(design: Design) -> Design:
 def _labelled(X: Any, y: Any) -> tuple[pd.DataFrame, pd.Series]:
     """Floats and categoricals on one index, which comes from y if X has none."""
     has_index = isinstance(X, pd.DataFrame | pd.Series)
-    frame = as_predictors(X)
+    frame = interactions.folded(as_predictors(X))
     response = as_response(y, frame.index, check_index=has_index)
-    if not has_index and isinstance(y, pd.Series):
+    if not has_index and isinstance(y, pd.Series | pd.DataFrame):
         frame.index = response.index = y.index
     if not frame.shape[1]:
         raise InputError("There are no predictors; choose at least one.")
@@ -106,14 +109,13 @@ def _labelled(X: Any, y: Any) -> tuple[pd.DataFrame, pd.Series]:
 
 
 def _usable_rows(
-    frame: pd.DataFrame, response: pd.Series, keep_missing: bool
+    frame: pd.DataFrame, response: pd.Series, keep_missing: bool, warnings: list[str]
 ) -> tuple[pd.DataFrame, pd.Series, Integers | slice, list[str]]:
     """Infinities become missing, and incomplete rows go unless the method can use them."""
     numeric = all(dtype.kind == "f" for dtype in frame.dtypes.to_numpy())
     if numeric and all(np.isfinite(part.to_numpy()).all() for part in (frame, response)):
         return frame, response, slice(None), []
 
-    warnings = []
     names = np.array([*frame.columns, response.name], dtype=object)
     infinite = np.column_stack([frame.isin([np.inf, -np.inf]), np.isinf(response)])
     if infinite.any():
@@ -129,7 +131,7 @@ def _usable_rows(
         raise InputError(f"There are no values in {empty}; choose other columns.")
     incomplete = missing.any(axis=1)
     if keep_missing or not incomplete.any():
-        return frame, response, slice(None), warnings
+        return frame, response, slice(None), []
     where = named(names[missing.any(axis=0)])
     used = len(frame) - int(incomplete.sum())
     if used < 3:
@@ -137,11 +139,11 @@ def _usable_rows(
             f"Only {used} of {len(frame):,} rows are complete, with missing cells in {where}; "
             "leave those columns out, or use cell mixture, which keeps such rows."
         )
-    warnings.append(
+    remark = (
         f"This method used {used:,} of {len(frame):,} rows: it cannot use "
         f"{rows_named(frame.index[incomplete])}, with missing cells in {where}."
     )
-    return frame[~incomplete], response[~incomplete], np.flatnonzero(~incomplete), warnings
+    return frame[~incomplete], response[~incomplete], np.flatnonzero(~incomplete), [remark]
 
 
 def _check_size(rows: int, terms: int) -> None:

@@ -6,6 +6,9 @@ from shooting.estimators.inputs.design import Design
 from shooting.estimators.inputs.options import Options
 from shooting.estimators.methods.sandwich import cluster_sums, clustered_meat
 from shooting.estimators.results.estimate import Estimate
+from shooting.wording import rows_named
+
+_NO_FREEDOM = 1e-10
 
 
 def fit_least_squares(design: Design, options: Options) -> Estimate:
@@ -16,9 +19,27 @@ def fit_least_squares(design: Design, options: Options) -> Estimate:
     params = solver @ design.response
     residuals = design.response - params @ matrix
     variance, bread = residuals @ residuals / (design.n - len(params)), solver @ solver.T
-    covariance = variance * bread
+    covariance, kind = variance * bread, "analytic"
+    warnings = []
     if (clusters := design.cluster_codes) is not None:
         meat = clustered_meat(cluster_sums(design.columns, residuals, clusters), clusters)
         covariance = bread @ meat @ bread
-    scale = float(np.sqrt(variance))
-    return Estimate(params, scale, row_weights=np.ones(design.n), covariance=covariance)
+    elif options.errors == "robust":
+        # HC3 (MacKinnon and White 1985). A row that alone fixes a coefficient has no residual.
+        free = 1 - np.einsum("ji,ji->i", solver, matrix)
+        alone = free < _NO_FREEDOM
+        squares = np.where(alone, variance, (residuals / np.maximum(free, _NO_FREEDOM)) ** 2)
+        covariance, kind = (solver * squares) @ solver.T, "robust"
+        if alone.any():
+            warnings.append(
+                f"HC3 is undefined for {rows_named(design.X.index[alone])}, which alone fixes a "
+                "coefficient, so the common variance stands in there."
+            )
+    return Estimate(
+        params,
+        float(np.sqrt(variance)),
+        row_weights=np.ones(design.n),
+        covariance=covariance,
+        interval_kind=kind,
+        error_warnings=tuple(warnings),
+    )

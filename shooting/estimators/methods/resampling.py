@@ -7,6 +7,8 @@ import pandas as pd
 
 from shooting.errors import InputError
 from shooting.estimators.inputs.design import Design
+from shooting.estimators.inputs.encoding import INTERCEPT
+from shooting.estimators.results.estimate import Uncertainty
 from shooting.kernels import Integers
 from shooting.threads import Progress, map_in_threads
 
@@ -45,13 +47,17 @@ def resampled_params(
     return pd.DataFrame(draws)
 
 
-def resampled_errors(design: Design, refit: Refit, seed: int) -> pd.Series | None:
-    """Standard errors from the central 95% of the resamples, as a few of them may break down."""
+def resampled_errors(design: Design, refit: Refit, seed: int) -> Uncertainty | None:
+    """From the central 95% of the resamples, as a few of them may break down."""
     try:
         draws = resampled_params(design, refit, REPLICATES, seed)
     except InputError:
         return None
-    return (draws.quantile(0.975) - draws.quantile(0.025)) / (2 * 1.96)
+    draws = draws.reindex(columns=[INTERCEPT, *design.names])
+    low, high = draws.quantile(0.025), draws.quantile(0.975)
+    errors = (high - low) / (2 * 1.96)
+    central = draws.clip(low, high, axis="columns") / errors
+    return Uncertainty(errors.to_numpy(), central.corr().fillna(0.0).to_numpy())
 
 
 def _rows_by_level(X: pd.DataFrame) -> list[Integers]:

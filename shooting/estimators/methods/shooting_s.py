@@ -86,7 +86,8 @@ def _shoot(design: Design, options: Options, loss: Loss, efficient: Loss | None)
         robustness_weights=omega.T,
         expected=x_hat.T,
         converged=converged,
-        warnings=_wide_warning(design) or _map_warnings(design, sweeps, scale),
+        warnings=(wide := _wide_warning(design)),
+        remarks=() if wide else _map_warnings(design, sweeps, scale),
         sweeps=sweeps,
     )
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -64,6 +65,13 @@ class Repaired:
     variance: Floats
 
 
+class Uncertainty(NamedTuple):
+    """Of the coefficients in the user's units, whose squares could overflow."""
+
+    errors: Floats
+    correlations: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Estimate:
     """`params` starts with the intercept. Cell arrays are rows × terms.
@@ -81,7 +89,9 @@ class Estimate:
     interval_kind: str = "analytic"
     converged: bool = True
     warnings: tuple[str, ...] = ()
-    # Further ones, about the standard errors, which a published table must repeat.
+    # Further ones, which a published table need not repeat, as its paragraph gives their facts.
+    remarks: tuple[str, ...] = ()
+    # Further ones, about the standard errors, which stand wherever those do.
     error_warnings: tuple[str, ...] = ()
     # The one of the warnings that names the rare levels whose rows disagree.
     dispute: str | None = None
@@ -98,7 +108,7 @@ class Estimate:
     # With interactions: the same, with the cell arrays of `design.main_effects`.
     of_main_effects: "Estimate | None" = None
     # Gives standard errors in the user's units by a bootstrap, which is run only on demand.
-    resampled_errors: Callable[[], pd.Series | None] | None = None
+    resampled_errors: Callable[[], Uncertainty | None] | None = None
 
     @property
     def collapsed(self) -> bool:

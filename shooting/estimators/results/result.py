@@ -11,9 +11,10 @@ import pandas as pd
 from shooting.derived import derived
 from shooting.errors import InputError
 from shooting.estimators.inputs.design import Design
+from shooting.estimators.results import cautions
 from shooting.estimators.results.blame import by_main_effect
 from shooting.estimators.results.determination import r_squared
-from shooting.estimators.results.estimate import FLAG_BELOW, Advice, Estimate
+from shooting.estimators.results.estimate import FLAG_BELOW, Advice, Estimate, Uncertainty
 from shooting.estimators.results.labelling import by_predictor, in_user_units
 from shooting.estimators.results.prediction import Prediction, t_quantile
 from shooting.estimators.results.summary import Summary, coefficient_table, flag_counts
@@ -21,6 +22,8 @@ from shooting.estimators.results.trace import Trace
 from shooting.estimators.results.traits import Traits
 from shooting.kernels import Floats
 from shooting.screening.cells import Cells
+
+_EXACT = 1e-6  # Of the response's spread
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -94,7 +97,23 @@ class Fit:
     @property
     def warnings(self) -> list[str]:
         """Plain sentences about the data and the fit."""
-        return [*self._design.warnings, *self._estimate.warnings, *self._estimate.error_warnings]
+        design, estimate = self._design, self._estimate
+        own = *estimate.warnings, *estimate.remarks, *estimate.error_warnings
+        return [*design.remarks, *design.warnings, *own]
+
+    @cached_property
+    def _degeneracy(self) -> str | None:
+        """Why the coefficients are no result, if the line only runs through tied responses."""
+        estimate = self._estimate
+        if not self.traits.robust or not (self.scale == 0 or self.collapsed):
+            return None
+        misses = (self.y - self._fitted_as_observed).abs() / self._design.response_spread
+        on_line = self.y[misses < _EXACT]
+        coefficients = 1 + np.count_nonzero(np.abs(estimate.params[1:]) > _EXACT)
+        is_tied = on_line.nunique() <= min(coefficients, len(on_line) / 2)
+        if not is_tied or not misses.count() / 2 <= len(on_line) < misses.count():
+            return None
+        return cautions.degenerate(self.label, on_line, misses.count())
 
     @property
     def level_dispute(self) -> str | None:
@@ -119,22 +138,50 @@ class Fit:
     @derived
     def bse(self) -> pd.Series | None:
         """Standard errors of `params`, or None if the method has none."""
+        known = self._uncertainty
+        return None if known is None else pd.Series(known.errors, index=self.params.index)
+
+    def cov_params(self) -> pd.DataFrame | None:
+        """The covariance matrix of `params`, for tests and contrasts.
+
+        Returns
+        -------
+        DataFrame or None
+            Coefficients × coefficients, with the squares of `bse` on its diagonal; None if the
+            method has no standard errors.
+
+        Examples
+        --------
+        >>> import shooting
+        >>> X, y = shooting.load_dataset("auto")
+        >>> shooting.fit(X, y, "mm").cov_params().shape
+        (9, 9)
+        """
+        if (known := self._uncertainty) is None:
+            return None
+        covariance = known.correlations * np.outer(known.errors, known.errors)
+        return pd.DataFrame(covariance, self.params.index, self.params.index)
+
+    @cached_property
+    def _uncertainty(self) -> Uncertainty | None:
         covariance, to_user = self._estimate.covariance, self._design.to_user
         if covariance is None:
             resample = self._estimate.resampled_errors
-            errors = None if resample is None else resample()
-            return None if errors is None else errors.reindex(self.params.index).rename(None)
+            return None if resample is None else resample()
         # Rows are normalized first, as squares of extreme units would overflow.
         units = np.abs(to_user).max(axis=1)
         rows = to_user / units[:, None]
-        variances = np.maximum(((rows @ covariance) * rows).sum(axis=1), 0.0)
-        return pd.Series(units * np.sqrt(variances), index=self.params.index)
+        covariance = rows @ covariance @ rows.T
+        errors = np.sqrt(covariance.diagonal().clip(0.0))
+        divisors = np.where(errors > 0, errors, 1.0)
+        return Uncertainty(units * errors, covariance / np.outer(divisors, divisors))
 
     @property
     def interval_kind(self) -> str | None:
         """The kind of `bse`, or None without them.
 
-        It is "analytic", "posterior", "imputation", "clustered" or "cluster bootstrap".
+        It is "analytic", "robust" (HC3), "posterior", "imputation", "clustered" or "cluster
+        bootstrap". All allow for unequal variance, but for the analytic ones of LS.
         """
         if self._estimate.covariance is None:
             return self._estimate.resampled_errors and "cluster bootstrap"
@@ -295,8 +342,9 @@ class Fit:
         Parameters
         ----------
         X_new : DataFrame or array of rows × predictors
-            Columns go by name in a DataFrame and by position in an array. Cell mixture first
-            repairs wrong and missing cells; the other methods take them as they are.
+            Columns go by name in a table and by position in an array. The fit of a formula takes
+            the raw columns. Cell mixture first repairs wrong and missing cells; the other methods
+            take them as they are.
 
         Returns
         -------
@@ -378,12 +426,15 @@ class Fit:
         return self._summary().html()
 
     def _summary(self) -> Summary:
+        if self._degeneracy:
+            return Summary(f"{self.label} fit of {self.y.name}", [self._degeneracy], None, [])
         penalty = "" if self.penalty is None else f", penalty {self.penalty:.3g}"
         cells = self.cells
         responses = None if cells is None else 1 - cells.probability.iloc[:, -1] < FLAG_BELOW
         lines = [f"n = {self.n:,}, {'robust ' * self.traits.robust}R² = {self.rsquared:.3f}"]
-        if self.cluster is not None and self.bse is not None:
-            lines.append(f"Standard errors: {self.interval_kind}, by {self.cluster.name}")
+        if self.bse is not None:
+            by = "" if self.cluster is None else f", by {self.cluster.name}"
+            lines.append(f"Standard errors: {error_kind(self)}{by}")
         if self._options.get("shrink"):
             lines.append("The slopes are shrunk towards zero, as shrink=True asks")
         return Summary(
@@ -423,3 +474,10 @@ class Fit:
     @property
     def _term_weights(self) -> Floats:
         return self._estimate.term_weights(self._design)
+
+
+def error_kind(fit: Fit) -> str | None:
+    """`interval_kind` as the reader of a table wants it: by what the errors assume."""
+    analytic = "robust" if fit.traits.robust else "classical"
+    names = {"analytic": analytic, "posterior": "robust", "robust": "robust (HC3)"}
+    return fit.interval_kind and names.get(fit.interval_kind, fit.interval_kind)

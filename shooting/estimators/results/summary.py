@@ -20,17 +20,20 @@ class _Lines(str):
 class Summary:
     title: str
     lines: Sequence[str]
-    coefficients: pd.DataFrame
+    coefficients: pd.DataFrame | None
     warnings: Sequence[str]
 
     def text(self) -> str:
+        if self.coefficients is None:
+            return _Lines("\n".join([self.title, *self.lines]))
         table = self.coefficients.to_string(float_format=_NUMBER)
         notes = [f"Warning: {warning}" for warning in self.warnings]
         lines = [self.title, *self.lines, "", table, *([""] if notes else []), *notes]
         return _Lines("\n".join(lines))
 
     def html(self) -> str:
-        table = self.coefficients.to_html(float_format=_NUMBER, border=0)
+        found = self.coefficients
+        table = "" if found is None else found.to_html(float_format=_NUMBER, border=0)
         notes = "".join(f"<li>{escape(warning)}</li>" for warning in self.warnings)
         lines = "<br>".join(map(escape, self.lines))
         # These classes stop Jupyter from reading dollar signs in names as mathematics.

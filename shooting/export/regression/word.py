@@ -34,6 +34,7 @@ def to_word(table: RegressionTable) -> bytes:
 
 
 def _fill(grid: Any, table: RegressionTable) -> None:
+    from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT
     from docx.enum.text import WD_ALIGN_PARAGRAPH
     from docx.shared import Emu, Inches, Pt
 
@@ -41,14 +42,34 @@ def _fill(grid: Any, table: RegressionTable) -> None:
     for column, width in zip(grid.columns, widths, strict=True):
         column.width = Emu(Inches(6.5) * width // sum(widths))
     rules = {0: ["top", "bottom"], len(table.body): ["bottom"], len(table.lines) - 1: ["bottom"]}
-    for i, line in enumerate(table.lines):
-        for j, (cell, text) in enumerate(zip(grid.add_row().cells, line, strict=True)):
+    lines = table.lines
+    for i, line in enumerate(lines):
+        row = grid.add_row()
+        _mark(row, ["cantSplit", "tblHeader"] if i == 0 else ["cantSplit"])
+        # The header stays with the first line, an estimate with its error, and the foot whole.
+        goes_on = i == 0 or i >= len(table.body) or not lines[i + 1][0]
+        for j, (cell, text) in enumerate(zip(row.cells, line, strict=True)):
             paragraph = cell.paragraphs[0]
             paragraph.add_run(text).font.size = Pt(9)
             paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER if j else WD_ALIGN_PARAGRAPH.LEFT
             paragraph.paragraph_format.space_after = Pt(1)
+            paragraph.paragraph_format.keep_with_next = goes_on
             if i in rules:
                 _rule(cell, rules[i])
+    # Beside a name of several lines, the error would drift away from its estimate.
+    for i in range(2, len(table.body) + 1):
+        if not lines[i][0]:
+            above, below = grid.rows[i - 1]._tr.tc_lst[0], grid.rows[i]._tr.tc_lst[0]
+            above.vMerge, below.vMerge = "restart", "continue"
+            for cell in grid.rows[i - 1].cells[1:]:
+                cell.vertical_alignment = WD_CELL_VERTICAL_ALIGNMENT.BOTTOM
+
+
+def _mark(row: Any, properties: list[str]) -> None:
+    """python-docx has no interface for a row's behaviour at the end of a page."""
+    from docx.oxml import OxmlElement
+
+    row._tr.get_or_add_trPr().extend(OxmlElement(f"w:{name}") for name in properties)
 
 
 def _rule(cell: Any, edges: list[str]) -> None:

@@ -18,7 +18,7 @@ from shooting.estimators.methods.mixture.completion import (
     term_links,
 )
 from shooting.estimators.methods.mixture.doubt import doubt_covariance, interval_caution
-from shooting.estimators.methods.mixture.line import clustered_covariance, fit_line
+from shooting.estimators.methods.mixture.line import covariance_of, fit_line
 from shooting.estimators.methods.mixture.shrinkage import shrink
 from shooting.estimators.results.estimate import FLAG_BELOW, Estimate, Repaired
 from shooting.kernels import Booleans, Floats
@@ -57,11 +57,12 @@ def fit_cell_mixture(design: Design, options: Options) -> Estimate:
     line_weights[used] = line.weights
     known = ~completed.rows[used]
     changes = advice(design, columns[:, known], y[known], _plain_columns(row_evidence))
-    params, covariance = line.params, line.covariance
+    params = line.params
+    covariance = covariance_of(line, columns, y, None) if line.scale else None
     if covariance is not None and options.shrink:
         params, covariance = shrink(params, covariance, np.append(False, ~design.binary))
     if covariance is not None and design.cluster_codes is not None:
-        covariance = clustered_covariance(line, columns, y, design.cluster_codes[used])
+        covariance = covariance_of(line, columns, y, design.cluster_codes[used])
     del columns
 
     expected = np.where(np.isnan(main.columns), completed.columns, np.nan)
@@ -77,7 +78,8 @@ def fit_cell_mixture(design: Design, options: Options) -> Estimate:
         covariance, distrust = covariance + doubt, interval_caution(line, chances)
 
     misfit = (line_weights < FLAG_BELOW) & ~row_evidence.undecided
-    notes = _missing_note(design), *cells.warnings, _misfit_note(design, misfit)
+    of_cells = (warning for warning in cells.warnings if warning != cells.crowding)
+    notes = _missing_note(design), *of_cells, _misfit_note(design, misfit)
     estimate = Estimate(
         params,
         line.scale,
@@ -86,7 +88,8 @@ def fit_cell_mixture(design: Design, options: Options) -> Estimate:
         covariance=covariance,
         interval_kind="posterior",
         converged=line.converged and row_evidence.model.settled,
-        warnings=(*filter(None, notes), *(change.sentence for change in changes)),
+        warnings=(cells.crowding,) if cells.crowding else (),
+        remarks=(*filter(None, notes), *(change.sentence for change in changes)),
         error_warnings=(distrust,) if distrust else (),
         cells=cells,
         line_weights=line_weights,

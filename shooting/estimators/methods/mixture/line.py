@@ -16,6 +16,7 @@ from shooting.kernels.losses import ZERO_SCALE
 _STRICT, _LENIENT, _CLEAR_CUT = 2.0, 3.0, 0.2
 _MOST_STEPS, _TOLERANCE = 200, 1e-3
 _SAMPLE_ROWS_PER_TERM = 10
+_LEAST_SLOPE, _MOST_INFLATION = 0.25, 10.0
 _BLOCK_ROWS = 8192
 
 
@@ -23,12 +24,12 @@ _BLOCK_ROWS = 8192
 class Line:
     params: Floats
     scale: float
-    covariance: Floats | None
     # Per row, from 1 down to 0 for one that the line misses.
     weights: Floats
     converged: bool
-    # The weights over the rows' variances, and the inverse of the normal equations with them.
+    # The weights and ψ′ over the rows' variances, and the inverse of the normal equations.
     precisions: Floats
+    curvatures: Floats
     inverse: Floats
 
 
@@ -46,7 +47,7 @@ def fit_line(
     )
     if scale <= ZERO_SCALE:
         on_line = np.abs(residuals_of(columns, y, params)) < 1e3 * ZERO_SCALE
-        return Line(params, 0.0, None, on_line.astype(float), True, np.empty(0), np.empty(0))
+        return Line(params, 0.0, on_line.astype(float), True, *np.empty((3, 0)))
     strict = _reweight(columns, y, params, scale, added(params[1:]), _STRICT)
     extra = added(strict.params[1:])
     # With few rows per coefficient, dropping rows always cuts the scale, by about this factor.
@@ -56,23 +57,40 @@ def fit_line(
     return strict if strict.scale < (1 - _CLEAR_CUT) * optimism * lenient.scale else lenient
 
 
-def clustered_covariance(line: Line, columns: Floats, y: Floats, clusters: Integers) -> Floats:
-    """A sandwich with each row's own ψ′: 1 where ψ rises, and −1 where it falls."""
-    residuals, weights = residuals_of(columns, y, line.params), line.weights
-    precisions = line.precisions / np.where(weights > 0, weights, 1.0)
+def covariance_of(line: Line, columns: Floats, y: Floats, clusters: Integers | None) -> Floats:
+    """A sandwich, which holds however the variance differs between the rows."""
+    residuals = residuals_of(columns, y, line.params)
+    scores, bread = line.precisions * residuals, _bread(line, columns)
+    if clusters is not None:
+        return bread @ clustered_meat(cluster_sums(columns, scores, clusters), clusters) @ bread
+    # The line follows a row of high leverage, whose residual so understates its error. HC4
+    # (Cribari-Neto 2004) makes up for that.
+    pull = (line.precisions * _quadratic_forms(columns, bread)).clip(0.0, 0.999)
+    inflation = np.minimum((1 - pull) ** (1 - np.minimum(pull / pull.mean(), 4)), _MOST_INFLATION)
+    # What the line absorbs of an error, as in a rare level, is taken to be like the table's.
+    leverage = line.precisions * _quadratic_forms(columns, line.inverse)
+    pooled = scores @ residuals / max(line.weights.sum() - len(line.params), 1.0)
+    squares = scores**2 * inflation + leverage * pooled * line.precisions
+    return bread @ _normal_equations(columns, residuals, squares)[0] @ bread
+
+
+def _bread(line: Line, columns: Floats) -> Floats:
+    """The inverse of Σ ψ′ x xᵀ, kept from exploding where many rows lie on the descent of ψ."""
     rising, falling = (
-        _normal_equations(columns, residuals, precisions * rows)[0]
-        for rows in (weights == 1, weights < 1)
+        _normal_equations(columns, line.weights, (sign * line.curvatures).clip(0.0))[0]
+        for sign in (1, -1)
     )
-    bread, scores = _inverse(rising - falling), line.precisions * residuals
-    return bread @ clustered_meat(cluster_sums(columns, scores, clusters), clusters) @ bread
+    variances, axes = np.linalg.eigh(line.inverse)
+    root = axes * np.sqrt(variances.clip(0.0))
+    slopes, directions = np.linalg.eigh(root.T @ (rising - falling) @ root)
+    return (root @ directions / np.maximum(slopes, _LEAST_SLOPE)) @ (root @ directions).T
 
 
 def _reweight(
     columns: Floats, y: Floats, params: Floats, scale: float, extra: Floats, k: float
 ) -> Line:
     # The weights keep their first scale: one that grew with the fit would let it drift to LS.
-    spreads, size = np.sqrt(scale**2 + extra), len(params)
+    spreads = np.sqrt(scale**2 + extra)
     residuals, variance = residuals_of(columns, y, params), scale**2
     z = np.linspace(0, 2 * k, 200)
     normal = np.exp(-(z**2) / 2) * _weights(z, k)
@@ -97,13 +115,11 @@ def _reweight(
         if converged:
             break
 
-    # Huber's E ψ² / (E ψ′)², with ψ′ kept from vanishing in a tiny table.
-    slope = max(2 * np.mean(weights == 1) - np.mean(weights > 0), 0.25)
-    inflation = weights.sum() / max(weights.sum() - size, 1.0)
-    squares = np.mean((weights * residuals) ** 2 * precisions)
-    covariance = inverse * inflation * squares * weights.mean() / slope**2
-    scale = float(np.sqrt(variance))
-    return Line(params, scale, covariance, weights, bool(converged), weights * precisions, inverse)
+    # ψ′ jumps at its corners, so a few rows near one would decide it. A secant is steadier.
+    above, below = (residuals / spreads + step for step in (k / 2, -k / 2))
+    slopes = (above * _weights(abs(above), k) - below * _weights(abs(below), k)) / k
+    arrays = weights * precisions, slopes * precisions, inverse
+    return Line(params, float(np.sqrt(variance)), weights, bool(converged), *arrays)
 
 
 def _quadratic_forms(columns: Floats, matrix: Floats) -> Floats:
