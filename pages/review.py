@@ -19,6 +19,6 @@ sidebar.downloads(source.table, files.latest(source), with_fits=False)
 files.report()
 page.queue()
 files.show(source)
-scope = [earlier_sentence(source.earlier), coverage_sentence(position.review().coverage)]
+scope = [earlier_sentence(source.earlier), coverage_sentence(position.asked().coverage)]
 st.caption(plain(" ".join(filter(None, scope))))
 model_hints.show(source.spec)

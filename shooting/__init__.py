@@ -12,12 +12,14 @@ if TYPE_CHECKING:
     from shooting.estimators.fitting import fit
     from shooting.estimators.imputation import impute
     from shooting.estimators.results.result import Fit
+    from shooting.review.review import Review
     from shooting.screening.screen import screen
 
 __version__ = "0.3.0"
 __all__ = [
     "Fit",
     "InputError",
+    "Review",
     "fit",
     "impute",
     "load_cells",
@@ -31,6 +33,7 @@ __all__ = [
 _MODULES = {
     "Fit": "estimators.results.result",
     "InputError": "errors",
+    "Review": "review.review",
     "fit": "estimators.fitting",
     "impute": "estimators.imputation",
     "load_cells": "analysis.screener",

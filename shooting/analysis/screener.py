@@ -83,10 +83,15 @@ class Screener:
         trusted = [
             cell for cell in _settled(self._table, self._decisions) if cell[1] in table.frame
         ]
-        cells = screen_table(table, self._checks, trusted, against, report)
+        cells = self._judged(table, trusted, against, report)
         # Both are worked out on demand, which had better be now, under the bar.
         _ = questions(cells), cells.checked()
         return cells
+
+    def _judged(
+        self, table: Table, trusted: list[tuple[int, str]], against: Table | None, report: Progress
+    ) -> Cells:
+        return screen_table(table, self._checks, trusted, against, report)
 
     def _narrowed(self, table: Table) -> Table:
         if not self._only:

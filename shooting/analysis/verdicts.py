@@ -158,7 +158,7 @@ class Verdict:
         """A key that ranks cells by doubt in whole percents, and then by how far off they are."""
         if not self.has_probabilities:
             # Cleaning takes away the very residual that tells how far off the row is.
-            residuals = (self.fit.y - self.fit.predict(self.fit.X)) / robust_spread(self.fit.y)
+            residuals = (self.fit.y - self.fit._fitted_as_observed) / robust_spread(self.fit.y)
             sizes = residuals.to_numpy()[:, None]
         else:
             sizes = self.deviation.to_numpy(float)

@@ -35,6 +35,7 @@ from shooting.export.analysis import SCREENING_METHOD, checked_choices
 from shooting.export.downloads import predictions_download, table_downloads
 from shooting.export.json_text import to_json
 from shooting.export.regression.content import check_factors
+from shooting.review.state import ReviewState
 
 _EXAMPLES = """\b
 Examples:
@@ -159,7 +160,7 @@ def fit(
     choices = checked_choices(
         Choices(tuple(names), {**saved.tuning, **tuning}, imputing or saved.impute)
     )
-    analysis = Analysis.of(replace(project, choices=choices), path=data)
+    analysis = ReviewState.of(project).analysis(choices, path=data)
     new = None
     if predict is not None:
         new = read_new_rows(*read_source(predict), analysis.table, project.spec)
@@ -169,7 +170,7 @@ def fit(
     downloads = output_options.prepare(project.table, [data, decisions, predict])
     downloads = [tables.get(download.key, download) for download in downloads]
     fits, failures = _fit_all(analysis, choices)
-    analysis = replace(analysis, fits=fits, failures=failures)
+    analysis = replace(analysis, fits=fits, failures=failures, begun=analysis.screener)
     if not analysis.fits:
         raise InputError("\n".join(dict.fromkeys(analysis.failures.values())))
 

@@ -4,14 +4,17 @@ from dataclasses import replace
 
 import click
 
+from shooting.analysis.screener import Screener
 from shooting.commands import reference
 from shooting.commands.data_options import DataOptions, data_options, decisions_option
 from shooting.commands.output_options import OutputOptions, output_options
 from shooting.commands.progress import screen_with_progress
 from shooting.commands.terminal import describe_screening
+from shooting.data.check_options import overridden
 from shooting.data.checks import Checks
-from shooting.export import DOWNLOADS, Analysis
+from shooting.export import DOWNLOADS
 from shooting.export.json_text import screening_json
+from shooting.review.state import ReviewState
 
 _HAS_FINDINGS = 3
 _DOWNLOADS = [download for download in DOWNLOADS if not download.needs_fits]
@@ -89,11 +92,14 @@ def screen(
     is needed or guessed: all columns are checked, or those that --predictors names.
     """
     project = data_options.project(data, decisions, False, against or None)
-    checks = _overridden(project.checks, unit, time, rules, dropped)
+    units, times = (tuple(filter(None, names)) if names else None for names in (unit, time))
+    given = Checks(units, times, (), tuple(filter(None, rules)), "" not in rules, dropped)
+    checks = overridden(project.checks, given)
     project = replace(project, checks=checks, earlier=() if against == "" else project.earlier)
     spec = project.spec
     named = [*(term.column for term in spec.terms), *filter(None, [spec.label])]
-    analysis = Analysis.of(project, data, only=() if data_options.predictors is None else named)
+    screener = Screener.of(project, only=() if data_options.predictors is None else named)
+    analysis = ReviewState.of(project).analysis(project.choices, screener, data)
     downloads = output_options.prepare(project.table, [data, decisions, against or None])
     screen_with_progress(analysis.screener)
     text = screening_json(analysis) if output_options.as_json else describe_screening(analysis)
@@ -101,23 +107,3 @@ def screen(
     click.echo(text)
     if strict and (analysis.queue or analysis.screening.notices):
         raise SystemExit(_HAS_FINDINGS)
-
-
-def _overridden(
-    checks: Checks,
-    unit: tuple[str, ...],
-    time: tuple[str, ...],
-    rules: tuple[str, ...],
-    dropped: tuple[str, ...],
-) -> Checks:
-    saved = () if "" in rules else checks.rules
-    unwanted = {"", *(rule.replace(" ", "") for rule in dropped)}
-    stated = dict.fromkeys(r for r in (*saved, *rules) if r.replace(" ", "") not in unwanted)
-    return replace(
-        checks,
-        unit=tuple(filter(None, unit)) if unit else checks.unit,
-        time=tuple(filter(None, time)) if time else checks.time,
-        rules=tuple(stated),
-        find_rules=checks.find_rules and "" not in rules,
-        dropped_rules=tuple(dict.fromkeys((*checks.dropped_rules, *dropped))),
-    )

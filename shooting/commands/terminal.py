@@ -1,5 +1,6 @@
 """An analysis as text for a terminal."""
 
+import heapq
 import shutil
 import sys
 import textwrap
@@ -42,15 +43,15 @@ def describe_screening(analysis: Analysis) -> str:
     """The questions with their reasons and suggestions, what was checked, and the warnings."""
     screening, queue = analysis.screening, analysis.queue
     rows, columns = analysis.table.frame.shape
-    listed = [[notice] for notice in screening.notices]
-    listed += [_question(item, analysis.model) for item in queue[:_MOST_QUESTIONS_LISTED]]
+    notices = ((number, [notice]) for number, notice in analysis.notices.items())
+    asked = ((i.number, _question(i, analysis.model)) for i in queue[:_MOST_QUESTIONS_LISTED])
     hidden = len(queue) - _MOST_QUESTIONS_LISTED
     rules = [f"Rule: {rule}." for rule in coverage.rule_sentences(screening.cells).values()]
     parts = [
         f"{analysis.table.name}: {counted(rows, 'row')}, {counted(columns, 'column')}. "
         + coverage.layout_sentence(screening.cells),
         _wrapped(analysis.lead_sentence),
-        *(_numbered(number, sentences) for number, sentences in enumerate(listed, 1)),
+        *(_numbered(number, sentences) for number, sentences in heapq.merge(notices, asked)),
         f"{hidden:,} more are in --export review and in --format json." if hidden > 0 else "",
         _coverage(screening.checked),
         "\n".join(_wrapped(rule, indent="  ") for rule in rules),

@@ -5,14 +5,12 @@ futures: visitors who want the same fit wait for one computation, and a rerun of
 up the work that it interrupted.
 """
 
-import hashlib
 import threading
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
-import pandas as pd
 from cachetools import LRUCache
 from joblib import cpu_count
 
@@ -70,14 +68,3 @@ def study_of(fit: Fit, key: Hashable, compute: Callable[[], Result]) -> Result:
 
 def has_study(fit: Fit, key: Hashable) -> bool:
     return key in _BY_FIT.get(fit, {})
-
-
-def fingerprint(X: pd.DataFrame, y: pd.Series | None) -> str:
-    """A digest of everything that a fit depends on: values, names, rows, levels, interactions."""
-    digest = hashlib.sha256(repr(X.attrs).encode())
-    response = [] if y is None else [(y.name, y)]
-    for name, column in [*X.items(), *response, ("row", X.index.to_series())]:
-        factor = isinstance(column.dtype, pd.CategoricalDtype)
-        digest.update(repr((name, factor and list(column.cat.categories))).encode())
-        digest.update(pd.util.hash_pandas_object(column, index=False).to_numpy().tobytes())
-    return digest.hexdigest()

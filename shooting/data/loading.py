@@ -108,14 +108,14 @@ def with_decisions(
 
 
 def open_project(
-    source: Source,
+    source: Source | Table,
     options: ReadOptions,
     response: str | None = None,
     predictors: str | None = None,
     label: str | None = None,
     decisions: Source | None = None,
     guess_response: bool = True,
-    against: Source | None = None,
+    against: Source | Table | Project | None = None,
 ) -> Project:
     """A table, a project file or bundled data, with any decisions from a file.
 
@@ -148,7 +148,11 @@ def open_project(
     return replace(project, table=table, decisions=in_force(project.decisions + found.whole()))
 
 
-def _open(source: Source, options: ReadOptions, is_borrowed: bool) -> Project | Table:
+def _open(
+    source: Source | Table | Project, options: ReadOptions, is_borrowed: bool
+) -> Project | Table:
+    if isinstance(source, Table | Project):
+        return source
     if is_bundled(source):
         return Project(bundled_table(str(source)), DATASETS[str(source)].preset)
     name, content = read_source(source)
@@ -170,6 +174,6 @@ def _overridden(
     return spec if label is None else replace(spec, label=label or None)
 
 
-def is_bundled(source: Source) -> bool:
+def is_bundled(source: object) -> bool:
     """A file of the same name comes first."""
     return isinstance(source, str) and source in DATASETS and not Path(source).is_file()

@@ -29,6 +29,7 @@ from shooting.estimators.inputs.options import Options
 from shooting.estimators.registry import find_method
 from shooting.estimators.results.result import Fit
 from shooting.export.review_tables import decision_log
+from shooting.screening.cells import questions
 from shooting.wording import counted, listed, quoted
 
 SCREENING_METHOD = "cell-mixture"
@@ -66,6 +67,8 @@ class Analysis:
     path: str | None = None
     begun: Screener | None = None
     """The screening of the project, if others share it."""
+    asked: tuple[Item, ...] | None = None
+    """The questions of a review that is under way, which may be older than `queue`."""
 
     def __post_init__(self) -> None:
         """A degenerate fit counts as a failure, so that no view or export can show it."""
@@ -75,12 +78,10 @@ class Analysis:
             object.__setattr__(self, "failures", {**self.failures, **reasons})
 
     @staticmethod
-    def of(project: Project, path: str | None = None, only: Collection[str] = ()) -> "Analysis":
-        """An analysis without fits. With `only`, no other columns are screened."""
+    def of(project: Project, path: str | None = None) -> "Analysis":
+        """An analysis without fits."""
         table = decided(project.table, project.decisions)
-        path = None if path == "-" else path
-        model = build_model(table, project.spec)
-        return Analysis(project, table, model, path=path, begun=Screener.of(project, only))
+        return Analysis(project, table, build_model(table, project.spec), path=path)
 
     @cached_property
     def trusted(self) -> tuple[tuple[int, str], ...]:
@@ -105,6 +106,12 @@ class Analysis:
     @cached_property
     def queue(self) -> tuple[Item, ...]:
         return queue_of(self.screening)
+
+    @property
+    def notices(self) -> dict[int, str]:
+        """The findings about whole columns, by their number."""
+        found = enumerate(questions(self.screening.cells), 1)
+        return {number: each.reason for number, each in found if not each.rows}
 
     @property
     def is_led_by_screening(self) -> bool:

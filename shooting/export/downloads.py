@@ -113,7 +113,9 @@ DOWNLOADS = (
         "Review workbook (Excel)",
         "The undecided questions, with empty columns for the data's owner to fill in.",
         "review.xlsx",
-        lambda a: review_tables.review_workbook(a.screening, a.queue, a.project.decisions),
+        lambda a: review_tables.review_workbook(
+            a.screening, a.queue if a.asked is None else a.asked, a.project.decisions
+        ),
         needs_fits=False,
     ),
     _csv(

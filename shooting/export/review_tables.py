@@ -48,8 +48,8 @@ def findings(screening: ScreenedModel, queue: Sequence[Item]) -> pd.DataFrame:
     lines = screening.cells.findings()
     asked = [part.number for item in queue for part in item.findings]
     numbers = [*lines["finding"][~lines["finding"].isin(asked)].unique(), *asked]
-    ranks = lines["finding"].map({number: at for at, number in enumerate(numbers, 1)})
-    return lines.assign(finding=ranks).sort_values("finding", kind="stable")
+    ranks = {number: at for at, number in enumerate(numbers)}
+    return lines.sort_values("finding", key=lambda own: own.map(ranks), kind="stable")
 
 
 def decision_log(table: Table, label: str | None, decisions: Sequence[Decision]) -> pd.DataFrame:
@@ -103,8 +103,8 @@ def review_workbook(
 def _review_lines(screening: ScreenedModel, queue: Sequence[Item], made: Places) -> pd.DataFrame:
     frame, model = screening.table.frame, screening.model
     lines = [
-        {"question": number, "label": model.labels.get(line["row"])} | line
-        for number, item in enumerate(queue, 1)
+        {"question": item.number, "label": model.labels.get(line["row"])} | line
+        for item in queue
         for line in _question_lines(item, made)
     ]
     first = ["row", "label", "column", "observed", "plausible", "suggestion"]

@@ -9,12 +9,14 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from shooting.analysis.verdicts import Verdict, all_rows, map_columns
+from shooting.errors import InputError
 from shooting.estimators.results.result import Fit
 from shooting.figures import style
 from shooting.figures.map_content import MOST_COLUMNS, OPACITIES, TINTED_FROM, Key, map_content
 from shooting.figures.map_layout import LABEL_HEIGHT, ROOMY, map_layout
 from shooting.figures.map_panels import RIVAL, Panel
 from shooting.figures.text import escape
+from shooting.screening.cells import Cells
 
 _PANEL_GAP = 2
 _STRIPE_WIDTH = 3
@@ -23,7 +25,7 @@ _SYMBOLS = {"flagged": "circle", "too high": "triangle-up", "too low": "triangle
 
 
 def cell_map(
-    fits: Sequence[Fit | Verdict],
+    fits: Fit | Cells | Sequence[Fit | Cells | Verdict],
     labels: pd.Series | None = None,
     rows: pd.Index | None = None,
     *,
@@ -36,8 +38,8 @@ def cell_map(
 
     Parameters
     ----------
-    fits : sequence of Fit
-        Fits to the same table.
+    fits : Fit or Cells, or a sequence of them
+        Fits to the same table, or its screening.
     labels : Series, optional
         A name for each row. By default its index.
     rows : Index, optional
@@ -63,7 +65,10 @@ def cell_map(
     >>> from shooting.figures.cell_map import cell_map
     >>> figure = cell_map([shooting.fit(X, y), shooting.fit(X, y, "mm")], rows=X.index[:20])
     """
-    verdicts = [fit if isinstance(fit, Verdict) else Verdict(fit) for fit in fits]
+    judges = [fits] if isinstance(fits, Fit | Cells) else fits
+    verdicts = [each if isinstance(each, Verdict) else Verdict(each) for each in judges]
+    if not verdicts or any(verdict.weights.empty for verdict in verdicts):
+        raise InputError("There is no cell to map; give a fit, or the screening of some numbers.")
     rows = all_rows(verdicts) if rows is None else rows
     every_column = map_columns(verdicts)
     columns = map_columns(verdicts, MOST_COLUMNS) if columns is None else columns

@@ -9,6 +9,7 @@ import pandas as pd
 from shooting.derived import derived
 from shooting.errors import InputError
 from shooting.kernels import Floats, Integers
+from shooting.notebook import findings_html
 from shooting.screening import cautions, coverage
 from shooting.screening.evidence import Z_95
 from shooting.screening.findings.finding import Finding
@@ -16,7 +17,7 @@ from shooting.screening.inquiry import Inquiry
 from shooting.screening.layout.columns import LARGEST
 from shooting.screening.rows.evidence import SUSPECT_ABOVE
 from shooting.screening.variables import Link
-from shooting.wording import quoted
+from shooting.wording import counted, quoted
 
 
 class Cells:
@@ -249,6 +250,12 @@ class Cells:
     def __repr__(self) -> str:
         suspects = int((self.probability.to_numpy() > SUSPECT_ABOVE).sum())
         return "<Cells: {:,} × {:,}, {:,} suspect>".format(*self._table.shape, suspects)
+
+    def _repr_html_(self) -> str:
+        rows, columns = self._table.shape
+        count = counted(len(questions(self)), "question")
+        title = f"{count} about {counted(rows, 'row')} and {counted(columns, 'column')}"
+        return findings_html(title, self.findings(), self.checked())
 
     def _frame(
         self, column: Callable[[Hashable, Link], Floats], otherwise: float = np.nan

@@ -1,13 +1,15 @@
 """`screen`: check the call, and judge every cell."""
 
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from shooting.data.check_options import checks_of
 from shooting.data.checks import Checks
 from shooting.data.column_roles import MEASUREMENT
+from shooting.data.frame_reading import read_frame
 from shooting.data.frames import as_frame
 from shooting.data.table import Table
 from shooting.data.terms import TRANSFORMS, Term
@@ -87,16 +89,11 @@ def screen(
        row column                cause  witnesses
     0    7   span  moved decimal point  (height,)
     """
-    stated = _names(rules, "rules") if rules is not True else None
-    checks = Checks(
-        _names(unit, "unit"),
-        _names(time, "time"),
-        tuple(dict(roles or {}).items()),
-        tuple(stated or ()),
-        find_rules=stated != (),
-    )
-    frame = as_frame(table)
-    cells = screen_frame(frame, checks, trusted, None if against is None else as_frame(against))
+    checks = checks_of(unit, time, rules, roles)
+    frame, unreadable, formulas, _ = read_frame(as_frame(table), dict(checks.roles))
+    computed = [(row, name) for name, rows in formulas.items() for row in frame.index[rows]]
+    earlier = None if against is None else read_frame(as_frame(against), dict(checks.roles)).frame
+    cells = screen_frame(frame, checks, trusted, earlier, None, unreadable, computed)
     if frame.shape[1] == 1 and not cells.checked()["role"].eq(MEASUREMENT).any():
         raise InputError(
             "The table has one column and no numbers, so there is no cell to judge; "
@@ -162,14 +159,6 @@ def screen_frame(
 
 def _quiet(_share: float) -> None:
     """Reports no progress."""
-
-
-def _names(given: Any, option: str) -> tuple[Any, ...] | None:
-    if given is None or given is False:
-        return None if given is None else ()
-    if given is True:
-        raise InputError(f"Name the {option}, or leave it out to have it found.")
-    return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
 
 
 def _checked(frame: pd.DataFrame, on_its_own: bool) -> pd.DataFrame:

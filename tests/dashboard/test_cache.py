@@ -3,7 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 
-from shooting.dashboard.cache import ResultCache, fingerprint
+from shooting.dashboard.cache import ResultCache
+from shooting.review.source import fingerprint
 from tests.planted import true_table
 
 

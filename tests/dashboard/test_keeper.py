@@ -4,6 +4,7 @@ from shooting.dashboard.state import UPLOAD, Source, Visit
 from shooting.data.decisions import Decision
 from shooting.data.model import guess_spec
 from shooting.data.table import Table
+from shooting.review.state import ReviewState
 from tests.planted import true_table
 
 HOUR = 3600
@@ -23,7 +24,7 @@ class Server:
 
     def keep(self, tab, source):
         self.now += 1
-        self.keeper.keep(Kept(tab, tab, Visit(sources={UPLOAD: source}), tab))
+        self.keeper.keep(Kept(tab, tab, Visit(reviews={UPLOAD: ReviewState(source)}), tab))
 
     def kept(self, tabs):
         self.keeper.sweep()

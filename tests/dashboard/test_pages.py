@@ -13,6 +13,7 @@ from shooting.data.model import guess_spec
 from shooting.data.table import Table
 from shooting.estimators.registry import METHODS
 from shooting.locations import APP_FOLDER
+from shooting.review.state import ReviewState
 from tests.planted import planted_table, true_table
 
 PAGES = ["overview", "cell_map", "coefficients", "observation"]
@@ -25,7 +26,7 @@ def start(frame=None, terms=None, **parameters):
         table = Table(frame, "test")
         source = state.Source(table, guess_spec(table, "y", terms, label=""))
         app.session_state["_visit"] = state.Visit(
-            requested=state.UPLOAD, sources={state.UPLOAD: source}
+            requested=state.UPLOAD, reviews={state.UPLOAD: ReviewState(source)}
         )
     return app.run()
 

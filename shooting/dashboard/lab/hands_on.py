@@ -4,12 +4,13 @@ import textwrap
 import zlib
 from functools import partial
 
-from shooting.dashboard import cache, state
+from shooting.dashboard import state
 from shooting.dashboard.lab.bench import chosen_methods, chosen_source, results, tuned
 from shooting.dashboard.lab.scene import Frame, Scene, button, guesses
 from shooting.errors import InputError
 from shooting.figures.lab import growth_plots, lesson_plots, lesson_tables
 from shooting.figures.panels import TOLD, Panel, column, listing, row
+from shooting.review.source import fingerprint
 from shooting.teaching import growth, playground, puzzle, unusual
 from shooting.teaching.lesson_setup import Methods, fit_all
 from shooting.wording import counted
@@ -167,7 +168,7 @@ def _clues(made: puzzle.Puzzle) -> Panel:
 
 def _tell_truth(frame: Frame, made: puzzle.Puzzle, source: state.Source, picks: list[str]) -> None:
     X, y, methods = made.table.iloc[:, :-1], made.table.iloc[:, -1], chosen_methods()
-    key = ("puzzle", cache.fingerprint(X, y), repr(methods))
+    key = ("puzzle", fingerprint(X, y), repr(methods))
     ((fits, failures),) = results({key: partial(fit_all, X, y, methods)}, X.size * len(methods))
     own = made.score_picks(picks)
     scores = {fit.label: made.score(fit) for fit in fits.values()}

@@ -1,28 +1,17 @@
 """Making and undoing decisions, for every page that offers them."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-import pandas as pd
 import streamlit as st
 
-from shooting.analysis.items import Cell
+from shooting.analysis.items import Cell, Item
 from shooting.dashboard import state
 from shooting.dashboard.text import plain
-from shooting.data.decision_files import ACCEPT
-from shooting.data.decisions import (
-    CORRECT,
-    KEEP,
-    Decision,
-    correction,
-    far_outside,
-    parse_decision,
-    written,
-)
-from shooting.data.table import Table
+from shooting.data.decisions import CORRECT, Decision
 from shooting.errors import InputError
-from shooting.number_text import in_full
+from shooting.review.answers import decisions_for, doubt_about
 
 
 @dataclass(frozen=True)
@@ -38,25 +27,19 @@ def decide(
     typed: str,
     note: str,
     then: Callable[[], None],
-    doubted: Collection[int] = (),
+    doubted: Sequence[Item] = (),
 ) -> None:
     """For callbacks, within `refusals`. `then` runs once the decisions are made, which may need
-    a confirmation. The `doubted` rows do not count as the column's range.
+    a confirmation. The cells of the `doubted` do not count as the column's range.
     """
     source = state.source()
     assert source is not None
     if action == CORRECT and not typed.strip():
         raise InputError("Type the right value first.")
-    meant = (cell for cell in cells if cell.action or action != ACCEPT)
-    made = tuple(
-        _decision(source.table, cell, action, typed.strip(), note.strip()) for cell in meant
-    )
+    made = decisions_for(source.table, cells, action, typed.strip(), note.strip())
     if not made:
         raise InputError("There is no suggestion for this cell; type its value or mark it missing.")
-    rows = [*doubted, *(cell.row for cell in cells)]
-    each_column = {decision.column: decision for decision in made if action == CORRECT}
-    doubts = (far_outside(source.decided_table, d, rows) for d in each_column.values())
-    if doubt := next(filter(None, doubts), None):
+    if action == CORRECT and (doubt := doubt_about(source.decided_table, made, doubted)):
         source.with_decisions(source.decisions + made)
         question = f"{doubt} Use it all the same?"
         st.session_state["_pending_decision"] = _Pending(made, question, then)
@@ -71,19 +54,6 @@ def refusals() -> Iterator[None]:
         yield
     except InputError as error:
         st.session_state["_decision_problem"] = str(error)
-
-
-def _decision(table: Table, cell: Cell, action: str, typed: str, note: str) -> Decision:
-    row, column = cell.row, cell.column
-    if action == ACCEPT:
-        return parse_decision(table, row, column, str(cell.action), cell.value, note)
-    if action == KEEP and in_full(cell.observed) != in_full(written(table, row, column)):
-        # What is kept is the value on screen, which an earlier decision put there.
-        return replace(
-            correction(table, row, column, None if pd.isna(cell.observed) else cell.observed),
-            note=note,
-        )
-    return parse_decision(table, row, column, action, typed, note)
 
 
 def _make(decisions: tuple[Decision, ...], then: Callable[[], None]) -> None:

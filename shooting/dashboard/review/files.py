@@ -15,6 +15,7 @@ from shooting.errors import InputError
 from shooting.export import Analysis
 from shooting.export.corrected.file import corrected_caveat
 from shooting.export.downloads import BY_KEY
+from shooting.review.state import ReviewState
 from shooting.wording import counted
 
 _MOST_PROBLEMS = 50
@@ -22,8 +23,8 @@ _MOST_PROBLEMS = 50
 
 def latest(source: Source) -> Callable[[], Analysis]:
     """The analysis at the time of a download, which may be many decisions from now."""
-    sources, name, choices = state.visit().sources, state.data_name(), settings.choices()
-    return lambda: Analysis.of(sources.get(name, source).project(choices))
+    reviews, name, choices = state.visit().reviews, state.data_name(), settings.choices()
+    return lambda: reviews.get(name, ReviewState(source)).analysis(choices)
 
 
 def show(source: Source) -> None:

@@ -13,6 +13,7 @@ from shooting.data.decision_files import ACCEPT
 from shooting.data.decisions import CORRECT, EXCLUDE, KEEP, MISSING
 from shooting.errors import InputError
 from shooting.number_text import in_full
+from shooting.review.answers import needs_one_cell
 from shooting.wording import quoted
 
 _MOST_CHOICES = 40
@@ -36,12 +37,10 @@ def show(
     def decide(action: str) -> None:
         typed, note, widened, chosen = (st.session_state.get(key) for key in keys.values())
         meant = [cells[chosen]] if chosen is not None else alike if widened else cells
-        columns = {cell.column for cell in meant}
-        doubted = [c.row for i in position.items() for c in i.cells if c.column in columns]
         with deciding.refusals():
             if item is not None and chosen is None:
                 _check_all_are_meant(item, cells, action)
-            deciding.decide(meant, action, typed or "", note or "", done, doubted)
+            deciding.decide(meant, action, typed or "", note or "", done, position.items())
 
     def button(label: str, action: str, shortcut: str | None, enabled: bool = True) -> None:
         st.form_submit_button(
@@ -85,14 +84,7 @@ def _accepting(cells: Sequence[Cell], remedy: str) -> str:
 
 
 def _check_all_are_meant(item: Item, cells: Sequence[Cell], action: str) -> None:
-    """One value fits only cells that are alike, and a broken rule does not make all cells wrong."""
-    is_unclear = {
-        CORRECT: len({(cell.column, str(cell.observed)) for cell in cells}) > 1
-        or (not item.blamed and len(cells) > 1),
-        MISSING: not item.blamed and len(cells) > 1,
-        EXCLUDE: not item.blamed and len({cell.row for cell in cells}) > 1,
-    }
-    if is_unclear.get(action):
+    if needs_one_cell(item, cells, action):
         where = "under the buttons" if len(cells) <= _MOST_CHOICES else "in the List"
         raise InputError(
             "Open these one by one first." if item.parts else f"Choose a cell {where}."

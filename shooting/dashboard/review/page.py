@@ -14,6 +14,7 @@ from shooting.dashboard.state import Source
 from shooting.dashboard.text import plain
 from shooting.dashboard.views import tables
 from shooting.data.decisions import MISSING, edits
+from shooting.review.answers import cells_meant
 from shooting.screening.findings.finding import CODE, VALUE
 from shooting.wording import counted
 
@@ -44,7 +45,7 @@ def queue() -> None:
     if position.place() is None and done < len(items):
         position.restart()
     view = _toolbar(source, done, len(items))
-    at, review = position.place(), position.review()
+    at, review = position.place(), position.asked()
     widgets.caution(review.notices)
     if view == "Log":
         lists.log(source)
@@ -56,7 +57,7 @@ def queue() -> None:
         _finished(source, len(items))
     else:
         item = items[at]
-        above, below = partial(_title, item, at, source), partial(_form, item, source)
+        above, below = partial(_title, item, source), partial(_form, item, source)
         card.show(item, review.layout, source.labels, items, above, below)
     # After a press, keys.js takes no other until this number changes.
     with st.container(key="unseen_drawing"):
@@ -64,7 +65,7 @@ def queue() -> None:
 
 
 def _toolbar(source: Source, done: int, count: int) -> str:
-    review = position.review()
+    review = position.asked()
     with st.container(horizontal=True, vertical_alignment="center", key="review_progress"):
         with st.container(width="content"):
             widgets.lead(f"{done:,} of {count:,} decided" if count else "No cell is in question")
@@ -82,7 +83,7 @@ def _toolbar(source: Source, done: int, count: int) -> str:
             disabled=review.checked == source.screened,
             on_click=position.check_again,
             help="Judge the table anew with your decisions. Questions that they clear leave the "
-            "queue, and new ones join its end.",
+            "queue, and the open ones are numbered afresh.",
         )
     return view
 
@@ -94,7 +95,7 @@ def _switch(label: str, options: list[str], key: str, **more: object) -> str:
     )
 
 
-def _title(item: Item, at: int, source: Source) -> None:
+def _title(item: Item, source: Source) -> None:
     with st.container(
         horizontal=True, vertical_alignment="center", gap="xsmall", key="review_steps"
     ):
@@ -111,9 +112,9 @@ def _title(item: Item, at: int, source: Source) -> None:
         if item.parts:
             opening = partial(position.open_group, item)
             st.button("Open one by one", type="tertiary", shortcut="O", on_click=opening)
-        st.caption(f"Question {at + 1:,}", text_alignment="right")
+        st.caption(f"Question {item.number:,}", text_alignment="right")
     with st.container(gap="xsmall", key="review_title"):
-        st.markdown(card.whose(item, source.table.frame, position.review().identifying))
+        st.markdown(card.whose(item, source.table.frame, position.identifying(source)))
         st.markdown(f"#### {plain(explanations.headline(item))}{_badge(item)}", anchors=False)
 
 
@@ -129,9 +130,9 @@ def _badge(item: Item) -> str:
 
 def _form(item: Item, source: Source) -> None:
     made, first = position.made(), item.cells[0]
-    cells = list(item.open_cells(made)) or list(item.cells)
+    cells = cells_meant(item, made)
     in_row = [d for d in source.decisions if d.row == first.row and d.column not in item.columns]
-    mended = [d for d in edits(in_row) if d not in position.review().checked.decisions]
+    mended = [d for d in edits(in_row) if d not in position.asked().checked.decisions]
     stale = bool(mended) and len(item.rows) == 1
     widgets.caution(
         ["You changed another cell of this row; Check again may clear this one."] * stale
@@ -147,7 +148,7 @@ def _form(item: Item, source: Source) -> None:
 
 def _finished(source: Source, count: int) -> None:
     """No all-clear goes without what was checked."""
-    review = position.review()
+    review = position.asked()
     if review.checked != source.screened:
         st.success(
             "Every question is decided. **Check again** to see whether the errors hid others, then "

@@ -7,10 +7,10 @@ import streamlit as st
 from shooting.analysis import explanations, queue
 from shooting.analysis.items import Item, Places, by_place
 from shooting.dashboard import results, screening, state
-from shooting.dashboard.state import Review, Source
+from shooting.dashboard.state import Source
 from shooting.data import roles
 from shooting.data.decisions import Decisions
-from shooting.screening.cells import inquiry_of
+from shooting.review.state import Asked
 
 SORTS = ["Surest first", "Largest effect"]
 SORT_KEY = "review_sort"
@@ -21,44 +21,35 @@ _MOST_IDENTIFYING = 4
 
 def prepare(source: Source) -> None:
     """Make the queue, or renew it if the visitor asks or the other pages have moved on."""
-    reviews, name = state.visit().reviews, state.data_name()
-    review, asked = reviews.get(name), st.session_state.pop("_check_again", False)
-    if review is None or review.checked.checks != source.checks:
+    review, is_wanted = state.review(), st.session_state.pop("_check_again", False)
+    if review.asked is None or review.asked.checked.checks != source.checks:
         # From the undecided table, so that what was decided earlier counts as progress.
-        review, asked = _checked(source.original, None), True
-    is_due = review.checked != source.screened and (asked or screening.is_at_hand(source))
+        review = replace(review, asked=None).checked(results.without_fits(source.original))
+        is_wanted = True
+    old = review.asked
+    assert old is not None
+    is_due = old.checked != source.screened and (is_wanted or screening.is_at_hand(source))
     # Another model changes no question, only what each costs.
-    if is_due or review.spec != source.spec:
-        before, review = review.items, _checked(source, review)
-        if change := explanations.renewal_sentence(before, review.items):
-            st.toast(change, duration="long")
-    reviews[name] = review
-    if asked or (review.current is not None and place() is None):
+    is_renewed = is_due or old.spec != source.spec
+    state.use_review(review.checked(results.without_fits(source)) if is_renewed else review)
+    if is_renewed and (change := explanations.renewal_sentence(old.items, asked().items)):
+        st.toast(change, duration="long")
+    if is_wanted or (_current() is not None and place() is None):
         restart()
 
 
-def _checked(source: Source, old: Review | None) -> Review:
-    found = results.without_fits(source)
-    layout, frame = inquiry_of(found.screening.cells).layout, source.table.frame
-    keys = [str(name) for name in (*layout.panel.unit, *layout.panel.time) if name in frame]
+def identifying(source: Source) -> list[str]:
+    """The columns by which the table's owner finds a row."""
+    panel = asked().layout.panel
+    keys = [str(name) for name in (*panel.unit, *panel.time) if name in source.table.frame]
     naming = dict.fromkeys([*keys, *roles.identifying_columns(source.table, source.spec.label)])
-    return Review(
-        source.screened,
-        source.spec,
-        layout,
-        found.screening.checked,
-        list(naming)[:_MOST_IDENTIFYING],
-        queue.renewed(old.items if old else (), found.queue, by_place(source.decisions)),
-        found.screening.notices,
-        found.screening.warnings,
-        old.current if old else None,
-    )
+    return list(naming)[:_MOST_IDENTIFYING]
 
 
 def open_group(group: Item) -> None:
     """Put its findings in its place, and show the first that is undecided."""
-    opened = replace(review(), items=queue.opened(review().items, group))
-    state.visit().reviews[state.data_name()] = opened
+    opened = replace(asked(), items=queue.opened(asked().items, group))
+    state.use_review(replace(state.review(), asked=opened))
     decisions = made()
     show(next((part for part in group.parts if not part.is_decided(decisions)), group.parts[0]))
 
@@ -67,27 +58,33 @@ def check_again() -> None:
     st.session_state["_check_again"] = True
 
 
-def review() -> Review:
-    return state.visit().reviews[state.data_name()]
+def asked() -> Asked:
+    found = state.review().asked
+    assert found is not None
+    return found
+
+
+def _current() -> tuple[object, ...] | None:
+    return state.visit().places.get(state.data_name())
 
 
 def made() -> Places:
-    return by_place(state.decisions())
+    return state.review().made
 
 
 def items() -> tuple[Item, ...]:
     by_shift = st.session_state.get(SORT_KEY) == SORTS[1]
-    return queue.by_shift(review().items) if by_shift else review().items
+    return queue.by_shift(asked().items) if by_shift else asked().items
 
 
 def place() -> int | None:
     """The position of the item on screen; None once all are decided."""
-    current = review().current
+    current = _current()
     return next((at for at, item in enumerate(items()) if item.key == current), None)
 
 
 def show(item: Item | None) -> None:
-    state.visit().reviews[state.data_name()] = replace(review(), current=item.key if item else None)
+    state.visit().places[state.data_name()] = item.key if item else None
 
 
 def _go_to(position: int | None) -> None:

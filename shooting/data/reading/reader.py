@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from shooting.data.frame_reading import plain_frame
 from shooting.data.reading.notes import merged
 from shooting.data.reading.sources import Source, read_source
 from shooting.data.table import Reading, ReadOptions, Table
@@ -79,7 +80,7 @@ def read_table(source: Source, **options: Any) -> pd.DataFrame:
     table = load_table(source, ReadOptions(**options))
     for sentence in table.warnings:
         warnings.warn(sentence, stacklevel=2)
-    return table.frame.reset_index(drop=True)
+    return plain_frame(table)
 
 
 def load_table(

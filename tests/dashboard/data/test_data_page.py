@@ -5,6 +5,7 @@ from streamlit.testing.v1 import AppTest
 
 from shooting.data.decisions import Decision
 from shooting.locations import APP_FOLDER
+from shooting.review.state import ReviewState
 from tests.data.samples import CLEAN_TEXT
 
 MPG_FIXED = Decision(3, "mpg", "correct", 19.0)
@@ -32,7 +33,7 @@ def test_an_override_keeps_the_model_and_the_decisions_of_unchanged_columns(app)
     app.multiselect(key="_model_predictors").set_value(["weight", "mpg"]).run()
     source = in_use(app)
     corrected = source.with_decisions((MPG_FIXED, WEIGHT_FIXED))
-    app.session_state["_visit"].sources["upload"] = corrected
+    app.session_state["_visit"].reviews["upload"] = ReviewState(corrected)
 
     app.multiselect(key="_read_as_text").set_value(["mpg"]).run()
     assert in_use(app).table.frame["mpg"][2] == "22"

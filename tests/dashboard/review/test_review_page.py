@@ -162,10 +162,8 @@ def test_checks_that_do_not_fit_are_refused_and_a_role_can_be_changed():
 def test_a_model_that_only_the_decisions_allow_is_shown_everywhere():
     table = planted_table()
     app = show(start(table), "review")
-    source = app.session_state["_visit"].sources["upload"]
-    app.session_state["_visit"].sources["upload"] = source.with_decisions(
-        (Decision(19, "c", "missing"),)
-    )
+    reviews = app.session_state["_visit"].reviews
+    reviews["upload"] = reviews["upload"].deciding([Decision(19, "c", "missing")])
     show(app, "data").selectbox(key="_transformed").set_value("c").run()
     press(app, "Replace it")
     for page in "review", "observation", "overview":
