@@ -63,14 +63,13 @@ def covariance_of(line: Line, columns: Floats, y: Floats, clusters: Integers | N
     scores, bread = line.precisions * residuals, _bread(line, columns)
     if clusters is not None:
         return bread @ clustered_meat(cluster_sums(columns, scores, clusters), clusters) @ bread
-    # The line follows a row of high leverage, whose residual so understates its error. HC4
-    # (Cribari-Neto 2004) makes up for that.
-    pull = (line.precisions * _quadratic_forms(columns, bread)).clip(0.0, 0.999)
-    inflation = np.minimum((1 - pull) ** (1 - np.minimum(pull / pull.mean(), 4)), _MOST_INFLATION)
-    # What the line absorbs of an error, as in a rare level, is taken to be like the table's.
-    leverage = line.precisions * _quadratic_forms(columns, line.inverse)
+    # The line follows each row by its pull, so the residual understates the error. This is HC2
+    # where ψ is linear, as the pull is then the leverage.
+    leverage, pull = (line.precisions * _quadratic_forms(columns, m) for m in (line.inverse, bread))
+    inflation = np.minimum((1 - leverage) / (1 - pull).clip(1e-3) ** 2, _MOST_INFLATION).clip(0.0)
+    # A row that nearly fixes a coefficient, as in a rare level, borrows the table's variance.
     pooled = scores @ residuals / max(line.weights.sum() - len(line.params), 1.0)
-    squares = scores**2 * inflation + leverage * pooled * line.precisions
+    squares = scores**2 * inflation + leverage**2 * pooled * line.precisions
     return bread @ _normal_equations(columns, residuals, squares)[0] @ bread
 
 
