@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from shooting.data.decisions import MISSING
+from shooting.data.reading.values.numbers import parse_number
 from shooting.screening.evidence import Evidence
 from shooting.screening.findings import finding as kinds
 from shooting.screening.findings.finding import Finding, lines_of
@@ -16,7 +16,7 @@ from shooting.screening.layout.layout import Layout
 from shooting.screening.rows.evidence import SUSPECT_ABOVE
 from shooting.wording import counted, listed, named, quoted
 
-_LOOKALIKES = str.maketrans("OoIl|,", "00111.", " '`´")
+_LOOKALIKES = str.maketrans("OoIl|", "00111", " '`´")
 _REAL_FRACTIONS = 100  # One whole number in so many has decimals for a reason, such as a mean
 
 
@@ -43,11 +43,13 @@ def text_among_numbers(layout: Layout) -> Iterator[Finding]:
 
 def _meant(text: str, column: Column) -> float | None:
     """The number that letters for digits hide, if the column has others like it."""
-    if column.is_date or not any(map(str.isdigit, text)):
+    number = parse_number(text.translate(_LOOKALIKES)) if any(map(str.isdigit, text)) else None
+    if column.is_date or number is None or number.unit or number.qualifier:
         return None
-    value = float(pd.to_numeric(text.translate(_LOOKALIKES), errors="coerce"))
     low, high = np.fmin.reduce(column.numbers), np.fmax.reduce(column.numbers)
-    return value if low - (high - low) / 10 <= value <= high + (high - low) / 10 else None
+    values, slack = {number.with_point, number.with_comma}, (high - low) / 10
+    fitting = [value for value in values if low - slack <= value <= high + slack]
+    return fitting[0] if len(fitting) == 1 else None
 
 
 def misspelt_levels(layout: Layout) -> Iterator[Finding]:
