@@ -49,6 +49,20 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             assert result.exit_code == 0, (example, result.stderr)
 
 
+def test_the_notebook_runs_and_restores_the_cars(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    namespace, shown = {}, []
+    for cell in json.loads((ROOT / "docs" / "review.ipynb").read_text(encoding="utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            *steps, last = "".join(cell["source"]).splitlines()
+            exec("\n".join(steps), namespace)
+            shown.append(getattr(eval(last, namespace), "_repr_html_", str)())
+    cars = pd.read_csv(ROOT / "datasets" / "auto.csv")
+    for name in "weight", "length":
+        assert namespace["review"].table[name].tolist() == cars[name].tolist()
+    assert "2O6" in shown[1] and "MM fit of log(price)" in shown[-2]
+
+
 def prose(page):
     return BLOCK.sub("", page.read_text(encoding="utf-8"))
 

@@ -59,5 +59,6 @@ def test_every_option_is_explained(public, options):
     assert inspect.signature(options).parameters.keys() <= entries(public).keys()
 
 
-def test_every_attribute_of_a_fit_has_a_line():
-    assert [name for name, member in MEMBERS.items() if not member.__doc__] == []
+def test_every_attribute_of_a_fit_and_a_review_has_a_line():
+    members = MEMBERS | {n: member for n, member in vars(shooting.Review).items() if n[0] != "_"}
+    assert [name for name, member in members.items() if not member.__doc__] == []

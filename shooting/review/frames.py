@@ -76,7 +76,9 @@ def with_decisions(
     for name, rows in by_column.items():
         at, new = read.frame.columns.get_loc(name), decided.frame[name]
         old = frame.iloc[:, at].set_axis(new.index)
-        if read.reading.unreadable.get(name) and _holds_only_numbers(old.drop(rows), new.drop(rows)):
+        if read.reading.unreadable.get(name) and _holds_only_numbers(
+            old.drop(rows), new.drop(rows)
+        ):
             frame.isetitem(at, new.set_axis(frame.index))
         elif rows:
             frame.isetitem(at, _edited(old, new[rows]).set_axis(frame.index))
@@ -90,13 +92,16 @@ def _holds_only_numbers(written: pd.Series, numbers: pd.Series) -> bool:
 
 def _edited(column: pd.Series, values: pd.Series) -> pd.Series:
     """In the column's own type if that can hold the values, and else in the next wider one."""
-    dtype = column.dtype
+    dtype, before = column.dtype, column[values.index].dropna()
     if isinstance(dtype, pd.PeriodDtype):
         values = values.dt.to_period(dtype.freq)
     elif dtype.kind == "m":
         values = pd.to_timedelta(values, "D")
     elif dtype == "category":
-        column = column.astype(dtype := values.dtype)
+        # A misspelling that is gone would leave an empty level in another library's model.
+        column = _put(column.astype(values.dtype), values)
+        emptied = set(before) - set(column.dropna())
+        return column.cat.remove_categories(list(emptied))
     elif infer_dtype(column) == "date" and dtype.kind == "O":
         values = values.dt.date
     elif is_string_dtype(column.dropna()):

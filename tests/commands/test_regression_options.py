@@ -103,3 +103,19 @@ def test_one_new_row_is_read_as_the_table_was(frame):
 def test_what_is_absent_is_named(options, message):
     Path("new.csv").write_text("a,g\n12,east\n13,east\n")
     assert message in run("data.csv", *MODEL, *options, code=1).stderr
+
+
+def test_robust_errors_and_a_factor_in_one_line_reach_the_table_and_a_project(frame):
+    options = "--errors", "robust", "--table-one-line", "g", "--export", "markdown"
+    run("data.csv", *MODEL, "-m", "ls,mm", *options, "--export", "project")
+    found = json.loads(run("analysis.shooting", "--format", "json").stdout)["ls"]
+    expected = smf.ols(FORMULA, frame).fit(cov_type="HC3").bse
+    assert sorted(found["bse"].values()) == pytest.approx(sorted(expected))
+    table = Path("regression.md").read_text(encoding="utf-8")
+    assert "robust (HC3)" in table and "| g effects" in table and "east" not in table
+
+
+def test_a_degenerate_fit_is_skipped_with_its_reason(frame):
+    frame.assign(y=(frame["y"] > 18).astype(int)).to_csv("data.csv", index=False)
+    result = run("data.csv", *MODEL, "-m", "ls,mm", "--format", "json", code=1)
+    assert list(json.loads(result.stdout)) == ["ls"] and "MM gives no result" in result.stderr

@@ -2,9 +2,10 @@
 
 import numpy as np
 import rdatasets
+import statsmodels.formula.api as smf
 
-from tests.dashboard.test_pages import show, start
-from tests.planted import true_table
+from tests.dashboard.test_pages import drawn, show, start
+from tests.planted import planted_table, true_table
 
 
 def offers(app):
@@ -33,3 +34,14 @@ def test_near_collinear_terms_are_named_beside_the_slopes():
 
 def test_independent_rows_get_no_offer():
     assert offers(show(start(true_table(), methods="LS"), "coefficients")) == []
+
+
+def test_the_table_takes_robust_errors_from_the_sidebar_and_a_factor_as_one_line():
+    frame = planted_table().assign(kind=list("uvw") * 40)
+    app = show(start(frame, methods="LS", errors="robust"), "coefficients")
+    app.button_group(key="coef_view").set_value("Table").run()
+    app.main.multiselect[0].set_value(["kind"]).run()
+    (table,) = drawn(app, "table")
+    expected = smf.ols("y ~ a + b + c + kind", frame).fit(cov_type="HC3").bse["a"]
+    assert table["lines"][3][1] == f"({expected:.3g})"
+    assert table["lines"][8] == ["kind effects", "yes"] and table["lines"][-1][1] == "robust (HC3)"

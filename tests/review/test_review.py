@@ -114,7 +114,9 @@ def test_every_way_in_asks_the_same_questions_under_the_same_numbers(path):
     assert sorted((int(n), int(row)) for n, row in listed) == [line[:2] for line in expected]
     for frame in shooting.read_table(path), pd.read_csv(path), pa.table(spoiled()):
         lines = shooting.screen(frame).findings()
-        assert list(zip(lines["finding"], lines["row"] + 2, lines["column"], strict=True)) == expected
+        assert (
+            list(zip(lines["finding"], lines["row"] + 2, lines["column"], strict=True)) == expected
+        )
         assert shooting.Review(frame).questions()["kind"].equals(asked["kind"])
 
 

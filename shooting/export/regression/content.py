@@ -78,12 +78,12 @@ def regression_table(
     for line in dict.fromkeys(line for own in absorbed for line in own.values()):
         body.append([line, *("yes" if line in own.values() else "no" for own in absorbed)])
     foot = [["n", *(f"{fit.n:,}" for fit in fits)], ["R²", *(f"{f.rsquared:.3f}" for f in fits)]]
-    if any(fit.cluster is not None for fit in fits):
-        counts = (fit._design.degrees_of_freedom + 1 for fit in fits)
-        foot.append(["Clusters", *(f"{count:,}" for count in counts)])
     foot.append(
         ["Standard errors", *("none" if f.bse is None else str(error_kind(f)) for f in fits)]
     )
+    if any(fit.cluster is not None for fit in fits):
+        counts = (fit._design.degrees_of_freedom + 1 for fit in fits)
+        foot.append(["Clusters", *(f"{count:,}" for count in counts)])
     paragraph = _one_line(statement(analysis, fits))
     notes = _one_line(" ".join([*_notes(fits, intervals, factors), *_warnings(analysis, fits)]))
     title = _one_line(f"Regression of {analysis.model.y.name}")

@@ -1,7 +1,11 @@
 """The Review page and the choice of a model, without a browser."""
 
+import io
+
+import pandas as pd
 import pytest
 
+import shooting
 from shooting import limits
 from shooting.analysis import screener
 from shooting.dashboard import fitting
@@ -10,6 +14,7 @@ from shooting.data.decisions import Decision
 from shooting.data.table import Reading, ReadOptions
 from tests import panel
 from tests.dashboard.test_pages import AWKWARD, drawn, show, start, text
+from tests.export.analyses import render
 from tests.planted import planted_table, true_table
 
 
@@ -42,6 +47,24 @@ def test_decisions_wait_for_no_fit_and_undo_all_can_be_undone(monkeypatch):
     app.button_group(key="review_view").set_value("Log").run()
     assert made(press(app, "Undo all")) == ()
     assert made(press(app, "Undo")) == all_three
+
+
+def test_the_page_and_its_workbook_have_the_numbers_of_a_review_in_python():
+    def numbers_in_the_workbook():
+        analysis = app.session_state["_visit"].reviews["upload"].analysis()
+        lines = pd.read_excel(io.BytesIO(render("review", analysis)), engine="calamine")
+        return dict(zip(lines["question"], lines["row"], strict=True))
+
+    app, review = show(start(planted_table()), "review"), shooting.Review(planted_table())
+    press(app, "Keep")
+    review.keep(1)
+    for numbers in [2, 3], [1, 2]:
+        if numbers[0] == 1:
+            press(app, "Check again")
+            review.check_again()
+        rows = review.questions()["row"].to_dict()
+        assert numbers_in_the_workbook() == rows and list(rows) == numbers
+        assert f"Question {min(rows)}" in text(app) and f"Row **{rows[min(rows)]}**" in text(app)
 
 
 def test_a_far_value_waits_for_confirmation():
