@@ -12,8 +12,6 @@ from shooting.errors import InputError
 
 def as_frame(data: Any) -> pd.DataFrame:
     """Polars, Arrow and their like keep their names. A period becomes the time of its start."""
-    if isinstance(data, pd.Series) and data.name is not None:
-        data = data.to_frame()
     frame = unconverted_frame(data)
     periods = [at for at, dtype in enumerate(frame.dtypes) if isinstance(dtype, pd.PeriodDtype)]
     if periods:
@@ -26,6 +24,10 @@ def as_frame(data: Any) -> pd.DataFrame:
 def unconverted_frame(data: Any) -> pd.DataFrame:
     if isinstance(data, pd.DataFrame):
         return data
+    if isinstance(data, pd.Series) and data.name is not None:
+        return data.to_frame()
+    if hasattr(data, "__arrow_c_stream__") and isinstance(getattr(data, "name", None), str):
+        data = pa.table({data.name or "x1": pa.chunked_array(data)})
     if not has_named_columns(data):
         return frame_from_array(data)
     if isinstance(data, np.ndarray):

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import asdict, replace
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -120,7 +121,11 @@ class Review:
         self._latest: tuple[object, LabelledScreener] | None = None
         self._noted: set[str] = set()
         self.check_again()
-        _warn([*project.table.warnings, *found.doubts])
+        # Text among numbers is asked about, and needs no warning too.
+        unreadable = project.table.reading.unreadable.values()
+        asked = [f"{quoted(text)} in row" for own in unreadable for text in islice(own.values(), 1)]
+        doubts = [w for w in project.table.warnings if not any(text in w for text in asked)]
+        _warn([*doubts, *found.doubts])
 
     def questions(self) -> pd.DataFrame:
         """List the open questions. Their numbers hold until `check_again`.
