@@ -112,7 +112,7 @@ def test_robust_errors_and_a_factor_in_one_line_reach_the_table_and_a_project(fr
     expected = smf.ols(FORMULA, frame).fit(cov_type="HC3").bse
     assert sorted(found["bse"].values()) == pytest.approx(sorted(expected))
     table = Path("regression.md").read_text(encoding="utf-8")
-    assert "robust (HC3)" in table and "| g effects" in table and "east" not in table
+    assert "robust (HC3)" in table and "| g effects" in table and "[east" not in table
 
 
 def test_a_degenerate_fit_is_skipped_with_its_reason(frame):

@@ -71,7 +71,15 @@ AWKWARD = {
 }
 
 
-@pytest.mark.parametrize("name", AWKWARD)
+def test_no_page_shows_a_fit_that_runs_through_the_ties_of_the_response():
+    app = start(AWKWARD["tied response"])
+    for page in PAGES:
+        assert "Cell mixture gives no result: “y” is tied at 5" in text(show(app, page))
+        assert not drawn(app, "map") and "nan" not in text(app).split()
+    assert "For LS," in text(show(app, "coefficients")) and has_figure(app)
+
+
+@pytest.mark.parametrize("name", [name for name in AWKWARD if name != "tied response"])
 def test_every_page_leads_with_a_finding_on_awkward_data(name):
     app = start(AWKWARD[name])
     for page in PAGES:
