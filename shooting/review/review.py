@@ -68,14 +68,13 @@ class Review:
     --------
     >>> import pandas as pd
     >>> import shooting
-    >>> makes = ["Chrysler", "Chrysler", "Chrylser", "Ford", "Ford", "Ford"]
-    >>> table = pd.DataFrame({"make": makes, "price": [18.4, 15.8, 29.5, 7.4, 10.1, 11.3]})
-    >>> review = shooting.Review(table)
+    >>> towns = pd.DataFrame({"town": ["Antwerp"] * 4 + ["Antwrep", "Leuven"], "mm": range(6)})
+    >>> review = shooting.Review(towns)
     >>> review.questions().loc[1, ["kind", "row", "suggestion"]].tolist()
-    ['misspelt category', 2, 'Chrysler']
+    ['misspelt category', 4, 'Antwerp']
     >>> review.accept(1)
-    >>> review.table.loc[2, "make"]
-    'Chrysler'
+    >>> review.table.loc[4, "town"]
+    'Antwerp'
     """
 
     def __init__(

@@ -75,7 +75,7 @@ def test_the_map_pages_filters_and_shows_order_stability(visit):
 
 def test_intervals_say_which_kind_they_are(visit):
     tab = visit("coefficients?data=Auto&predictors=mpg,weight")
-    expect(tab.main).to_contain_text("analytic for LS and MM; none without the bootstrap for S")
+    expect(tab.main).to_contain_text("classical for LS; none without the bootstrap for S")
     tab.main.get_by_text("Bootstrap intervals").click()
     expect(tab.main).to_contain_text(
         "bootstrap for S and Shooting S; robust for MM and Cell mixture"
