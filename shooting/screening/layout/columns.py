@@ -20,7 +20,6 @@ from shooting.data.column_roles import (
 )
 from shooting.data.reading.values import missing
 from shooting.data.reading.values.dates import formats_like, looks_like_date
-from shooting.data.reading.values.numbers import is_symbol, parse_number
 from shooting.data.times import MOST
 from shooting.errors import InputError
 from shooting.kernels import Booleans, Floats, Integers
@@ -194,8 +193,6 @@ def _parsed(cells: pd.Series, role: str | None, unreadable: dict[int, str]) -> p
 
 
 def _as_numbers(levels: pd.Index, counts: Integers, wanted: bool) -> pd.Index | None:
-    if len(levels) > _FEW_VALUES and (amounts := _in_one_unit(levels, counts)) is not None:
-        return amounts
     if pd.to_numeric(levels if wanted else levels[:100], errors="coerce").isna().all():
         return None
     numbers = pd.to_numeric(levels, errors="coerce").astype(float)
@@ -209,20 +206,6 @@ def _as_numbers(levels: pd.Index, counts: Integers, wanted: bool) -> pd.Index | 
     )
     slip = counts[~read].sum() == 1 < read.sum() and levels[~read].str.contains(r"\d").all()
     return numbers if wanted or varied or slip or read.all() else None
-
-
-def _in_one_unit(levels: pd.Index, counts: Integers) -> pd.Index | None:
-    """Amounts such as "81.8 kg" or "$12", if most have the same unit. The others are unreadable."""
-    some = [parse_number(text) for text in levels[:_FEW_VALUES]]
-    units = [number.unit for number in some if number and not number.qualifier]
-    unit = max(units, key=units.count, default="")
-    # Without a space, letters make a code such as 12A.
-    apart = is_symbol(unit) or any(f" {unit}" in text for text in levels[:_FEW_VALUES])
-    if not unit or not apart or units.count(unit) <= _FEW_VALUES / 2:
-        return None
-    read = map(parse_number, levels)
-    numbers = pd.Index([n.with_point if n and n.unit in (unit, "") else np.nan for n in read])
-    return numbers if counts[numbers.notna()].sum() > MOST * counts.sum() else None
 
 
 def _as_dates(levels: pd.Index, counts: Integers) -> pd.Index | None:

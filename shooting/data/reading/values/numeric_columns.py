@@ -24,7 +24,7 @@ from shooting.data.table import DECIMAL_NAMES, Reading, ReadOptions
 from shooting.wording import counted, listed, named, quoted
 
 _SAMPLE = 60
-_NUMERIC_SHARE = 0.8
+_NUMERIC_SHARE, _ONE_SIGN_SHARE = 0.8, 0.9
 _FEW_VALUES = 10
 _EXACT_DIGITS = 15
 _TELEPHONE = re.compile(r"\+[0-9]{8,15}")
@@ -247,7 +247,9 @@ def _in_one_unit(numbers: Numbers) -> Numbers:
         return numbers
     counts = Counter(numbers.units[numbers.readable])
     usual = max(counts, key=counts.__getitem__, default="")
-    accepted = [unit for unit in counts if unit in ("", usual) or is_symbol(unit)]
+    # Signs may be mixed, or written only once. But one € among many $ is a stray.
+    has_one_sign = is_symbol(usual) and counts[usual] > _ONE_SIGN_SHARE * counts.total()
+    accepted = [u for u in counts if u in ("", usual) or (is_symbol(u) and not has_one_sign)]
     keep = pd.Series(numbers.units).isin(accepted).to_numpy()
     return replace(
         numbers,
