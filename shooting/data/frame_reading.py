@@ -14,6 +14,8 @@ from shooting.data.table import Reading, ReadOptions, Table
 
 # JSON text, as pandas copies `attrs` at every step and stores them in Parquet files.
 _SEEN = "shooting"
+# The reader warns when it drops such letters as a unit. Here a category would vanish unnoticed.
+_CODE = r"^[0-9]+[A-Za-z]+$"
 
 
 class ReadFrame(NamedTuple):
@@ -39,7 +41,7 @@ def plain_frame(table: Table) -> pd.DataFrame:
 
 
 def read_frame(frame: pd.DataFrame, roles: Mapping[Hashable, str]) -> ReadFrame:
-    """A column stays text if its name or its role says that it is no measurement."""
+    """A column stays text if its name, its role or codes such as 12A show that it is no amount."""
     # Imported here because an app that shows bundled data never needs the parsers.
     from shooting.data.reading.grid import Cells, Columns
     from shooting.data.reading.values.columns import convert_columns
@@ -55,8 +57,9 @@ def read_frame(frame: pd.DataFrame, roles: Mapping[Hashable, str]) -> ReadFrame:
         if may_be_numbers and is_string_dtype(column.dtype) and column.notna().any():
             is_mixed = column.dtype == object
             stored = np.array([isinstance(cell, float) for cell in column]) if is_mixed else None
-            names[str(name)] = name
-            texts[str(name)] = Cells.of(pa.array(column.astype("str")), stored)
+            cells = Cells.of(pa.array(column.astype("str")), stored)
+            if name in roles or cells.matches(_CODE).sum() <= column.count() / 2:
+                names[str(name)], texts[str(name)] = name, cells
     options = ReadOptions(as_numbers=tuple(text for text in names if names[text] in roles))
     frame, reading = frame.copy(deep=False), Reading()
     frame.attrs = {}
@@ -65,8 +68,8 @@ def read_frame(frame: pd.DataFrame, roles: Mapping[Hashable, str]) -> ReadFrame:
     ).items():
         if read.dtype.kind in "fiu" and read.notna().any():
             frame[names[text]] = read.array
-            if cells := reading.unreadable.get(text):
-                unreadable[names[text]] = {rows.get_loc(row): cells[row] for row in cells}
+            if own := reading.unreadable.get(text):
+                unreadable[names[text]] = {rows.get_loc(row): own[row] for row in own}
     return ReadFrame(frame, unreadable, formulas, reading)
 
 
