@@ -1,5 +1,6 @@
 """An analysis as text for a terminal."""
 
+import heapq
 import shutil
 import sys
 import textwrap
@@ -12,6 +13,7 @@ from shooting.analysis.items import Item
 from shooting.analysis.verdicts import Verdict
 from shooting.commands.spelling import printable
 from shooting.data.model import Model
+from shooting.estimators.results.result import error_kind
 from shooting.export import Analysis
 from shooting.number_text import number, p_value
 from shooting.wording import counted
@@ -41,15 +43,15 @@ def describe_screening(analysis: Analysis) -> str:
     """The questions with their reasons and suggestions, what was checked, and the warnings."""
     screening, queue = analysis.screening, analysis.queue
     rows, columns = analysis.table.frame.shape
-    listed = [[notice] for notice in screening.notices]
-    listed += [_question(item, analysis.model) for item in queue[:_MOST_QUESTIONS_LISTED]]
+    notices = ((number, [notice]) for number, notice in analysis.notices.items())
+    asked = ((i.number, _question(i, analysis.model)) for i in queue[:_MOST_QUESTIONS_LISTED])
     hidden = len(queue) - _MOST_QUESTIONS_LISTED
     rules = [f"Rule: {rule}." for rule in coverage.rule_sentences(screening.cells).values()]
     parts = [
         f"{analysis.table.name}: {counted(rows, 'row')}, {counted(columns, 'column')}. "
         + coverage.layout_sentence(screening.cells),
         _wrapped(analysis.lead_sentence),
-        *(_numbered(number, sentences) for number, sentences in enumerate(listed, 1)),
+        *(_numbered(number, sentences) for number, sentences in heapq.merge(notices, asked)),
         f"{hidden:,} more are in --export review and in --format json." if hidden > 0 else "",
         _coverage(screening.checked),
         "\n".join(_wrapped(rule, indent="  ") for rule in rules),
@@ -121,7 +123,9 @@ def _errors(analysis: Analysis) -> str:
     if not columns:
         return ""
     cluster = analysis.model.spec.cluster
-    title = "Standard errors" + ("" if cluster is None else f", clustered by {cluster}")
+    kinds = (f"{error_kind(f)} for {f.label}" for f in analysis.fits.values() if f.label in columns)
+    how = f"clustered by {cluster}" if cluster else ", ".join(kinds)
+    title = f"Standard errors, {how}"
     return f"{title}:\n{_table(pd.concat(columns, axis='columns', sort=False))}"
 
 

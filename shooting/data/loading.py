@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from shooting.data import interactions
 from shooting.data.bundled import DATASETS, bundled_table
 from shooting.data.checks import Checks
 from shooting.data.decision_files import read_decisions
@@ -61,8 +62,8 @@ def load_model(
     Returns
     -------
     X : DataFrame
-        The predictors of all rows, indexed by row number in the file. Interactions are named in
-        `X.attrs`, and `fit` computes their products.
+        The predictors of all rows, indexed by row number in the file. An interaction is a column
+        such as "a:b", which `fit` computes anew from its parts.
     y : Series
         The response of the same rows.
 
@@ -76,9 +77,15 @@ def load_model(
     project = with_decisions(source, decisions, corrections, read_options, response, predictors)
     table = project.table
     model = build_model(decided(table, project.decisions), replace(project.spec, cluster=cluster))
-    for sentence in (*table.warnings, *model.warnings):
+    X, sentences = interactions.spelled_out(model.X), [*table.warnings, *model.warnings]
+    if no_slope := sorted(map(str, interactions.without_main_effect(X))):
+        sentences.append(
+            f"Only X.attrs says that {named(no_slope)} gets no slope of its own, and a join "
+            "forgets that; to be safe, give `fit` a formula."
+        )
+    for sentence in sentences:
         warnings.warn(sentence, stacklevel=2)
-    return (model.X, model.y) if cluster is None else (model.X, model.y, model.clusters)
+    return (X, model.y) if cluster is None else (X, model.y, model.clusters)
 
 
 def with_decisions(
@@ -101,14 +108,14 @@ def with_decisions(
 
 
 def open_project(
-    source: Source,
+    source: Source | Table,
     options: ReadOptions,
     response: str | None = None,
     predictors: str | None = None,
     label: str | None = None,
     decisions: Source | None = None,
     guess_response: bool = True,
-    against: Source | None = None,
+    against: Source | Table | Project | None = None,
 ) -> Project:
     """A table, a project file or bundled data, with any decisions from a file.
 
@@ -141,7 +148,11 @@ def open_project(
     return replace(project, table=table, decisions=in_force(project.decisions + found.whole()))
 
 
-def _open(source: Source, options: ReadOptions, is_borrowed: bool) -> Project | Table:
+def _open(
+    source: Source | Table | Project, options: ReadOptions, is_borrowed: bool
+) -> Project | Table:
+    if isinstance(source, Table | Project):
+        return source
     if is_bundled(source):
         return Project(bundled_table(str(source)), DATASETS[str(source)].preset)
     name, content = read_source(source)
@@ -163,6 +174,6 @@ def _overridden(
     return spec if label is None else replace(spec, label=label or None)
 
 
-def is_bundled(source: Source) -> bool:
+def is_bundled(source: object) -> bool:
     """A file of the same name comes first."""
     return isinstance(source, str) and source in DATASETS and not Path(source).is_file()

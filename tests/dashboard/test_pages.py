@@ -13,6 +13,7 @@ from shooting.data.model import guess_spec
 from shooting.data.table import Table
 from shooting.estimators.registry import METHODS
 from shooting.locations import APP_FOLDER
+from shooting.review.state import ReviewState
 from tests.planted import planted_table, true_table
 
 PAGES = ["overview", "cell_map", "coefficients", "observation"]
@@ -25,7 +26,7 @@ def start(frame=None, terms=None, **parameters):
         table = Table(frame, "test")
         source = state.Source(table, guess_spec(table, "y", terms, label=""))
         app.session_state["_visit"] = state.Visit(
-            requested=state.UPLOAD, sources={state.UPLOAD: source}
+            requested=state.UPLOAD, reviews={state.UPLOAD: ReviewState(source)}
         )
     return app.run()
 
@@ -70,7 +71,15 @@ AWKWARD = {
 }
 
 
-@pytest.mark.parametrize("name", AWKWARD)
+def test_no_page_shows_a_fit_that_runs_through_the_ties_of_the_response():
+    app = start(AWKWARD["tied response"])
+    for page in PAGES:
+        assert "Cell mixture gives no result: “y” is tied at 5" in text(show(app, page))
+        assert not drawn(app, "map") and "nan" not in text(app).split()
+    assert "For LS," in text(show(app, "coefficients")) and has_figure(app)
+
+
+@pytest.mark.parametrize("name", [name for name in AWKWARD if name != "tied response"])
 def test_every_page_leads_with_a_finding_on_awkward_data(name):
     app = start(AWKWARD[name])
     for page in PAGES:

@@ -18,7 +18,8 @@ from shooting.screening.places.regressions import Regressions, Without
 from shooting.screening.places.verdict import judged
 from shooting.screening.prediction import Prediction, standard_t
 
-_MOST_BY_OTHERS = 4.0
+# An accident often spoils several columns too, but seldom so that they still agree.
+_MOST_BY_OTHERS, _BORNE_OUT = 4.0, 300.0
 _FEWEST_UNITS, _COMPARED_ROWS = 4, 200
 _OFF = 3.5  # Scales
 
@@ -96,12 +97,11 @@ def _place(regressions: Regressions, j: int, shape: str, rows: Integers, model: 
     z = np.column_stack([regressions.z, model.prediction.deviation(regressions.values[:, j])])
     sizes, (own,) = np.split(scan.effective_sizes(layout, shape, rows, z), [-1])
     own = min(own, regressions.found.count(rows, j))
-    shifted = np.count_nonzero(np.abs(model.shifts) > 2)
     counts = {shapes.UNIT: layout.panel.units.max(), shapes.PERIOD: layout.panel.periods.max()}
     if shape == shapes.STRETCH:
         counts[shape] = len(z) * own if rows[0] > 0 and rows[-1] < len(z) - 1 else len(z)
         independence = sizes.min() / min(len(rows), shapes.MOST_CELLS)
-        real = _real_stretch(layout, rows, independence * (shifted < 3))
+        real = _real_stretch(layout, rows, independence)
     # Under an accident the other columns of these rows are as usual, and in a real group not.
     usual, wider = np.sqrt(1.5 / sizes), np.sqrt(1.5 / sizes + 1)
     odds = standard_t(model.shifts / wider, 5) / wider * usual / standard_t(model.shifts / usual, 5)
@@ -111,8 +111,8 @@ def _place(regressions: Regressions, j: int, shape: str, rows: Integers, model: 
         far = np.abs(np.delete(regressions.z, j, axis=1)) > abs(model.shifts[j]) * 2 / 3
         real *= 1 + np.count_nonzero(far) / len(rows)
     else:
-        # An accident often spoils several columns too, but seldom most of them in many rows.
-        odds = odds.clip(max=_MOST_BY_OTHERS * max(shifted, 1) ** (10 * len(rows) / len(z)))
+        odds = odds.clip(max=_MOST_BY_OTHERS)
+        real *= _BORNE_OUT if regressions.bears_out(rows, j, model.shifts) else 1.0
     real *= 0.3 + 0.7 * odds.mean() if len(odds) else 1.0
     # Scattered rows were chosen for not fitting, and are left to the test of cells.
     partners = [] if shape == shapes.GROUP else [*_partners(regressions, j, rows, model)]

@@ -18,7 +18,7 @@ _LEARNED_ROWS, _MOST_PREDICTORS, _FEWEST_VALUES = 2000, 6, 7
 # In standard deviations: a predictor's cell counts as unknown, and a predictor that is itself off
 # in a place is not used for it.
 _FAR, _OFF = 4.5, 2.0
-_BIWEIGHT = 4.685
+_RELATED, _BIWEIGHT = 0.25, 4.685
 _SHARES, _FOR_THE_LOG = np.array([[0.02], [0.1], [0.5], [0.9], [0.98]]), 0.05
 
 
@@ -75,10 +75,19 @@ class Regressions:
         z /= np.linalg.norm(z, axis=0) + 1e-9
         sizes = np.abs(z.T @ z).round(9)
         sizes[:, list(self.found.totals)] = sizes[np.diag_indices_from(sizes)] = 0.0
-        return np.where(sizes > max(3 / np.sqrt(len(z)), 0.2), sizes, 0.0)
+        return np.where(sizes > max(3 / np.sqrt(len(z)), _RELATED), sizes, 0.0)
 
     def witness(self, j: int) -> int | None:
         return int(self._related[j].argmax()) if self._related[j].any() else None
+
+    def bears_out(self, rows: Integers, j: int, shifts: Floats) -> bool:
+        """Whether a related variable is shifted as the other rows lead to expect."""
+        z = np.nan_to_num(self.z[self._sample_without(rows)].clip(-_OFF, _OFF))
+        z -= z.mean(axis=0)
+        correlations = z[:, j] @ z / (np.linalg.norm(z, axis=0) * np.linalg.norm(z[:, j]) + 1e-9)
+        ratios = np.sign(correlations) * shifts / (shifts[j] or np.inf)
+        follows = (np.abs(correlations) > _RELATED) & (np.abs(shifts) > _OFF) & (ratios > 0.25)
+        return bool(np.delete(follows & (ratios < 4), [j, *self.found.totals]).any())
 
     def shifts(self, rows: Integers) -> Floats:
         """How far each variable's median in these rows lies from the rest, in their spreads."""
