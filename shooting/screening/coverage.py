@@ -77,7 +77,7 @@ def _evidence_on_numbers(inquiry: Inquiry, column: Column, j: int) -> list[str]:
         timed = inquiry.layout.panel.time or j in series.across
         evidence.append("its neighbours in time" if timed else "its unit's other rows")
     if blocks := found.blocks_of(j):
-        evidence.append(f"the {blocks.text}, each counted once")
+        evidence.append(f"the {blocks.text} (each counted once)")
     elif j not in found.totals:
         alone = (
             found.values.shape[1] == 1 and not inquiry.evidence.groups[0][1].model.factors.effects

@@ -64,9 +64,9 @@ class Evidence:
                 groups.append((at, own[of_rows]))
         values = values.copy(order="F") if groups else values
         for at, own in groups:
-            values[:, at] = np.where(own.suspect, np.nan, values[:, at])
+            values[np.ix_(own.suspect.any(axis=1), at)] = np.nan
 
-        # The shared values still help to predict the others.
+        # Shared values still help to predict the others, unless they contradict each other.
         parts = _groups(found, values, np.setdiff1d(range(values.shape[1]), list(found.totals)))
         for done, at in enumerate((at for at in parts if not all(map(found.blocks_of, at))), 1):
             whole, repeats = len(at) == values.shape[1], tuple(found.repeats[j] for j in at)

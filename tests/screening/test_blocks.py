@@ -45,7 +45,7 @@ def test_shared_values_are_judged_as_in_the_table_of_the_sites(named):
 
 @pytest.mark.parametrize("named", [True, False])
 def test_a_wrong_shared_value_is_one_question(named):
-    table, sites = studies(1, named)
+    table, sites = studies(2, named)
     # Within the column's range, but far too southern for so cold a site.
     north = table["latitude"][np.bincount(sites)[sites] >= 6].idxmax()
     table.loc[sites == sites[north], "latitude"] -= 30

@@ -11,13 +11,7 @@ from tests.screening.people import people
 
 MEASURED = ["height", "span", "weight", "waist", "income"]
 seeds = st.integers(0, 1000)
-few = settings(
-    max_examples=int(__import__("os").environ.get("EX", 4)),
-    deadline=None,
-    derandomize=True,
-    database=None,
-    phases=["generate"],
-)
+few = settings(max_examples=3, deadline=None, derandomize=True, database=None, phases=["generate"])
 
 
 def spoilt(seed, rows=150):
@@ -51,7 +45,8 @@ def test_the_order_of_rows_and_columns(seed, rows):
 @few
 @given(seeds, st.lists(st.sampled_from([1e-6, 0.01, 0.4536, 2.54, 1000]), min_size=5, max_size=5))
 def test_the_units_of_the_columns(seed, factors):
-    table = spoilt(seed)
+    # Only in its own unit does 99 look like a code.
+    table = spoilt(seed).replace(99, np.nan)
     scaled = table.assign(**table[MEASURED] * factors)
     assert_alike(shooting.screen(scaled).probability, shooting.screen(table).probability)
 

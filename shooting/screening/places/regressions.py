@@ -104,9 +104,9 @@ class Regressions:
         margin = _margins(x[self.sample, None])[0]
         y = margin.to_z(x)
         usable = np.abs(shifts) < _OFF
-        # The one value that a block's rows share may be the wrong one.
+        # Where most of the rows are one block, its shared values may be the wrong ones.
         for _, shared, of_rows in self.found.blocks:
-            usable[shared] &= np.ptp(of_rows[rows]) > 0
+            usable[shared] &= 2 * np.bincount(of_rows[rows]).max() <= len(rows)
         predictors = self._predictors(j, y, usable, rows)
         mean, scale = self._line(y, predictors)
         *dfs, stretch = Tails.fit(((y - mean) / scale)[self.sample])

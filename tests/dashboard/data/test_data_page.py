@@ -6,6 +6,7 @@ from streamlit.testing.v1 import AppTest
 from shooting.data.decisions import Decision
 from shooting.locations import APP_FOLDER
 from tests.data.samples import CLEAN_TEXT
+from tests.screening.test_blocks import SHARED, studies
 
 MPG_FIXED = Decision(3, "mpg", "correct", 19.0)
 WEIGHT_FIXED = Decision(3, "weight", "correct", 3000.0)
@@ -61,3 +62,14 @@ def test_decisions_are_told_from_a_table_with_such_columns(app):
     assert len(in_use(app).table.frame) == 3
     paste(app, "row,column,action,value,note\n3,y,correct,4,\n")
     assert in_use(app).decisions == (Decision(3, "y", "correct", 4.0),)
+
+
+def test_blocks_of_rows_are_shown_and_switched_off_with_their_rules(app):
+    def shown():
+        return any("200 blocks of rows" in text.value for text in app.markdown)
+
+    paste(app, studies(0, named=True)[0].to_csv(index=False))
+    assert shown()
+    next(button for button in app.button if button.label == "Switch off").click().run()
+    assert set(in_use(app).checks.dropped_rules) == {f"{n} is fixed by study" for n in SHARED}
+    assert not shown()
