@@ -53,7 +53,7 @@ def _kept(inquiry: Inquiry) -> str | None:
     evidence = inquiry.evidence
     kept = np.zeros(evidence.probability.shape, bool)
     for variables, row_evidence in evidence.groups:
-        where, at = np.nonzero(row_evidence.outlying & ~row_evidence.suspect)
+        where, at = np.nonzero((row_evidence.outlying & ~row_evidence.suspect)[:, : len(variables)])
         z = row_evidence.model.encoding.margins[at].to_z(row_evidence.values[where, at])
         kept[where, variables[at]] = np.abs(z) > _EXTREME
     kept &= (evidence.probability <= SUSPECT_ABOVE) & inquiry.free

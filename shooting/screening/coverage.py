@@ -79,9 +79,8 @@ def _evidence_on_numbers(inquiry: Inquiry, column: Column, j: int) -> list[str]:
     if blocks := found.blocks_of(j):
         evidence.append(f"the {blocks.text} (each counted once)")
     elif j not in found.totals:
-        alone = (
-            found.values.shape[1] == 1 and not inquiry.evidence.groups[0][1].model.factors.effects
-        )
+        effects = inquiry.evidence.groups[0][1].model.factors.effects
+        alone = found.values.shape[1] == 1 and not effects
         evidence.append("its other values" if alone else "the rest of its row")
     return evidence
 

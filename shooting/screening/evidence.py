@@ -1,9 +1,11 @@
 """One verdict for each number, from its row and from its series."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.measurements import Measurements
@@ -16,6 +18,7 @@ from shooting.screening.series.tails import Tails
 from shooting.screening.variables import Link
 from shooting.threads import Progress, in_threads
 
+Group = tuple[Integers, RowEvidence]
 Z_95 = 1.96
 _GROUP_SIZE = 30
 _CONSTANT = 0.95  # The share of rows that have their block's level
@@ -37,8 +40,8 @@ class Evidence:
 
     measurements: Measurements
     series: SeriesEvidence | None
-    groups: list[tuple[Integers, RowEvidence]]
-    """The models of the rows, each with its variables. The first that holds one judges it."""
+    groups: list[Group]
+    """The models of the rows, each with the variables that it starts with. The first judges one."""
     probability: Floats
 
     @classmethod
@@ -52,22 +55,16 @@ class Evidence:
         """The cells that are known to be `wrong` do not shape the model of the rows."""
         hidden = wrong if series is None else wrong | (series.odds > 1)
         values = np.where(hidden, np.nan, found.values) if hidden.any() else found.values
-        probability, groups = np.zeros(values.shape, order="F"), []
-        for _, shared, of_rows in found.blocks:
-            # A block's first row with the fewest hidden cells stands for it.
-            order = np.argsort(hidden[:, shared].sum(axis=1), kind="stable")
-            rows = order[np.unique(of_rows[order], return_index=True)[1]]
-            levels = _shared_levels(found.codes, rows, of_rows)
-            for at in _groups(found, values, shared):
-                repeats = tuple(found.repeats[j] for j in at)
-                own = RowEvidence.of(found.variables[at], values[np.ix_(rows, at)], levels, repeats)
-                groups.append((at, own[of_rows]))
+        chosen = np.setdiff1d(range(values.shape[1]), list(found.totals))
+        probability, groups = (
+            np.zeros(values.shape, order="F"),
+            [*_of_blocks(found, values, chosen)],
+        )
         values = values.copy(order="F") if groups else values
+        # Shared values still help to predict the others, unless one of the block's is suspect.
         for at, own in groups:
-            values[np.ix_(own.suspect.any(axis=1), at)] = np.nan
-
-        # Shared values still help to predict the others, unless they contradict each other.
-        parts = _groups(found, values, np.setdiff1d(range(values.shape[1]), list(found.totals)))
+            values[np.ix_(own.suspect[:, : len(at)].any(axis=1), at)] = np.nan
+        parts = _groups(found, values, chosen)
         for done, at in enumerate((at for at in parts if not all(map(found.blocks_of, at))), 1):
             whole, repeats = len(at) == values.shape[1], tuple(found.repeats[j] for j in at)
             given = (found.variables, values) if whole else (found.variables[at], values[:, at])
@@ -75,7 +72,7 @@ class Evidence:
             groups.append((at, RowEvidence.of(*given, found.codes, repeats, components=most)))
             progress(done / len(parts))
         for at, own in reversed(groups):
-            probability[:, at] = own.probability
+            probability[:, at] = own.probability[:, : len(at)]
         evidence = cls(found, series, groups, probability)
         list(in_threads(evidence._combine, range(values.shape[1]), values.size > _THREADS_FROM))
         return evidence
@@ -114,9 +111,8 @@ class Evidence:
             x, by_row = self.measurements.values[rows, j], self.by_row(j)
             # Within the column's range, its long tails excuse a cell from its row as well.
             limit = _TAILS_IN_RANGE * self.by_tails(j, by_row, rows)
-            odds[rows] = np.where(
-                np.abs(margin.to_z(x)) < _IN_RANGE, np.minimum(odds[rows], limit), odds[rows]
-            )
+            limit[~(np.abs(margin.to_z(x)) < _IN_RANGE)] = np.inf
+            odds[rows] = np.minimum(odds[rows], limit)
             own, suggested = series.prediction()[rows, j], by_row[rows].quantile(0.0)
             wider = np.hypot(1.0, by_row[rows].spread(suggested) / own.spread(suggested))
             factor = replace(own, scale=own.scale * wider).density(suggested) / own.density(x)
@@ -125,9 +121,7 @@ class Evidence:
 
     def group_of(self, j: int) -> tuple[RowEvidence, int] | None:
         """The model of the rows that holds a variable, and its place there. A total is in none."""
-        return next(
-            ((row_evidence, list(at).index(j)) for at, row_evidence in self.groups if j in at), None
-        )
+        return next(((own, list(at).index(j)) for at, own in self.groups if j in at), None)
 
     def by_row(self, j: int) -> Prediction:
         if group := self.group_of(j):
@@ -185,21 +179,27 @@ class Evidence:
         values = self.prediction(j).quantile(deviations).clip(*self.bounds(j))
         values = link(np.where(observed == self.measurements.repeats[j].spike, observed, values))
         right = observed[self.probability[:, j] <= SUSPECT_ABOVE]
-        return (
-            values.clip(0.0)
-            if link != Link(j) and np.fmin.reduce(link(right), initial=0) >= 0
-            else values
-        )
+        positive = link != Link(j) and np.fmin.reduce(link(right), initial=0) >= 0
+        return values.clip(0.0) if positive else values
 
     def deviation(self, j: int, rows: Integers | slice = _ALL) -> Floats:
         x, spike = self.measurements.values[rows, j], self.measurements.repeats[j].spike
         return np.where(x == spike, 0.0, self.prediction(j)[rows].deviation(x))
 
 
-def _shared_levels(levels: Integers, rows: Integers, of_rows: Integers) -> Integers:
-    """The factors of blocks, with −1 for one that varies within them or only names them."""
-    constant = (levels[rows][of_rows] == levels).mean(axis=0) > _CONSTANT
-    return np.where(constant & (levels.max(axis=0) < len(rows) / 3), levels[rows], -1)
+def _of_blocks(found: Measurements, values: Floats, chosen: Integers) -> Iterator[Group]:
+    """Models with one row per block. In a narrow table, the others' medians are witnesses too."""
+    for _, shared, of_rows in found.blocks:
+        others = np.setdiff1d(chosen, shared)[: _GROUP_SIZE * (len(chosen) <= _GROUP_SIZE)]
+        usual = pd.DataFrame(found.codes).groupby(of_rows).max().to_numpy(np.int64)
+        # A factor that varies within the blocks, or only names them, says nothing about them.
+        constant = (usual[of_rows] == found.codes).mean(axis=0) > _CONSTANT
+        levels = np.where(constant & (usual.max(axis=0) < len(usual) / 3), usual, -1)
+        for at in _groups(found, values, shared):
+            both = np.append(at, others)
+            medians = pd.DataFrame(values[:, both]).groupby(of_rows).median().to_numpy()
+            repeats = tuple(found.repeats[j] for j in both)
+            yield at, RowEvidence.of(found.variables[both], medians, levels, repeats)[of_rows]
 
 
 def _groups(found: Measurements, values: Floats, chosen: Integers) -> list[Integers]:

@@ -34,9 +34,9 @@ def studies(seed, named):
 def test_shared_values_are_judged_as_in_the_table_of_the_sites(named):
     table, sites = studies(0, named)
     cells = shooting.screen(table)
-    alone = shooting.screen(table[SHARED].drop_duplicates())
+    alone = shooting.screen(table.groupby(sites).median(numeric_only=True))
     np.testing.assert_allclose(
-        cells.probability[SHARED], alone.probability.to_numpy()[sites], atol=0.02
+        cells.probability[SHARED], alone.probability[SHARED].to_numpy()[sites], atol=0.02
     )
     assert cells.findings()["finding"].nunique() <= 1
     reasons = cells.checked().set_index("column")["reason"]
@@ -52,7 +52,7 @@ def test_a_wrong_shared_value_is_one_question(named):
     lines = shooting.screen(table).findings()
     assert lines["finding"].nunique() == 1
     assert set(lines["row"]) == set(np.flatnonzero(sites == sites[north]))
-    assert set(lines["column"]) <= {"temperature", "latitude"}
+    assert set(lines["column"]) == {"latitude"}
 
 
 def test_shared_values_still_witness_against_a_row_of_their_block():

@@ -100,16 +100,11 @@ class RowEvidence:
         return cls(variables, model.without_rows(), values, levels, learned_as >= 0, *found, bounds)
 
     def of_new_rows(self, table: pd.DataFrame) -> "RowEvidence":
-        values, levels, model = (
-            self.variables.values(table),
-            self.variables.levels(table),
-            self.model,
-        )
-        found = _posterior(
-            values.shape, lambda at: model.judge(values[at], model.new_rows(values[at], levels[at]))
-        )
+        values, levels = self.variables.values(table), self.variables.levels(table)
+        judge, rows = self.model.judge, self.model.new_rows
+        found = _posterior(values.shape, lambda at: judge(values[at], rows(values[at], levels[at])))
         never = np.zeros(len(values), bool)
-        return RowEvidence(self.variables, model, values, levels, never, *found, self.bounds)
+        return RowEvidence(self.variables, self.model, values, levels, never, *found, self.bounds)
 
     def __getitem__(self, rows: Integers) -> "RowEvidence":
         by_row = "values", "levels", "learned", "probability", "outlying", "mean", "variance"

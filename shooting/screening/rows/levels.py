@@ -110,10 +110,8 @@ def _effects(
         middle = np.where(pairs, np.where(low + high > 0, low, high), middle)
     misses = np.where(counts[levels] > 1, np.abs(z - middle), np.nan)
     within = np.nan_to_num(quantile(misses, 0.8), nan=1.0).clip(0.01) / 1.28
-    counted = known & ~(
-        np.abs(z - middle * (counts[levels] > 1))
-        > _OUTLYING * np.where(counts[levels] > 1, within, 1.0)
-    )
+    far = np.where(counts[levels] > 1, misses / within, np.abs(z)) > _OUTLYING
+    counted = known & ~far
     z = np.where(counted, z, 0.0)
     sums, sizes = _sums(z, levels), _sums(counted * 1.0, levels)
     shifts, others = sums / (sizes + prior), sizes[levels] - counted
