@@ -198,8 +198,10 @@ def _of_blocks(found: Measurements, values: Floats, chosen: Integers) -> Iterato
         for at in _groups(found, values, shared):
             both = np.append(at, others)
             medians = pd.DataFrame(values[:, both]).groupby(of_rows).median().to_numpy()
-            repeats = tuple(found.repeats[j] for j in both)
-            yield at, RowEvidence.of(found.variables[both], medians, levels, repeats)[of_rows]
+            repeats, blank = tuple(found.repeats[j] for j in both), np.isnan(values[:, both])
+            own = RowEvidence.of(found.variables[both], medians, levels, repeats)[of_rows]
+            own.probability[blank] = own.outlying[blank] = 0
+            yield at, own
 
 
 def _groups(found: Measurements, values: Floats, chosen: Integers) -> list[Integers]:

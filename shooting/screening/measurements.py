@@ -87,8 +87,10 @@ class Measurements:
             shared = [j for j in members if j is not None and j not in taken]
             groups = rules[0].groups(self.layout)
             if shared and groups.max() + 1 >= _FEWEST_BLOCKS:
-                cells = (self.layout.columns[self.variables.carriers[j]].codes for j in shared)
-                of_rows = combined(groups + 1, *(own + 1 for own in cells))
+                # A blank parts no row from its group.
+                cells = pd.DataFrame(self.values[:, shared])
+                cells = cells.fillna(cells.groupby(groups).transform("median"))
+                of_rows = combined(groups + 1, *(cells[k].factorize(True)[0] + 1 for k in cells))
                 found.append(Blocks(rules, np.sort(shared), of_rows))
                 taken.update(shared)
         return found
@@ -96,16 +98,18 @@ class Measurements:
     def blocks_of(self, j: int | None) -> Blocks | None:
         return next((blocks for blocks in self.blocks if j in blocks.shared), None)
 
-    def count(self, rows: Integers, j: int) -> int:
-        """How many observations of a variable these rows hold."""
-        return len(np.unique(blocks.of_rows[rows]) if (blocks := self.blocks_of(j)) else rows)
+    def count(self, rows: Integers, j: int) -> float:
+        """How many observations of a variable these rows are worth, by Kish's formula."""
+        sizes = np.bincount(blocks.of_rows[rows]) if (blocks := self.blocks_of(j)) else None
+        return len(rows) if sizes is None else len(rows) ** 2 / max(sizes @ sizes, 1)
 
     @cached_property
     def repeats(self) -> tuple[Repeats, ...]:
         """A block's rows do not make their value a code, a spike or common."""
         once = self.values.copy(order="F") if self.blocks else self.values
         for _, shared, of_rows in self.blocks:
-            once[np.ix_(pd.Index(of_rows).duplicated(), shared)] = np.nan
+            for j in shared:
+                once[pd.Index(np.where(np.isnan(once[:, j]), -1, of_rows)).duplicated(), j] = np.nan
         return tuple(
             replace(own, codes=tuple(replace(c, count=(x == c.value).sum()) for c in own.codes))
             for own, x in zip(Repeats.of_table(once), self.values.T, strict=True)

@@ -63,6 +63,15 @@ def test_shared_values_still_witness_against_a_row_of_their_block():
     assert (first["row"], first["column"]) == (row, "flux")
 
 
+@pytest.mark.parametrize("named", [True, False])
+def test_blanks_in_a_block_raise_few_questions(named):
+    table, _ = studies(0, named)
+    blank = np.random.default_rng(0).random(table.shape) < 0.2
+    cells = shooting.screen(table.mask(blank))
+    assert cells.findings()["finding"].nunique() <= 3
+    assert not (cells.probability.to_numpy()[blank] > 0).any()
+
+
 def test_ties_by_rounding_make_no_blocks():
     rng = np.random.default_rng(0)
     table = pd.DataFrame(rng.normal(0, 10, (1000, 1)) + rng.normal(0, 1, (1000, 5))).round()

@@ -40,6 +40,17 @@ def test_a_row_is_shifted_by_the_mean_of_the_others_in_its_level():
     np.testing.assert_allclose(levels.effects[0].shifts[:2, 0], [-1.05, 1.025], rtol=0.01)
 
 
+def test_a_row_without_a_level_may_have_any():
+    rng = np.random.default_rng(0)
+    levels = np.arange(600) // 6
+    z = rng.normal(size=100)[levels] + rng.normal(0, 0.1, 600)
+    levels[::6] = -1
+    _, shifts, spreads = Factors.fit(z[:, None], levels[:, None])
+    # The levels differ ten times as much as the rows of one do.
+    assert not shifts[::6].any()
+    np.testing.assert_allclose(spreads[::6], 10, rtol=0.3)
+
+
 def test_a_factor_without_an_effect_shifts_nothing():
     rng = np.random.default_rng(0)
     assert not Factors.fit(rng.normal(size=(3000, 5)), rng.integers(100, size=(3000, 25)))[
