@@ -107,6 +107,16 @@ class Suspects:
         yield from map(self._of_value, by_value.values())
         yield from self._undecided(np.asarray(free.all(axis=1)))
 
+    @cached_property
+    def _in_rows(self) -> dict[Cell, tuple[Hashable, ...]]:
+        """All columns of a model at once, which is several times quicker."""
+        found: dict[Cell, tuple[Hashable, ...]] = {}
+        for at, own in reversed(self.evidence.groups):
+            rows, places = np.nonzero(self.probability[:, at] > SUSPECT_ABOVE)
+            cells = zip(rows.tolist(), at[places].tolist(), strict=True)
+            found.update(zip(cells, witnesses(own, rows, places), strict=True))
+        return found
+
     def _witnesses(self, rows: Integers, j: int) -> Iterator[tuple[Hashable, ...]]:
         evidence, found = self.evidence, self.evidence.measurements
         columns = dict(zip(found.variables.names, found.variables.carriers, strict=True))
@@ -114,10 +124,9 @@ class Suspects:
         across = evidence.series is not None and j in evidence.series.across
         by_series, group = evidence.from_series(j)[rows] & (not across), evidence.group_of(j)
         if group is None:
-            by_row = iter([found.totals[j].columns[1:4]] * len(rows))
+            by_row = (found.totals[j].columns[1:4] for _ in rows)
         else:
-            asked = rows[~by_series]
-            by_row = iter(witnesses(group[0], asked, np.full(len(asked), group[1])))
+            by_row = (self._in_rows[row, j] for row in rows[~by_series].tolist())
         for in_series in by_series:
             yield keys if in_series else tuple(columns.get(name, name) for name in next(by_row))
 

@@ -25,27 +25,23 @@ def witnesses(
     usable[cells, variables] = False
     given, own = np.zeros(usable.shape, bool), np.arange(usable.shape[1]) == variables[:, None]
 
-    density, chosen, gains = replace(model.density, df=_DF), [], []
-    for _ in range(_MOST):
-        others, joint = (
-            density.conditional(replace(seen, unknown=~known))[2] for known in (given, given | own)
-        )
-        surprise = others - joint
-        gain = np.where(usable & ~given, surprise[:, :-1] - surprise[:, -1:], -np.inf)
-        chosen.append(best := gain.argmax(axis=1))
-        gains.append(gain[cells, best])
-        given[cells, best] |= usable[cells, best]
+    density, open_ = replace(model.density, df=_DF), cells
+    chosen, gains = np.zeros((len(rows), _MOST), int), np.full((len(rows), _MOST), -np.inf)
+    for step in range(_MOST):
+        known = np.vstack([given[open_], (given | own)[open_]])
+        twice = replace(seen[np.tile(open_, 2)], unknown=~known)
+        surprise = np.subtract(*np.split(density.conditional(twice)[2], 2))
+        gain = np.where((usable & ~given)[open_], surprise[:, :-1] - surprise[:, -1:], -np.inf)
+        chosen[open_, step], gains[open_, step] = gain.argmax(axis=1), gain.max(axis=1)
+        given[open_, chosen[open_, step]] = True
+        open_ = open_[gains[open_, step] > (_LEAST_GAIN if step else -np.inf)]
 
-    factor_names, factor_gains = _factor_gains(row_evidence, seen.z, rows, variables)
-    found = []
-    for at in cells:
-        ranked = [(factor_gains[at], factor_names[at])]
-        for best, gain in zip(chosen, gains, strict=True):
-            if len(ranked) > 1 and gain[at] < _LEAST_GAIN:
-                break
-            # Each is a witness given those before it, so it cannot come ahead of them.
-            strength = min([gain[at], *(earlier for earlier, _ in ranked[1:])])
-            ranked.append((strength, row_evidence.variables.names[best[at]]))
+    # Each is a witness given those before it, so it cannot come ahead of them.
+    strengths, found = np.minimum.accumulate(gains, axis=1).tolist(), []
+    by_factor = zip(*_factor_gains(row_evidence, seen.z, rows, variables), strict=True)
+    for (factor, size), best, sizes in zip(by_factor, chosen.tolist(), strengths, strict=True):
+        columns = (row_evidence.variables.names[j] for j in best)
+        ranked = [(size, factor), *zip(sizes, columns, strict=True)]
         first, *others = sorted(ranked, key=lambda witness: -witness[0])
         least = max(_LEAST_GAIN, _LEAST_SHARE * first[0])
         names = [first[1], *(name for gain, name in others if gain >= least)]
