@@ -34,9 +34,9 @@ def studies(seed, named):
 def test_shared_values_are_judged_as_in_the_table_of_the_sites(named):
     table, sites = studies(0, named)
     cells = shooting.screen(table)
-    alone = shooting.screen(table[SHARED].drop_duplicates())
+    alone = shooting.screen(table.groupby(sites).median(numeric_only=True))
     np.testing.assert_allclose(
-        cells.probability[SHARED], alone.probability.to_numpy()[sites], atol=0.02
+        cells.probability[SHARED], alone.probability[SHARED].to_numpy()[sites], atol=0.02
     )
     assert cells.findings()["finding"].nunique() <= 1
     reasons = cells.checked().set_index("column")["reason"]
@@ -45,14 +45,14 @@ def test_shared_values_are_judged_as_in_the_table_of_the_sites(named):
 
 @pytest.mark.parametrize("named", [True, False])
 def test_a_wrong_shared_value_is_one_question(named):
-    table, sites = studies(1, named)
+    table, sites = studies(2, named)
     # Within the column's range, but far too southern for so cold a site.
     north = table["latitude"][np.bincount(sites)[sites] >= 6].idxmax()
     table.loc[sites == sites[north], "latitude"] -= 30
     lines = shooting.screen(table).findings()
     assert lines["finding"].nunique() == 1
     assert set(lines["row"]) == set(np.flatnonzero(sites == sites[north]))
-    assert set(lines["column"]) <= {"temperature", "latitude"}
+    assert set(lines["column"]) == {"latitude"}
 
 
 def test_shared_values_still_witness_against_a_row_of_their_block():
@@ -61,6 +61,15 @@ def test_shared_values_still_witness_against_a_row_of_their_block():
     table.loc[row, "flux"] += 300
     first = shooting.screen(table).suspects().iloc[0]
     assert (first["row"], first["column"]) == (row, "flux")
+
+
+@pytest.mark.parametrize("named", [True, False])
+def test_blanks_in_a_block_raise_few_questions(named):
+    table, _ = studies(0, named)
+    blank = np.random.default_rng(0).random(table.shape) < 0.2
+    cells = shooting.screen(table.mask(blank))
+    assert cells.findings()["finding"].nunique() <= 3
+    assert not (cells.probability.to_numpy()[blank] > 0).any()
 
 
 def test_ties_by_rounding_make_no_blocks():
