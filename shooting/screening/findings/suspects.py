@@ -63,6 +63,12 @@ class Suspects:
     def _real(self) -> dict[Cell, float]:
         return self._by_cell(self._odds_of_real)
 
+    @cached_property
+    def _beyond(self) -> dict[Cell, float]:
+        """It counts a quarter, as the models have seen the same value."""
+        x, right = self.evidence.measurements.values, self.probability <= SUSPECT_ABOVE
+        return self._by_cell(lambda rows, j: _beyond(x[right[:, j], j], x[rows, j]) ** 0.25 + 1e-9)
+
     def _odds_of_real(self, rows: Integers, j: int) -> Floats:
         """Real values trail off from the column's largest residuals, and seldom change much."""
         found, own = self.evidence.measurements, self.evidence.prediction(j)[rows]
@@ -75,7 +81,7 @@ class Suspects:
         right = quantile(sizes[self.probability[:, j] <= SUSPECT_ABOVE], 0.99)
         usual = np.fmax(np.fmin(quantile(sizes, 0.99), 2 * right), _USUAL)
         by_tail = _REAL * (usual / sizes[rows].clip(usual)) ** _TAIL * found.by_digits(j, rows)
-        by_tail *= _beyond(found.values[self.probability[:, j] <= SUSPECT_ABOVE, j], x) ** 0.25
+        by_tail *= [self._beyond[row, j] for row in rows.tolist()]
         change = np.abs(x - expected) / (np.maximum(np.abs(x), np.abs(expected)) + 1e-300)
         return np.nan_to_num(by_tail + _LEAST_REAL / change.clip(0.02, 1), nan=_REAL)
 
@@ -178,7 +184,7 @@ class Suspects:
         lines = tuple(Line(r, names[j], value) for (r, j), value in zip(cells, values, strict=True))
         chance = max(float(self.probability[cell]) for cell in cells)
         given = (
-            _log_odds(chance),
+            _log_odds(chance) - np.log(self._beyond[cells[0]]),
             float(min(map(self._real.__getitem__, cells))),
             self.witnesses[cells[0]],
         )

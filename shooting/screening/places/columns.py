@@ -16,7 +16,7 @@ from shooting.screening.places import scan
 from shooting.screening.places.place import Place
 from shooting.screening.places.regressions import Regressions, Without
 from shooting.screening.places.verdict import judged
-from shooting.screening.prediction import Prediction, standard_t
+from shooting.screening.prediction import SINGLE_ERRORS, Prediction, standard_t
 
 # An accident often spoils several columns too, but seldom so that they still agree.
 _MOST_BY_OTHERS, _BORNE_OUT = 4.0, 300.0
@@ -117,8 +117,9 @@ def _place(regressions: Regressions, j: int, shape: str, rows: Integers, model: 
     # Scattered rows were chosen for not fitting, and are left to the test of cells.
     partners = [] if shape == shapes.GROUP else [*_partners(regressions, j, rows, model)]
     witness = regressions.witness(j) if abs(model.shifts[j]) < 2 else None
+    errors = max(2 * np.mean(np.abs(np.delete(z[:, -1], rows)) > 2 * _OFF), SINGLE_ERRORS)
     given = model.prediction[rows], model.margin, 1.0 + counts.get(shape, 0), own, real
-    return Place(shape, rows, np.full(len(rows), j), *given, partners, witness)
+    return Place(shape, rows, np.full(len(rows), j), *given, errors, partners, witness)
 
 
 def _real_stretch(layout: Layout, rows: Integers, independence: float) -> float:

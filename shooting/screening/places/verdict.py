@@ -15,7 +15,7 @@ from shooting.screening.layout.columns import decimal_step
 from shooting.screening.measurements import Measurements
 from shooting.screening.places import place as shapes
 from shooting.screening.places.place import Place
-from shooting.screening.prediction import SINGLE_ERRORS, error_sizes, standard_t
+from shooting.screening.prediction import error_sizes, standard_t
 
 _ACCIDENTS = 0.02  # Of each shape, in a column
 # The spread of shifted values and of scattered ones, beside that of right ones.
@@ -47,7 +47,7 @@ def judged(place: Place, found: Measurements) -> Finding | None:
     partners = dict.fromkeys(place.partners, np.array(_BY_PARTNER ** (1 / place.effective)))
     site = Site(found, place.rows, place.variables, place.prediction, True, partners, is_batch)
     # They may also be single errors, which are independent, or rows that are off as a whole.
-    singly = _ROWS_OFF if is_batch else SINGLE_ERRORS ** (1 / weight) * speaks.all()
+    singly = _ROWS_OFF if is_batch else place.errors ** (1 / weight) * speaks.all()
     ways = [way for way in undoings(site) if is_batch == (way[0].kind == kinds.MISPLACED)]
     with np.errstate(all="ignore"):
         written = np.log(own.density_with_errors(x[speaks], singly))
