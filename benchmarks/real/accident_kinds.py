@@ -1,43 +1,113 @@
-"""The kinds of accident that benchmarks/real/accidents.py plants."""
+"""The kinds of accident that screening was tuned on.
 
-from typing import TYPE_CHECKING
+A kind draws a place in a table, and gives None if the accident could not be seen there.
+"""
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from benchmarks.real.accidents import Accident, Site
+from benchmarks.real.site import Accident, Site
 
 
-def offset_in_a_block(site: "Site") -> "Accident | None":
+def slipped_by_a_row(site: Site) -> Accident | None:
+    if site.linked and not site.is_timed:
+        column, rows = site.pick(site.linked), site.block(max(15, len(site.table) // 8))
+        return site.moved(rows, [column], site.values(np.add(rows, 1), column))
+    return None
+
+
+def dragged_down(site: Site) -> Accident | None:
+    column, (first, *rows) = site.pick(site.measured), site.block(12)
+    start = site.table.at[first, column]
+    is_seen = start == start and (site.table[column].diff() == 1).mean() < 0.1
+    return site.written(rows, [column], start + np.arange(1, 12)) if is_seen else None
+
+
+def pasted_from_another_column(site: Site) -> Accident | None:
+    column, source, rows = site.pick(site.measured), site.pick(site.measured), site.block(10)
+    differ = (site.table[column] == site.table[source]).mean() < 0.01
+    return site.copied(rows, [column], site.values(rows, source)) if differ else None
+
+
+def another_units_numbers(site: Site) -> Accident | None:
+    rows, source = (site.pick(site.units) for _ in range(2)) if len(site.units) > 3 else ([], [])
+    if rows != source and len(rows) == len(source):
+        accident = site.copied(rows, site.measured, site.values(source, site.measured))
+        return accident and (accident[0], rows, [])
+    return None
+
+
+def one_unit_in_thousands(site: Site) -> Accident | None:
+    if len(site.units) > 3 and site.positive:
+        rows, column = site.pick(site.units), site.pick(site.positive)
+        if np.nanmin(values := site.values(rows, column) * 1000) > 10 * site.table[column].max():
+            return site.written(rows, [column], values)
+    return None
+
+
+def last_period_tenfold(site: Site) -> Accident | None:
+    if site.periods and site.positive:
+        rows, column = site.periods[-1], site.pick(site.positive)
+        return site.written(rows, [column], site.values(rows, column) * 10)
+    return None
+
+
+def wrong_signs(site: Site) -> Accident | None:
+    if site.positive:
+        column, rows = site.pick(site.positive), site.scattered(1 / 7)
+        if site.table[column].quantile(0.05) > site.table[column].quantile(0.95) / 10:
+            return site.written(rows, [column], -site.values(rows, column))
+    return None
+
+
+def zeros_to_the_end(site: Site) -> Accident | None:
+    rows = site.last(0.1)
+    return (
+        site.written(rows, [site.pick(site.positive)], np.zeros(len(rows)))
+        if site.positive
+        else None
+    )
+
+
+def appended_in_another_order(site: Site) -> Accident | None:
+    pair, rows = site.neighbours(2), site.last(0.25)
+    low, high = site.table[pair].quantile([0.1, 0.9]).to_numpy()
+    return (
+        site.written(rows, pair, site.values(rows, pair[::-1]))
+        if pair and low.max() > high.min()
+        else None
+    )
+
+
+def offset_in_a_block(site: Site) -> Accident | None:
     column, rows = site.pick(site.measured), site.block(max(12, len(site.table) // 15))
     return site.written(rows, [column], site.values(rows, column) + np.ceil(3 * site.iqr(column)))
 
 
-def odd_factor_in_a_block(site: "Site") -> "Accident | None":
+def odd_factor_in_a_block(site: Site) -> Accident | None:
     if site.positive:
         column, rows = site.pick(site.positive), site.block(20)
         return site.moved(rows, [column], (site.values(rows, column) * 7.3).round(3))
     return None
 
 
-def columns_swapped_in_a_block(site: "Site") -> "Accident | None":
+def columns_swapped_in_a_block(site: Site) -> Accident | None:
     pair, rows = site.neighbours(2), site.block(15)
     return site.moved(rows, pair, site.values(rows, pair[::-1])) if pair else None
 
 
-def cells_shifted_to_the_right(site: "Site") -> "Accident | None":
+def cells_shifted_to_the_right(site: Site) -> Accident | None:
     names, rows = site.neighbours(4), site.block(10)
     return site.moved(rows, names[1:], site.values(rows, names[:-1])) if names else None
 
 
-def column_sorted_alone_in_a_block(site: "Site") -> "Accident | None":
+def column_sorted_alone_in_a_block(site: Site) -> Accident | None:
     if site.linked and not site.is_timed:
         column, rows = site.pick(site.linked), site.block(max(20, len(site.table) // 6))
         return site.moved(rows, [column], np.sort(site.values(rows, column)))
     return None
 
 
-def stale_period(site: "Site") -> "Accident | None":
+def stale_period(site: Site) -> Accident | None:
     if len(site.periods) > 2:
         at, column = site.rng.integers(1, len(site.periods)), site.pick(site.measured)
         rows, source = site.periods[at], site.periods[at - 1]
@@ -49,7 +119,7 @@ def stale_period(site: "Site") -> "Accident | None":
     return None
 
 
-def block_pasted_from_other_rows(site: "Site") -> "Accident | None":
+def block_pasted_from_other_rows(site: Site) -> Accident | None:
     column, rows, source = site.pick(site.measured), site.block(10), site.block(10)
     return (
         None
@@ -58,49 +128,49 @@ def block_pasted_from_other_rows(site: "Site") -> "Accident | None":
     )
 
 
-def filled_with_the_mean(site: "Site") -> "Accident | None":
+def filled_with_the_mean(site: Site) -> Accident | None:
     column, rows = site.pick(site.measured), site.scattered(0.08)
     return site.written(rows, [column], np.full(len(rows), round(site.table[column].mean(), 4)))
 
 
-def fractions_among_percentages(site: "Site") -> "Accident | None":
+def fractions_among_percentages(site: Site) -> Accident | None:
     if site.positive:
         column, rows = site.pick(site.positive), site.scattered(0.2)
         return site.written(rows, [column], site.values(rows, column) / 100)
     return None
 
 
-def thousands_from_some_period_on(site: "Site") -> "Accident | None":
+def thousands_from_some_period_on(site: Site) -> Accident | None:
     if site.is_timed and site.positive:
         later = site.periods[-(len(site.periods) // 3 or 1) :]
-        rows = sorted(sum(later, [])) if site.unit else site.last(0.3)
+        rows = sorted(row for own in later for row in own) if site.unit else site.last(0.3)
         column = site.pick(site.positive)
         return site.written(rows, [column], site.values(rows, column) / 1000) if rows else None
     return None
 
 
-def one_period_doubled(site: "Site") -> "Accident | None":
+def one_period_doubled(site: Site) -> Accident | None:
     if len(site.periods) > 3 and site.positive:
         rows, column = site.pick(site.periods[1:-1]), site.pick(site.positive)
         return site.moved(rows, [column], site.values(rows, column) * 2)
     return None
 
 
-def one_units_columns_swapped(site: "Site") -> "Accident | None":
+def one_units_columns_swapped(site: Site) -> Accident | None:
     if site.units and (pair := site.neighbours(2)):
         rows = site.pick(site.units)
         return site.moved(rows, pair, site.values(rows, pair[::-1]))
     return None
 
 
-def interpolated_across_a_gap(site: "Site") -> "Accident | None":
+def interpolated_across_a_gap(site: Site) -> Accident | None:
     column, rows = site.pick(site.measured), site.block(12)
     first, last = site.values([rows[0] - 1, rows[-1] + 1], column)
     values = np.linspace(first, last, 14)[1:-1].round(6)
     return site.written(rows, [column], values) if abs(first - last) > 0 else None
 
 
-def last_rows_in_another_scale(site: "Site") -> "Accident | None":
+def last_rows_in_another_scale(site: Site) -> Accident | None:
     column, rows = site.pick(site.measured), site.last(0.2)
     values = (site.values(rows, column) * 1.8 + 32).round(3)
     return (
@@ -110,7 +180,10 @@ def last_rows_in_another_scale(site: "Site") -> "Accident | None":
     )
 
 
-TUNED = (
+KINDS = (
+    *(slipped_by_a_row, dragged_down, pasted_from_another_column, another_units_numbers),
+    *(one_unit_in_thousands, last_period_tenfold, wrong_signs, zeros_to_the_end),
+    appended_in_another_order,
     *(offset_in_a_block, odd_factor_in_a_block, columns_swapped_in_a_block),
     *(cells_shifted_to_the_right, column_sorted_alone_in_a_block, stale_period),
     *(block_pasted_from_other_rows, filled_with_the_mean, fractions_among_percentages),

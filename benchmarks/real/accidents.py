@@ -1,7 +1,6 @@
 """Accidents of spreadsheets and pipelines, each of which spoils many cells of a table at once.
 
 Run from the repository's root: python -m benchmarks.real.accidents
-A kind draws a place in a table, and gives None if the accident could not be seen there.
 """
 
 import zlib
@@ -11,75 +10,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.real import whole
+from benchmarks.real import accident_kinds, fresh_kinds, whole
+from benchmarks.real.site import Site
 
 MOST_ROWS = 3000
-Accident = tuple[pd.DataFrame, list[int], list[str]]
-"""The spoilt table, its rows, and its columns unless naming the rows is enough."""
-
-
-class Site:
-    """A table, with what its entry in a listing says of it."""
-
-    def __init__(self, table: pd.DataFrame, entry: dict, rng: np.random.Generator) -> None:
-        self.rng, unit, time = rng, entry.get("unit", []), entry.get("time")
-        numbers = table.select_dtypes("number").drop(
-            columns=[*unit, time, *entry.get("skip", [])], errors="ignore"
-        )
-        self.measured = list(
-            numbers.columns[(numbers.nunique() > 20) & (numbers.count() > 0.9 * len(table))]
-        )
-        self.table = table.astype(dict.fromkeys(self.measured, float))
-        self.positive = [name for name in self.measured if table[name].min() > 0]
-        likeness = table[self.measured].corr("spearman").abs() - np.eye(len(self.measured))
-        self.linked = [name for name in self.measured if likeness[name].max() > 0.9]
-        self.is_timed, self.unit = time is not None, unit
-        units, periods = (
-            table.groupby(key).indices.values() if unit and time else () for key in (unit, time)
-        )
-        self.units = [rows.tolist() for rows in units if len(rows) >= 5]
-        self.periods = [rows.tolist() for rows in periods if len(rows) >= 6]
-
-    def pick(self, options: list) -> object:
-        return options[self.rng.integers(len(options))]
-
-    def block(self, length: int) -> list[int]:
-        start = int(self.rng.integers(1, len(self.table) - length - 1))
-        return list(range(start, start + length))
-
-    def scattered(self, share: float) -> list[int]:
-        count = len(self.table)
-        return sorted(self.rng.choice(count, int(share * count), replace=False).tolist())
-
-    def last(self, share: float) -> list[int]:
-        return list(range(len(self.table) - int(share * len(self.table)), len(self.table)))
-
-    def neighbours(self, count: int) -> list[str]:
-        """Adjacent measurements, or none if the draw went past the last."""
-        names = self.measured[(at := self.rng.integers(len(self.measured))) : at + count]
-        return names * (len(names) == count)
-
-    def values(self, rows: Iterable[int], columns: str | list[str]) -> np.ndarray:
-        return self.table.loc[list(rows), columns].to_numpy()
-
-    def iqr(self, column: str) -> float:
-        return float(self.table[column].quantile([0.25, 0.75]).diff().iloc[1])
-
-    def written(self, rows: list[int], columns: list[str], values: np.ndarray) -> Accident:
-        table = self.table.copy()
-        table.loc[rows, columns] = np.reshape(values, (len(rows), len(columns)))
-        return table, rows, columns
-
-    def moved(self, rows: list[int], columns: list[str], values: np.ndarray) -> Accident | None:
-        """Written only if half of the values move by half of their interquartile range."""
-        changes = np.abs(self.values(rows, columns) - np.reshape(values, (len(rows), -1)))
-        seen = np.nanmedian(changes / [self.iqr(name) or np.inf for name in columns]) > 0.5
-        return self.written(rows, columns, values) if seen else None
-
-    def copied(self, rows: list[int], columns: list[str], values: np.ndarray) -> Accident | None:
-        """Written only if the values are too varied to repeat by chance."""
-        varied = len(np.unique(values[~np.isnan(values)])) >= 0.8 * values.size
-        return self.written(rows, columns, values) if varied else None
 
 
 def planted(listing: Path, kinds: Iterable[Callable], seeds: Iterable[int]) -> Iterator[tuple]:
@@ -94,3 +28,29 @@ def planted(listing: Path, kinds: Iterable[Callable], seeds: Iterable[int]) -> I
                 tries = (kind(site) for _ in range(30 * bool(site.measured)))
                 if accident := next(filter(None, tries), None):
                     yield name, kind.__name__, seed, accident
+
+
+def scores(
+    listing: Path, kinds: Iterable[Callable], seeds: Iterable[int] = range(1)
+) -> pd.DataFrame:
+    """By kind. An accident is found if one question names half of its rows, and mostly those."""
+    results, before = [], 0
+    for _, kind, _, (table, rows, columns) in planted(listing, kinds, seeds):
+        lines = whole.findings(table)
+        if kind is None:
+            before = lines["finding"].nunique()
+            continue
+        own = lines[lines["column"].isin(columns) | lines["column"].isna()] if columns else lines
+        named = (set(each) for _, each in own.groupby("finding")["row"])
+        found = any(len(each & {*rows}) >= max(len(rows) / 2, len(each) / 3) for each in named)
+        results.append((kind, found, max(lines["finding"].nunique() - before, 0)))
+    by_kind = pd.DataFrame(results, columns=["kind", "found", "added"]).groupby("kind")
+    return by_kind.mean().assign(planted=by_kind.size())
+
+
+if __name__ == "__main__":
+    for listing, module in (whole.TUNED, accident_kinds), (whole.HELD_OUT, fresh_kinds):
+        figures = scores(listing, module.KINDS)
+        print(
+            figures.round(2).to_string(), figures.mean().round(2).to_string(), sep="\n", end="\n\n"
+        )

@@ -33,7 +33,7 @@ def test_raw_dots_and_intervals_sit_on_the_true_slopes():
     for dot, slope in zip(dots, SLOPES.values(), strict=True):
         assert dot.y[0] == pytest.approx(slope, abs=0.15)
         assert 0 < dot.error_y.array[0] < 0.2
-        assert "analytic" in dot.hovertext[0]
+        assert "95% robust interval" in dot.hovertext[0]
 
 
 def test_the_path_ends_at_zero_and_needs_a_penalized_fit():

@@ -84,5 +84,5 @@ def fractions_among_counts(evidence: Evidence) -> Iterator[Finding]:
             if rows := np.flatnonzero(unseen).tolist():
                 cells = listed([found.layout.cell(row, name) for row in rows])
                 reason = f"{quoted(name)} is {cells}, while {whole:,} others are whole numbers."
-                surprise = np.log(max(whole, 1) / odd.sum() / _REAL_FRACTIONS)
+                surprise = np.log(max(whole, 1) / odd.sum() ** 2 / _REAL_FRACTIONS)
                 yield Finding(kinds.PATTERN, lines_of(rows, name), reason, surprise)

@@ -16,7 +16,7 @@ from shooting.screening.places import scan
 from shooting.screening.places.place import Place
 from shooting.screening.places.regressions import Regressions, Without
 from shooting.screening.places.verdict import judged
-from shooting.screening.prediction import SINGLE_ERRORS, Prediction, standard_t
+from shooting.screening.prediction import Prediction, standard_t
 
 # An accident often spoils several columns too, but seldom so that they still agree.
 _MOST_BY_OTHERS, _BORNE_OUT = 4.0, 300.0
@@ -85,6 +85,10 @@ def _refitted(
         before, rows, sizes = rows, near[inside][known], np.abs(z[inside][known])
         if len(rows) < scan.FEWEST or (len(np.setxor1d(before, rows)) > len(rows) / 4 and rounds):
             return _refitted(regressions, j, shape, rows, rounds - 1)
+        # Where errors are scattered all over, some stand close together.
+        elsewhere = np.abs(np.delete(model.prediction.deviation(x), rows)) > _OFF
+        if elsewhere.mean() > max((sizes > _OFF).mean() / 3, 0.05):
+            return None
         # An accident sets in at once, and a real swing fades in or out.
         edge = max(len(rows) // 10, scan.FEWEST)
         if min(sizes[:edge].mean(), sizes[-edge:].mean()) < quantile(sizes) / 4:
@@ -117,9 +121,8 @@ def _place(regressions: Regressions, j: int, shape: str, rows: Integers, model: 
     # Scattered rows were chosen for not fitting, and are left to the test of cells.
     partners = [] if shape == shapes.GROUP else [*_partners(regressions, j, rows, model)]
     witness = regressions.witness(j) if abs(model.shifts[j]) < 2 else None
-    errors = max(2 * np.mean(np.abs(np.delete(z[:, -1], rows)) > 2 * _OFF), SINGLE_ERRORS)
     given = model.prediction[rows], model.margin, 1.0 + counts.get(shape, 0), own, real
-    return Place(shape, rows, np.full(len(rows), j), *given, errors, partners, witness)
+    return Place(shape, rows, np.full(len(rows), j), *given, partners, witness)
 
 
 def _real_stretch(layout: Layout, rows: Integers, independence: float) -> float:

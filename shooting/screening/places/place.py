@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shooting.kernels import Floats, Integers
-from shooting.screening.prediction import SINGLE_ERRORS, Prediction
+from shooting.screening.prediction import Prediction
 from shooting.screening.rows.margins import Margins
 
 STRETCH, LASTING, ACROSS_UNITS = "stretch", "lasting change", "stretch across units"
@@ -32,8 +32,6 @@ class Place:
     effective: float
     """How many independent cells it is worth."""
     real: float
-    errors: float = SINGLE_ERRORS
-    """The share of single errors among the other cells of its column."""
     partners: Sequence[int] = ()
     """The variables that these may have changed places with."""
     witness: int | None = None

@@ -15,7 +15,7 @@ from shooting.screening.layout.columns import decimal_step
 from shooting.screening.measurements import Measurements
 from shooting.screening.places import place as shapes
 from shooting.screening.places.place import Place
-from shooting.screening.prediction import error_sizes, standard_t
+from shooting.screening.prediction import SINGLE_ERRORS, error_sizes, standard_t
 
 _ACCIDENTS = 0.02  # Of each shape, in a column
 # The spread of shifted values and of scattered ones, beside that of right ones.
@@ -28,6 +28,7 @@ _REAL_SHIFT = 2.0  # Standard deviations of the column
 _BY_DIGITS = 20.0
 _BY_PARTNER = 30.0  # For a swap that mends another column too
 _EARNED = 0.97  # The share of all accounts that a suggestion must have
+_SURE = 0.9
 _FITS = 2.5  # By so many standard errors, undone values may fit worse than right ones
 
 
@@ -47,7 +48,7 @@ def judged(place: Place, found: Measurements) -> Finding | None:
     partners = dict.fromkeys(place.partners, np.array(_BY_PARTNER ** (1 / place.effective)))
     site = Site(found, place.rows, place.variables, place.prediction, True, partners, is_batch)
     # They may also be single errors, which are independent, or rows that are off as a whole.
-    singly = _ROWS_OFF if is_batch else place.errors ** (1 / weight) * speaks.all()
+    singly = _ROWS_OFF if is_batch else SINGLE_ERRORS ** (1 / weight) * speaks.all()
     ways = [way for way in undoings(site) if is_batch == (way[0].kind == kinds.MISPLACED)]
     with np.errstate(all="ignore"):
         written = np.log(own.density_with_errors(x[speaks], singly))
@@ -187,4 +188,6 @@ def _unexplained(finding: Finding, place: Place, found: Measurements) -> Finding
         kind=kinds.COLUMN_UNIT if reasons.are_all_new(found, place.rows) else kind,
         lines=found.lines(rows, variables, None),
         reason=f"{reasons.of_cells(found, rows, variables)} {how}.",
+        # Many cells are no suspects of a fit while they may well be a group.
+        blamed=len(rows) <= kinds.MOST_QUESTIONS or finding.probability > _SURE,
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from shooting.data.codes import Code
 from shooting.data.decisions import MISSING
+from shooting.data.robust_stats import robust_spread
 from shooting.kernels import Floats
 from shooting.number_text import in_full, percent
 from shooting.screening.findings import finding as kinds
@@ -15,7 +16,7 @@ from shooting.screening.measurements import Measurements
 from shooting.wording import counted, quoted
 
 _LEAST_GAP = 0.1  # Of the median's distance
-_NEIGHBOURS, _FILLED, _BY_ROUNDING = 10, 0.005, 5.0
+_NEIGHBOURS, _FILLED, _BY_CHANCE = 10, 0.005, 5.0
 
 
 def codes(found: Measurements) -> Iterator[Finding]:
@@ -70,7 +71,7 @@ def heaps(found: Measurements, values: Floats) -> Iterator[Finding]:
         if surprise < 0:
             continue
         rest = x[~np.isnan(x) & (x != value)]
-        step, spread = decimal_step(distinct[[at]]), rest.std()
+        step, spread = decimal_step(distinct[[at]]), robust_spread(rest)
         reach = step / 2 + 3 * spread * np.sqrt(count) / len(rest)
         centres = {"mean": rest.mean(), "median": np.median(rest)}
         centre = next((n for n, own in centres.items() if abs(value - own) <= reach), None)
@@ -85,8 +86,9 @@ def heaps(found: Measurements, values: Floats) -> Iterator[Finding]:
                 reason + f" It is the column's {centre}, so it may fill gaps." * bool(centre),
                 float(surprise),
                 0.1
-                + _BY_ROUNDING
-                * (step / spread + (np.sort(counts)[-2] / count) ** 4 * (not finer[at])),
+                + _BY_CHANCE
+                * (reach / spread + (np.sort(counts)[-2] / count) ** 4)
+                * (not finer[at]),
                 test=kinds.REPETITION,
                 picture=kinds.IN_COLUMN,
                 remedy=MISSING,
