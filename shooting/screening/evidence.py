@@ -31,7 +31,6 @@ _FEW_COMPONENTS = 2
 _TAILS_IN_RANGE = 10.0
 _MOST_BY_LEAP = 9.0  # The largest of its kind may be true, so a leap makes no cell sure
 _IN_RANGE = 4.5  # Standard deviations
-_ALL = slice(None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +93,7 @@ class Evidence:
     def by_tails(self, j: int, prediction: Prediction, rows: Integers) -> Floats:
         """The odds of these cells being wrong that the sizes of the column's residuals give."""
         x, spike = self.measurements.values[:, j], self.measurements.repeats[j].spike
-        sample = self.measurements.layout.mixed_rows[:_TAIL_ROWS] if len(x) > _TAIL_ROWS else _ALL
+        sample = self.measurements.layout.mixed_rows[:_TAIL_ROWS]
         if blocks := self.measurements.blocks_of(j):
             sample = np.unique(blocks.of_rows, return_index=True)[1]
         tails = Tails.fit(prediction[sample].deviation(x[sample])[x[sample] != spike])
@@ -182,7 +181,7 @@ class Evidence:
         positive = link != Link(j) and np.fmin.reduce(link(right), initial=0) >= 0
         return values.clip(0.0) if positive else values
 
-    def deviation(self, j: int, rows: Integers | slice = _ALL) -> Floats:
+    def deviation(self, j: int, rows: Integers | slice = slice(None)) -> Floats:
         x, spike = self.measurements.values[rows, j], self.measurements.repeats[j].spike
         return np.where(x == spike, 0.0, self.prediction(j)[rows].deviation(x))
 

@@ -47,8 +47,9 @@ class Variables:
         """Every column with more than two numbers is measured, whatever it is called."""
         measured, factors = {}, {}
         for name, column in table.items():
-            if column.dtype.kind in "fiu" and _has_three_values(numbers := _numbers(column)):
-                measured[name] = numbers
+            x = _numbers(column) if column.dtype.kind in "fiu" else np.zeros(1)
+            if ((x > np.fmin.reduce(x)) & (x < np.fmax.reduce(x))).any():
+                measured[name] = x
             else:
                 factors[name] = pd.Index(column.dropna().unique().tolist())
         return cls.of(measured, factors, table.columns)
@@ -113,11 +114,6 @@ class Variables:
 def _numbers(column: pd.Series) -> Floats:
     values = column.to_numpy(float, na_value=np.nan)
     return np.where(np.isinf(values), np.nan, values)
-
-
-def _has_three_values(values: Floats) -> bool:
-    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
-    return bool(((values > low) & (values < high)).any())
 
 
 def _apply(transform: str, values: Floats) -> Floats:

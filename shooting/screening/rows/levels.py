@@ -111,8 +111,8 @@ def _effects(
     misses = np.where(counts[levels] > 1, np.abs(z - middle), np.nan)
     within = np.nan_to_num(quantile(misses, 0.8), nan=1.0).clip(0.01) / 1.28
     far = np.where(counts[levels] > 1, misses / within, np.abs(z)) > _OUTLYING
-    # Rows without a level may have any, so they are no level of their own.
-    counted = known & ~far & (levels >= 0)[:, None]
+    # A row without a level may have any, where enough levels show how far they spread.
+    counted = known & ~far & ((levels >= 0) | (levels.max() < _ENOUGH_LEVELS))[:, None]
     z = np.where(counted, z, 0.0)
     sums, sizes = _sums(z, levels), _sums(counted * 1.0, levels)
     shifts, others = sums / (sizes + prior), sizes[levels] - counted

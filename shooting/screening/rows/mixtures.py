@@ -111,10 +111,12 @@ class Mixtures:
         second = self.sums.second + self.sums.second.transpose(1, 0, 2)
         second[self._pairs] += self._products @ pull
         second[self._pairs[::-1]] = second[self._pairs]
-        scatter = second.transpose(2, 0, 1) + _SPARE_ROWS * _outer(self.means)
+        scatter = (
+            second.transpose(2, 0, 1) + _SPARE_ROWS * self.means[..., None] * self.means[:, None]
+        )
         first = pull.T @ self.filled + self.sums.first.T + _SPARE_ROWS * self.means
         self.means = first / mass[:, None]
-        scatter += noise[:, :, None] * np.eye(p) - mass[:, None, None] * _outer(self.means)
+        scatter += noise[:, :, None] * np.eye(p) - first[:, :, None] * self.means[:, None]
 
         prior_rows = p * np.where(self.mixture, _COMPONENT_PRIOR, _SINGLE_PRIOR)
         divisor = counts + prior_rows
@@ -162,10 +164,6 @@ class Mixtures:
             constant = by_dimension @ t_log_constants(df, self.z.shape[1])
             tried.append((constant - deviance / 2, df, scale))
         return max(tried)[1:]
-
-
-def _outer(means: Floats) -> Floats:
-    return means[:, :, None] * means[:, None]
 
 
 def _halvings(z: Floats, depth: int) -> Floats:
