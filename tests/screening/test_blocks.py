@@ -44,13 +44,15 @@ def test_shared_values_are_judged_as_in_the_table_of_the_sites(named):
 
 
 @pytest.mark.parametrize("named", [True, False])
-def test_a_wrong_shared_value_is_one_question(named):
+def test_a_wrong_shared_value_adds_one_question_which_comes_first(named):
     table, sites = studies(2, named)
+    before = shooting.screen(table).findings()
     # Within the column's range, but far too southern for so cold a site.
     north = table["latitude"][np.bincount(sites)[sites] >= 6].idxmax()
     table.loc[sites == sites[north], "latitude"] -= 30
     lines = shooting.screen(table).findings()
-    assert lines["finding"].nunique() == 1
+    assert lines["finding"].nunique() == before["finding"].nunique() + 1
+    lines = lines[lines["finding"] == 1]
     assert set(lines["row"]) == set(np.flatnonzero(sites == sites[north]))
     assert set(lines["column"]) == {"latitude"}
 
