@@ -19,7 +19,7 @@ import pandas as pd
 import pyreadstat
 import xlsxwriter
 
-from shooting.data.decisions import Decision
+from shooting.data.deciding.decisions import Decision
 from shooting.data.reading.reader import load_table
 from shooting.export.corrected.file import corrected
 

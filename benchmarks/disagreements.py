@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import shooting
-from shooting.data.robust_stats import mad
+from shooting.data.columns.robust_stats import mad
 from shooting.studies import Design, contaminate, data_scenarios
 from shooting.studies.scoring import n_mse
 from shooting.studies.simulation.scenarios import standardized_slopes

@@ -13,7 +13,7 @@ from pathlib import Path
 import pandas as pd
 
 import shooting
-from shooting.data.robust_stats import mad
+from shooting.data.columns.robust_stats import mad
 from shooting.studies.contamination import ERROR_KINDS
 from shooting.studies.paper import layout
 from shooting.studies.paper.archive import stored_table

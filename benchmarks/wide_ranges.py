@@ -14,7 +14,7 @@ from multiprocessing import get_context
 import xlsxwriter
 
 from benchmarks.corrected import cpu_seconds
-from shooting.data.decisions import Decision
+from shooting.data.deciding.decisions import Decision
 from shooting.data.reading.reader import load_table
 from shooting.export.corrected.file import corrected
 

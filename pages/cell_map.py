@@ -3,7 +3,7 @@
 import streamlit as st
 
 from shooting.analysis import findings
-from shooting.analysis.explanations import count_sentence
+from shooting.analysis.review.explanations import count_sentence
 from shooting.analysis.verdicts import with_both_weights
 from shooting.dashboard import shell, widgets
 from shooting.dashboard.glossary import HELP

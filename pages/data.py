@@ -4,10 +4,11 @@ from functools import partial
 
 import streamlit as st
 
-from shooting.dashboard import shell, state, widgets
+from shooting.dashboard import shell, widgets
 from shooting.dashboard.data import checks_editor, preview, upload_forms, uploads
 from shooting.dashboard.data.model_builder import ModelBuilder
 from shooting.dashboard.review import files
+from shooting.dashboard.session import state
 from shooting.dashboard.text import plain
 from shooting.data import describing
 from shooting.data.bundled import DATASETS

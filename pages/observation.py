@@ -3,8 +3,9 @@
 import streamlit as st
 
 from shooting.analysis import observation
-from shooting.dashboard import shell, state, url, widgets
+from shooting.dashboard import shell, widgets
 from shooting.dashboard.glossary import HELP
+from shooting.dashboard.session import state, url
 from shooting.dashboard.views import editing, row_views, suspects, sweep_orders, tables
 
 found = shell.analysis(needs_response=False)

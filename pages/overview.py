@@ -4,7 +4,8 @@ import streamlit as st
 
 from shooting.analysis import disputes, findings
 from shooting.analysis.verdicts import headline_verdicts, leading, with_both_weights
-from shooting.dashboard import shell, warm_up, widgets
+from shooting.dashboard import shell, widgets
+from shooting.dashboard.computing import warm_up
 from shooting.dashboard.glossary import HELP
 from shooting.dashboard.text import plain
 from shooting.dashboard.views import maps, suspects, sweep_orders, tables, welcome

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from shooting.analysis.coverage import coverage_sentence
-from shooting.dashboard import results, shell, sidebar, widgets
+from shooting.analysis.review.coverage import coverage_sentence
+from shooting.dashboard import shell, sidebar, widgets
+from shooting.dashboard.computing import results
 from shooting.dashboard.review import files, page, position
 from shooting.dashboard.text import plain
 from shooting.dashboard.views import model_hints

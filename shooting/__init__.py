@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from shooting.analysis.screener import load_cells
+    from shooting.analysis.review.screener import load_cells
     from shooting.data.bundled import load_dataset
     from shooting.data.loading import load_model
     from shooting.data.reading.reader import read_table
@@ -36,7 +36,7 @@ _MODULES = {
     "Review": "review.review",
     "fit": "estimators.fitting",
     "impute": "estimators.imputation",
-    "load_cells": "analysis.screener",
+    "load_cells": "analysis.review.screener",
     "load_dataset": "data.bundled",
     "load_model": "data.loading",
     "read_table": "data.reading.reader",

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from shooting.analysis.verdicts import Verdict, all_rows, flagged_rows, worst_first
-from shooting.data import roles
+from shooting.data.columns import roles
 from shooting.wording import counted
 
 

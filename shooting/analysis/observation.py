@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from shooting.analysis.diagnostics import fitted_as_observed, residual_unit
 from shooting.analysis.disputes import blames
 from shooting.analysis.findings import rival_of
+from shooting.analysis.regression.diagnostics import fitted_as_observed, residual_unit
 from shooting.analysis.verdicts import Verdict, flagged_rows, leading, likelihood, worst_first
-from shooting.data.robust_stats import robust_spread
+from shooting.data.columns.robust_stats import robust_spread
 from shooting.estimators.results.result import Fit
 from shooting.estimators.results.trace import Step
 from shooting.number_text import number

@@ -7,7 +7,7 @@ from functools import cached_property, reduce
 import numpy as np
 import pandas as pd
 
-from shooting.data.robust_stats import robust_spread
+from shooting.data.columns.robust_stats import robust_spread
 from shooting.estimators.results.result import FLAG_BELOW, Fit
 from shooting.kernels import Booleans, Floats
 from shooting.screening.cells import Cells

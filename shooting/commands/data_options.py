@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from shooting.data.loading import open_project
-from shooting.data.model import Model
+from shooting.data.modelling.model import Model
 from shooting.data.project import Project
 from shooting.data.table import CENSORED_NAMES, ReadOptions, Table
 from shooting.export import Analysis

@@ -13,10 +13,10 @@ from shooting.commands.output_options import OutputOptions, output_options
 from shooting.commands.progress import progress_bar, screen_with_progress
 from shooting.commands.spelling import printable
 from shooting.commands.terminal import describe
-from shooting.data.new_rows import read_new_rows
+from shooting.data.modelling.new_rows import read_new_rows
+from shooting.data.modelling.terms import parse_terms
 from shooting.data.project import Choices
 from shooting.data.reading.sources import read_source
-from shooting.data.terms import parse_terms
 from shooting.errors import InputError
 from shooting.estimators.fitting import fit_many
 from shooting.estimators.imputation import impute

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from shooting.analysis.screener import Screener
+from shooting.analysis.review.screener import Screener
 
 _STEPS = 100
 

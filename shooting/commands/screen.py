@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import click
 
-from shooting.analysis.screener import Screener
+from shooting.analysis.review.screener import Screener
 from shooting.commands import reference
 from shooting.commands.data_options import DataOptions, data_options, decisions_option
 from shooting.commands.output_options import OutputOptions, output_options

@@ -7,12 +7,12 @@ import textwrap
 
 import pandas as pd
 
-from shooting.analysis import coverage, explanations
-from shooting.analysis.coefficients import estimates
-from shooting.analysis.items import Item
+from shooting.analysis.regression.coefficients import estimates
+from shooting.analysis.review import coverage, explanations
+from shooting.analysis.review.items import Item
 from shooting.analysis.verdicts import Verdict
 from shooting.commands.spelling import printable
-from shooting.data.model import Model
+from shooting.data.modelling.model import Model
 from shooting.estimators.results.result import error_kind
 from shooting.export import Analysis
 from shooting.number_text import number, p_value

@@ -6,8 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from shooting.dashboard import state
 from shooting.dashboard.glossary import HELP
+from shooting.dashboard.session import state
 from shooting.dashboard.text import plain
 from shooting.data.project import Choices
 from shooting.estimators.inputs.options import DEFAULT_EFFICIENCY, DEFAULT_SEED, ERRORS, LOSSES

@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from shooting.dashboard import components, keeping, other_work, results, sidebar, url, widgets
-from shooting.dashboard.fitting import Preview
+from shooting.dashboard import components, sidebar, widgets
+from shooting.dashboard.computing import results
+from shooting.dashboard.computing.fitting import Preview
+from shooting.dashboard.session import keeping, other_work, url
 from shooting.dashboard.views import model_hints, welcome
 from shooting.locations import APP_FOLDER
 

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from shooting.dashboard import settings, state, widgets
+from shooting.dashboard import settings, widgets
 from shooting.dashboard.review import deciding
+from shooting.dashboard.session import state
 from shooting.data.bundled import DATASETS
 from shooting.data.table import Table
 from shooting.export import DOWNLOADS, Analysis

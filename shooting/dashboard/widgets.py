@@ -9,7 +9,8 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from shooting.analysis.verdicts import leading, verdicts_of
-from shooting.dashboard import corrected_download, state
+from shooting.dashboard.review import corrected_download
+from shooting.dashboard.session import state
 from shooting.dashboard.text import plain
 from shooting.data.table import Table
 from shooting.errors import InputError

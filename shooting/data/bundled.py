@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from shooting.data.model import Model, ModelSpec, build_model
+from shooting.data.modelling.model import Model, ModelSpec, build_model
 from shooting.data.table import Reading, Table
 from shooting.errors import InputError
 from shooting.locations import APP_FOLDER

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from shooting.data import roles
-from shooting.data.model import Model, ModelSpec
+from shooting.data.columns import roles
+from shooting.data.modelling.model import Model, ModelSpec
 from shooting.data.project import Earlier
 from shooting.data.table import DECIMAL_NAMES, SEPARATOR_NAMES, Reading, Table
 from shooting.wording import counted, listed, quoted

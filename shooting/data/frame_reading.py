@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 from pandas.api.types import is_string_dtype
 
-from shooting.data.column_roles import MEASUREMENT, is_named_as_identifier
+from shooting.data.columns.column_roles import MEASUREMENT, is_named_as_identifier
 from shooting.data.table import Reading, ReadOptions, Table
 
 # JSON text, as pandas copies `attrs` at every step and stores them in Parquet files.

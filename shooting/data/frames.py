@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from shooting.data.level_order import as_categories
+from shooting.data.modelling.level_order import as_categories
 from shooting.errors import InputError
 
 

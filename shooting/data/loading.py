@@ -9,17 +9,17 @@ from typing import Any
 
 import pandas as pd
 
-from shooting.data import interactions
 from shooting.data.bundled import DATASETS, bundled_table
 from shooting.data.checks import Checks
-from shooting.data.decision_files import read_decisions
-from shooting.data.decisions import correction, decided, in_force, parse_decision
-from shooting.data.model import ModelSpec, build_model, guess_spec
+from shooting.data.deciding.decision_files import read_decisions
+from shooting.data.deciding.decisions import correction, decided, in_force, parse_decision
+from shooting.data.modelling import interactions
+from shooting.data.modelling.model import ModelSpec, build_model, guess_spec
+from shooting.data.modelling.terms import parse_term
 from shooting.data.project import Earlier, Project, following_spec, is_project, read_project
 from shooting.data.reading.reader import table_like, table_of
 from shooting.data.reading.sources import Source, read_source
 from shooting.data.table import ReadOptions, Table
-from shooting.data.terms import parse_term
 from shooting.errors import InputError
 from shooting.wording import named
 

@@ -33,8 +33,14 @@ from typing import Any, NamedTuple
 from shooting import limits
 from shooting.data.bundled import bundled_name, bundled_table
 from shooting.data.checks import Checks
-from shooting.data.decisions import Decision, Decisions, in_force, old_value, parse_decision
-from shooting.data.model import ModelSpec, build_model
+from shooting.data.deciding.decisions import (
+    Decision,
+    Decisions,
+    in_force,
+    old_value,
+    parse_decision,
+)
+from shooting.data.modelling.model import ModelSpec, build_model
 from shooting.data.reading.reader import table_of
 from shooting.data.table import WHOLE_SHEET, ReadOptions, Table
 from shooting.errors import InputError

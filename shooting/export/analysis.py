@@ -9,18 +9,19 @@ from typing import Any
 
 import pandas as pd
 
-from shooting.analysis import explanations, findings
-from shooting.analysis.items import Item
-from shooting.analysis.predictions import Predictions
-from shooting.analysis.queue import in_queue_order, queue_of
-from shooting.analysis.screener import Screener
-from shooting.analysis.sensitivity import Sensitivity
-from shooting.analysis.suspects import ScreenedModel
+from shooting.analysis import findings
+from shooting.analysis.regression.predictions import Predictions
+from shooting.analysis.regression.sensitivity import Sensitivity
+from shooting.analysis.review import explanations
+from shooting.analysis.review.items import Item
+from shooting.analysis.review.queue import in_queue_order, queue_of
+from shooting.analysis.review.screener import Screener
+from shooting.analysis.review.suspects import ScreenedModel
 from shooting.analysis.verdicts import Verdict, leading, verdicts_of
-from shooting.data.decisions import CORRECT, EXCLUDE, KEEP, MISSING, decided, trusted_cells
+from shooting.data.deciding.decisions import CORRECT, EXCLUDE, KEEP, MISSING, decided, trusted_cells
 from shooting.data.describing import earlier_sentence, guess_sentence
-from shooting.data.model import Model, build_model
-from shooting.data.new_rows import NewRows
+from shooting.data.modelling.model import Model, build_model
+from shooting.data.modelling.new_rows import NewRows
 from shooting.data.project import Choices, Project
 from shooting.data.table import Table
 from shooting.errors import InputError

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from shooting.data.new_rows import NewRows
+from shooting.data.modelling.new_rows import NewRows
 from shooting.data.project import SUFFIX, write_project
 from shooting.data.table import Table
 from shooting.export import review_tables, tables

@@ -10,9 +10,11 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from shooting import __version__
-from shooting.analysis import coefficients, coverage, diagnostics, explanations, findings
+from shooting.analysis import findings
 from shooting.analysis.map_rows import choose_rows, out_of_view_sentence
-from shooting.analysis.sensitivity import most_sensitive
+from shooting.analysis.regression import coefficients, diagnostics
+from shooting.analysis.regression.sensitivity import most_sensitive
+from shooting.analysis.review import coverage, explanations
 from shooting.analysis.verdicts import (
     Verdict,
     headline_verdicts,

@@ -6,14 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from shooting.analysis import coverage, explanations
-from shooting.analysis.items import Cell, Item, Places, by_place
-from shooting.analysis.suspects import ScreenedModel
+from shooting.analysis.review import coverage, explanations
+from shooting.analysis.review.items import Cell, Item, Places, by_place
+from shooting.analysis.review.suspects import ScreenedModel
 from shooting.analysis.verdicts import likelihood
-from shooting.data import roles
-from shooting.data.decision_files import ACCEPT, ALL, FORMAT, REVIEW_FORMAT
-from shooting.data.decisions import ACTIONS, CORRECT, Decision, in_force, old_value
-from shooting.data.model import row_labels
+from shooting.data.columns import roles
+from shooting.data.deciding.decision_files import ACCEPT, ALL, FORMAT, REVIEW_FORMAT
+from shooting.data.deciding.decisions import ACTIONS, CORRECT, Decision, in_force, old_value
+from shooting.data.modelling.model import row_labels
 from shooting.data.table import Table
 from shooting.export.sheets import HEADER, new_book, write_notes, write_text, write_value
 

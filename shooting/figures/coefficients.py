@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from shooting.analysis import coefficients
+from shooting.analysis.regression import coefficients
 from shooting.errors import InputError
 from shooting.estimators.results.result import Fit
 from shooting.figures import style

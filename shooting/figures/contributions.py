@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from shooting.data.robust_stats import robust_spread
+from shooting.data.columns.robust_stats import robust_spread
 from shooting.estimators.results.result import Fit
 from shooting.figures import style
 from shooting.figures.text import escape

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from shooting.analysis.diagnostics import RESIDUAL_CUTOFF, thinned
+from shooting.analysis.regression.diagnostics import RESIDUAL_CUTOFF, thinned
 from shooting.analysis.verdicts import Verdict
 from shooting.estimators.results.result import Fit
 from shooting.figures import style

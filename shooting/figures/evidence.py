@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from shooting.analysis.explanations import range_text
-from shooting.analysis.items import Cell, Item
-from shooting.analysis.queue import SUSPECTS
-from shooting.data.typed_values import holds_numbers
+from shooting.analysis.review.explanations import range_text
+from shooting.analysis.review.items import Cell, Item
+from shooting.analysis.review.queue import SUSPECTS
+from shooting.data.deciding.typed_values import holds_numbers
 from shooting.figures import style
 from shooting.figures.text import shorten
 from shooting.kernels import Floats, Integers

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from shooting.analysis.explanations import suggestion_text
-from shooting.analysis.items import Item
+from shooting.analysis.review.explanations import suggestion_text
+from shooting.analysis.review.items import Item
 from shooting.figures.evidence import positions
 from shooting.figures.text import shorten
 from shooting.number_text import in_full

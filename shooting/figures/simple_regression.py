@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from shooting.analysis.diagnostics import thinned
+from shooting.analysis.regression.diagnostics import thinned
 from shooting.estimators.registry import DEFAULT_METHOD
 from shooting.estimators.results.trace import Step
 from shooting.figures import style

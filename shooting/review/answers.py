@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from shooting.analysis.items import Cell, Item, Places
-from shooting.data.decision_files import ACCEPT
-from shooting.data.decisions import (
+from shooting.analysis.review.items import Cell, Item, Places
+from shooting.data.deciding.decision_files import ACCEPT
+from shooting.data.deciding.decisions import (
     CORRECT,
     EXCLUDE,
     KEEP,

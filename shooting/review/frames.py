@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import infer_dtype, is_string_dtype
 
-from shooting.data import roles
-from shooting.data.decisions import Decision, edits, parse_decision
+from shooting.data.columns import roles
+from shooting.data.deciding.decisions import Decision, edits, parse_decision
 from shooting.data.frame_reading import read_frame
 from shooting.data.frames import as_frame
 from shooting.data.project import Earlier

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from shooting.analysis.screener import Screener
+from shooting.analysis.review.screener import Screener
 from shooting.data.table import Table
 from shooting.errors import InputError
 from shooting.review.source import Screened

@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from shooting.data.decision_files import DecisionFile, read_decisions
-from shooting.data.decisions import Decisions, parse_decision
+from shooting.data.deciding.decision_files import DecisionFile, read_decisions
+from shooting.data.deciding.decisions import Decisions, parse_decision
 from shooting.data.frames import unconverted_frame
 from shooting.data.reading.sources import read_source
 from shooting.data.table import Table

@@ -10,12 +10,12 @@ from typing import Any
 
 import pandas as pd
 
-from shooting.analysis.explanations import suggestion_text
-from shooting.analysis.items import Cell, Item
-from shooting.analysis.screener import validate
+from shooting.analysis.review.explanations import suggestion_text
+from shooting.analysis.review.items import Cell, Item
+from shooting.analysis.review.screener import validate
 from shooting.data.check_options import checks_of, overridden
-from shooting.data.decision_files import ACCEPT
-from shooting.data.decisions import (
+from shooting.data.deciding.decision_files import ACCEPT
+from shooting.data.deciding.decisions import (
     CORRECT,
     EXCLUDE,
     KEEP,
@@ -25,10 +25,10 @@ from shooting.data.decisions import (
     trusted_cells,
 )
 from shooting.data.loading import open_project
-from shooting.data.model import Model, guess_spec
+from shooting.data.modelling.model import Model, guess_spec
+from shooting.data.modelling.terms import unknown_column
 from shooting.data.project import SUFFIX, Project, write_project
 from shooting.data.table import ReadOptions
-from shooting.data.terms import unknown_column
 from shooting.errors import InputError
 from shooting.notebook import findings_html
 from shooting.review import answers, frames

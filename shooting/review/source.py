@@ -9,8 +9,8 @@ import pandas as pd
 
 from shooting.data.bundled import bundled_name
 from shooting.data.checks import Checks
-from shooting.data.decisions import Decisions, decided, in_force, trusted_cells
-from shooting.data.model import Model, ModelSpec, build_model, check_values, row_labels
+from shooting.data.deciding.decisions import Decisions, decided, in_force, trusted_cells
+from shooting.data.modelling.model import Model, ModelSpec, build_model, check_values, row_labels
 from shooting.data.project import Choices, Earlier, Project
 from shooting.data.table import Table
 from shooting.errors import InputError

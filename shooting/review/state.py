@@ -6,10 +6,10 @@ from itertools import count
 
 import pandas as pd
 
-from shooting.analysis.items import Item, Places, by_place
-from shooting.analysis.screener import Screener
-from shooting.data.decisions import Decision, Decisions, in_force
-from shooting.data.model import ModelSpec
+from shooting.analysis.review.items import Item, Places, by_place
+from shooting.analysis.review.screener import Screener
+from shooting.data.deciding.decisions import Decision, Decisions, in_force
+from shooting.data.modelling.model import ModelSpec
 from shooting.data.project import Choices, Project
 from shooting.export.analysis import Analysis
 from shooting.review.source import Screened, Source

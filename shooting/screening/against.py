@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from shooting.data.column_roles import CATEGORY, UNIT
+from shooting.data.columns.column_roles import CATEGORY, UNIT
 from shooting.errors import InputError
 from shooting.screening.findings import finding as kinds
 from shooting.screening.findings.finding import Finding, Line, lines_of

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from shooting.data.column_roles import DATE, FREE_TEXT, IDENTIFIER, MEASUREMENT, TIME
+from shooting.data.columns.column_roles import DATE, FREE_TEXT, IDENTIFIER, MEASUREMENT, TIME
 from shooting.kernels import Floats, Integers
 from shooting.screening.evidence import Evidence
 from shooting.screening.inquiry import Inquiry

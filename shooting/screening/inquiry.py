@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from shooting.data.decisions import EXCLUDE
+from shooting.data.deciding.decisions import EXCLUDE
 from shooting.kernels import Booleans, Floats
 from shooting.screening.evidence import Evidence
 from shooting.screening.findings import explanations, keys, labels, times, totals

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from shooting.data.column_roles import CATEGORY, DATE, MEASUREMENT, TIME, UNIT
+from shooting.data.columns.column_roles import CATEGORY, DATE, MEASUREMENT, TIME, UNIT
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.findings.finding import Line
 from shooting.screening.layout.columns import combined, decimal_step

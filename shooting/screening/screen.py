@@ -8,11 +8,11 @@ import pandas as pd
 
 from shooting.data.check_options import checks_of
 from shooting.data.checks import Checks
-from shooting.data.column_roles import MEASUREMENT
+from shooting.data.columns.column_roles import MEASUREMENT
 from shooting.data.frame_reading import read_frame
 from shooting.data.frames import as_frame
+from shooting.data.modelling.terms import TRANSFORMS, Term
 from shooting.data.table import Table
-from shooting.data.terms import TRANSFORMS, Term
 from shooting.errors import InputError
 from shooting.limits import LONGEST_SECONDS, MAX_MODEL_CELLS
 from shooting.screening import against as comparing

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from shooting.data.terms import TRANSFORMS
+from shooting.data.modelling.terms import TRANSFORMS
 from shooting.kernels import Floats, Integers
 
 _FUNCTIONS = [name for name, transform in TRANSFORMS.items() if transform.function is not None]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from shooting.data.interactions import folded
-from shooting.data.robust_stats import robust_spread
+from shooting.data.columns.robust_stats import robust_spread
+from shooting.data.modelling.interactions import folded
 from shooting.errors import InputError
 from shooting.estimators.results.estimate import Floats
 from shooting.limits import MAX_COLUMNS, MAX_MODEL_CELLS

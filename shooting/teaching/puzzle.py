@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from shooting.data.model import ModelSpec
+from shooting.data.modelling.model import ModelSpec
 from shooting.errors import InputError
 from shooting.estimators.results.result import Fit
 from shooting.teaching.lesson_setup import MOST_ROWS

@@ -8,8 +8,10 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from shooting.dashboard import fitting, state, widgets
-from shooting.data.model import guess_spec
+from shooting.dashboard import widgets
+from shooting.dashboard.computing import fitting
+from shooting.dashboard.session import state
+from shooting.data.modelling.model import guess_spec
 from shooting.data.table import Table
 from shooting.estimators.registry import METHODS
 from shooting.locations import APP_FOLDER

@@ -7,8 +7,8 @@ import pytest
 from shooting import InputError, limits
 from shooting.data import project as project_file
 from shooting.data.checks import Checks
-from shooting.data.decisions import Decision
-from shooting.data.model import guess_spec
+from shooting.data.deciding.decisions import Decision
+from shooting.data.modelling.model import guess_spec
 from shooting.data.project import Choices, Earlier, Project, is_project, read_project, write_project
 from tests.data.samples import CLEAN_TEXT, read
 

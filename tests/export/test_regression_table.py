@@ -13,7 +13,7 @@ import statsmodels.formula.api as smf
 from markdown_it import MarkdownIt
 
 import shooting
-from shooting.data.decisions import Decision
+from shooting.data.deciding.decisions import Decision
 from shooting.errors import InputError
 from shooting.export.regression.content import regression_table
 from tests.export.analyses import analyse, render

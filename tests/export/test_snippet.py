@@ -8,8 +8,8 @@ import pandas as pd
 
 import shooting
 from shooting.data.bundled import bundled_table
-from shooting.data.decisions import Decision, decided
-from shooting.data.model import build_model, guess_spec
+from shooting.data.deciding.decisions import Decision, decided
+from shooting.data.modelling.model import build_model, guess_spec
 from shooting.data.project import Project
 from shooting.data.reading.reader import load_table
 from shooting.data.table import ReadOptions

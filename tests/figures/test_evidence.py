@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from shooting.analysis.items import Cell, Item
+from shooting.analysis.review.items import Cell, Item
 from shooting.data.checks import Checks
-from shooting.data.model import guess_spec
+from shooting.data.modelling.model import guess_spec
 from shooting.data.project import Project
 from shooting.data.table import Table
 from shooting.export import Analysis

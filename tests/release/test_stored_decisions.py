@@ -11,7 +11,7 @@ from click.testing import CliRunner
 
 import shooting
 from shooting.cli import main
-from shooting.data.decision_files import read_decisions
+from shooting.data.deciding.decision_files import read_decisions
 from shooting.data.project import read_project, write_project
 from shooting.data.table import ReadOptions
 from tests.data.samples import FILES as SAMPLES

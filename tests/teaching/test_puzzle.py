@@ -2,7 +2,7 @@ import pytest
 
 import shooting
 from shooting.data.bundled import DATASETS, bundled_table
-from shooting.data.model import ModelSpec
+from shooting.data.modelling.model import ModelSpec
 from shooting.studies.paper.published import PAPER_DATASETS
 from shooting.teaching import puzzle
 from tests.planted import true_table

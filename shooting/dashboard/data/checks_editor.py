@@ -8,13 +8,15 @@ from typing import Any
 
 import streamlit as st
 
-from shooting.analysis import coverage
-from shooting.dashboard import screening, state, widgets
-from shooting.dashboard.state import Source
+from shooting.analysis.review import coverage
+from shooting.dashboard import widgets
+from shooting.dashboard.computing import screening
+from shooting.dashboard.session import state
+from shooting.dashboard.session.state import Source
 from shooting.dashboard.text import plain
 from shooting.dashboard.views import tables
 from shooting.data.checks import Checks
-from shooting.data.column_roles import ROLES, TIME, UNIT
+from shooting.data.columns.column_roles import ROLES, TIME, UNIT
 from shooting.errors import InputError
 from shooting.screening.cells import Cells, inquiry_of
 from shooting.screening.layout.layout import Layout

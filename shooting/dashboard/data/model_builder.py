@@ -7,10 +7,10 @@ from typing import Any
 import streamlit as st
 
 from shooting.dashboard.text import plain
-from shooting.data import roles
-from shooting.data.model import ModelSpec, is_factor_term, level_names
+from shooting.data.columns import roles
+from shooting.data.modelling.model import ModelSpec, is_factor_term, level_names
+from shooting.data.modelling.terms import TRANSFORMS, Interaction, Term
 from shooting.data.table import Table
-from shooting.data.terms import TRANSFORMS, Interaction, Term
 from shooting.errors import InputError
 from shooting.limits import MAX_LEVELS
 

@@ -9,7 +9,7 @@ import streamlit as st
 
 from shooting.dashboard.views import tables
 from shooting.data.describing import column_summary
-from shooting.data.model import ModelSpec
+from shooting.data.modelling.model import ModelSpec
 from shooting.data.table import Table
 from shooting.figures.text import shorten
 

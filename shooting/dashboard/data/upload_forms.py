@@ -7,10 +7,11 @@ from typing import Any
 
 import streamlit as st
 
-from shooting.dashboard import state, widgets
+from shooting.dashboard import widgets
 from shooting.dashboard.data import received, uploads
 from shooting.dashboard.data.uploads import Upload
-from shooting.dashboard.keeper import KEPT_SECONDS
+from shooting.dashboard.session import state
+from shooting.dashboard.session.keeper import KEPT_SECONDS
 from shooting.dashboard.text import plain
 from shooting.data.describing import earlier_sentence, reading_sentence
 from shooting.data.table import (

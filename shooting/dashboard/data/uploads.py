@@ -5,16 +5,17 @@ from dataclasses import dataclass, replace
 
 import streamlit as st
 
-from shooting.analysis.screener import validate
-from shooting.dashboard import keeping, settings, state
+from shooting.analysis.review.screener import validate
+from shooting.dashboard import settings
 from shooting.dashboard.data import received
 from shooting.dashboard.review import files
-from shooting.data import roles
+from shooting.dashboard.session import keeping, state
 from shooting.data.bundled import bundled_name
 from shooting.data.checks import Checks
-from shooting.data.decision_files import holds_decisions
-from shooting.data.decisions import Decision, Decisions
-from shooting.data.model import ModelSpec, guess_spec
+from shooting.data.columns import roles
+from shooting.data.deciding.decision_files import holds_decisions
+from shooting.data.deciding.decisions import Decision, Decisions
+from shooting.data.modelling.model import ModelSpec, guess_spec
 from shooting.data.project import Earlier, following_spec, is_project, read_project
 from shooting.data.reading.reader import table_like, table_of
 from shooting.data.table import Reading, ReadOptions, Table

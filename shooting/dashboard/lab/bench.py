@@ -9,8 +9,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from shooting.dashboard import cache, settings, state
+from shooting.dashboard import settings
+from shooting.dashboard.computing import cache
 from shooting.dashboard.lab.scene import Scene
+from shooting.dashboard.session import state
 from shooting.errors import InputError
 from shooting.studies.contamination import ERROR_KINDS
 from shooting.studies.samples import Design

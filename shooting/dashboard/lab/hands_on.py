@@ -4,9 +4,9 @@ import textwrap
 import zlib
 from functools import partial
 
-from shooting.dashboard import state
 from shooting.dashboard.lab.bench import chosen_methods, chosen_source, results, tuned
 from shooting.dashboard.lab.scene import Frame, Scene, button, guesses
+from shooting.dashboard.session import state
 from shooting.errors import InputError
 from shooting.figures.lab import growth_plots, lesson_plots, lesson_tables
 from shooting.figures.panels import TOLD, Panel, column, listing, row

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from shooting.analysis import explanations
-from shooting.analysis.items import Item
+from shooting.analysis.review import explanations
+from shooting.analysis.review.items import Item
 from shooting.dashboard import components
 from shooting.dashboard.text import plain
 from shooting.dashboard.views import tables

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from shooting.analysis.items import Cell, Item
-from shooting.dashboard import state
+from shooting.analysis.review.items import Cell, Item
+from shooting.dashboard.session import state
 from shooting.dashboard.text import plain
-from shooting.data.decisions import CORRECT, Decision
+from shooting.data.deciding.decisions import CORRECT, Decision
 from shooting.errors import InputError
 from shooting.review.answers import decisions_for, doubt_about
 

@@ -6,11 +6,12 @@ from functools import partial
 
 import streamlit as st
 
-from shooting.dashboard import settings, state, widgets
+from shooting.dashboard import settings, widgets
 from shooting.dashboard.data import received
-from shooting.dashboard.state import Source
+from shooting.dashboard.session import state
+from shooting.dashboard.session.state import Source
 from shooting.dashboard.text import plain
-from shooting.data.decision_files import read_decisions
+from shooting.data.deciding.decision_files import read_decisions
 from shooting.errors import InputError
 from shooting.export import Analysis
 from shooting.export.corrected.file import corrected_caveat

@@ -5,12 +5,12 @@ from functools import partial
 
 import streamlit as st
 
-from shooting.analysis import explanations
-from shooting.analysis.items import Cell, Item
+from shooting.analysis.review import explanations
+from shooting.analysis.review.items import Cell, Item
 from shooting.dashboard.review import deciding, position
 from shooting.dashboard.text import plain
-from shooting.data.decision_files import ACCEPT
-from shooting.data.decisions import CORRECT, EXCLUDE, KEEP, MISSING
+from shooting.data.deciding.decision_files import ACCEPT
+from shooting.data.deciding.decisions import CORRECT, EXCLUDE, KEEP, MISSING
 from shooting.errors import InputError
 from shooting.number_text import in_full
 from shooting.review.answers import needs_one_cell

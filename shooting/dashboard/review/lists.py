@@ -3,14 +3,14 @@
 import pandas as pd
 import streamlit as st
 
-from shooting.analysis import explanations
-from shooting.analysis.items import Cell, Item
 from shooting.analysis.map_rows import rows_matching
+from shooting.analysis.review import explanations
+from shooting.analysis.review.items import Cell, Item
 from shooting.analysis.verdicts import likelihood
-from shooting.dashboard import state
 from shooting.dashboard.review import deciding, form, position
-from shooting.dashboard.state import Source
-from shooting.data.decisions import CORRECT, MISSING, Decision
+from shooting.dashboard.session import state
+from shooting.dashboard.session.state import Source
+from shooting.data.deciding.decisions import CORRECT, MISSING, Decision
 from shooting.export.review_tables import decision_log
 from shooting.number_text import in_full
 

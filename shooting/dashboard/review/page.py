@@ -6,14 +6,15 @@ from pathlib import Path
 
 import streamlit as st
 
-from shooting.analysis import explanations
-from shooting.analysis.items import Cell, Item
-from shooting.dashboard import state, url, widgets
+from shooting.analysis.review import explanations
+from shooting.analysis.review.items import Cell, Item
+from shooting.dashboard import widgets
 from shooting.dashboard.review import card, deciding, form, lists, position
-from shooting.dashboard.state import Source
+from shooting.dashboard.session import state, url
+from shooting.dashboard.session.state import Source
 from shooting.dashboard.text import plain
 from shooting.dashboard.views import tables
-from shooting.data.decisions import MISSING, edits
+from shooting.data.deciding.decisions import MISSING, edits
 from shooting.review.answers import cells_meant
 from shooting.screening.findings.finding import CODE, VALUE
 from shooting.wording import counted

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import streamlit as st
 
-from shooting.analysis import explanations, queue
-from shooting.analysis.items import Item, Places, by_place
-from shooting.dashboard import results, screening, state
-from shooting.dashboard.state import Source
-from shooting.data import roles
-from shooting.data.decisions import Decisions
+from shooting.analysis.review import explanations, queue
+from shooting.analysis.review.items import Item, Places, by_place
+from shooting.dashboard.computing import results, screening
+from shooting.dashboard.session import state
+from shooting.dashboard.session.state import Source
+from shooting.data.columns import roles
+from shooting.data.deciding.decisions import Decisions
 from shooting.review.state import Asked
 
 SORTS = ["Surest first", "Largest effect"]

@@ -6,7 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from shooting.dashboard import state, widgets
+from shooting.dashboard import widgets
+from shooting.dashboard.session import state
 from shooting.data.bundled import DATASETS
 from shooting.errors import InputError
 from shooting.studies.contamination import ERROR_KINDS

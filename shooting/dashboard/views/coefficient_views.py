@@ -7,10 +7,11 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from shooting.analysis import coefficients, diagnostics
-from shooting.dashboard import cache, widgets
+from shooting.analysis.regression import coefficients, diagnostics
+from shooting.dashboard import widgets
+from shooting.dashboard.computing import cache
+from shooting.dashboard.computing.results import Results
 from shooting.dashboard.glossary import HELP
-from shooting.dashboard.results import Results
 from shooting.dashboard.text import plain
 from shooting.dashboard.views import intervals, tables
 from shooting.errors import InputError

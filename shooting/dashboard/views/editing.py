@@ -5,16 +5,24 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from shooting.analysis.explanations import suggestion_text
-from shooting.analysis.items import Cell, Item
-from shooting.dashboard import state
-from shooting.dashboard.results import Results
+from shooting.analysis.review.explanations import suggestion_text
+from shooting.analysis.review.items import Cell, Item
+from shooting.dashboard.computing.results import Results
 from shooting.dashboard.review import deciding
-from shooting.dashboard.state import Source
+from shooting.dashboard.session import state
+from shooting.dashboard.session.state import Source
 from shooting.dashboard.text import plain
-from shooting.data import roles
-from shooting.data.decision_files import ACCEPT
-from shooting.data.decisions import CORRECT, EXCLUDE, KEEP, MISSING, describe, edits, written
+from shooting.data.columns import roles
+from shooting.data.deciding.decision_files import ACCEPT
+from shooting.data.deciding.decisions import (
+    CORRECT,
+    EXCLUDE,
+    KEEP,
+    MISSING,
+    describe,
+    edits,
+    written,
+)
 from shooting.number_text import in_full
 from shooting.wording import quoted
 

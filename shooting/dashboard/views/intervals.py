@@ -6,8 +6,9 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from shooting.analysis import coefficients
-from shooting.dashboard import cache, widgets
+from shooting.analysis.regression import coefficients
+from shooting.dashboard import widgets
+from shooting.dashboard.computing import cache
 from shooting.estimators.methods.resampling import REPLICATES
 from shooting.estimators.results.result import Fit
 from shooting.studies.bootstrap import bootstrap_intervals

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import streamlit as st
 
 from shooting.analysis.verdicts import Verdict, headline_verdicts, map_columns, verdicts_of
+from shooting.dashboard.computing.results import Results
 from shooting.dashboard.glossary import HELP
-from shooting.dashboard.results import Results
 from shooting.dashboard.widgets import bound, switch
 from shooting.estimators.registry import METHODS
 from shooting.estimators.results.result import FLAG_BELOW

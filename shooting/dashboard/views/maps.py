@@ -10,10 +10,11 @@ import streamlit as st
 from shooting.analysis import findings
 from shooting.analysis.map_rows import choose_rows, out_of_view_sentence
 from shooting.analysis.verdicts import Verdict, leading, map_columns, worst_first
-from shooting.dashboard import components, state, widgets
+from shooting.dashboard import components, widgets
+from shooting.dashboard.computing.results import Results
 from shooting.dashboard.glossary import weight_terms
-from shooting.dashboard.results import Results
-from shooting.dashboard.state import Source
+from shooting.dashboard.session import state
+from shooting.dashboard.session.state import Source
 from shooting.dashboard.views.map_controls import MapView
 from shooting.figures.map_content import (
     MOST_COLUMNS,

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import streamlit as st
 
-from shooting.analysis.clustering import ClusterOffer, cluster_offer
-from shooting.dashboard import state
-from shooting.dashboard.results import Results
+from shooting.analysis.regression.clustering import ClusterOffer, cluster_offer
+from shooting.dashboard.computing.results import Results
+from shooting.dashboard.session import state
 from shooting.dashboard.text import plain
 from shooting.data.describing import guess_sentence
 from shooting.data.frames import is_factor
-from shooting.data.model import ModelSpec
-from shooting.data.references import LoneReference, lone_reference
-from shooting.data.terms import Term
+from shooting.data.modelling.model import ModelSpec
+from shooting.data.modelling.references import LoneReference, lone_reference
+from shooting.data.modelling.terms import Term
 from shooting.errors import InputError
 from shooting.estimators.results.estimate import Advice
 from shooting.wording import quoted

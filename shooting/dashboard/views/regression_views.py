@@ -6,14 +6,14 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from shooting.analysis.predictions import TITLES, Predictions
-from shooting.analysis.sensitivity import most_sensitive
+from shooting.analysis.regression.predictions import TITLES, Predictions
+from shooting.analysis.regression.sensitivity import most_sensitive
 from shooting.dashboard import widgets
+from shooting.dashboard.computing.results import Results
 from shooting.dashboard.data import received
-from shooting.dashboard.results import Results
 from shooting.dashboard.text import plain
 from shooting.dashboard.views import intervals, tables
-from shooting.data.new_rows import read_new_rows
+from shooting.data.modelling.new_rows import read_new_rows
 from shooting.export.downloads import predictions_download, table_downloads
 from shooting.export.regression.content import factors_of, regression_table
 from shooting.number_text import number

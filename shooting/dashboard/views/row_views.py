@@ -5,11 +5,12 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from shooting.analysis import observation
-from shooting.analysis.coefficients import shift_sentence
+from shooting.analysis.regression.coefficients import shift_sentence
 from shooting.analysis.verdicts import with_both_weights
-from shooting.dashboard import components, state, widgets
+from shooting.dashboard import components, widgets
+from shooting.dashboard.computing.results import Results
 from shooting.dashboard.glossary import HELP, weight_terms
-from shooting.dashboard.results import Results
+from shooting.dashboard.session import state
 from shooting.dashboard.text import plain
 from shooting.dashboard.views import editing, tables
 from shooting.figures.coefficients import shift_plot

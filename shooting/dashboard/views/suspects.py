@@ -5,10 +5,10 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from shooting.analysis import coverage, explanations
-from shooting.analysis.items import Item
+from shooting.analysis.review import coverage, explanations
+from shooting.analysis.review.items import Item
 from shooting.dashboard import widgets
-from shooting.dashboard.results import Results
+from shooting.dashboard.computing.results import Results
 from shooting.dashboard.review import card
 from shooting.dashboard.text import plain
 from shooting.dashboard.views import tables

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from shooting.analysis import findings
 from shooting.analysis.verdicts import Verdict
-from shooting.dashboard import cache, widgets
+from shooting.dashboard import widgets
+from shooting.dashboard.computing import cache
 from shooting.estimators.results.result import FLAG_BELOW, Fit
 from shooting.studies.stability import FlagStability, order_stability
 

@@ -7,13 +7,14 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from shooting.analysis import coverage, disputes, findings
+from shooting.analysis import disputes, findings
 from shooting.analysis.observation import RowFits
+from shooting.analysis.review import coverage
 from shooting.analysis.verdicts import Verdict, likelihood
 from shooting.dashboard import components, widgets
+from shooting.dashboard.computing.results import Results
 from shooting.dashboard.glossary import HELP, weight_terms
-from shooting.dashboard.results import Results
-from shooting.dashboard.state import Source
+from shooting.dashboard.session.state import Source
 from shooting.dashboard.text import plain
 from shooting.number_text import fixed, in_full, number, percent, to_precision_of
 

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from shooting import __version__
-from shooting.dashboard import state
+from shooting.dashboard.session import state
 
 ABOUT = f"""**shooting {__version__}** finds cellwise outliers in regression data.
 

@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
+from shooting.data.columns.roles import column_kind
 from shooting.data.reading.grid import Cells, Columns
-from shooting.data.roles import column_kind
 from shooting.data.table import Reading
 from shooting.wording import named, rows_named
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from shooting.data.frames import as_frame, as_variable, is_factor
-from shooting.data.interactions import interacting, without_main_effect
+from shooting.data.modelling.interactions import interacting, without_main_effect
 from shooting.errors import InputError
 from shooting.kernels import Floats
 from shooting.limits import MAX_LEVELS

@@ -7,10 +7,10 @@ from typing import Any, Protocol, runtime_checkable
 
 import pandas as pd
 
-from shooting.data.formula import parse_formula
 from shooting.data.frames import as_frame, as_variable, has_named_columns, is_factor
-from shooting.data.model import Model, ModelSpec, build_model
-from shooting.data.new_rows import terms_of
+from shooting.data.modelling.formula import parse_formula
+from shooting.data.modelling.model import Model, ModelSpec, build_model
+from shooting.data.modelling.new_rows import terms_of
 from shooting.data.table import Table
 from shooting.errors import InputError
 from shooting.estimators.inputs.design import Design

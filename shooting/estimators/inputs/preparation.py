@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shooting.data import interactions
-from shooting.data.interactions import without_main_effect
-from shooting.data.references import lone_reference
-from shooting.data.robust_stats import centres_and_spreads
+from shooting.data.columns.robust_stats import centres_and_spreads
+from shooting.data.modelling import interactions
+from shooting.data.modelling.interactions import without_main_effect
+from shooting.data.modelling.references import lone_reference
 from shooting.errors import InputError
 from shooting.estimators.inputs.clusters import as_clusters, cluster_warnings
 from shooting.estimators.inputs.design import Design

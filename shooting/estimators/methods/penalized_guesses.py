@@ -6,7 +6,7 @@ every slope starts there. Penalized shooting therefore needs this second opinion
 
 import numpy as np
 
-from shooting.data.robust_stats import centres_and_spreads
+from shooting.data.columns.robust_stats import centres_and_spreads
 from shooting.estimators.inputs.design import Design
 from shooting.kernels import Floats
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from shooting.data.decisions import Decision, edits
+from shooting.data.deciding.decisions import Decision, edits
 from shooting.data.table import Reading, Table
 from shooting.export.corrected.account import Progress
 from shooting.wording import counted, listed, named, quoted

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from shooting.data.decisions import Decision, excluded_rows
+from shooting.data.deciding.decisions import Decision, excluded_rows
 from shooting.data.reading.formats.archives import unpack
 from shooting.data.table import Reading, Table
 from shooting.errors import InputError

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shooting.data.decisions import Decision, edits
+from shooting.data.deciding.decisions import Decision, edits
 from shooting.data.table import Table
 from shooting.errors import InputError
 from shooting.export.corrected.account import Account, Subject

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from shooting import limits
-from shooting.data.decisions import Decision, excluded_rows
+from shooting.data.deciding.decisions import Decision, excluded_rows
+from shooting.data.deciding.typed_values import holds_numbers
 from shooting.data.reading.formats import statistical, workbooks
 from shooting.data.reading.formats.addresses import Position, address
 from shooting.data.reading.formats.parquet import is_flat
@@ -18,7 +19,6 @@ from shooting.data.reading.formats.stored import as_typed
 from shooting.data.reading.grid import Grid
 from shooting.data.reading.parsing import read_grid
 from shooting.data.table import Reading, Table
-from shooting.data.typed_values import holds_numbers
 from shooting.export.corrected.account import Account, Subject
 from shooting.export.corrected.new_values import edits_by_column, new_values
 from shooting.export.corrected.parquet import stored_table, stored_values

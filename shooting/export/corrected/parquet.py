@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from shooting.data.decisions import Decision, excluded_rows
+from shooting.data.deciding.decisions import Decision, excluded_rows
 from shooting.data.reading.formats.failures import refusing_damage
 from shooting.data.reading.grid import arrow_file
 from shooting.data.table import Table

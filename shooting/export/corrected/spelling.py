@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from shooting.data.deciding.typed_values import holds_numbers, meanings, typed_date
 from shooting.data.reading.grid import spread
 from shooting.data.reading.values.missing import is_marker
 from shooting.data.table import Table
-from shooting.data.typed_values import holds_numbers, meanings, typed_date
 from shooting.errors import InputError
 from shooting.export.corrected.date_style import write_date
 from shooting.export.corrected.number_style import NumberStyle

@@ -8,12 +8,12 @@ from itertools import compress
 import pandas as pd
 import pyarrow as pa
 
-from shooting.data.decisions import Decision, edits, excluded_rows
+from shooting.data.deciding.decisions import Decision, edits, excluded_rows
+from shooting.data.deciding.typed_values import holds_numbers
 from shooting.data.reading.grid import Cells
 from shooting.data.reading.text.dialect import COMMENT_STARTS
 from shooting.data.reading.values.missing import missing_among_numbers, missing_among_words
 from shooting.data.table import Table
-from shooting.data.typed_values import holds_numbers
 from shooting.export.corrected.account import Account
 from shooting.export.corrected.new_values import does_not_fit, edits_by_column
 from shooting.export.corrected.number_style import commonest

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from shooting.data.model import is_factor_term
+from shooting.data.modelling.model import is_factor_term
 from shooting.errors import InputError
 from shooting.estimators.registry import TRAITS
 from shooting.estimators.results.result import Fit, error_kind

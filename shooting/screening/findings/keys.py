@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from shooting.data.column_roles import is_named_as_identifier
+from shooting.data.columns.column_roles import is_named_as_identifier
 from shooting.kernels import Booleans, Integers
 from shooting.screening.evidence import Evidence
 from shooting.screening.findings.finding import FIXED, KEY, Finding, Line, lines_of

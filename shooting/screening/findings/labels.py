@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from shooting.data.decisions import MISSING
+from shooting.data.deciding.decisions import MISSING
 from shooting.data.reading.values.numbers import parse_number
 from shooting.screening.evidence import Evidence
 from shooting.screening.findings import finding as kinds

@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from shooting.data.decisions import EXCLUDE
+from shooting.data.deciding.decisions import EXCLUDE
 from shooting.kernels import Booleans, Floats
 from shooting.screening.findings import finding as kinds
 from shooting.screening.findings.finding import ASKED_ABOVE, MOST_QUESTIONS, Finding, Line

@@ -7,8 +7,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from shooting.data.decisions import MISSING
-from shooting.data.robust_stats import quantile
+from shooting.data.columns.robust_stats import quantile
+from shooting.data.deciding.decisions import MISSING
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.evidence import Evidence
 from shooting.screening.findings import finding as kinds

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from shooting.data.column_roles import DATE, TIME
+from shooting.data.columns.column_roles import DATE, TIME
 from shooting.data.times import date_part
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.number_text import in_full

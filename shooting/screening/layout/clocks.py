@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from shooting.data.column_roles import (
+from shooting.data.columns.column_roles import (
     CATEGORY,
     DATE,
     IDENTIFIER,
@@ -15,8 +15,8 @@ from shooting.data.column_roles import (
     is_named_as_counter,
     is_named_as_identifier,
 )
+from shooting.data.columns.robust_stats import quantile
 from shooting.data.reading.values.dates import MONTHS, read_periods
-from shooting.data.robust_stats import quantile
 from shooting.data.times import MOST, date_part, speaks_of_time, times_in_names
 from shooting.errors import InputError
 from shooting.kernels import Floats, Integers

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from shooting.data.column_roles import (
+from shooting.data.columns.column_roles import (
     DATE,
     HOLDS_PERIODS,
     MEASUREMENT,

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from shooting.data.checks import Checks
-from shooting.data.column_roles import (
+from shooting.data.columns.column_roles import (
     CATEGORY,
     DATE,
     IDENTIFIER,
@@ -18,7 +18,7 @@ from shooting.data.column_roles import (
     UNIT,
     is_bearing,
 )
-from shooting.data.terms import unknown_column
+from shooting.data.modelling.terms import unknown_column
 from shooting.errors import InputError
 from shooting.kernels import Integers
 from shooting.number_text import in_full

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from shooting.data.column_roles import MEASUREMENT
+from shooting.data.columns.column_roles import MEASUREMENT
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.layout.columns import Column, row_hashes
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from shooting.data.checks import Checks
-from shooting.data.column_roles import (
+from shooting.data.columns.column_roles import (
     CATEGORY,
     DATE,
     IDENTIFIER,

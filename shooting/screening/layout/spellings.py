@@ -9,7 +9,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from shooting.data.column_roles import IDENTIFIER
+from shooting.data.columns.column_roles import IDENTIFIER
 from shooting.data.times import MOST
 from shooting.kernels import Integers
 from shooting.screening.layout.columns import Column, Slip

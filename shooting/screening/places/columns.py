@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from shooting.data.robust_stats import quantile
+from shooting.data.columns.robust_stats import quantile
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.findings.finding import ASKED_ABOVE, RUN, SWAP, UNIT, Finding
 from shooting.screening.findings.settling import precedence

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shooting.data.robust_stats import centres_and_spreads, quantile
+from shooting.data.columns.robust_stats import centres_and_spreads, quantile
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.measurements import Measurements
 from shooting.screening.prediction import Prediction

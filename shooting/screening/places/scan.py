@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from shooting.data.robust_stats import quantile, robust_spread
+from shooting.data.columns.robust_stats import quantile, robust_spread
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.layout.layout import Layout
 from shooting.screening.places import place as shapes

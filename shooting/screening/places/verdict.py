@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from shooting.data.robust_stats import quantile, robust_spread
+from shooting.data.columns.robust_stats import quantile, robust_spread
 from shooting.kernels import Booleans, Floats
 from shooting.screening import conversions
 from shooting.screening.findings import finding as kinds

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shooting.data.decisions import MISSING
+from shooting.data.deciding.decisions import MISSING
 from shooting.kernels import Floats, Integers
 from shooting.screening.findings import finding as kinds
 from shooting.screening.findings import reasons

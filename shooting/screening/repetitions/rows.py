@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from shooting.data.column_roles import IDENTIFIER
-from shooting.data.decisions import EXCLUDE
+from shooting.data.columns.column_roles import IDENTIFIER
+from shooting.data.deciding.decisions import EXCLUDE
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.findings.finding import COPY, REPETITION, Finding, lines_of
 from shooting.screening.layout.columns import Column, row_hashes

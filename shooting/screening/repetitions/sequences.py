@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from shooting.data.decisions import MISSING
+from shooting.data.deciding.decisions import MISSING
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.number_text import in_full
 from shooting.screening.findings import finding as kinds

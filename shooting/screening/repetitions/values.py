@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from shooting.data.codes import Code
-from shooting.data.decisions import MISSING
-from shooting.data.robust_stats import robust_spread
+from shooting.data.columns.codes import Code
+from shooting.data.columns.robust_stats import robust_spread
+from shooting.data.deciding.decisions import MISSING
 from shooting.kernels import Floats
 from shooting.number_text import in_full, percent
 from shooting.screening.findings import finding as kinds

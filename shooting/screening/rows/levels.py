@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from shooting.data.robust_stats import quantile
+from shooting.data.columns.robust_stats import quantile
 from shooting.kernels import Booleans, Floats, Integers
 
 # Rows of prior weight at an effect of 0. All variables share one, so that their relations survive.

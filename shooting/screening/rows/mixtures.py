@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shooting.data.robust_stats import quantile
+from shooting.data.columns.robust_stats import quantile
 from shooting.kernels import Booleans, Floats
 from shooting.kernels.screening.conditionals import room_for_a_row, side_by_side, sparse_rows
 from shooting.kernels.screening.expectation import Influence, Memberships, Sums, Totals, expect

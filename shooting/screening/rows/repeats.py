@@ -5,8 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shooting.data.codes import RARE_SHARE, Code, find_codes, looks_like_code, with_shared_codes
-from shooting.data.robust_stats import quantile
+from shooting.data.columns.codes import (
+    RARE_SHARE,
+    Code,
+    find_codes,
+    looks_like_code,
+    with_shared_codes,
+)
+from shooting.data.columns.robust_stats import quantile
 from shooting.kernels import Floats
 from shooting.threads import in_threads
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shooting.data.robust_stats import quantile
+from shooting.data.columns.robust_stats import quantile
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.layout.columns import Column, combined
 from shooting.screening.layout.layout import Layout

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from shooting.data.checks import Checks
-from shooting.data.column_roles import (
+from shooting.data.columns.column_roles import (
     CATEGORY,
     DATE,
     FREE_TEXT,
@@ -15,7 +15,7 @@ from shooting.data.column_roles import (
     UNIT,
     is_named_as_identifier,
 )
-from shooting.data.robust_stats import quantile
+from shooting.data.columns.robust_stats import quantile
 from shooting.data.times import DATE_PARTS, date_part, words
 from shooting.errors import InputError
 from shooting.kernels import Integers

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from shooting.data.robust_stats import quantile
+from shooting.data.columns.robust_stats import quantile
 from shooting.kernels import Floats, Integers
 from shooting.screening.layout.columns import Column
 from shooting.screening.layout.layout import Layout

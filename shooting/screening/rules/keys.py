@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from shooting.data.column_roles import (
+from shooting.data.columns.column_roles import (
     CATEGORY,
     DATE,
     IDENTIFIER,

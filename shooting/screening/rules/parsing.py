@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shooting.data.terms import unknown_column
+from shooting.data.modelling.terms import unknown_column
 from shooting.errors import InputError
 from shooting.screening.layout.columns import Column
 from shooting.screening.rules.balances import RunningTotal, TotalRow

@@ -6,7 +6,7 @@ from itertools import permutations
 
 import numpy as np
 
-from shooting.data.robust_stats import quantile
+from shooting.data.columns.robust_stats import quantile
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.layout.columns import Column
 from shooting.screening.layout.layout import Layout

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from shooting.data.robust_stats import quantile
+from shooting.data.columns.robust_stats import quantile
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.kernels.screening.smoother import Smoothed, Trend, nearby_sums, smooth
 from shooting.screening.rules.cycles import effects

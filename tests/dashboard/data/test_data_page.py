@@ -3,7 +3,7 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from shooting.data.decisions import Decision
+from shooting.data.deciding.decisions import Decision
 from shooting.locations import APP_FOLDER
 from shooting.review.state import ReviewState
 from tests.data.samples import CLEAN_TEXT

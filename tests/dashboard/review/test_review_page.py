@@ -7,10 +7,10 @@ import pytest
 
 import shooting
 from shooting import limits
-from shooting.analysis import screener
-from shooting.dashboard import fitting
+from shooting.analysis.review import screener
+from shooting.dashboard.computing import fitting
 from shooting.dashboard.data.uploads import Upload
-from shooting.data.decisions import Decision
+from shooting.data.deciding.decisions import Decision
 from shooting.data.table import Reading, ReadOptions
 from tests import panel
 from tests.dashboard.test_pages import AWKWARD, drawn, show, start, text

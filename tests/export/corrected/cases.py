@@ -5,7 +5,7 @@ from pathlib import Path
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 
-from shooting.data.decisions import Decision
+from shooting.data.deciding.decisions import Decision
 from shooting.data.reading.reader import load_table
 
 FILES = Path(__file__).parent / "files"

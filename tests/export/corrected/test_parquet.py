@@ -12,9 +12,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shooting.data.decision_files import read_decisions
-from shooting.data.decisions import correction, decided
-from shooting.data.model import guess_spec
+from shooting.data.deciding.decision_files import read_decisions
+from shooting.data.deciding.decisions import correction, decided
+from shooting.data.modelling.model import guess_spec
 from shooting.data.project import Project, read_project, write_project
 from shooting.errors import InputError
 from shooting.export.corrected.file import corrected, corrected_file, corrected_name

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from shooting import limits
+from shooting.data.columns.roles import as_text
 from shooting.data.reading.formats.failures import damaged, refusing_damage
 from shooting.data.reading.formats.stored import (
     as_typed,
@@ -19,7 +20,6 @@ from shooting.data.reading.formats.stored import (
 from shooting.data.reading.grid import Cells, Columns, arrow_file
 from shooting.data.reading.names import ROW_NAMES, unique_names
 from shooting.data.reading.text.decoding import decode_pieces
-from shooting.data.roles import as_text
 from shooting.data.table import Reading, ReadOptions
 from shooting.wording import named
 

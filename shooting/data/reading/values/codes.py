@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from shooting.data.codes import find_codes
+from shooting.data.columns.codes import find_codes
 from shooting.data.reading.grid import spread
 from shooting.data.table import Reading
 from shooting.wording import counted, listed, quoted, rows_named

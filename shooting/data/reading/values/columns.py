@@ -9,15 +9,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype
 
+from shooting.data.columns.roles import as_text
+from shooting.data.modelling.terms import unknown_column
 from shooting.data.reading.formats.stored import exact_integers
 from shooting.data.reading.grid import Cells, Columns, PlainCells
 from shooting.data.reading.values import codes, dates, lists, missing
 from shooting.data.reading.values.decimals import choose_decimals, proven_marks
 from shooting.data.reading.values.numbers import EXACT_INTEGERS
 from shooting.data.reading.values.numeric_columns import NumericColumn
-from shooting.data.roles import as_text
 from shooting.data.table import Reading, ReadOptions
-from shooting.data.terms import unknown_column
 from shooting.wording import quoted, rows_named
 
 _TRUTH = {"true": True, "false": False, "wahr": True, "falsch": False, "vrai": True, "faux": False}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shooting.data.terms import TRANSFORMS
+from shooting.data.modelling.terms import TRANSFORMS
 from shooting.estimators.inputs.design import Design
 from shooting.estimators.results.estimate import Advice
 from shooting.kernels import Floats

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from shooting.data.robust_stats import quantile
+from shooting.data.columns.robust_stats import quantile
 from shooting.estimators.inputs.design import Design
 from shooting.estimators.inputs.products import marginal_slopes
 from shooting.kernels import Booleans, Floats

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shooting.data.decisions import Decision, excluded_rows
+from shooting.data.deciding.decisions import Decision, excluded_rows
 from shooting.data.table import Table
 from shooting.export.corrected.account import Account
 from shooting.export.corrected.new_values import edits_by_column

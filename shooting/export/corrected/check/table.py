@@ -16,13 +16,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from shooting.data.deciding.typed_values import holds_numbers
 from shooting.data.reading.formats import parquet, statistical
 from shooting.data.reading.formats.addresses import address
 from shooting.data.reading.grid import Cells, Columns, Grid
 from shooting.data.reading.parsing import read_grid
 from shooting.data.reading.values.columns import convert_columns
 from shooting.data.table import Reading, ReadOptions, Table
-from shooting.data.typed_values import holds_numbers
 from shooting.errors import InputError
 from shooting.export.corrected.account import Subject
 from shooting.export.corrected.check.evidence import Difference, Evidence, cell_named

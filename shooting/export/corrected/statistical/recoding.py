@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shooting.data.decisions import Decision, excluded_rows
+from shooting.data.deciding.decisions import Decision, excluded_rows
 from shooting.data.reading.formats.statistical import Variable, variables
 from shooting.data.reading.formats.statistical_dates import as_stored
 from shooting.data.table import Reading, Table

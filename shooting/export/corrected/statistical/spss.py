@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from shooting.data.decisions import Decision
+from shooting.data.deciding.decisions import Decision
 from shooting.data.table import Table
 from shooting.export.corrected.account import Account
 from shooting.export.corrected.new_values import widened

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from shooting.data.decisions import Decision
+from shooting.data.deciding.decisions import Decision
 from shooting.data.table import Table
 from shooting.export.corrected.account import Account
 from shooting.export.corrected.new_values import rounded, widened

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from shooting.data.decisions import Decision, excluded_rows
+from shooting.data.deciding.decisions import Decision, excluded_rows
 from shooting.data.reading.formats.addresses import Position, address, spans
 from shooting.data.reading.formats.excel import XmlWorkbook
 from shooting.data.reading.formats.workbooks import whole_sheet

@@ -1,0 +1,1 @@
+"""What the fits' coefficients, residuals and predictions mean."""

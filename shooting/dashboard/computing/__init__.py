@@ -1,0 +1,1 @@
+"""Screening and fitting behind the pages, in threads and with a cache."""

@@ -1,0 +1,1 @@
+"""Decisions on cells and rows: typed, applied, and read back from files."""
