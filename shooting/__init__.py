@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from shooting.review.review import Review
     from shooting.screening.screen import screen
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "Fit",
     "InputError",
