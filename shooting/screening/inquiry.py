@@ -53,7 +53,7 @@ class Inquiry:
         self.measurements = found = Measurements.of(layout, rules)
         tested = [*noted, *labels.text_among_numbers(layout), *labels.misspelt_levels(layout)]
         tested += [*times.stray_times(layout), *rows.copied_rows(found)]
-        out_of_place = self._claims(tested).rows
+        out_of_place = Claims(len(layout.table), settle(tested, layout)).rows
         repeated = {r: r.broken(layout, out_of_place) for r in rules if isinstance(r, Key)}
         timed = (own for key, own in repeated.items() if {*key.columns} & {*layout.panel.time})
         out_of_place = np.any([out_of_place, *timed], axis=0)
@@ -128,12 +128,14 @@ class Inquiry:
         claims = Claims(len(self.layout.table), self._settled)
         return ~self.measurements.cells(claims.cells) & ~claims.rows[:, None]
 
-    def _claims(self, findings: Sequence[Finding]) -> Claims:
-        return Claims(len(self.layout.table), settle(findings, self.layout))
-
     def _wrong(self, findings: Sequence[Finding]) -> Booleans:
         """The cells that are kept out of the models, which allow for codes themselves."""
-        return self.measurements.cells(self._claims(findings).cells) & ~self.measurements.coded
+        return self._cells(settle(findings, self.layout)) & ~self.measurements.coded
+
+    def _cells(self, settled: Sequence[Finding]) -> Booleans:
+        """Those of a place that may well be a real group are left to be judged one by one."""
+        sure = (each for each in settled if each.blamed or each.test != kinds.PLACE)
+        return self.measurements.cells(Claims(len(self.layout.table), sure).cells)
 
     def _broken_rules(self, repeated: dict[Key, Booleans]) -> Iterator[Finding]:
         for key, broken in repeated.items():
@@ -149,7 +151,8 @@ class Inquiry:
         """Each cell's probability of being wrong, in the light of the findings."""
         found, own, free = self.measurements, self.evidence.probability, self.free
         # Where a finding cannot tell the cell, or has chosen another, none is a suspect.
-        chances = np.where(free, own, own.clip(max=SUSPECT_ABOVE))
+        taken = self._cells(self._settled) | Claims(len(own), self._settled).rows[:, None]
+        chances = np.where(taken, own.clip(max=SUSPECT_ABOVE), own)
         totals.borne_out(self.breaks, chances)
         for each in (each for each in self._settled if each.remedy != EXCLUDE):
             for row, column, _ in (line for line in each.lines if line.row is not None):
