@@ -30,7 +30,7 @@ def checked(inquiry: Inquiry, names: pd.Index) -> pd.DataFrame:
         if name in columns:
             lines.append(_line(inquiry, columns[name]))
         elif link is not None:
-            lines.append(_line(inquiry, columns[variables.carriers[link.variable]]))
+            lines.append(_line(inquiry, columns[variables.headers[link.variable]]))
         else:
             lines.append((name, "", False, "The table that was learned from lacks it.", np.nan))
     return pd.DataFrame(lines, columns=["column", "role", "checked", "reason", "smallest_error"])
@@ -70,8 +70,8 @@ def _line(inquiry: Inquiry, column: Column) -> tuple[object, str, bool, str, flo
 
 def _evidence_on_numbers(inquiry: Inquiry, column: Column, j: int) -> list[str]:
     found, series = inquiry.measurements, inquiry.evidence.series
-    if column.name != (carrier := found.variables.carriers[j]):
-        return [f"{quoted(carrier)}, from which it is computed"]
+    if column.name != (header := found.variables.headers[j]):
+        return [f"{quoted(header)}, from which it is computed"]
     evidence = []
     if series is not None and not np.isnan(series.mean[:, j]).all():
         timed = inquiry.layout.panel.time or j in series.across

@@ -29,7 +29,7 @@ _LEARNED_ROWS, _TAIL_ROWS, _THREADS_FROM = 1000, 50_000, 100_000
 _FEW_COMPONENTS = 2
 # A row may give a cell of a series this many times the odds that its column's tails give.
 _TAILS_IN_RANGE = 10.0
-_MOST_BY_LEAP = 9.0  # The largest of its kind may be true, so a leap makes no cell sure
+_MOST_BY_GAP = 9.0  # The largest of its kind may be true, so a gap makes no cell sure
 _IN_RANGE = 4.5  # Standard deviations
 
 
@@ -84,7 +84,7 @@ class Evidence:
             if group and (timed or not np.isnan(series.mean[:, j]).all()):
                 odds = self._weighed(series, j, group[0].model.encoding.margins[group[1]], odds)
             odds += series.odds[:, j]
-        raised = np.minimum(odds / self.measurements.by_leap(j), _MOST_BY_LEAP)
+        raised = np.minimum(odds / self.measurements.by_gap(j), _MOST_BY_GAP)
         # A cell that is outlying, and yet no suspect, has been confirmed.
         confirmed = group is not None and group[0].outlying[:, group[1]] & (chance <= SUSPECT_ABOVE)
         odds = np.where(confirmed, odds, np.maximum(odds, raised))

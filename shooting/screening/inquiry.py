@@ -114,7 +114,7 @@ class Inquiry:
         found, variables = {}, self.measurements.variables
         for each in map(self._with_suggestions, self._settled):
             for row, column, value in each.lines:
-                if row is not None and column in variables.carriers:
+                if row is not None and column in variables.headers:
                     cell = row, variables.links[column].variable
                     cause = _CAUSES.get(each.kind, each.kind)
                     if each.rule is not None and cell in self.suspects.causes:

@@ -122,11 +122,11 @@ class Measurements:
     @cached_property
     def equations(self) -> dict[Equation, list[int]]:
         """Those among variables, each with its variables in the order of its columns."""
-        links, carriers = self.variables.links, set(self.variables.carriers)
+        links, headers = self.variables.links, set(self.variables.headers)
         return {
             rule: [links[name].variable for name in rule.columns]
             for rule in self.rules
-            if isinstance(rule, Equation) and carriers.issuperset(rule.columns)
+            if isinstance(rule, Equation) and headers.issuperset(rule.columns)
         }
 
     @cached_property
@@ -163,7 +163,7 @@ class Measurements:
             if (
                 isinstance(rule, Cycle)
                 and rule.phase in known
-                and rule.column in self.variables.carriers
+                and rule.column in self.variables.headers
             ):
                 found.setdefault(self.variables.links[rule.column].variable, []).append(
                     known[rule.phase]
@@ -183,7 +183,7 @@ class Measurements:
         """How likely a right value is to have each cell's digits, such as 0.7 among counts."""
         return np.where(self._off_grid[j][rows], _OFF_THE_GRID, 1.0)
 
-    def by_leap(self, j: int) -> Floats | float:
+    def by_gap(self, j: int) -> Floats | float:
         """How likely right values are to stand so far above all others, even in a Pareto tail.
 
         There the gaps between the largest logarithms, times their ranks, are exponential and alike.
@@ -209,7 +209,7 @@ class Measurements:
 
     def lines(self, rows: Integers, variables: Integers, right: Floats | None) -> tuple[Line, ...]:
         """These cells of a finding, with their `right` values in the units of the columns."""
-        names, links = self.variables.carriers, self.variables.links
+        names, links = self.variables.headers, self.variables.links
         return tuple(
             Line(row, names[j], None if right is None else float(links[names[j]](right[at])))
             for at, (row, j) in enumerate(zip(rows.tolist(), variables.tolist(), strict=True))

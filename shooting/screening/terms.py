@@ -33,7 +33,7 @@ def judged_terms(
         screened = of_terms(cells, terms)
     variables, groups = Variables.of_model(terms), inquiry_of(screened).evidence.groups
     values = variables.values(terms)
-    probability = screened.probability[list(variables.carriers)].to_numpy()
+    probability = screened.probability[list(variables.headers)].to_numpy()
     if cells is None and len(groups) == 1 and groups[0][1].variables.links == variables.links:
         row_evidence = groups[0][1]
     else:

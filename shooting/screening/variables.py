@@ -32,13 +32,13 @@ class Link:
 
 @dataclass(frozen=True, eq=False)
 class Variables:
-    """Each variable is read from one of the `carriers`; `links` leads back to every column.
+    """`headers` names the column of each variable; `links` leads back to every column.
 
     So `log(price)` is judged as a price, and `x` and `x^2` are one cell with one verdict.
     """
 
     names: tuple[Hashable, ...]
-    carriers: tuple[Hashable, ...]
+    headers: tuple[Hashable, ...]
     links: dict[Hashable, Link]
     factors: dict[Hashable, pd.Index]
 
@@ -61,20 +61,20 @@ class Variables:
         sources = {name: _source(name, values, columns) for name, values in measured.items()}
         values = {name: _undo(sources[name][1], measured[name]) for name in measured}
         computed = _computed_columns(measured, values)
-        carriers = [name for name in measured if name not in computed]
-        links = {name: Link(at, sources[name][1]) for at, name in enumerate(carriers)}
+        headers = [name for name in measured if name not in computed]
+        links = {name: Link(at, sources[name][1]) for at, name in enumerate(headers)}
         links |= {
-            name: Link(carriers.index(origin), transform, offset, slope)
+            name: Link(headers.index(origin), transform, offset, slope)
             for name, (origin, transform, offset, slope) in computed.items()
         }
-        names = [sources[name][0] for name in carriers]
-        unique = [n if names.count(n) == 1 else c for n, c in zip(names, carriers, strict=True)]
-        return cls(tuple(unique), tuple(carriers), links, factors)
+        names = [sources[name][0] for name in headers]
+        unique = [n if names.count(n) == 1 else c for n, c in zip(names, headers, strict=True)]
+        return cls(tuple(unique), tuple(headers), links, factors)
 
     def __getitem__(self, chosen: Integers) -> "Variables":
         """Some of the variables, for a model of their own. No column leads to them."""
-        names, carriers = (tuple(each[j] for j in chosen) for each in (self.names, self.carriers))
-        return Variables(names, carriers, {}, self.factors)
+        names, headers = (tuple(each[j] for j in chosen) for each in (self.names, self.headers))
+        return Variables(names, headers, {}, self.factors)
 
     def link_of_term(self, term: Hashable) -> Link | None:
         """The way to a column, or to a term such as `log(price)` of one."""
@@ -87,19 +87,17 @@ class Variables:
                 return replace(self.links[inner], then=key)
         return None
 
-    def of_column(self, carrier: Hashable, value: object) -> float:
-        """The variable's value for one of its carrier; NaN for None."""
-        return float(_undo(self.links[carrier].transform, np.array(value, float)))
+    def of_column(self, header: Hashable, value: object) -> float:
+        """The variable's value for a value of its column; NaN for None."""
+        return float(_undo(self.links[header].transform, np.array(value, float)))
 
     def values(self, table: pd.DataFrame) -> Floats:
         """Rows × variables, with NaN for a missing or infinite cell."""
-        return self.from_numbers(
-            {name: _numbers(table[name]) for name in self.carriers}, len(table)
-        )
+        return self.from_numbers({name: _numbers(table[name]) for name in self.headers}, len(table))
 
     def from_numbers(self, columns: dict[Hashable, Floats], rows: int) -> Floats:
-        values = np.empty((rows, len(self.carriers)), order="F")
-        for j, name in enumerate(self.carriers):
+        values = np.empty((rows, len(self.headers)), order="F")
+        for j, name in enumerate(self.headers):
             values[:, j] = _undo(self.links[name].transform, columns[name])
         return values
 

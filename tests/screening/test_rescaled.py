@@ -110,4 +110,4 @@ def test_a_few_values_far_above_the_end_of_a_skewed_column_are_named(count):
 def test_the_top_of_a_pareto_tail_leaps_no_more_often_than_its_three_tests_allow():
     table = pd.DataFrame(np.random.default_rng(0).pareto(1.0, (400, 300)) + 1)
     found = Measurements.of(Layout.of(table, Checks(), {}), [])
-    assert 0.02 < np.mean([np.min(found.by_leap(j)) < 1 for j in range(300)]) < 3 * 0.05
+    assert 0.02 < np.mean([np.min(found.by_gap(j)) < 1 for j in range(300)]) < 3 * 0.05

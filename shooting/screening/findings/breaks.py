@@ -91,7 +91,7 @@ class Breaks:
         x, gain = self.layout.columns[name].numbers[rows], np.ones(len(rows))
         if (own := self._prediction(name, rows)) is not None:
             gain = np.nan_to_num(own.density(implied) / own.density(x), nan=1).clip(1e-30, 1e30)
-        if name in self.found.variables.carriers:
+        if name in self.found.variables.headers:
             lowest = self.evidence.bounds(self.found.variables.links[name].variable)[0]
             gain[(implied < 0) & (lowest >= 0)] *= 1e-6
         return gain
@@ -111,7 +111,7 @@ class Breaks:
 
     def _prediction(self, name: Hashable, rows: Integers) -> Prediction | None:
         """A total's row says no more than its equation does."""
-        if name not in self.found.variables.carriers:
+        if name not in self.found.variables.headers:
             return None
         j, series = self.found.variables.links[name].variable, self.evidence.series
         if j not in self.found.totals:

@@ -132,7 +132,7 @@ def _missing_value_code(site: Site) -> Iterator[Undoing]:
 
 
 def _swapped_columns(site: Site) -> Iterator[Undoing]:
-    names = site.found.variables.carriers
+    names = site.found.variables.headers
     for other, odds in site.partners.items():
         text = f"swapped with {quoted(names[other])}"
         yield Undoing(site.found.values[site.rows, other], 1 / (len(names) - 1), text, odds, other)

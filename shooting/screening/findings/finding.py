@@ -89,7 +89,7 @@ class Finding:
 
     @property
     def probability(self) -> float:
-        return 1 / (1 + self.doubt)
+        return float(1 / (1 + self.doubt))
 
     @property
     def rows(self) -> list[int]:

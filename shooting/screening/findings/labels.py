@@ -75,7 +75,7 @@ def misspelt_levels(layout: Layout) -> Iterator[Finding]:
 def fractions_among_counts(evidence: Evidence) -> Iterator[Finding]:
     """Those that their size does not betray. A half is often real."""
     found = evidence.measurements
-    for j, name in enumerate(found.variables.carriers):
+    for j, name in enumerate(found.variables.headers):
         if found.layout.columns[name].step == 1:
             x = found.layout.columns[name].numbers
             off = np.abs(x - x.round())

@@ -20,7 +20,7 @@ _RIVAL = 0.2
 
 def spans(evidence: Evidence, rows: Integers, j: int) -> list[tuple[str, bool]]:
     """For each cell, the range of 95% of right values, or its column's if it lies far beyond."""
-    found, name = evidence.measurements, evidence.measurements.variables.carriers[j]
+    found, name = evidence.measurements, evidence.measurements.variables.headers[j]
     link, column = found.variables.links[name], found.layout.columns[name]
     ends = evidence.prediction(j)[rows].quantile(np.array([[-Z_95], [Z_95]]))
     low, high = np.sort(link(ends.clip(*evidence.bounds(j))), axis=0)
@@ -39,7 +39,7 @@ def of_suspect(
     witnesses: tuple[Hashable, ...],
     cause: str,
 ) -> str:
-    layout, name = evidence.measurements.layout, evidence.measurements.variables.carriers[j]
+    layout, name = evidence.measurements.layout, evidence.measurements.variables.headers[j]
     whose = f" of {layout.unit_of(row)}" * bool(layout.panel.unit and layout.panel.units[row] >= 0)
     if not witnesses:
         source = "the other rows suggest"
@@ -62,7 +62,7 @@ def of_suspect(
 def rivals(evidence: Evidence, row: int) -> tuple[Hashable, ...]:
     """The columns whose cell is in doubt, but no suspect; the likeliest first."""
     chances = zip(
-        evidence.probability[row].tolist(), evidence.measurements.variables.carriers, strict=True
+        evidence.probability[row].tolist(), evidence.measurements.variables.headers, strict=True
     )
     doubted = [(-chance, name) for chance, name in chances if _RIVAL < chance <= SUSPECT_ABOVE]
     return tuple(name for _, name in sorted(doubted, key=lambda each: each[0]))
@@ -106,7 +106,7 @@ def where(layout: Layout, rows: Integers) -> str:
 
 def of_cells(found: Measurements, rows: Integers, variables: Integers) -> str:
     """The subject of a sentence about many cells."""
-    names = [found.variables.carriers[j] for j in dict.fromkeys(variables.tolist())]
+    names = [found.variables.headers[j] for j in dict.fromkeys(variables.tolist())]
     subject = f"{counted(len(rows), 'value')} of {named(names, 3)}"
     if are_all_new(found, rows):
         return f"Beside the earlier table, all {subject}"
@@ -117,7 +117,7 @@ def of_misfit(
     found: Measurements, rows: Integers, variables: Integers, expected: Prediction
 ) -> str:
     """What they are, and what they should be."""
-    name = found.variables.carriers[variables[0]]
+    name = found.variables.headers[variables[0]]
     link, column = found.variables.links[name], found.layout.columns[name]
     x, ends = link(found.values[rows, variables]), link(expected.quantile(np.array([[-1], [1]])))
     (first, last), (low, high) = ((np.nanmin(y), np.nanmax(y)) for y in (x, ends))

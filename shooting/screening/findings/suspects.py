@@ -94,7 +94,7 @@ class Suspects:
         variables = self.evidence.measurements.variables
         value = np.array(self.causes.get(cell, Cause()).suggestion)
         return (
-            None if np.isnan(value) else float(variables.links[variables.carriers[cell[1]]](value))
+            None if np.isnan(value) else float(variables.links[variables.headers[cell[1]]](value))
         )
 
     def findings(self, free: Booleans) -> Iterator[Finding]:
@@ -127,7 +127,7 @@ class Suspects:
 
     def _witnesses(self, rows: Integers, j: int) -> Iterator[tuple[Hashable, ...]]:
         evidence, found = self.evidence, self.evidence.measurements
-        columns = dict(zip(found.variables.names, found.variables.carriers, strict=True))
+        columns = dict(zip(found.variables.names, found.variables.headers, strict=True))
         keys = (*found.layout.panel.time[:1], *found.layout.panel.unit[:2])
         across = evidence.series is not None and j in evidence.series.across
         by_series, group = evidence.from_series(j)[rows] & (not across), evidence.group_of(j)
@@ -158,7 +158,7 @@ class Suspects:
 
     def _of_row(self, row: int, variables: list[int]) -> Finding:
         found, cells = self.evidence.measurements, [(row, j) for j in variables]
-        names = [found.variables.carriers[j] for j in variables]
+        names = [found.variables.headers[j] for j in variables]
         if self._are_swapped(row, variables):
             first, second = (found.layout.cell(row, name) for name in names)
             reason = f"{named(names)} are {first} and {second}, and would fit the other way round."
@@ -178,7 +178,7 @@ class Suspects:
         self, kind: str, cells: list[Cell], reason: str, values: Iterable[float | None] = ()
     ) -> Finding:
         names, values = (
-            self.evidence.measurements.variables.carriers,
+            self.evidence.measurements.variables.headers,
             values or map(self.suggestion, cells),
         )
         lines = tuple(Line(r, names[j], value) for (r, j), value in zip(cells, values, strict=True))

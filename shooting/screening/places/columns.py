@@ -28,17 +28,28 @@ def of_columns(regressions: Regressions) -> list[Finding]:
     """By rigid models. A wrong column makes others look wrong, so the surest is taken first."""
     found, findings = regressions.found, list[Finding]()
     tried = {j: list(_of_column(regressions, j)) for j in regressions.continuous}
-    for _ in range(scan.MOST_TRIED * len(tried)):
-        left = [each for own in tried.values() for each, _ in own if each.probability > ASKED_ABOVE]
+    stale: set[int] = set()
+    while len(findings) < scan.MOST_TRIED * len(tried):
+        left = [(j, f) for j, own in tried.items() for f, _ in own if f.probability > ASKED_ABOVE]
         if not left:
             break
-        findings.append(best := min(left, key=precedence))
-        rows, own = np.array(best.rows), {line.column for line in best.lines}
-        spoilt = [found.variables.links[name].variable for name in own]
+        j, best = min(left, key=lambda each: precedence(each[1]))
+        # A column is judged again only when its turn has come, and then once.
+        if j in stale:
+            stale.remove(j)
+            tried[j] = list(_of_column(regressions, j))
+            if not (own := [f for f, _ in tried[j] if f.probability > ASKED_ABOVE]):
+                continue
+            best = min(own, key=precedence)
+        findings.append(best)
+        rows, names = np.array(best.rows), {line.column for line in best.lines}
+        spoilt = [found.variables.links[name].variable for name in names]
         regressions.hide(rows, spoilt)
         for j, others in tried.items():
-            if j in spoilt or any(np.isin(theirs, rows).mean() > 0.5 for _, theirs in others):
+            if j in spoilt:
                 tried[j] = list(_of_column(regressions, j))
+            elif any(np.isin(theirs, rows).mean() > 0.5 for _, theirs in others):
+                stale.add(j)
     return [*findings, *(each for own in tried.values() for each, _ in own)]
 
 

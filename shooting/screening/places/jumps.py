@@ -175,7 +175,7 @@ def of_batches(
     variables = np.setdiff1d(np.flatnonzero(~np.isnan(series.mean).all(axis=0)), series.across)
     if not (panel.unit and panel.time and len(variables)):
         return
-    prediction, misfit = series.prediction(calm=True), np.zeros(len(taken))
+    prediction, misfit = series.prediction(widened=False), np.zeros(len(taken))
     for j in variables:
         z, df = prediction[:, j].deviation(found.values[:, j]), prediction.df[:, j]
         misfit += np.nan_to_num(_misfit(z, df) - 0.6)

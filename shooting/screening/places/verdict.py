@@ -65,7 +65,7 @@ def judged(place: Place, found: Measurements) -> Finding | None:
     if not prior + total > -2:
         return None
     real = 0.0 if is_batch else _real(place, found, x, speaks) * np.exp(unknown - total)
-    seen = () if place.witness is None else (found.variables.carriers[place.witness],)
+    seen = () if place.witness is None else (found.variables.headers[place.witness],)
     picture = kinds.IN_COLUMN if place.shape == shapes.GROUP else kinds.IN_ORDER
     finding = Finding(
         kinds.GROUP, (), "", prior + total, real + _LEAST_REAL, seen, test=kinds.PLACE

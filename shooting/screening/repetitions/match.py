@@ -42,12 +42,12 @@ class Match:
         (rows, source), (own, other) = (
             each[:: 1 - 2 * sides[0]] for each in (self.rows, self.variables)
         )
-        names = tuple(found.variables.carriers[j] for j in own)
+        names = tuple(found.variables.headers[j] for j in own)
         layout, whole = found.layout, len(own) > 1
         if (rows == source).all():
-            origin = f"those of {named([found.variables.carriers[j] for j in other])} in these rows"
+            origin = f"those of {named([found.variables.headers[j] for j in other])} in these rows"
         else:
-            elsewhere = f"{named([found.variables.carriers[other[0]]])} in " * int(
+            elsewhere = f"{named([found.variables.headers[other[0]]])} in " * int(
                 own[0] != other[0]
             )
             origin = f"those of {elsewhere}{reasons.where(layout, source)}"
@@ -56,7 +56,7 @@ class Match:
         lines = (
             lines_of(
                 self.rows[side],
-                None if whole else found.variables.carriers[self.variables[side][0]],
+                None if whole else found.variables.headers[self.variables[side][0]],
             )
             for side in sides
         )
@@ -66,7 +66,7 @@ class Match:
             f"{subject} are the same as {origin}. {verdict}",
             self.surprise,
             _REAL / (off.max() / off.min()) ** 2 + self.habit,
-            names if whole else (found.variables.carriers[other[0]],),
+            names if whole else (found.variables.headers[other[0]],),
             tuple(source.tolist()),
             test=kinds.REPETITION,
             remedy=MISSING if len(sides) == 1 else None,

@@ -48,7 +48,7 @@ def copied_rows(found: Measurements) -> Iterator[Finding]:
 
 def repeated_numbers(found: Measurements, taken: Booleans) -> Iterator[Match]:
     """Rows of a series that have all the numbers of a row with another key."""
-    columns = _free(found, [found.layout.columns[name] for name in found.variables.carriers])
+    columns = _free(found, [found.layout.columns[name] for name in found.variables.headers])
     if len(columns) < _FEWEST_NUMBERS or not found.layout.panel.time:
         return
     own, variables = np.arange(len(taken)), np.arange(found.values.shape[1])
@@ -63,7 +63,7 @@ def repeated_numbers(found: Measurements, taken: Booleans) -> Iterator[Match]:
 def _free(found: Measurements, columns: Sequence[Column]) -> list[Column]:
     """A computed column repeats whenever its parts do."""
     totals = {rule.columns[0] for rule in found.rules if isinstance(rule, Equation)}
-    totals |= {*found.variables.links} - {*found.variables.carriers}
+    totals |= {*found.variables.links} - {*found.variables.headers}
     return [column for column in columns if column.name not in totals] or list(columns)
 
 

@@ -20,7 +20,7 @@ _NEIGHBOURS, _FILLED, _BY_CHANCE = 10, 0.005, 5.0
 
 
 def codes(found: Measurements) -> Iterator[Finding]:
-    for j, (name, repeats) in enumerate(zip(found.variables.carriers, found.repeats, strict=True)):
+    for j, (name, repeats) in enumerate(zip(found.variables.headers, found.repeats, strict=True)):
         for code in repeats.codes:
             x = found.values[:, j]
             # A value that follows from other columns is no code, though theirs may be.
@@ -53,7 +53,7 @@ def _may_be_missing(code: Code, x: Floats) -> bool:
 def heaps(found: Measurements, values: Floats) -> Iterator[Finding]:
     """People heap on round numbers, but not on a column's mean or on digits that it lacks."""
     panel = found.layout.panel
-    for j, name in enumerate(found.variables.carriers):
+    for j, name in enumerate(found.variables.headers):
         x, ordered = values[:, j], values[panel.order, j]
         # A value that a series or a unit keeps counts once.
         changes = np.diff(ordered, prepend=np.inf) != 0 if panel.time or panel.unit else True

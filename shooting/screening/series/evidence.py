@@ -43,7 +43,7 @@ class SeriesEvidence:
 
     width: Floats
     mean: Floats
-    calm_scale: Floats
+    base_scale: Floats
     """The scale if the period, the season and the row are as usual."""
     scale: Floats
     df: Floats
@@ -60,7 +60,7 @@ class SeriesEvidence:
         """The cells that are known to be `wrong` are predicted, and predict nothing."""
         layout, variables, repeats = measured.layout, measured.variables, measured.repeats
         panel, (n, p) = layout.panel, wrong.shape
-        places = {name: j for j, name in enumerate(variables.carriers)}
+        places = {name: j for j, name in enumerate(variables.headers)}
         wide = [{places[n]: t for n, t in group.items()} for group in times_in_names(list(places))]
         across = [j for group in wide for j in group]
         down = [j for j in range(p) if j not in across] if panel.unit or panel.time else []
@@ -99,9 +99,9 @@ class SeriesEvidence:
         found._weigh(values, [*measured.equations.values(), across], [cells for _, cells in judged])
         return found
 
-    def prediction(self, calm: bool = False) -> Prediction:
+    def prediction(self, widened: bool = True) -> Prediction:
         return Prediction.of(
-            0.0, self.width, self.mean, self.calm_scale if calm else self.scale, self.df
+            0.0, self.width, self.mean, self.scale if widened else self.base_scale, self.df
         )
 
     def odds_of(self, prediction: Prediction, x: Floats) -> Floats:
@@ -135,10 +135,10 @@ class SeriesEvidence:
             return []
         if (np.diff(x) == 0)[follows[1:]].sum() >= _MOST_TIES * follows.sum():
             # Where a value changes in rare steps, only an error that can be undone shows.
-            leaps = follows[1:] & (np.abs(x[1:]) > _TENFOLD * np.abs(x[:-1])) & (x[:-1] != 0)
+            jumps = follows[1:] & (np.abs(x[1:]) > _TENFOLD * np.abs(x[:-1])) & (x[:-1] != 0)
             tried = (
                 test(Smoother(series, np.zeros(len(x), bool)))
-                if leaps.any() and series.times is not None
+                if jumps.any() and series.times is not None
                 else ()
             )
             return [each for each, _ in tried if each.lines[0].suggestion is not None]
@@ -168,7 +168,7 @@ class SeriesEvidence:
         for each in groups:
             wider = np.maximum(wider, shocks.widening(z, each[series.rows], 3))
         cells = series.rows, series.variables
-        self.width[cells], self.calm_scale[cells] = series.width, scale
+        self.width[cells], self.base_scale[cells] = series.width, scale
         self.scale[cells] = scale * wider
         # Where a counter runs backwards, the value that fits worse is that much likelier wrong.
         at = series.falls - (np.abs(z[series.falls - 1]) > np.abs(z[series.falls]))
@@ -191,7 +191,7 @@ class SeriesEvidence:
                 tails = Tails.fit(own)
                 self.df[cells] = tails.df(own)
                 self.scale[cells] *= tails.stretch
-                self.calm_scale[cells] *= tails.stretch
+                self.base_scale[cells] *= tails.stretch
                 odds = self.odds_of(self.prediction()[cells], values[cells])
                 self.odds[cells] = odds * self.odds[cells].clip(1)
 

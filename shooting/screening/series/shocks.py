@@ -6,7 +6,7 @@ import numpy as np
 
 from shooting.kernels import Booleans, Floats, Integers
 
-# The residuals of a group are as large as this quantile says, which is 1 in a calm one.
+# The residuals of a group are as large as this quantile says, which is 1 in a usual one.
 _QUANTILE, _CALM = 0.7, 1.5
 # Other cells widen a cell's scale by at most this factor, or errors would vouch for each other.
 _MOST_WIDENING = 3.5

@@ -57,9 +57,9 @@ class Smoother:
             far = size > _SET_ASIDE_FROM
             new = far & ~self.hidden
             if series.times is not None:
-                rivals = np.pad(np.where(new, size, 0.0), 1)
+                sizes = np.pad(np.where(new, size, 0.0), 1)
                 new &= (follows[:-1] & follows[1:]) | at_ends
-                new &= (size >= rivals[:-2] * follows[:-1]) & (size > rivals[2:] * follows[1:])
+                new &= (size >= sizes[:-2] * follows[:-1]) & (size > sizes[2:] * follows[1:])
             aside = wrong | new | (self.hidden & far)
             changed = series.per_unit(aside != self.hidden, np.logical_or) != 0
             # The first pass had no scale to tell a jump by.
