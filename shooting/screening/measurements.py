@@ -101,7 +101,7 @@ class Measurements:
     def count(self, rows: Integers, j: int) -> float:
         """How many observations of a variable these rows are worth, by Kish's formula."""
         sizes = np.bincount(blocks.of_rows[rows]) if (blocks := self.blocks_of(j)) else None
-        return len(rows) if sizes is None else len(rows) ** 2 / max(sizes @ sizes, 1)
+        return len(rows) if sizes is None else len(rows) ** 2 / max(int(sizes @ sizes), 1)
 
     @cached_property
     def repeats(self) -> tuple[Repeats, ...]:

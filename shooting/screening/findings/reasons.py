@@ -16,6 +16,7 @@ from shooting.wording import counted, named, quoted
 
 # Another cell of the row with this probability may be the wrong one instead.
 _RIVAL = 0.2
+EACH_POSSIBLE = "do not fit the rest of the table, though each is a possible value"
 
 
 def spans(evidence: Evidence, rows: Integers, j: int) -> list[tuple[str, bool]]:
@@ -120,9 +121,9 @@ def of_misfit(
     name = found.variables.headers[variables[0]]
     link, column = found.variables.links[name], found.layout.columns[name]
     x, ends = link(found.values[rows, variables]), link(expected.quantile(np.array([[-1], [1]])))
-    (first, last), (low, high) = ((np.nanmin(y), np.nanmax(y)) for y in (x, ends))
+    (first, last), (low, high) = ((float(np.nanmin(y)), float(np.nanmax(y))) for y in (x, ends))
     if first < high and low < last:
-        return "do not fit the rest of the table, though each is a possible value"
+        return EACH_POSSIBLE
     low = max(low, 0.0) if np.nanmin(np.delete(column.numbers, rows), initial=0) >= 0 else low
     written = " to ".join(dict.fromkeys(in_full(float(f"{end:.6g}")) for end in (first, last)))
     span = _span(low, high, column.step, first)

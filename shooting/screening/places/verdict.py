@@ -28,7 +28,7 @@ _REAL_SHIFT = 2.0  # Standard deviations of the column
 _BY_DIGITS = 20.0
 _BY_PARTNER = 30.0  # For a swap that mends another column too
 _EARNED = 0.97  # The share of all accounts that a suggestion must have
-_SURE = 0.9
+_SURE = 0.8
 _FITS = 2.5  # By so many standard errors, undone values may fit worse than right ones
 
 
@@ -183,11 +183,12 @@ def _unexplained(finding: Finding, place: Place, found: Measurements) -> Finding
     rows, variables = place.rows, place.variables
     kind = kinds.SHIFT if reasons.are_successive(found.layout, rows) else kinds.GROUP
     how = reasons.of_misfit(found, rows, variables, place.prediction)
+    is_plain = finding.probability > _SURE and how != reasons.EACH_POSSIBLE
     return replace(
         finding,
         kind=kinds.COLUMN_UNIT if reasons.are_all_new(found, place.rows) else kind,
         lines=found.lines(rows, variables, None),
         reason=f"{reasons.of_cells(found, rows, variables)} {how}.",
         # Many cells are no suspects of a fit while they may well be a group.
-        blamed=len(rows) <= kinds.MOST_QUESTIONS or finding.probability > _SURE,
+        blamed=len(rows) <= kinds.MOST_QUESTIONS or is_plain,
     )

@@ -133,7 +133,7 @@ class Mixtures:
         return Totals(counts, mass, divisor, borrowed)
 
     def _expect(self, totals: Totals) -> None:
-        (count, p), sparse = self.means.shape, self._sparse.any()
+        (count, p), sparse = self.means.shape, bool(self._sparse.any())
         mixture = side_by_side(self.means, self.precisions, self.rounding, self.log_weights, sparse)
         starts = np.append(0, np.bincount(self.mixture).cumsum())
         self.influence = Influence(self.hidden, *np.empty((4, len(self.z), count)))

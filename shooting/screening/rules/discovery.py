@@ -1,6 +1,6 @@
 """The rules that a table keeps in nearly all of its rows."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
@@ -190,7 +190,7 @@ def _fixed_values(layout: Layout, measured: Sequence[Column]) -> Iterator[Fixed]
     owners += [together[:size] for size in (2, 3) if len(together) > size]
     columns = [column for column in layout.columns.values() if column.role != FREE_TEXT]
     cells = [c.numbers if c.is_numeric else np.where(c.codes < 0, np.nan, c.codes) for c in columns]
-    owned = set()
+    owned: set[Hashable] = set()
     for parts in owners:
         names, groups = tuple(part.name for part in parts), combined(*(p.codes for p in parts))
         is_unit = names == panel.unit
