@@ -64,7 +64,8 @@ class Site:
     def moved(self, rows: list[int], columns: list[str], values: np.ndarray) -> Accident | None:
         """Written only if half of the values move by half of their interquartile range."""
         changes = np.abs(self.values(rows, columns) - np.reshape(values, (len(rows), -1)))
-        seen = np.nanmedian(changes / [self.iqr(name) or np.inf for name in columns]) > 0.5
+        moves = changes / [self.iqr(name) or np.inf for name in columns]
+        seen = not np.isnan(moves).all() and np.nanmedian(moves) > 0.5
         return self.written(rows, columns, values) if seen else None
 
     def copied(self, rows: list[int], columns: list[str], values: np.ndarray) -> Accident | None:

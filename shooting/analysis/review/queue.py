@@ -53,20 +53,6 @@ def opened(queue: Sequence[Item], group: Item) -> tuple[Item, ...]:
     return tuple(part for item in queue for part in (item.parts if item is group else [item]))
 
 
-def renewed(queue: Sequence[Item], fresh: Sequence[Item], made: Places) -> tuple[Item, ...]:
-    """The queue after a new check: in the old order without what was cleared, then what is new."""
-    latest = {part.key: part for item in fresh for part in item.findings}
-    kept = []
-    for item in queue:
-        now = [(old, latest.pop(old.key, None)) for old in item.findings]
-        parts = [old if old.is_decided(made) else new for old, new in now]
-        kept.append((item.kind, list(filter(None, parts))))
-    for item in fresh:
-        new = [part for part in item.findings if part.key in latest and not part.is_decided(made)]
-        kept.append((item.kind, new))
-    return tuple(together(parts, kind) for kind, parts in kept if parts)
-
-
 def by_shift(queue: Sequence[Item]) -> tuple[Item, ...]:
     return tuple(sorted(queue, key=lambda item: -item.shift if item.shift > 0 else 0.0))
 

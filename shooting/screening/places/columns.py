@@ -87,6 +87,9 @@ def _refitted(
     count = regressions.found.count(rows, j)
     if count < scan.FEWEST or len(rows) > most or not regressions.is_continuous(j, rows):
         return None
+    # A logarithm sets any zeros far apart. Whether they are real is for the test of codes.
+    if shape == shapes.GROUP and not x[rows].any():
+        return None
     model = regressions.without(rows, j, regressions.shifts(rows))
     if shape == shapes.STRETCH:
         near = np.arange(max(rows[0] - len(rows), 0), min(rows[-1] + len(rows) + 1, len(x)))
@@ -142,6 +145,8 @@ def _real_stretch(layout: Layout, rows: Integers, independence: float) -> float:
     before, first, last, after = units[[rows[0], rows[0] + 1, rows[-1] + 1, rows[-1] + 2]]
     if layout.panel.time and first == last and (before != first or after != last):
         return shapes.REAL[shapes.LASTING]
+    if before != first and after != last:
+        return shapes.REAL[shapes.UNIT]
     return shapes.REAL[shapes.STRETCH] * (0.1 + (1 - independence) ** 2)
 
 

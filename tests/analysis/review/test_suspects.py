@@ -73,10 +73,9 @@ def test_a_code_is_one_question_and_a_kept_cell_is_no_suspect(frame):
     assert "b" not in set(kept["column"][kept["row"] == 7])
 
 
-def test_a_renewed_queue_keeps_its_order_and_its_decided_items():
+def test_a_new_check_says_what_changed_and_decided_items_are_passed_over():
     a, b, c, d, e = (Item("", (Cell(row, "x", 1.0),)) for row in range(5))
     made = by_place([Decision(1, None, "exclude")])
-    assert queue.renewed([a, b, c, d], [e, d, a], made) == (a, b, d, e)
     said = explanations.renewal_sentence([a, b, c, d], [a, b, d, e])
     assert said.endswith("1 finding left the queue, and 1 joined it.")
     assert [queue.next_open([a, b, c], at, made) for at in range(3)] == [2, 2, 0]
