@@ -32,7 +32,7 @@ _OPTIONS = (
     click.option("--label", metavar="COLUMN", help='The column that names rows; "" for none.'),
     click.option("--sheet", help="A workbook's sheet, by name or by position from 1."),
     click.option(
-        "--table",
+        "--sheet-table",
         help='One of several tables on the sheet, by name, position or range such as E4:G26; "all" '
         "for the whole sheet.",
     ),
@@ -93,7 +93,9 @@ def data_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def gathered(**values: Any) -> None:
-        reading = ReadOptions(**{f.name: values.pop(f.name) for f in fields(ReadOptions)})
+        # `simulate --table` means one of the paper's.
+        names = {f.name: f.name for f in fields(ReadOptions)} | {"table": "sheet_table"}
+        reading = ReadOptions(**{field: values.pop(name) for field, name in names.items()})
         roles = {name: values.pop(name) for name in ("response", "predictors", "label")}
         command(data_options=DataOptions(**roles, reading=reading), **values)
 

@@ -73,7 +73,7 @@ def test_long_numbers_go_through_a_fit_and_every_export():
 
 
 def test_decisions_stay_in_the_chosen_table_which_the_project_remembers():
-    export("side_by_side.xlsx", "17,,exclude,", "--table", "2", "--export", "project")
+    export("side_by_side.xlsx", "17,,exclude,", "--sheet-table", "2", "--export", "project")
     old, new = (
         values(path.read_bytes()) for path in (FILES / "side_by_side.xlsx", Path("corrected.xlsx"))
     )

@@ -112,7 +112,10 @@ class Suspects:
                 by_value.setdefault((j, self.evidence.measurements.values[row, j]), []).append(
                     (row, j)
                 )
-        yield from map(self._of_value, by_value.values())
+        for cells in by_value.values():
+            # Two suspects may be equal by chance.
+            are_one = len(cells) > 2 or self.causes[cells[0]].name == kinds.CODE
+            yield from map(self._of_value, [cells] if are_one else ([cell] for cell in cells))
         yield from self._undecided(np.asarray(free.all(axis=1)))
 
     @cached_property

@@ -12,6 +12,7 @@ from shooting.screening.measurements import Measurements
 from shooting.screening.prediction import Prediction
 from shooting.screening.rows.margins import Margins
 from shooting.screening.rows.repeats import spikes_of
+from shooting.screening.series.series import Series
 from shooting.screening.series.tails import Tails
 
 _LEARNED_ROWS, _MOST_PREDICTORS, _FEWEST_VALUES = 2000, 6, 7
@@ -51,7 +52,17 @@ class Regressions:
 
     @cached_property
     def continuous(self) -> list[int]:
-        return [j for j in range(self.z.shape[1]) if self.is_continuous(j)]
+        every = range(self.z.shape[1])
+        return [j for j in every if self.is_continuous(j) and not self._has_quantities(j)]
+
+    def _has_quantities(self, j: int) -> bool:
+        """No one line suits the column of a long table, which is left to its series."""
+        layout, panel = self.found.layout, self.found.layout.panel
+        if len(panel.unit) < 2:
+            return False
+        units, periods = panel.units[panel.order], panel.periods[panel.order]
+        series = Series.of(self.values, panel.order, j, units, None, periods)
+        return len(series.by_quantity([layout.columns[part].codes for part in panel.unit])) > 1
 
     def is_continuous(self, j: int, without: Integers | None = None) -> bool:
         """A rating or a small count has no residuals to speak of."""

@@ -184,6 +184,7 @@ def _unexplained(finding: Finding, place: Place, found: Measurements) -> Finding
     kind = kinds.SHIFT if reasons.are_successive(found.layout, rows) else kinds.GROUP
     how = reasons.of_misfit(found, rows, variables, place.prediction)
     is_plain = finding.probability > _SURE and how != reasons.EACH_POSSIBLE
+    is_plain &= place.shape != shapes.GROUP or place.witness is None
     return replace(
         finding,
         kind=kinds.COLUMN_UNIT if reasons.are_all_new(found, place.rows) else kind,

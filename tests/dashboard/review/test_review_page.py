@@ -99,7 +99,7 @@ def test_an_ordinary_value_is_not_offered_for_all_cells_that_hold_it():
 
 def test_like_suspects_are_one_question_that_opens_into_one_each():
     table, rows = true_table(), [10, 30, 50, 70, 90]
-    table.loc[rows, "b"] += 30
+    table.loc[rows, "b"] += [30, -31, 32, -33, 34]  # One shift for all would be one place
     app = show(start(table), "review")
     assert "0 of 1 decided" in text(app) and "5 suspects in “b”" in text(app)
     app.text_input[0].set_value("10")
