@@ -29,7 +29,7 @@ def test_an_upload_gives_its_coefficients_and_stays_private(visit, server):
 
 
 def test_names_with_markup_appear_as_typed_on_every_page(visit):
-    table = planted_table()
+    table = planted_table().assign(c=true_table(120)["c"])  # So that the error in b is the surest
     table.insert(0, "name", labels_of(table).mask(table.index == 7, LABEL))
     tab = visit("data").upload("markup.csv", table.rename(columns=NAMES).to_csv(index=False))
 

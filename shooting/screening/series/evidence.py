@@ -170,9 +170,14 @@ class SeriesEvidence:
         cells = series.rows, series.variables
         self.width[cells], self.base_scale[cells] = series.width, scale
         self.scale[cells] = scale * wider
-        # Where a counter runs backwards, the value that fits worse is that much likelier wrong.
+        # Where a counter runs backwards, the value that fits worse is likelier wrong, by as much as
+        # such falls are rarer than rises of that size or less.
+        steps = np.diff(series.x, prepend=np.nan)
+        rises = np.sort(steps[series.follows & (steps >= 0)]) if len(series.falls) else steps[:0]
         at = series.falls - (np.abs(z[series.falls - 1]) > np.abs(z[series.falls]))
-        self.odds[series.rows[at], series.variables[at]] = len(y) / max(len(at), 1)
+        self.odds[series.rows[at], series.variables[at]] = rises.searchsorted(
+            -steps[series.falls], "right"
+        ) / max(len(at), 1)
         # Of two values that disagree, either may be wrong.
         self.mean[cells] = np.where(series.sizes > 2, mean, np.nan)
 
