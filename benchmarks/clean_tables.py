@@ -93,7 +93,7 @@ def panel(rng: np.random.Generator, units: int = 60, years: int = 15) -> pd.Data
 def daily_cycles(rng: np.random.Generator, days: int = 730) -> pd.DataFrame:
     dates = pd.date_range("2022-01-01", periods=days)
     season = np.sin(np.arange(days) * 2 * np.pi / 365.25)
-    level = np.array([1, 1, 1.05, 1.1, 1.3, 0.6, 0.15])[dates.weekday] * (1 + season / 4)
+    level = np.array([1, 1, 1.05, 1.1, 1.3, 0.6, 0.15])[dates.day_of_week] * (1 + season / 4)
     temp = 11 + 9 * season + pd.Series(rng.normal(0, 5, days)).ewm(alpha=0.4).mean()
     return pd.DataFrame({"date": dates, "orders": rng.poisson(400 * level), "temp": temp.round(1)})
 

@@ -161,7 +161,7 @@ _METHODS = (
         default=True,
         keeps_missing=True,
         has_errors=True,
-        revision=3,
+        revision=4,
         seconds=lambda rows, terms: estimated_seconds(rows, terms) + search_seconds(rows, terms),
     ),
     Method(

@@ -35,9 +35,10 @@ def side_by_side(
     """From arrays that have the components first. The scatters are given if a row is `sparse`."""
     stacked, p = precisions.transpose(1, 2, 0).copy(), means.shape[1]
     centres = np.einsum("kmj,km->jk", precisions, means).flatten()
-    scatters, bare = stacked[:0], log_weights
+    scatters: Floats = stacked[:0]
+    bare = log_weights
     if sparse:
-        scatters = np.linalg.inv(precisions).transpose(1, 2, 0).copy()
+        scatters = np.linalg.inv(precisions).transpose(1, 2, 0).astype(float, order="C")
         bare = log_weights - np.linalg.slogdet(precisions)[1] / 2
     weights, bare = (np.exp(logs - logs.max()).clip(TINY) for logs in (log_weights, bare))
     flat = stacked.reshape(p, means.size)
