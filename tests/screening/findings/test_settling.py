@@ -74,7 +74,7 @@ def test_right_values_of_published_tables_are_offered_no_conversion(name):
 def test_a_far_value_that_the_response_follows_is_no_suspect():
     sample = contaminate(Design().draw(0), "good-leverage", 0.02)
     assert (sample.X.abs() > 7).sum(axis=None) >= 25
-    assert len(flagged(shooting.screen(sample.X.assign(y=sample.y)))) <= 3
+    assert not flagged(shooting.screen(sample.X.assign(y=sample.y)))
 
 
 def test_a_reason_speaks_to_the_owner_of_the_table():
