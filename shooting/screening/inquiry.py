@@ -125,8 +125,11 @@ class Inquiry:
     @cached_property
     def free(self) -> Booleans:
         """Rows × variables: the cells that no finding but their own concerns."""
-        claims = Claims(len(self.layout.table), self._settled)
-        return ~self.measurements.cells(claims.cells) & ~claims.rows[:, None]
+        return ~self.measurements.cells(self._claims.cells) & ~self._claims.rows[:, None]
+
+    @cached_property
+    def _claims(self) -> Claims:
+        return Claims(len(self.layout.table), self._settled)
 
     def _wrong(self, findings: Sequence[Finding]) -> Booleans:
         """The cells that are kept out of the models, which allow for codes themselves."""
@@ -151,7 +154,7 @@ class Inquiry:
         """Each cell's probability of being wrong, in the light of the findings."""
         found, own, free = self.measurements, self.evidence.probability, self.free
         # Where a finding cannot tell the cell, or has chosen another, none is a suspect.
-        taken = self._cells(self._settled) | Claims(len(own), self._settled).rows[:, None]
+        taken = self._cells(self._settled) | self._claims.rows[:, None]
         chances = np.where(taken, own.clip(max=SUSPECT_ABOVE), own)
         totals.borne_out(self.breaks, chances)
         for each in (each for each in self._settled if each.remedy != EXCLUDE):

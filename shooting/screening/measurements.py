@@ -24,8 +24,8 @@ from shooting.wording import named
 _MOST_UNITS, _SHORTEST_SERIES = 30, 2.5
 _OFF_THE_GRID = 0.05
 # So many values may stand out, at this many times the next, judged by so many further ones.
-_MOST_OUTLYING, _LEAST_LEAP, _FEWEST_NEXT, _MOST_NEXT = 3, 2.5, 5, 20
-_RAREST_LEAP, _USUAL_LEAP = 0.01, 0.05
+_MOST_OUTLYING, _LEAST_GAP, _FEWEST_NEXT, _MOST_NEXT = 3, 2.5, 5, 20
+_RAREST_GAP, _USUAL_GAP = 0.01, 0.05
 _FEWEST_BLOCKS = 20
 
 
@@ -194,10 +194,10 @@ class Measurements:
             return 1.0
         top = np.sort(np.partition(known, -(count := k + _MOST_OUTLYING + 1))[-count:])[::-1]
         gaps = np.log(top[:-1] / top[1:]) * np.arange(1, count)
-        for at in np.flatnonzero(top[:_MOST_OUTLYING] > _LEAST_LEAP * top[1 : _MOST_OUTLYING + 1]):
+        for at in np.flatnonzero(top[:_MOST_OUTLYING] > _LEAST_GAP * top[1 : _MOST_OUTLYING + 1]):
             rest = gaps[at + 1 :][:k].sum()
-            if (p := (rest / (rest + gaps[at])) ** k) < _USUAL_LEAP:
-                chance = np.where(sizes >= top[at], chance.clip(max=max(p, _RAREST_LEAP)), chance)
+            if (p := (rest / (rest + gaps[at])) ** k) < _USUAL_GAP:
+                chance = np.where(sizes >= top[at], chance.clip(max=max(p, _RAREST_GAP)), chance)
         return chance
 
     @cached_property

@@ -32,11 +32,9 @@ def _likeness(item: Item) -> Hashable:
     return first.column, first.action, item.probability >= SURE
 
 
-def together(parts: Sequence[Item], kind: str | None = None) -> Item:
-    if len(parts) == 1:
-        return parts[0]
+def together(parts: Sequence[Item]) -> Item:
     return Item(
-        kind or parts[0].kind,
+        parts[0].kind,
         tuple(cell for part in parts for cell in part.cells),
         number=parts[0].number,
         blamed=all(part.blamed for part in parts),
