@@ -65,15 +65,15 @@ def cells_to_check(verdicts: Sequence[Verdict], most: int = 50) -> pd.DataFrame:
         table["witnesses"] = pd.Series(named, dtype=object)
     others = [verdict for verdict in verdicts if verdict is not lead]
     table["confirmed"] = [[v.fit.label for v in others if _flags(v, *cell)] for cell in cells]
-    table["instead"] = pd.Series([rival_of(lead, *cell) for cell in cells], dtype=object)
+    table["instead"] = pd.Series([alternative_of(lead, *cell) for cell in cells], dtype=object)
     return table
 
 
-def rival_of(verdict: Verdict, row: Hashable, column: Hashable) -> Hashable | None:
+def alternative_of(verdict: Verdict, row: Hashable, column: Hashable) -> Hashable | None:
     """The other suspect in the row, if this cell is one of two."""
-    if not verdict.rivals.at[row, column]:
+    if not verdict.alternatives.at[row, column]:
         return None
-    return verdict.rivals.loc[row].drop(column).idxmax()
+    return verdict.alternatives.loc[row].drop(column).idxmax()
 
 
 def _flags(verdict: Verdict, row: object, column: object) -> bool:
@@ -175,9 +175,9 @@ def stability_sentence(verdict: Verdict, frequency: pd.DataFrame, orders: int) -
     )
 
 
-def rivals_caveat(verdict: Verdict) -> str | None:
+def alternatives_caveat(verdict: Verdict) -> str | None:
     """In how many rows the blame is split between two cells."""
-    torn = int(verdict.rivals.to_numpy().any(axis=1).sum())
+    torn = int(verdict.alternatives.to_numpy().any(axis=1).sum())
     if torn == 0:
         return None
     return (

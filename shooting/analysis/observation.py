@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from shooting.analysis.disputes import blames
-from shooting.analysis.findings import rival_of
+from shooting.analysis.findings import alternative_of
 from shooting.analysis.regression.diagnostics import fitted_as_observed, residual_unit
 from shooting.analysis.verdicts import Verdict, flagged_rows, leading, likelihood, worst_first
 from shooting.data.columns.robust_stats import robust_spread
@@ -78,7 +78,7 @@ def suspect_column(verdicts: Sequence[Verdict], row: Hashable) -> str | None:
     lead = leading(verdicts)
     for verdict in sorted((v for v in verdicts if v.cellwise), key=lambda v: v is not lead):
         if row in verdict.flagged.index and (
-            verdict.row_counts[row] or verdict.rivals.loc[row].any()
+            verdict.row_counts[row] or verdict.alternatives.loc[row].any()
         ):
             return verdict.weights.loc[row].idxmin()
     return None
@@ -108,8 +108,8 @@ def row_sentence(verdicts: Sequence[Verdict], row: Hashable, label: str) -> str:
     lead = leading(used)
     if lead is not None and lead.has_probabilities and lead in against:
         return _blamed_cells_sentence(lead, row, label)
-    if lead is not None and (rivals := lead.rivals.loc[row]).any():
-        either = " or ".join(map(quoted, rivals.index[rivals]))
+    if lead is not None and (alternatives := lead.alternatives.loc[row]).any():
+        either = " or ".join(map(quoted, alternatives.index[alternatives]))
         return f"In {label}, {either} may be wrong, but {lead.label} cannot tell which."
     if not against:
         if not isinstance(used[0].judge, Fit):
@@ -135,8 +135,8 @@ def _blamed_cells_sentence(lead: Verdict, row: Hashable, label: str) -> str:
         f"{number(lead.expected.at[row, column], 3)} is expected; {lead.label} finds it "
         f"{likelihood(chances.iloc[0])} wrong."
     )
-    if (rival := rival_of(lead, row, column)) is not None:
-        sentence += f" It may be {quoted(rival)} instead."
+    if (alternative := alternative_of(lead, row, column)) is not None:
+        sentence += f" It may be {quoted(alternative)} instead."
     return sentence
 
 

@@ -15,7 +15,7 @@ from shooting.screening.cells import Cells
 SURE = 0.9
 """From this probability on, a cell is blamed without a word of doubt."""
 _VERY_SURE = 0.99
-_RIVAL = 0.2
+_ALTERNATIVE = 0.2
 
 
 def likelihood(probability: float) -> str:
@@ -166,28 +166,28 @@ class Verdict:
         return (1 - self.weights).round(2) + np.broadcast_to(tie_break, self.weights.shape)
 
     @cached_property
-    def rivals(self) -> pd.DataFrame:
+    def alternatives(self) -> pd.DataFrame:
         """The two suspects of each row in which one cell is probably wrong, but either may be it.
 
-        Only probabilities can tell this; other weights have no rivals.
+        Only probabilities can tell this; other weights have no alternatives.
         """
         weights = self.weights
         chances = np.nan_to_num(1 - weights.to_numpy()) if self.has_probabilities else None
-        rivals = np.zeros(weights.shape, bool) if chances is None else rival_cells(chances)
-        return pd.DataFrame(rivals, weights.index, weights.columns)
+        pairs = np.zeros(weights.shape, bool) if chances is None else alternative_cells(chances)
+        return pd.DataFrame(pairs, weights.index, weights.columns)
 
 
-def rival_cells(chances: Floats) -> Booleans:
+def alternative_cells(chances: Floats) -> Booleans:
     """Of rows × columns of probabilities, the pairs between which a row's blame is split."""
-    rivals = np.zeros(chances.shape, bool)
-    rows = np.flatnonzero(((chances >= _RIVAL) & (chances < SURE)).sum(axis=1) > 1)
+    alternatives = np.zeros(chances.shape, bool)
+    rows = np.flatnonzero(((chances >= _ALTERNATIVE) & (chances < SURE)).sum(axis=1) > 1)
     if len(rows):
         open_cases = np.where(chances[rows] < SURE, chances[rows], 0)
         pairs = np.argsort(-open_cases, axis=1, kind="stable")[:, :2]
         first, second = np.take_along_axis(open_cases, pairs, axis=1).T
         torn = (first + second > FLAG_BELOW) & (second <= FLAG_BELOW)
-        rivals[rows[torn, None], pairs[torn]] = True
-    return rivals
+        alternatives[rows[torn, None], pairs[torn]] = True
+    return alternatives
 
 
 def verdicts_of(

@@ -125,7 +125,7 @@ def _map(analysis: Analysis, verdicts: list[Verdict], already_said: set[str]) ->
     warnings = analysis.fit_warnings([verdict.fit for verdict in verdicts])
     # Shooting S and MM already warn of what is wrong with their maps.
     caveats = [findings.map_caveat(verdict) for verdict in verdicts if verdict.fit.sweeps is None]
-    caveats += map(findings.rivals_caveat, verdicts)
+    caveats += map(findings.alternatives_caveat, verdicts)
     warnings += [c for c in caveats if c and not any(c in warning for warning in warnings)]
     flagged = len(choose_rows(verdicts, labels, sort=False, flagged_only=True))
     rows = choose_rows(verdicts, labels)[: min(max(flagged, _FEWEST_MAP_ROWS), _MOST_MAP_ROWS)]

@@ -14,7 +14,7 @@ from shooting.estimators.results.result import Fit
 from shooting.figures import style
 from shooting.figures.map_content import MOST_COLUMNS, OPACITIES, TINTED_FROM, Key, map_content
 from shooting.figures.map_layout import LABEL_HEIGHT, ROOMY, map_layout
-from shooting.figures.map_panels import RIVAL, Panel
+from shooting.figures.map_panels import ALTERNATIVE, Panel
 from shooting.figures.text import escape
 from shooting.screening.cells import Cells
 
@@ -191,14 +191,14 @@ def _marks(panels: list[Panel], offsets: np.ndarray, line_height: float) -> list
         if len(x):
             marker = {"symbol": symbol, "color": "white", "size": min(7, line_height * 0.7)}
             traces.append(style.points(x, y, marker, hoverinfo="skip", showlegend=False, name=name))
-    y, x = np.nonzero(np.strings.isdigit(present) | (present == RIVAL))
+    y, x = np.nonzero(np.strings.isdigit(present) | (present == ALTERNATIVE))
     if len(x) and line_height >= LABEL_HEIGHT:
         traces.append(style.texts(x, y, present[y, x].tolist(), size=12))
     return traces
 
 
 def _legend_entry(key: Key) -> dict[str, Any]:
-    label = f"{RIVAL} {key.label}" if key.sign == RIVAL else key.label
+    label = f"{ALTERNATIVE} {key.label}" if key.sign == ALTERNATIVE else key.label
     return style.legend_entry(label, _SYMBOLS.get(key.sign or "", "square"), key.colours[0])
 
 

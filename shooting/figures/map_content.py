@@ -14,7 +14,7 @@ import pandas as pd
 from shooting.analysis.verdicts import Verdict
 from shooting.errors import InputError
 from shooting.figures import map_panels, style
-from shooting.figures.map_panels import FLAGGED_FROM, RIVAL, UNFLAGGED_UP_TO, Panel
+from shooting.figures.map_panels import ALTERNATIVE, FLAGGED_FROM, UNFLAGGED_UP_TO, Panel
 from shooting.figures.text import shorten
 from shooting.number_text import number
 
@@ -70,8 +70,8 @@ class MapContent:
                 if ((shades > TINTED_FROM) & (shades < FLAGGED_FROM)).any():
                     pale[style.translucent(colour, _PALE)] = None
         keys = list(strong.values())
-        if any((panel.marks == RIVAL).any() for panel in self.panels):
-            keys.append(Key("may be wrong instead", [style.FAINT], RIVAL))
+        if any((panel.marks == ALTERNATIVE).any() for panel in self.panels):
+            keys.append(Key("may be wrong instead", [style.FAINT], ALTERNATIVE))
         if pale:
             keys.append(Key("pale: some doubt", list(pale)))
         keys.append(Key("trusted" if self.size == 1 else "no flag", [style.FAINT]))

@@ -20,7 +20,7 @@ from shooting.wording import counted
 # Shades run from 0 to 1 and jump at the threshold, so that flagged never looks like nearly flagged.
 UNFLAGGED_UP_TO = 0.45
 FLAGGED_FROM = 0.5
-RIVAL = "?"
+ALTERNATIVE = "?"
 
 _LONGEST_TEXT = 80
 _CLASS_NAMES = {"clean": "clean", "cellwise": "cellwise outlying", "whole": "wholly outlying"}
@@ -40,7 +40,7 @@ class Panel:
     shades: NDArray[np.float64]
     """NaN where the cell is missing or the row was not used."""
     marks: NDArray[np.str_]
-    """The name of a symbol, a whole number or RIVAL to print, or nothing."""
+    """The name of a symbol, a whole number or ALTERNATIVE to print, or nothing."""
     hover: list[list[str]]
     opens: NDArray[np.intp]
     line_counts: list[str]
@@ -61,8 +61,8 @@ def cell_panel(verdict: Verdict, rows: pd.Index, columns: pd.Index) -> Panel:
     )
     if verdict.has_probabilities:
         marks = np.where(flagged, np.where(signs > 0, "too high", "too low"), "")
-        rivals = verdict.rivals.reindex(index=rows, columns=shown, fill_value=False)
-        marks[rivals.to_numpy(bool) & ~flagged] = RIVAL
+        alternatives = verdict.alternatives.reindex(index=rows, columns=shown, fill_value=False)
+        marks[alternatives.to_numpy(bool) & ~flagged] = ALTERNATIVE
     else:
         marks = np.where(flagged & verdict.cellwise, "flagged", "")
     counts = verdict.row_counts.reindex(rows, fill_value=0).tolist()

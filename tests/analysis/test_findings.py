@@ -55,8 +55,8 @@ def test_split_blame_is_said_wherever_a_cell_is_named(planted):
     weights = pd.DataFrame(1.0, verdict.weights.index, verdict.weights.columns)
     weights.loc[[10, 11, 12], ["a", "b"]] = [[0.4, 0.65], [0.55, 0.6], [0.78, 0.79]]
     vars(verdict)["weights"] = weights
-    assert verdict.rivals.any(axis="columns").loc[10:12].tolist() == [True, True, False]
-    assert "two cells in 2 rows" in findings.rivals_caveat(verdict)
+    assert verdict.alternatives.any(axis="columns").loc[10:12].tolist() == [True, True, False]
+    assert "two cells in 2 rows" in findings.alternatives_caveat(verdict)
     assert "It may be “b” instead" in findings.lead_sentence([verdict], LABELS)
     assert "“b” instead." in observation.row_sentence([verdict], 10, "unit 10")
     assert "“a” or “b” may be wrong" in observation.row_sentence([verdict], 11, "unit 11")

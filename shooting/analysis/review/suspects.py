@@ -8,7 +8,7 @@ from itertools import compress
 import pandas as pd
 
 from shooting.analysis.review.influence import Influence, no_shifts
-from shooting.analysis.verdicts import rival_cells
+from shooting.analysis.verdicts import alternative_cells
 from shooting.data.modelling.model import Model
 from shooting.data.table import Table
 from shooting.errors import InputError
@@ -33,12 +33,13 @@ class ScreenedModel:
         lines = self.cells.suspects().copy()
         chances = self.cells.probability.loc[lines["row"]]
         names = chances.columns.tolist()
-        pairs = (set(compress(names, torn)) for torn in rival_cells(chances.to_numpy()).tolist())
-        rivals = [
+        split = alternative_cells(chances.to_numpy()).tolist()
+        pairs = (set(compress(names, own)) for own in split)
+        alternatives = [
             (pair - {own}).pop() if own in pair else None
             for own, pair in zip(lines["column"], pairs, strict=True)
         ]
-        lines["instead"] = pd.Series(rivals, lines.index, dtype=object)
+        lines["instead"] = pd.Series(alternatives, lines.index, dtype=object)
         lines.insert(1, "label", self.model.labels.loc[lines["row"]].to_numpy())
         if self.influence is None:
             return lines.join(no_shifts(lines.index))

@@ -32,7 +32,7 @@ def stability_is_at_hand(fit: Fit) -> bool:
 
 
 def map_caveats(verdicts: Sequence[Verdict]) -> list[str]:
-    return [*caveats(verdicts), *filter(None, map(findings.rivals_caveat, verdicts))]
+    return [*caveats(verdicts), *filter(None, map(findings.alternatives_caveat, verdicts))]
 
 
 def caveats(verdicts: Sequence[Verdict]) -> list[str]:
