@@ -131,6 +131,9 @@ def refits(browser: Browser) -> None:
     with Server() as server:
         tab = Tab(browser, server).open("?data=Boston")
         tab.page.evaluate(STOPWATCH)
+        plant = tab.main.locator(".st-key-_plant button").click
+        time_actions(tab, "Boston, plant errors and refit", [plant] * REPEATS)
+
         tab.go_to("Coefficients")
         for other, name in [("Slopes", "Residuals"), ("Residuals", "Slopes")]:
             switch = partial(choose_after, tab, other, name)
@@ -237,7 +240,7 @@ def classroom(browser: Browser) -> None:
                 tab.link("Overview").dispatch_event("click")
             errors = 0
             for visitor, tab in enumerate(tabs):
-                finding = tab.main.locator("h5").first
+                finding = tab.main.get_by_text("The whole table of")
                 expect(finding).to_contain_text("first: it is", timeout=PATIENCE_MS)
                 own = f"visitor {visitor} turn {turn} row {visitor} first: it is {1000 + visitor}"
                 errors += own not in finding.inner_text() or bool(tab.settle().problems())
@@ -247,7 +250,7 @@ def classroom(browser: Browser) -> None:
             for tab in tabs:
                 tab.link("Data").dispatch_event("click")
             for tab in tabs:
-                tab.main.locator("input[type=file]").wait_for(state="attached")
+                tab.main.locator("input[type=file]").first.wait_for(state="attached")
         for tab in tabs:
             tab.close()
 

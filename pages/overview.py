@@ -1,70 +1,62 @@
-"""What is wrong in my data?"""
+"""What does each method make of the same table?"""
 
 import streamlit as st
 
-from shooting.analysis import disputes, findings
-from shooting.analysis.verdicts import headline_verdicts, leading, with_both_weights
+from shooting.analysis import disputes
 from shooting.dashboard import shell, widgets
 from shooting.dashboard.computing import warm_up
-from shooting.dashboard.glossary import HELP
 from shooting.dashboard.text import plain
-from shooting.dashboard.views import maps, suspects, sweep_orders, tables, welcome
+from shooting.dashboard.views import (
+    maps,
+    model_hints,
+    planted,
+    side_by_side,
+    suspects,
+    tables,
+    welcome,
+)
 from shooting.data.describing import scope_sentence
+from shooting.errors import InputError
 
-found = shell.analysis(maps.preview, needs_response=False, above=welcome.show)
-source, model, verdicts = found.source, found.model, found.verdicts
+found = shell.analysis(maps.preview, needs_response=False, with_hints=False)
+name, verdicts = found.table.name, found.verdicts
+welcome.show()
 
 if not found.fits:
     suspects.overview(found)
     st.stop()
 
-shown = headline_verdicts(verdicts)
+number, refusal = planted.number(), None
 with widgets.scratch():
-    sentence = found.memo("lead", lambda: maps.lead_behind_a_preview(found, shown))
-widgets.lead(sentence)
+    try:
+        drawn = planted.draw(found, number) if number else None
+    except InputError as error:
+        drawn, number, refusal = None, 0, str(error)
+    if drawn:
+        shown = side_by_side.of_draw(found, drawn)
+    else:
+        shown = found.memo("side by side", lambda: side_by_side.of_data(found))
+
+widgets.lead(shown.headline)
 with st.container(horizontal=True, vertical_alignment="center", key="scope"):
-    st.caption(plain(f"{source.table.name}: {scope_sentence(model)}"), width="content")
-    with st.popover("Data and model", icon=":material/table:", type="tertiary"):
-        for sentence in filter(None, [source.table.origin, *source.table.notes]):
-            st.caption(plain(sentence))
-        tables.model_terms(source)
-        st.page_link("pages/data.py", label="Change the data or the model")
-    st.page_link("pages/review.py", label="Review the suspects", icon=":material/checklist:")
-    widgets.notes(found.notes)
-if not verdicts:
-    suspects.whole_table(found)
+    planted.buttons(number)
+    scope = f"draw {number}, in a copy. Your data and decisions are as they were."
+    st.caption(plain(f"{name}: {scope if drawn else scope_sentence(found.model)}"), width="content")
+    widgets.notes(shown.warnings)
+    if refusal:
+        st.error(plain(refusal), icon=":material/error:")
+shown.draw(name)
+if drawn:
     st.stop()
 
-rows, columns = found.memo("worst", lambda: maps.worst_part(shown))
-cells = found.memo("cells", lambda: found.cells_to_check(50))
-widgets.caution(sweep_orders.map_caveats(shown))
-maps.show(found, shown, rows, columns, to_check=cells)
-with st.container(horizontal=True, vertical_alignment="center"):
-    st.caption(
-        f"The {len(rows)} most outlying rows. {maps.out_of_view(found, shown, rows, columns)} "
-        "Click a cell to open its row.",
-        width="content",
-    )
-    st.page_link("pages/cell_map.py", label="Whole map", icon=":material/grid_on:")
-
-suspects.whole_table(found)
-
-lead = leading(verdicts)
-if lead is not None and len(cells):
-    widgets.heading("Flagged cells of the model", HELP["cell"])
-    st.markdown(plain(findings.ranking_sentence(lead, len(cells))))
-    tables.cells_to_check(cells, model.labels)
-
-widgets.heading("What each method distrusts", HELP["methods"])
-if salvage := found.memo("salvage", lambda: findings.salvage_sentence(verdicts)):
-    st.markdown(plain(salvage))
-tables.method_counts(found.memo("both weights", lambda: with_both_weights(verdicts)))
+model_hints.of_fits(found)
+suspects.summary(found)
 
 if len(verdicts) > 1:
     widgets.heading("Where the methods disagree")
     disputed = found.memo("disputed", lambda: disputes.disagreements(verdicts))
     st.markdown(plain(disputes.disagreement_sentence(disputed)))
     if len(disputed):
-        tables.disagreements(verdicts, disputed.index, model.labels)
+        tables.disagreements(verdicts, disputed.index, found.model.labels)
 
 warm_up.other_pages()

@@ -149,6 +149,24 @@ def map_sentence(verdicts: Sequence[Verdict]) -> str:
     return "; ".join(parts) + "."
 
 
+def weights_sentence(verdicts: Sequence[Verdict]) -> str:
+    """Who trusts everything, how many rows the rowwise methods give up, and the others' cells."""
+    robust = [verdict for verdict in verdicts if verdict.fit.traits.robust]
+    if not robust:
+        return lead_sentence([], pd.Series())
+    parts = [f"{v.label} trusts every cell" for v in verdicts if not v.fit.traits.robust]
+    for cellwise, verb, noun in [(False, "gives up", "whole row"), (True, "flags", "single cell")]:
+        counts = [
+            (v.label, int(v.row_counts.sum() if cellwise else (v.row_counts > 0).sum()))
+            for v in robust
+            if v.cellwise == cellwise
+        ]
+        deeds = [f"{label} {verb} {counted(count, noun)}" for label, count in counts[:1]]
+        deeds += [f"{label} {f'{count:,}' if count else 'none'}" for label, count in counts[1:]]
+        parts += [listed(deeds)] if deeds else []
+    return f"{'; '.join(parts)}."
+
+
 def ranking_sentence(lead: Verdict, listed_cells: int) -> str:
     """Whose list `cells_to_check` is, and how far to trust it."""
     flagged = int(lead.row_counts.sum())

@@ -198,6 +198,12 @@ def verdicts_of(
     return [Verdict(fit, threshold, omega) for fit in judges]
 
 
+def rowwise_first(fits: Iterable[Fit]) -> list[Verdict]:
+    """A verdict for each method, least squares too: on rows, on cells, and with probabilities."""
+    verdicts = [Verdict(fit) for fit in fits if not fit.traits.imputed]
+    return sorted(verdicts, key=lambda verdict: (verdict.cellwise, verdict.has_probabilities))
+
+
 def leading(verdicts: Iterable[Verdict]) -> Verdict | None:
     """The verdict best placed to name a cell: one with probabilities, or else any cellwise one."""
     cellwise = [verdict for verdict in verdicts if verdict.cellwise]

@@ -14,7 +14,7 @@ from typing import Any
 import streamlit as st
 
 WEB = Path(__file__).with_name("web")
-_SHARED = ("dom.js", "legend.js", "map.js", "picture.js")
+_SHARED = ("dom.js", "legend.js", "map.js", "picture.js", "slopes.js")
 
 
 def draw(

@@ -9,15 +9,12 @@ from shooting.estimators.results.result import FLAG_BELOW
 PAPER = "Öllerer, Alfons and Croux (2016)"
 
 HELP = {
-    "cell": "A cell is one value of the table: one variable in one row.",
     "flagged": "A cell is flagged when the method gives it a weight below the threshold, "
     f"{FLAG_BELOW} unless you change it.",
     "cellwise": "A cellwise outlying row has some flagged cells, and the rest of it is used.",
     "whole": "A wholly outlying row has every predictor flagged, so none of it is trusted.",
     "clean": "A clean row has no flagged cell.",
     "rows used": "Most methods leave out a row with a missing cell; cell mixture keeps it.",
-    "weight": "A weight runs from 1, fully trusted, to 0, ignored, and flags the cell below "
-    f"{FLAG_BELOW}.",
     "weights": "w is 0 where shooting replaced the cell and 1 elsewhere, while ω is the gradual "
     "weight in the column's last regression, which the paper's Section 5 counts.",
     "threshold": "Cells with a weight below this are flagged on this map.",
@@ -25,15 +22,6 @@ HELP = {
     "those that the other methods distrust most.",
     "order stability": "The same fit is run with the columns in many random orders, and a flag "
     "that comes and goes is an accident of the order.",
-    "observed": "The value in the data, after any transform in the model.",
-    "expected": "The value that the method would put in this cell, given the rest of the row.",
-    "plausible": "95% of the true values of such a cell lie in this range, given the rest of the "
-    "row.",
-    "probability": "Cell mixture's probability that this very cell is wrong, in words: very likely "
-    "from 99%, likely from 90%. In tests on real tables, about 9 in 10 very likely cells were "
-    "errors, and 3 in 4 of all flags.",
-    "instead": "Another cell of the row that would explain it too, so check both.",
-    "confirmed": "The other methods that flag this cell or, if they weight whole rows, its row.",
     "coefficient": "A coefficient is the change in the response when the predictor rises by one "
     "unit and the others stay as they are.",
     "standardized": "A standardized coefficient is multiplied by the robust spread (MAD) of its "
@@ -43,6 +31,8 @@ HELP = {
     "like rows (clustered), by resampling (bootstrap), or by pooling refits (imputation).",
     "bootstrap": "The bootstrap refits the method to rows drawn with replacement and reads the "
     "interval from the spread of the results.",
+    "extensions": "Offers what the paper proposes beyond shooting S: MM steps, a lasso or ridge "
+    "penalty, and imputation of the flagged cells.",
     "impute": "Adds a fit that treats the cells flagged by cell mixture, or else by a shooting "
     "method, as missing, and refits with several plausible values for each.",
     "fitted": "The fitted value is the method's prediction for the row, from its cleaned cells.",
@@ -61,8 +51,6 @@ HELP = {
     "predictors explain; shooting regresses it on this one column.",
     "path": "The path shows the slopes shrinking to zero as the penalty grows, above the robust "
     "criterion whose lowest point chooses the penalty.",
-    "methods": "LS, S and MM weight whole rows; the shooting methods and cell mixture weight "
-    "each cell.",
     "errors": "Classical errors assume that all rows have the same variance. Robust ones (HC3) "
     "do not, like those of MM and cell mixture.",
     "loss": "The loss sets how fast S, MM and the shooting methods stop trusting a growing "

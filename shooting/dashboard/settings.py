@@ -70,16 +70,23 @@ def _has_widget(name: str, value: Any) -> bool:
     return name in _DEFAULTS and isinstance(value, str)
 
 
-def _choose_methods() -> list[str]:
+def _choose_methods(extended: bool) -> list[str]:
+    """An extension that is in use, by a click, a link or a project, is always on offer."""
+    in_use = {*st.session_state.get("methods", ()), *st.query_params.get_all("methods")}
+    offered = {
+        name: method
+        for name, method in METHODS.items()
+        if method.default or extended or in_use & {name, method.label}
+    }
     chosen = st.pills(
         "Methods",
-        list(METHODS),
+        list(offered),
         default=DEFAULT_METHODS,
         selection_mode="multi",
         format_func=lambda name: METHODS[name].label,
         key="methods",
         bind="query-params",
-        help="\n\n".join(method.description for method in METHODS.values()),
+        help="\n\n".join(method.description for method in offered.values()),
     )
     return [name for name in METHODS if name in chosen]
 
@@ -87,8 +94,12 @@ def _choose_methods() -> list[str]:
 def choose() -> None:
     """Draw the widgets and keep their values for `current`."""
     st.session_state.update(st.session_state.pop("_adopted_settings", {}))
-    methods = _choose_methods()
-    impute = st.toggle("Flag, then impute", **_bound("impute"))
+    extended = st.session_state.get("_extensions", False)
+    methods = _choose_methods(extended)
+    st.toggle("Extensions", key="_extensions", help=HELP["extensions"])
+    imputing = st.session_state.get("impute") or "impute" in st.query_params
+    with st.empty():
+        impute = bool(extended or imputing) and st.toggle("Flag, then impute", **_bound("impute"))
 
     with st.expander("Tuning", icon=":material/tune:"):
         chosen = {

@@ -1,7 +1,5 @@
 """What surrounds every page: set-up, navigation and the sidebar."""
 
-from collections.abc import Callable
-
 import streamlit as st
 
 from shooting.dashboard import components, sidebar, widgets
@@ -37,7 +35,7 @@ def run() -> None:
     st.html(f"<style>{components.styles()}</style>")
     st.logo(_LOGO)
     keeping.resume()
-    sidebar.choices()
+    sidebar.choices(with_methods=page.url_path != "review")
     url.read()
     if widgets.wants_row_opened():
         url.remember_view(page.title)
@@ -53,20 +51,14 @@ def run() -> None:
 
 
 def analysis(
-    preview: Preview | None = None,
-    needs_response: bool = True,
-    above: Callable[[], None] | None = None,
+    preview: Preview | None = None, needs_response: bool = True, with_hints: bool = True
 ) -> results.Results:
-    """Call this, in place of `ensure`, first on a page that shows the fits.
-
-    `above` draws what needs no fit, and so can be read while they are made.
-    """
+    """Call this, in place of `ensure`, first on a page that shows the fits."""
     ensure()
-    if above:
-        above()
     found = results.current(preview)
     sidebar.downloads(found.source.table, lambda: found, with_fits=bool(found.fits))
-    model_hints.show(found.source.spec, [tip for fit in found.fits.values() for tip in fit.advice])
+    if with_hints:
+        model_hints.of_fits(found)
     if needs_response and not found.fits:
         st.info("This page shows fits, and you chose to check the cells without a response.")
         st.page_link("pages/review.py", label="Review the suspects", icon=":material/checklist:")

@@ -13,9 +13,10 @@ from shooting.export import DOWNLOADS, Analysis
 from shooting.wording import counted
 
 _DATA_TITLES = {name: data.title for name, data in DATASETS.items()} | {state.UPLOAD: "Your own"}
+_FIRST_DOWNLOADS = ("corrected", "project", "report", "workbook", "docx")
 
 
-def choices() -> None:
+def choices(with_methods: bool) -> None:
     state.push_choice_of_data()
     with st.sidebar:
         name = st.radio(
@@ -28,7 +29,11 @@ def choices() -> None:
             on_change=lambda: st.session_state.update(_data_changed=True),
         )
         state.pull_choice_of_data(name)
-        settings.choose()
+        with st.container(key="fitting"):
+            settings.choose()
+    if not with_methods:
+        # Hidden, not left out: they still hold a link's or a project's settings.
+        st.html("<style>div:has(> .st-key-fitting) { display: none; }</style>")
     if st.session_state.pop("_data_changed", False) and state.source() is None:
         st.switch_page("pages/data.py")
 
@@ -46,6 +51,9 @@ def decisions() -> None:
 
 def downloads(table: Table, analysis: Callable[[], Analysis], with_fits: bool) -> None:
     with st.sidebar.popover("Download", icon=":material/download:", width="stretch"):
+        first = st.container(gap="xxsmall")
+        others = st.expander("More files").container(gap="xxsmall")
         for download in DOWNLOADS:
             if with_fits or not download.needs_fits:
-                widgets.download(download, table, analysis, type="tertiary")
+                with first if download.key in _FIRST_DOWNLOADS else others:
+                    widgets.download(download, table, analysis, type="tertiary")

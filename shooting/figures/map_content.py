@@ -16,7 +16,6 @@ from shooting.errors import InputError
 from shooting.figures import map_panels, style
 from shooting.figures.map_panels import ALTERNATIVE, FLAGGED_FROM, UNFLAGGED_UP_TO, Panel
 from shooting.figures.text import shorten
-from shooting.number_text import number
 
 MOST_LINES = 130
 """A map of more rows than this shows blocks of rows."""
@@ -72,6 +71,8 @@ class MapContent:
         keys = list(strong.values())
         if any((panel.marks == ALTERNATIVE).any() for panel in self.panels):
             keys.append(Key("may be wrong instead", [style.FAINT], ALTERNATIVE))
+        if any(panel.planted for panel in self.panels):
+            keys.append(Key("planted error", [style.FAINT], "planted"))
         if pale:
             keys.append(Key("pale: some doubt", list(pale)))
         keys.append(Key("trusted" if self.size == 1 else "no flag", [style.FAINT]))
@@ -85,7 +86,7 @@ class MapContent:
         marked = (panel.marks == "flagged").any()
         return Key(panel.meaning, [colour], "flagged" if marked else None)
 
-    def as_data(self, tallest: int) -> dict[str, Any]:
+    def as_data(self, tallest: int = MOST_LINES * _LINE_HEIGHT) -> dict[str, Any]:
         return {
             "kind": "map",
             "rows": self.rows[:: self.size].tolist(),
@@ -106,6 +107,7 @@ class MapContent:
                 (i, j, colour_of(panel, panel.shades[i, j]), str(panel.marks[i, j]) or None)
                 for i, j in np.argwhere(drawn).tolist()
             ],
+            "planted": panel.planted,
             "numbered": bool(np.strings.isdigit(panel.marks).any()),
             "hover": panel.hover,
             "opens": self.rows.to_numpy()[panel.opens].tolist() if self.size > 1 else None,
@@ -121,8 +123,9 @@ def map_content(
     rows: pd.Index,
     columns: pd.Index,
     frequency: pd.DataFrame | None = None,
+    planted: pd.DataFrame | None = None,
 ) -> MapContent:
-    """The arguments are those of `cell_map`."""
+    """The arguments are those of `cell_map`, and the cells that are known to be wrong."""
     size = math.ceil(len(rows) / MOST_LINES)
     if size == 0 or (size > 1 and frequency is not None):
         raise InputError(f"This map shows from 1 to {MOST_LINES} rows; choose them with `rows`.")
@@ -137,20 +140,14 @@ def map_content(
         panels = [map_panels.block_panel(verdict, rows, columns, size) for verdict in verdicts]
     if frequency is not None:
         panels.insert(1, map_panels.with_frequency(panels[0], frequency, rows))
+    if planted is not None:
+        # A frame around a whole row says little where another panel shows the cell.
+        by_cell = any(verdict.cellwise for verdict in verdicts)
+        panels = [
+            map_panels.with_planted(panel, planted.loc[rows]) if v.cellwise == by_cell else panel
+            for panel, v in zip(panels, verdicts, strict=True)
+        ]
     return MapContent(rows, size, names, titles, panels, verdicts[0].response)
-
-
-def first_cells(lead: Verdict, cells: pd.DataFrame, labels: pd.Series) -> list[dict[str, Any]]:
-    """Lines of `findings.cells_to_check` as cards to stand beside a map, in its colours."""
-    cards = []
-    for cell in cells.itertuples():
-        sign, colour = flag_look(lead, cell.row, cell.column)
-        text = f"{shorten(cell.column, 30)} is {shorten(number(cell.observed), 30)}"
-        if pd.notna(cell.expected):
-            text += f", expected {number(cell.expected, 3)}"
-        label, opens = shorten(labels[cell.row], 40), (cell.row, cell.column)
-        cards.append({"label": label, "text": text, "sign": sign, "colour": colour, "opens": opens})
-    return cards
 
 
 def flag_look(verdict: Verdict, row: object, column: object) -> tuple[str, str]:

@@ -4,6 +4,7 @@ A square is a cell or, on a long map, a block of cells from one column. Texts ar
 hover text is a few lines, to stand under the name of the square's row.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -46,6 +47,8 @@ class Panel:
     line_counts: list[str]
     line_hover: list[str]
     column_counts: list[int]
+    planted: Sequence[Sequence[int]] = ()
+    """The line and column of each square with a planted error."""
 
 
 def cell_panel(verdict: Verdict, rows: pd.Index, columns: pd.Index) -> Panel:
@@ -148,6 +151,15 @@ def with_frequency(panel: Panel, frequency: pd.DataFrame, rows: pd.Index) -> Pan
         line_hover=[""] * len(rows),
         column_counts=frequency[panel.columns].sum().round().astype(int).tolist(),
     )
+
+
+def with_planted(panel: Panel, planted: pd.DataFrame) -> Panel:
+    """`planted` has a row for each line of the panel."""
+    if panel.columns == [None]:
+        squares = planted.to_numpy().any(axis=1, keepdims=True)
+    else:
+        squares = planted.reindex(columns=panel.columns, fill_value=False).to_numpy()
+    return replace(panel, planted=np.argwhere(squares).tolist())
 
 
 def _shown_columns(verdict: Verdict, columns: pd.Index) -> pd.Index:

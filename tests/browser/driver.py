@@ -198,7 +198,7 @@ class Tab:
             # From disk, as a user's file is: Playwright is slow to pass on a large buffer.
             file = Path(folder, name)
             file.write_bytes(text.encode())
-            self.main.locator("input[type=file]").set_input_files(file)
+            self.main.locator("input[type=file]").first.set_input_files(file)
             self.page.wait_for_function(_FINDING_NAMES, arg=name, polling=100)
         return self.settle()
 
@@ -218,7 +218,7 @@ class Tab:
     def chart(self, alt):
         """The chart whose alternative text starts with `alt`."""
         current = self.main.locator('[data-testid="stElementContainer"]:not([data-stale="true"])')
-        charts = ':is(.drawing:not(:has(table)), [data-testid="stPlotlyChart"])'
+        charts = ':is(.drawing:not(:has(table)), .drawing:has(.map), [data-testid="stPlotlyChart"])'
         return current.locator(f'{charts}[aria-label^="{alt}"]')
 
     def table(self, alt):

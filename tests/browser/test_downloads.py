@@ -13,6 +13,9 @@ from shooting.export import DOWNLOADS
 def test_every_download_opens_and_holds_the_analysis_on_screen(visit, tmp_path):
     tab = visit("?data=Auto&predictors=mpg,weight,length&fix=1:weight:293000&loss=lqq")
     tab.sidebar.get_by_role("button", name="Download").click()
+    offered = tab.page.get_by_test_id("stPopoverBody").get_by_test_id("stDownloadButton")
+    expect(offered.filter(visible=True)).to_have_count(5)
+    tab.page.get_by_text("More files").click()
     files = {}
     for download in DOWNLOADS:
         with tab.page.expect_download() as started:

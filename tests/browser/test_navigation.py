@@ -32,7 +32,8 @@ def test_a_deep_link_works_as_the_first_visit_to_a_fresh_server(visit):
 def test_choices_survive_page_switches_and_the_url_reproduces_them(visit, server):
     tab = visit("observation?data=Auto&predictors=mpg,log(weight)&row=13&fix=2:mpg:30")
     tab.sidebar.get_by_role("button", name="MM", exact=True).click()
-    tab.settle().go_to("Cell map")
+    expect(tab.settle().go_to("Review").sidebar.get_by_text("Methods", exact=True)).to_be_hidden()
+    tab.go_to("Cell map")
     tab.main.get_by_role("radio", name="File order").click()
     expect(tab.chart("Cell map").locator(".labels button").first).to_have_text("AMC Concord")
     tab.settle().go_to("Observation")

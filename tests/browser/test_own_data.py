@@ -33,13 +33,15 @@ def test_names_with_markup_appear_as_typed_on_every_page(visit):
     table.insert(0, "name", labels_of(table).mask(table.index == 7, LABEL))
     tab = visit("data").upload("markup.csv", table.rename(columns=NAMES).to_csv(index=False))
 
-    def finding():
+    def finding(part):
         # Word joiners, which are invisible, keep Streamlit from making emoji and links.
-        return tab.main.locator("h5").inner_text().replace("\u2060", "")
+        return part.inner_text().replace("\u2060", "")
 
     tab.go_to("Overview")
-    assert f"“{NAMES['b']}” of {LABEL} first" in finding()
-    expect(tab.main.locator("h5 :is(a, em, code, .katex)")).to_have_count(0)
+    first = tab.main.get_by_text("The whole table of")
+    assert f"“{NAMES['b']}” of {LABEL} first" in finding(first)
+    expect(first.locator("a, em, code, .katex")).to_have_count(0)
+    expect(tab.chart("Cell map").locator(".slopes tbody th")).to_have_text(list(NAMES.values()))
     expect(tab.chart("Cell map").locator(".columns > *")).to_contain_text(list(NAMES.values()))
 
     tab.go_to("Cell map")
@@ -47,7 +49,7 @@ def test_names_with_markup_appear_as_typed_on_every_page(visit):
     tab.click_point("Cell map", 7, NAMES["b"])
     expect(tab.page).to_have_title("Observation")
     tab.settle()
-    assert finding().startswith(f"In {LABEL}, “{NAMES['b']}” is")
+    assert finding(tab.main.locator("h5")).startswith(f"In {LABEL}, “{NAMES['b']}” is")
     expect(tab.chart("The row's cells").locator("button.name")).to_have_text([*NAMES.values(), "y"])
     expect(tab.page).to_have_url(re.compile(r"/observation\?data=Your\+own$"))
 

@@ -1,7 +1,5 @@
 """The first screen, and every page on a phone and a projector. The lab has tests of its own."""
 
-import re
-
 import pytest
 from playwright.sync_api import expect
 
@@ -9,6 +7,8 @@ import shooting
 from tests.browser.driver import collisions
 
 PROJECTOR, PHONE = {"width": 1280, "height": 720}, {"width": 390, "height": 844}
+DESKTOP = {"width": 1440, "height": 900}
+PANELS = ["LS", "S", "MM", "Shooting S (w)"]
 # Per page, the choices that bring up its other views.
 VIEWS = {
     "Overview": [],
@@ -21,21 +21,28 @@ VIEWS = {
 }
 
 
-def test_the_first_screen_explains_itself_and_asks_no_other_host(visit, server):
-    tab, asked = visit(), []
+def test_the_first_screen_has_the_methods_side_by_side_and_asks_no_other_host(visit, server):
+    tab, asked = visit(viewport=DESKTOP), []
     tab.page.on("request", lambda request: asked.append(request.url))
     tab.open()
     chart = tab.chart("Cell map")
+    panels = [chart.locator(f'[data-panel="{name}"]') for name in PANELS]
+    slopes, blame = chart.locator(".slopes"), chart.get_by_text("may blame the wrong cell")
     for part in [
-        tab.main.get_by_text("single values that do not fit the rest of their row"),
-        tab.main.get_by_role("link", name="Use your own data"),
-        tab.main.get_by_role("link", name="Learn in the lab"),
-        chart.locator('[data-panel="Shooting S (w)"]'),
+        tab.sidebar.get_by_text("single values that do not fit the rest of their row"),
+        tab.sidebar.get_by_role("link", name="Use your own data"),
+        tab.sidebar.get_by_role("link", name="Learn in the lab"),
         chart.get_by_text("w is a cell's weight"),
         chart.get_by_text("row flagged by MM"),
-        chart.locator(".first button").first,
+        *panels,
+        slopes,
+        blame,
     ]:
         expect(part).to_be_in_viewport(ratio=1)
+    shooting_s = panels[-1].bounding_box()
+    assert chart.bounding_box()["y"] < DESKTOP["height"] / 5
+    assert slopes.bounding_box()["x"] > shooting_s["x"] + shooting_s["width"]
+    assert blame.bounding_box()["x"] == shooting_s["x"]
 
     tab.page.get_by_test_id("stMainMenu").click()
     tab.page.get_by_text("About", exact=True).click()
@@ -48,10 +55,20 @@ def test_the_first_screen_explains_itself_and_asks_no_other_host(visit, server):
     ] == []
 
 
-def test_a_cell_to_check_opens_from_beside_the_map(visit):
-    tab = visit("?data=Auto&fix=1:weight:293000")
-    tab.chart("Cell map").get_by_role("button", name="weight is 293,000").click()
-    expect(tab.page).to_have_url(re.compile(r"/observation\?.*row=1&column=weight"))
+def test_a_phone_opens_on_the_four_maps_and_a_button_plants_errors(visit):
+    tab = visit(viewport=PHONE)
+    chart = tab.chart("Cell map")
+    for name in PANELS:
+        panel = chart.locator(f'[data-panel="{name}"]')
+        expect(panel).to_be_in_viewport(ratio=1)
+        assert panel.bounding_box()["y"] < PHONE["height"] * 2 / 5
+
+    frames = chart.locator('.squares [data-sign="planted"]')
+    tab.main.get_by_role("button", name="Plant errors in 5% of the cells").click()
+    expect(frames.first).to_be_in_viewport()
+    assert collisions(tab.settle().main) == []
+    tab.main.get_by_role("button", name="Remove the errors").click()
+    expect(frames).to_have_count(0)
 
 
 @pytest.mark.parametrize("theme", ["light", "dark"])

@@ -33,10 +33,10 @@ def test_correct_a_cell_see_the_refit_and_undo(visit):
     expect(tab.main.get_by_role("alert")).to_contain_text("“heavy” is not a number")
 
 
-def test_the_ranked_list_leads_to_the_cell_and_on_to_the_next_flagged_row(visit):
+def test_the_first_map_leads_to_the_cell_and_on_to_the_next_flagged_row(visit):
     tab = visit("?data=Auto&fix=1:weight:293000")
-    expect(tab.main.locator("h5")).to_contain_text("Check “weight” of AMC Concord first")
-    tab.table("Cells to check first").get_by_role("button", name="Open").first.click()
+    expect(tab.main).to_contain_text("Check “weight” of AMC Concord first")
+    tab.click_point("Cell map", 1, "weight")
     expect(tab.page).to_have_url(re.compile(r"/observation\?.*row=1&column=weight"))
     tab.settle().main.get_by_role("button", name="Next flagged").click()
     expect(tab.main).to_contain_text(re.compile(r"Number \d+ of \d+ rows with a flag or a finding"))

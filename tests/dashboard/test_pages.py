@@ -77,7 +77,8 @@ def test_no_page_shows_a_fit_that_runs_through_the_ties_of_the_response():
     app = start(AWKWARD["tied response"])
     for page in PAGES:
         assert "Cell mixture gives no result: “y” is tied at 5" in text(show(app, page))
-        assert not drawn(app, "map") and "nan" not in text(app).split()
+        panels = {panel["title"] for own in drawn(app, "map") for panel in own["panels"]}
+        assert panels <= {"LS"} and "nan" not in text(app).split()
     assert "For LS," in text(show(app, "coefficients")) and has_figure(app)
 
 
@@ -124,7 +125,7 @@ def test_a_long_wait_shows_the_finished_methods_with_their_warning(monkeypatch):
     monkeypatch.setattr(widgets, "caution", caution)
     app = start(planted_table(57))
     assert any(sentence.startswith("Shooting S may blame the wrong cell") for sentence in early)
-    assert "Cell mixture flags" in text(app) and "so far" not in text(app)
+    assert "single cells and Cell mixture" in text(app) and "so far" not in text(app)
 
 
 @pytest.mark.parametrize("name", ["ls", "s", "shooting-mm", "shooting-lasso", "shooting-ridge"])

@@ -6,11 +6,12 @@ up the work that it interrupted.
 """
 
 import threading
-from collections.abc import Callable, Hashable
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Hashable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
+import streamlit as st
 from cachetools import LRUCache
 from joblib import cpu_count
 
@@ -22,6 +23,7 @@ _MOST_BYTES = 512 * 2**20
 # A fit with its derived tables holds about this many numbers per cell of the data.
 _NUMBERS_PER_CELL = 12
 _BYTES_PER_ENTRY = 2**19
+_POLL_SECONDS = 0.4
 
 
 class ResultCache:
@@ -56,6 +58,13 @@ def start_all(
     ]
     pool.shutdown(wait=False)
     return futures
+
+
+def wait_for(futures: Sequence[Future]) -> list[Any]:
+    while wait(futures, _POLL_SECONDS).not_done:
+        # Streamlit can only interrupt a script, for a newer click, when it is called.
+        _ = st.session_state.get("_results")
+    return [future.result() for future in futures]
 
 
 def study_of(fit: Fit, key: Hashable, compute: Callable[[], Result]) -> Result:

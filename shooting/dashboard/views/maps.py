@@ -9,29 +9,21 @@ import streamlit as st
 
 from shooting.analysis import findings
 from shooting.analysis.map_rows import choose_rows, out_of_view_sentence
-from shooting.analysis.verdicts import Verdict, leading, map_columns, worst_first
+from shooting.analysis.verdicts import Verdict, map_columns, worst_first
 from shooting.dashboard import components, widgets
 from shooting.dashboard.computing.results import Results
 from shooting.dashboard.glossary import weight_terms
 from shooting.dashboard.session import state
 from shooting.dashboard.session.state import Source
 from shooting.dashboard.views.map_controls import MapView
-from shooting.figures.map_content import (
-    MOST_COLUMNS,
-    MOST_LINES,
-    MapContent,
-    first_cells,
-    map_content,
-)
+from shooting.figures.map_content import MOST_COLUMNS, MOST_LINES, MapContent, map_content
 
-_WORST_ROWS = _WORST_COLUMNS = 15
+WORST_ROWS, WORST_COLUMNS = 20, 15
 
 # In pixels: a map of all rows should fit on one screen, and a page of rows may scroll.
 _SCREEN_HEIGHT = 390
 _PAGE_HEIGHT = 1800
 _FEW_ROWS = 40
-_FIRST_CELLS = 6
-_QUICKLY_QUEUED = 5000  # Flagged cells
 
 
 def paged_map(
@@ -68,17 +60,17 @@ def paged_map(
         )
         st.caption(
             f"Rows {start + 1:,}–{start + len(page):,} of {len(rows):,}{blocks}. "
-            f"{out_of_view(found, shown, page, columns)} Click a cell to open its row."
+            f"{_out_of_view(found, shown, page, columns)} Click a cell to open its row."
         )
     with place:
         scrolls = view.page_size or len(page) <= _FEW_ROWS or frequency is not None
-        show(found, shown, page, columns, frequency, _PAGE_HEIGHT if scrolls else _SCREEN_HEIGHT)
+        _show(found, shown, page, columns, frequency, _PAGE_HEIGHT if scrolls else _SCREEN_HEIGHT)
 
 
 def worst_part(shown: Sequence[Verdict]) -> tuple[pd.Index, pd.Index]:
     """The worst rows and the columns with most of their flags, for a map on the first screen."""
-    rows = worst_first(shown)[:_WORST_ROWS]
-    return rows, map_columns(shown, _WORST_COLUMNS, rows)
+    rows = worst_first(shown)[:WORST_ROWS]
+    return rows, map_columns(shown, WORST_COLUMNS, rows)
 
 
 def default_columns(shown: Sequence[Verdict]) -> pd.Index:
@@ -87,31 +79,27 @@ def default_columns(shown: Sequence[Verdict]) -> pd.Index:
     return map_columns(shown, min(MOST_COLUMNS, 2 * MOST_COLUMNS // max(cellwise, 1)))
 
 
-def show(
+def _show(
     found: Results,
     shown: Sequence[Verdict],
     rows: pd.Index,
     columns: pd.Index,
-    frequency: pd.DataFrame | None = None,
-    tallest: int = _PAGE_HEIGHT,
-    to_check: pd.DataFrame | None = None,
+    frequency: pd.DataFrame | None,
+    tallest: int,
 ) -> None:
-    """The first lines of `to_check`, from `findings.cells_to_check`, stand beside the map."""
-    labels, lead = found.model.labels, leading(shown)
-
     def describe() -> tuple[MapContent, dict[str, Any]]:
-        content = map_content(shown, labels, rows, columns, frequency)
+        content = map_content(shown, found.model.labels, rows, columns, frequency)
         return content, content.as_data(tallest) | {"terms": weight_terms(shown)}
 
     key = ("map", *_view_key(shown, rows, columns), frequency is None, tallest)
     content, data = found.memo(key, describe)
     data = data | {"selected": content.line_of(state.selection().row)}
-    if to_check is not None and lead is not None:
-        data["first"] = first_cells(lead, to_check.head(_FIRST_CELLS), labels)
     components.draw(data, "map", f"Cell map of {found.source.table.name}", widgets.open_row)
 
 
-def out_of_view(found: Results, shown: Sequence[Verdict], rows: pd.Index, columns: pd.Index) -> str:
+def _out_of_view(
+    found: Results, shown: Sequence[Verdict], rows: pd.Index, columns: pd.Index
+) -> str:
     key = ("out of view", *_view_key(shown, rows, columns))
     return found.memo(key, lambda: out_of_view_sentence(shown, rows, columns))
 
@@ -120,20 +108,12 @@ def _view_key(shown: Sequence[Verdict], rows: pd.Index, columns: pd.Index) -> tu
     return tuple(shown), rows.to_numpy().tobytes(), tuple(columns)
 
 
-def lead_behind_a_preview(found: Results, shown: list[Verdict]) -> str:
-    """The first sentence waits for the queue, which takes seconds with thousands of suspects."""
-    if (lead := leading(shown)) and lead.row_counts.sum() > _QUICKLY_QUEUED:
-        st.caption("Putting the findings in order…")
-        preview(shown, found.source, "unqueued")
-    return found.lead_sentence
-
-
-def preview(ready: list[Verdict], source: Source, key: str = "preview") -> None:
+def preview(ready: list[Verdict], source: Source) -> None:
     """The worst rows by the methods that have finished."""
     rows, columns = worst_part(ready)
     widgets.caution(list(filter(None, map(findings.map_caveat, ready))))
-    data = map_content(ready, source.model.labels, rows, columns).as_data(_PAGE_HEIGHT)
-    components.draw(data | {"selected": None}, f"{key} {len(ready)}", "Early cell map")
+    data = map_content(ready, source.model.labels, rows, columns).as_data()
+    components.draw(data | {"selected": None}, f"preview {len(ready)}", "Early cell map")
     st.caption(f"The worst rows so far. {out_of_view_sentence(ready, rows, columns)}")
 
 

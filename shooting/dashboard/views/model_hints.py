@@ -42,6 +42,10 @@ def show(spec: ModelSpec, advice: Sequence[Advice] = ()) -> None:
             _button(label, spec.with_reference(term, lone.commonest))
 
 
+def of_fits(found: Results) -> None:
+    show(found.source.spec, [tip for fit in found.fits.values() for tip in fit.advice])
+
+
 def offer_clusters(found: Results) -> None:
     """Where standard errors are shown, if the table has a unit and they ignore it."""
 

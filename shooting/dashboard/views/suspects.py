@@ -22,31 +22,36 @@ def overview(found: Results) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         layout = coverage.layout_sentence(screening.cells)
         st.caption(plain(f"{found.table.name}, without a response. {layout}"), width="content")
-        st.page_link("pages/review.py", label="Review the suspects", icon=":material/checklist:")
+        _link_to_review()
     widgets.caution([*found.data_warnings, *screening.warnings])
-    _findings(found)
-
-
-def whole_table(found: Results) -> None:
-    """Beside a model, which may hold only some of the columns."""
-    with widgets.explained():
-        sentence = explanations.count_sentence(found.screening, found.queue)
-        widgets.heading("Findings in the whole table")
-        st.markdown(sentence)
-        _findings(found)
-
-
-def _findings(found: Results) -> None:
-    """The queue of the Review page, and what was checked."""
-    widgets.caution(found.screening.notices)
+    widgets.caution(screening.notices)
     if found.queue:
         table = explanations.question_table(found.queue, found.model.labels)
         opens = [item.cells[0][:2] for item in found.queue]
         tables.show(
             table, "Questions to check first", opens=opens, wrapped=["Where", "Question", "Reason"]
         )
-    widgets.heading("What was checked")
-    tables.checked(found.screening.checked)
+    _limits_of_an_all_clear(found)
+
+
+def summary(found: Results) -> None:
+    """Beside a model, which may hold only some of the columns."""
+    with widgets.explained():
+        sentence = explanations.summary_sentence(found.screening, found.queue)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(plain(sentence), width="content")
+            _link_to_review()
+        _limits_of_an_all_clear(found)
+
+
+def _limits_of_an_all_clear(found: Results) -> None:
+    if not found.queue:
+        widgets.heading("What was checked")
+        tables.checked(found.screening.checked)
+
+
+def _link_to_review() -> None:
+    st.page_link("pages/review.py", label="Review the suspects", icon=":material/checklist:")
 
 
 def of_row(found: Results, row: int) -> list[Item]:

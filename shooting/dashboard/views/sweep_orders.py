@@ -45,6 +45,13 @@ def caveats(verdicts: Sequence[Verdict]) -> list[str]:
     return list(dict.fromkeys(filter(None, sentences)))
 
 
+def blame_caveat(verdict: Verdict) -> str | None:
+    """The one of `caveats` that says how far a shooting method's choice of cell can be trusted."""
+    if verdict.has_probabilities or not verdict.cellwise:
+        return None
+    return findings.map_caveat(verdict, _quick_overlap(verdict))
+
+
 def _quick_overlap(verdict: Verdict) -> float | None:
     fit = verdict.fit
     if fit.sweeps is None or fit.collapsed or verdict.threshold != FLAG_BELOW:

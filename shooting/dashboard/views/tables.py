@@ -10,7 +10,7 @@ import streamlit as st
 from shooting.analysis import disputes, findings
 from shooting.analysis.observation import RowFits
 from shooting.analysis.review import coverage
-from shooting.analysis.verdicts import Verdict, likelihood
+from shooting.analysis.verdicts import Verdict
 from shooting.dashboard import components, widgets
 from shooting.dashboard.computing.results import Results
 from shooting.dashboard.glossary import HELP, weight_terms
@@ -21,34 +21,6 @@ from shooting.number_text import fixed, in_full, number, percent, to_precision_o
 _MOST_LINES_IN_VIEW = 10
 _MOST_DISAGREEMENTS = 200
 _MOST_OTHERS = 100
-
-
-def cells_to_check(cells: pd.DataFrame, labels: pd.Series) -> None:
-    """Show the result of `findings.cells_to_check`."""
-    table = {
-        "Row": cells["row"],
-        "Label": labels[cells["row"]].to_numpy(),
-        "Column": cells["column"],
-        "Observed": cells["observed"].map(number),
-        "Expected": cells["expected"].map(number),
-    }
-    if "probability" in cells:
-        table["Plausible"] = ranges(cells)
-        table["Wrong"] = cells["probability"].map(likelihood)
-        table["Likely cause"] = cells["cause"].fillna("")
-        table["Contradicted by"] = cells["witnesses"].map(", ".join)
-    if "instead" in cells and cells["instead"].notna().any():
-        table["Or instead"] = cells["instead"].fillna("")
-    if "confirmed" in cells:
-        table["Also flagged by"] = cells["confirmed"].map(", ".join)
-    help_terms = {"Observed": "observed", "Expected": "expected", "Plausible": "plausible"}
-    help_terms |= {
-        "Wrong": "probability",
-        "Or instead": "instead",
-        "Also flagged by": "confirmed",
-    }
-    opens = list(zip(cells["row"], cells["column"], strict=True))
-    show(pd.DataFrame(table), "Cells to check first", help_terms, ["Observed", "Expected"], opens)
 
 
 def checked(columns: pd.DataFrame, **look: Any) -> None:
@@ -92,19 +64,6 @@ def disagreements(verdicts: Sequence[Verdict], rows: pd.Index, labels: pd.Series
     show(pd.DataFrame(table), "What each method flags in disputed rows", opens=opens)
     if len(shown) < len(rows):
         st.caption(f"The first {len(shown):,} of {len(rows):,} rows.")
-
-
-def model_terms(source: Source) -> None:
-    model, descriptions = source.model, source.table.descriptions
-    terms = source.spec.terms
-    table = {
-        "Term": [term.name for term in terms],
-        "Role": [source.spec.role_of(term.column) for term in terms],
-        "Missing": model.variables.isna().sum().tolist(),
-    }
-    if descriptions:
-        table["Meaning"] = [descriptions.get(term.column, "") for term in terms]
-    show(pd.DataFrame(table), "Terms of the model")
 
 
 def fits_of_row(found: Results, row: Hashable, alt: str = "Each method's fit of this row") -> None:

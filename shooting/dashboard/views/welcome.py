@@ -13,17 +13,16 @@ S-estimator for robust regression. *Computational Statistics* 31(3), 829–844.
 Cell mixture is this software's own method."""
 
 _SENTENCE = (
-    "<b>shooting</b> finds <b>cellwise outliers</b>, single values that do not fit the rest of "
-    "their row, and fits regressions that resist them. Below is an example."
+    "**shooting** finds **cellwise outliers**, single values that do not fit the rest of "
+    "their row, and fits regressions that resist them."
 )
 
 
 def show() -> None:
     """Whoever has brought a table of their own needs no introduction."""
     if state.data_name() == state.UPLOAD:
-        st.empty()  # Keeps the position of what follows.
         return
-    with st.container(horizontal=True, vertical_alignment="center", key="welcome"):
-        st.html(_SENTENCE)
+    with st.sidebar.container(gap="xxsmall"):
+        st.caption(_SENTENCE)
         st.page_link("pages/data.py", label="Use your own data", icon=":material/upload:")
         st.page_link("pages/lab.py", label="Learn in the lab", icon=":material/school:")

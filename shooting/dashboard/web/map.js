@@ -3,6 +3,7 @@
 
 import { h } from "./dom.js";
 import { keyLegend } from "./legend.js";
+import { slopeTable } from "./slopes.js";
 
 /**
  * @typedef {[number, number, string, (string | null)?]} Square Its row, column, colour and sign.
@@ -11,13 +12,12 @@ import { keyLegend } from "./legend.js";
  * @typedef {{
  *   title: string, columns: (string | null)[], squares: Square[], numbered: boolean,
  *   hover: string[][], opens: number[][] | null, lineCounts: string[], lineHover: string[],
- *   columnCounts: number[],
+ *   columnCounts: number[], planted: [number, number][], note?: string | null,
  * }} Panel
- * @typedef {{label: string, text: string, sign: string, colour: string, opens: [number, string]}} Card
  * @typedef {{
  *   rows: number[], names: string[], titles: string[], response: string, line: number,
  *   keys: import("./legend.js").Key[], panels: Panel[], selected: number | null, terms?: string,
- *   first?: Card[],
+ *   slopes?: import("./slopes.js").Slopes,
  * }} CellMap
  * @typedef {{root: Element, width: number, open(row: number, column?: string | null): void}} Drawing
  * @typedef {(text: string) => number} Measure
@@ -32,14 +32,13 @@ import { keyLegend } from "./legend.js";
 const NARROWEST = 12;
 const NARROWEST_WITH_NUMBER = 21;
 const WIDEST = 64;
-const STRIPE = 34;
+const STRIPE = 24;
 const GUTTER = 22;
+const STRIPE_GUTTER = 4;
 const LABELLED_FROM = 12;
-const LIST_WIDTH = 205;
-const LIST_GAP = 16;
-const SHORT_LABELS = 106;
+const SLOPES = { names: 112, column: 46, gap: 16 };
+const SHORT_LABELS = 74;
 const LONG_LABELS = 190;
-const PHONE = 520;
 const TRUTH_EDGE = { left: 25, bottom: 17 };
 
 /**
@@ -170,43 +169,24 @@ function namesBelow(columns, wide, y) {
 export function cellMap(map, drawing) {
   const measure = ruler(drawing.root);
   const longest = Math.max(measure("flags in all rows"), ...map.names.map(measure));
-  // Shorter labels are a fair price for having all panels side by side.
-  const spare = drawing.width - least(map.panels);
-  const allowed = spare >= SHORT_LABELS ? spare : drawing.width < PHONE ? SHORT_LABELS : Infinity;
-  const labels = Math.ceil(Math.min(longest + 8, allowed, LONG_LABELS));
-  const first = map.first ?? [];
-  const listed = first.length > 0;
-  const beside = listed && labels + least(map.panels) + LIST_WIDTH + LIST_GAP <= drawing.width;
-  const room = drawing.width - labels - (beside ? LIST_WIDTH + LIST_GAP : 0);
-  const context = { map, drawing, labels, room, measure };
+  const { slopes } = map;
+  const table = slopes ? SLOPES.names + SLOPES.column * slopes.methods.length : 0;
+  const beside = slopes && SHORT_LABELS + least(map.panels) + SLOPES.gap + table <= drawing.width;
+  const width = drawing.width - (beside ? SLOPES.gap + table : 0);
+  // Shorter labels are a fair price for having more panels side by side.
+  const widest = Math.max(...bands(map.panels, width - SHORT_LABELS).map(least));
+  const labels = Math.ceil(
+    Math.min(longest + 8, Math.max(SHORT_LABELS, width - widest), LONG_LABELS),
+  );
+  const context = { map, drawing, labels, room: width - labels, measure };
+  const legend = keyLegend(map.keys, map.terms);
+  const maps = bands(map.panels, context.room).map((panels) => band(panels, context));
   return h(
     "div",
-    { class: beside ? "map beside" : "map" },
-    listed && firstCells(first.slice(0, beside ? 6 : drawing.width < PHONE ? 2 : 4), drawing),
-    h(
-      "div",
-      { class: "bands" },
-      keyLegend(map.keys, map.terms),
-      bands(map.panels, room).map((panels) => band(panels, context)),
-    ),
+    { class: "map", style: beside && `grid-template-columns: minmax(0, 1fr) ${table}px` },
+    h("div", { class: "bands" }, slopes ? [maps, legend] : [legend, maps]),
+    slopes && slopeTable(slopes),
   );
-}
-
-/**
- * @param {Card[]} cells
- * @param {Drawing} drawing
- */
-function firstCells(cells, drawing) {
-  /** @param {Card} cell */
-  const card = (cell) =>
-    h(
-      "button",
-      { onclick: () => drawing.open(...cell.opens) },
-      h("i", { class: "square", "data-sign": cell.sign, style: `background: ${cell.colour}` }),
-      h("b", {}, cell.label),
-      h("span", {}, cell.text),
-    );
-  return h("div", { class: "first" }, h("b", {}, "Flagged cells"), cells.map(card));
 }
 
 /** @param {Panel} panel */
@@ -219,11 +199,16 @@ function narrowest(panel) {
   return panel.numbered ? NARROWEST_WITH_NUMBER : NARROWEST;
 }
 
+/** @param {Panel} panel */
+function gutter(panel) {
+  return isStripe(panel) ? STRIPE_GUTTER : GUTTER;
+}
+
 /** @param {Panel[]} panels */
 function least(panels) {
   /** @param {Panel} own */
-  const width = (own) => (isStripe(own) ? STRIPE : own.columns.length * narrowest(own)) + GUTTER;
-  return panels.reduce((sum, own) => sum + width(own), 0);
+  const width = (own) => isStripe(own) ? STRIPE : own.columns.length * narrowest(own);
+  return panels.reduce((sum, own) => sum + width(own) + gutter(own), 0);
 }
 
 /**
@@ -246,18 +231,18 @@ function bands(panels, room) {
  * @param {Context} context
  */
 function band(panels, context) {
-  const { map, room, labels } = context;
+  const { map, room, labels, measure } = context;
   const columns = panels.reduce((sum, own) => sum + (isStripe(own) ? 0 : own.columns.length), 0);
   const spare = Math.max(0, Math.floor((room - least(panels)) / Math.max(columns, 1)));
   /** @param {Panel} own */
   const widthOf = (own) => (isStripe(own) ? STRIPE : Math.min(WIDEST, narrowest(own) + spare));
-  const tracks = panels.map((own) => `${own.columns.length * widthOf(own)}px ${GUTTER}px`);
-  const style = `grid-template-columns: ${labels}px ${tracks.join(" ")}; --line: ${map.line}px`;
+  const tracks = panels.map((own) => `${own.columns.length * widthOf(own)}px ${gutter(own)}px`);
+  const style = `grid-template-columns: ${labels}px ${tracks.join(" ")} 1fr; --line: ${map.line}px`;
   return h(
     "div",
     { class: "band", style },
     rowLabels(context),
-    h("em", {}, "flags in all rows"),
+    h("em", {}, labels > measure("flags in all rows") + 6 ? "flags in all rows" : "all flags"),
     panels.map((own, i) => mapPanel(own, widthOf(own), 2 + 2 * i, context)),
   );
 }
@@ -293,6 +278,7 @@ function rowLabels({ map, drawing, labels, measure }) {
  */
 function mapPanel(own, width, track, { map, drawing, measure }) {
   const at = `grid-column: ${track}; --column: ${width}px`;
+  const under = `grid-column: ${track} / -1; --panel: ${own.columns.length * width + GUTTER}px`;
   const names = own.columns.map((name) => name ?? "whole row");
   /** @param {string[]} texts */
   const level = (texts) => texts.every((text) => measure(text) <= width - 1);
@@ -341,6 +327,7 @@ function mapPanel(own, width, track, { map, drawing, measure }) {
         grid(size, own.squares, chosen === null ? null : [chosen, 0, chosen + 1, names.length]),
       ),
       map.line >= LABELLED_FROM && own.squares.map(signOf),
+      own.planted.map(([i, j]) => signOf([i, j, "", "planted"])),
     ),
     h(
       "div",
@@ -369,6 +356,7 @@ function mapPanel(own, width, track, { map, drawing, measure }) {
         )
       ),
     ),
+    Boolean(own.note) && h("p", { class: "note", style: under }, own.note),
   ];
 }
 

@@ -155,7 +155,7 @@ def test_a_model_changes_no_verdict_and_screens_nothing_anew(monkeypatch):
     monkeypatch.setattr(screener, "screen_table", None)
     show(app, "data").multiselect(key="_model_predictors").set_value(["a"]).run()
     assert "0 of 3 decided" in text(show(app, "review"))
-    assert "flags 1 cell" in text(show(app, "overview")) and "raises 3 questions" in text(app)
+    assert "Cell mixture 1." in text(show(app, "overview")) and "raises 3 questions" in text(app)
 
 
 def test_a_known_range_is_added_by_choosing_its_column_and_can_be_taken_back():
