@@ -6,9 +6,8 @@ from functools import partial
 from playwright.sync_api import Browser
 
 from benchmarks.stopwatch import REPEATS, STOPWATCH, bare, compare, report
-from shooting.dashboard.lab.catalogue import LESSONS
 from tests.browser.driver import Server, Tab, launch_chromium
-from tests.browser.lab_driver import Lab
+from tests.browser.lab_driver import Lab, lessons_and_limits
 
 
 def lab(browser: Browser) -> None:
@@ -19,7 +18,7 @@ def lab(browser: Browser) -> None:
         tab.page.evaluate(STOPWATCH)
         drags = [partial(drag, stage, right) for right in (90, -90)]
         compare(tab, "Playground: from letting go to the new lines", drags * REPEATS, rerun)
-        for name in list(LESSONS)[1:]:
+        for name in lessons_and_limits()[1:]:
             open_lesson(stage, name)
             if (choices := stage.stage.locator(".choices button")).count():
                 choices.first.click()
@@ -39,8 +38,7 @@ def drag(stage: Lab, right: int) -> None:
 def open_lesson(stage: Lab, name: str) -> None:
     """Frames computed ahead cost time when a lesson is first opened, so that is reported too."""
     start = time.perf_counter()
-    stage.tab.main.get_by_role("radio", name=name).click()
-    stage.wait_for_frame(name)
+    stage.wait_for_frame(stage.click_on(name))
     shown = time.perf_counter() - start
     stage.settle()
     report(

@@ -158,10 +158,27 @@ def verdicts(experiment: Experiment) -> dict[str, pd.DataFrame]:
     return {name: outcomes(flags_of(result), wrong) for name, result in experiment.fits.items()}
 
 
-def line_ends(params: pd.Series) -> list[float]:
-    """The fitted rent at both ends of the axis of area, for a flat that is otherwise average."""
+def telling_predictor(experiment: Experiment) -> int:
+    """The position of the predictor whose lines best bear out `sentence`: those of the failing
+    methods miss the truth, and the others do not. It has a wrong cell, or else it is the first.
+    """
+    edited = np.flatnonzero(experiment.sample.wrong.any())
+    if not len(edited):
+        return 0
+    failing, holding = np.ones(len(SLOPES)), np.zeros(len(SLOPES))
+    for name, result in experiment.fits.items():
+        misses = (shares_of_truth(result.params) - 1).abs().to_numpy()
+        if experiment.errors[name] >= lessons.SLIPPING_FROM:
+            failing = np.minimum(failing, misses)
+        else:
+            holding = np.maximum(holding, misses)
+    return int(edited[np.argmax((failing - holding)[edited])])
+
+
+def line_ends(params: pd.Series, predictor: int) -> list[float]:
+    """The fitted rent at both ends of a predictor's axis, for a flat that is otherwise average."""
     ends = np.tile(_X.to_numpy().mean(axis=0), (2, 1))
-    ends[:, 0] = 0, COLUMNS[0].reach
+    ends[:, predictor] = 0, COLUMNS[predictor].reach
     return list(params.iloc[0] + ends @ params.reindex(SLOPES.index, fill_value=0.0).to_numpy())
 
 

@@ -9,7 +9,8 @@ import pandas as pd
 from shooting.data.modelling.model import ModelSpec
 from shooting.errors import InputError
 from shooting.estimators.results.result import Fit
-from shooting.teaching.lesson_setup import MOST_ROWS
+from shooting.teaching.lesson_setup import MOST_ROWS, fit_all
+from shooting.teaching.lessons import SHOOTING
 from shooting.teaching.outcomes import Outcome, count, flags_of, outcomes
 from shooting.wording import counted, listed
 
@@ -18,6 +19,7 @@ ROWS, COLUMNS, ERRORS = 18, 5, 5
 # suggests; a smaller one could not be found by anyone.
 _FINDABLE = 4.0
 _LEAST_VALUES = 6
+_OPENINGS, _OPENING_FINDS = 8, 2
 # Enough to choose the columns, and to leave MOST_ROWS complete ones in a table with gaps.
 _ROWS_READ = 5000
 
@@ -88,6 +90,18 @@ def make_puzzle(frame: pd.DataFrame, spec: ModelSpec, number: int) -> Puzzle:
     closeness = clean.corr("spearman").abs() - 2 * np.eye(clean.shape[1])
     slips.sort(key=lambda slip: shown.get_loc(slip.row))
     return Puzzle(table, shown, slips, decimals, closeness.idxmax().to_dict())
+
+
+def opening_number(frame: pd.DataFrame, spec: ModelSpec) -> int:
+    """The first puzzle in which shooting S finds a few errors, or else its best of several."""
+    finds = {}
+    for number in range(1, _OPENINGS + 1):
+        made = make_puzzle(frame, spec, number)
+        fits, _ = fit_all(made.table.iloc[:, :-1], made.table.iloc[:, -1], {SHOOTING: {}})
+        finds[number] = sum(found(made.score(result)) for result in fits.values())
+        if finds[number] >= _OPENING_FINDS:
+            break
+    return max(finds, key=finds.__getitem__)
 
 
 def found(cells: pd.DataFrame) -> int:

@@ -1,10 +1,20 @@
 """Work the Teaching lab, for its browser tests and its benchmark."""
 
+from shooting.dashboard.lab.catalogue import LESSONS, LIMITS
+
+_LIMITS_LESSON = "Limits of shooting S"
 _SHOWN = """name => {
     const lab = document.querySelector('.lab[aria-busy="false"]');
     return lab && (name === null || lab.dataset.lesson === name);
 }"""
 _SIDEBAR_GONE = "document.querySelector('.stSidebar').getBoundingClientRect().right <= 1"
+
+
+def lessons_and_limits():
+    """In the order of a class. The lesson on the limits opens on the first."""
+    lessons = list(LESSONS)
+    place = lessons.index(_LIMITS_LESSON) + 1
+    return [*lessons[:place], *list(LIMITS)[1:], *lessons[place:]]
 
 
 class Lab:
@@ -30,8 +40,16 @@ class Lab:
             self.tab.sidebar.get_by_test_id("stSidebarCollapseButton").locator("button").click()
             self.page.wait_for_function(_SIDEBAR_GONE)
 
+    def click_on(self, name):
+        """Ask for a lesson, or for a limit within its lesson. Returns the lesson's name."""
+        if name in LIMITS:
+            self.stage.get_by_role("button", name=name).click()
+            return _LIMITS_LESSON
+        self.tab.main.get_by_role("radio", name=name).click()
+        return name
+
     def choose(self, lesson):
-        self.tab.main.get_by_role("radio", name=lesson).click()
+        lesson = self.click_on(lesson)
         self.page.wait_for_selector(f'.lab[data-lesson="{lesson}"]')
         assert self.stage.count() == 1, "The lesson before is still on screen."
         return self.settle(lesson)

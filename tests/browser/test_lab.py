@@ -5,9 +5,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from shooting.dashboard.lab.catalogue import LESSONS
 from tests.browser.driver import Server, collisions
-from tests.browser.lab_driver import Lab
+from tests.browser.lab_driver import Lab, lessons_and_limits
 
 SPILL = "main => [main.scrollWidth - main.clientWidth, main.scrollHeight - main.clientHeight]"
 
@@ -55,6 +54,10 @@ def test_links_of_the_release_open_what_they_did(visit):
 
     lab.tab.open("lab?lesson=Step+by+step&lab_p=3&lab_step=9999&methods=LS")
     expect(lab.question).to_contain_text("Which cells of x1")
+    lab.tab.open("lab?lesson=Scale+collapse&lab_p=3&lab_epsilon=10&methods=LS")
+    expect(lab.question).to_have_text("At ε = 10%, where does the scale of shooting S end?")
+    expect(lab.page).to_have_url(re.compile(r"lab_limit=Scale\+collapse"))
+    expect(lab.page).to_have_url(re.compile("lesson=Limits"))
     responses = "lab_epsilon=5&lab_p=3&lab_errors=Wrong+responses&methods=LS"
     lab.tab.open(f"lab?lesson=Breakdown&{responses}")
     expect(lab.status).to_contain_text("5.0% of the rows have an error: LS has broken down")
@@ -92,9 +95,9 @@ def test_no_text_collides_and_each_lesson_fits_a_projector(visit, width, height,
     if width < height:
         lab.hide_sidebar()
     onward = lab.stage.locator(".choices button, .controls button:enabled:not(.quiet)").first
-    for lesson in LESSONS:
+    for lesson in lessons_and_limits():
         lab.choose(lesson)
-        expect(lab.page).to_have_url(re.compile(f"lesson={lesson.replace(' ', '.')}$"))
+        expect(lab.page).to_have_url(re.compile(f"={lesson.replace(' ', '.')}(&|$)"))
         assert lab.question.inner_text().endswith("?")
         expect(lab.stage.locator(".finding")).to_have_count(0)
         for told in (False, True):

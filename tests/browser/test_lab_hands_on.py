@@ -87,6 +87,7 @@ def test_typing_moves_the_point_and_only_numbers_are_taken(visit):
 
     expect(lab.press("One wrong cell in most rows").status).to_contain_text("13 of the 25 rows")
     expect(lab.status).to_contain_text("MM have broken down; Shooting S and Cell mixture hold")
+    expect(lab.plot("Rent (€) against Balcony")).to_be_visible()
     expect(lab.press("Three more").status).to_contain_text("16 wrong cells in 16 of the 25 rows")
     expect(lab.press("A few wrong rows").status).to_contain_text("21 wrong cells in 3 of")
     expect(lab.press("Start again").stage.locator("td.wrong")).to_have_count(0)
@@ -130,6 +131,7 @@ def test_names_in_an_upload_stay_text(visit):
     table.insert(0, "name", [f"<s>{row}</s>" for row in range(len(table))])
     tab = visit("data").upload("<mine>.csv", table.to_csv(index=False)).go_to("Teaching lab")
     lab = Lab(tab).choose("Find the errors").press("Show the truth")
+    expect(lab.page).to_have_url(re.compile(r"puzzle_number=\d"))
     expect(lab.stage).to_contain_text("<img src=x>")
     expect(lab.stage).to_contain_text("<s>")
     expect(lab.stage.locator("img, u, s, mine")).to_have_count(0)

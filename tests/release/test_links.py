@@ -1,12 +1,12 @@
 """Links with the pages and parameters in the manual of release 0.1.0 open the same view."""
 
-import json
-from urllib.parse import parse_qs
+from urllib.parse import parse_qs, urlencode
 
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from shooting.locations import APP_FOLDER
+from tests.dashboard.lab.test_lab_page import scene_of
 
 
 def follow(link):
@@ -58,10 +58,7 @@ def follow(link):
             "&obs_shooting=Shooting+MM&row=1",
             {"obs_view": "Simple regression", "obs_shooting": "Shooting MM"},
         ),
-        *(
-            (f"lab?lesson={lesson}", {"lesson": lesson})
-            for lesson in ("Step by step", "Sweep order", "Scale collapse", "Good leverage")
-        ),
+        ("lab?lesson=Step by step", {"lesson": "Step by step"}),
     ],
     ids=lambda value: value[:40] if isinstance(value, str) else "",
 )
@@ -73,9 +70,29 @@ def test_a_link_sets_the_controls_of_its_page(link, controls):
 @pytest.mark.parametrize("epsilon", ["0", "7.5"])
 def test_a_link_sets_the_slider_of_a_lesson(epsilon):
     app = follow(f"lab?lesson=Breakdown&lab_epsilon={epsilon}")
-    (stage,) = app.get("bidi_component")
-    slider = json.loads(stage.proto.json or stage.proto.mixed.json)["scene"]["player"]
+    slider = scene_of(app)["player"]
     assert (app.session_state["lesson"], slider["value"]) == ("Breakdown", epsilon)
+
+
+@pytest.mark.parametrize(
+    ("lesson", "question", "settings"),
+    [
+        ("Playground", "What do wrong numbers do", {}),
+        ("Cells or rows", "How many rows get one?", {"lab_epsilon": "10"}),
+        ("Sweep order", "Sweep the columns backwards", {"order_errors": "Mild"}),
+        ("Scale collapse", "where does the scale of", {"lab_errors": "Scattered"}),
+        ("Good leverage", "extreme but right", {"lab_size_good-leverage": "20"}),
+        ("Unusual is not wrong", "Which table holds a wrong value?", {}),
+        ("Row or series", "holds a wrong height", {"lab_slip": "25"}),
+        ("Find the errors", "Cars93, puzzle 1:", {}),
+        ("Find the errors&puzzle_number=3", "Cars93, puzzle 3:", {}),
+    ],
+)
+def test_a_link_to_a_lesson_opens_its_question_and_settings(lesson, question, settings):
+    scene = scene_of(follow(f"lab?methods=MM&lab_p=3&lesson={lesson}&{urlencode(settings)}"))
+    assert all(question in frame["question"] for frame in scene["frames"])
+    shown = {own.get("param"): own.get("value") for own in scene["controls"] + scene["more"]}
+    assert settings.items() <= shown.items()
 
 
 def test_a_link_sets_the_model_the_tuning_a_correction_and_the_cell():

@@ -50,7 +50,7 @@ def test_the_line_of_ls_runs_through_the_means_with_its_slope():
     design = np.column_stack([np.ones(25), FLATS[SLOPES.index]])
     slope = np.linalg.lstsq(design, FLATS["Rent"])[0][1]
     start = FLATS["Rent"].mean() - slope * FLATS["Area"].mean()
-    assert playground.line_ends(params) == pytest.approx([start, start + 250 * slope])
+    assert playground.line_ends(params, 0) == pytest.approx([start, start + 250 * slope])
 
 
 def errors_of_draws(edits):
@@ -67,6 +67,22 @@ def test_in_most_draws_cells_in_most_rows_break_mm_and_shooting_s_holds():
     assert (errors["shooting-s"] < SLIPPING_FROM).mean() >= 0.7
     assert (errors["shooting-s"] < errors["mm"]).mean() >= 0.9
     assert (errors["cell-mixture"] < SLIPPING_FROM).mean() >= 0.9
+
+
+def test_the_plotted_predictor_shows_the_line_of_a_broken_mm_far_from_the_truth():
+    misses = []
+    for seed in range(20):
+        found = playground.play(playground.cells_in_most_rows(seed), METHODS)
+        if found.errors["mm"] > BROKEN_FROM and found.errors["shooting-s"] < SLIPPING_FROM:
+            name = SLOPES.index[playground.telling_predictor(found)]
+            misses.append({m: fit.params[name] / SLOPES[name] - 1 for m, fit in found.fits.items()})
+    misses = pd.DataFrame(misses).abs()
+    assert misses[["ls", "mm"]].min(axis=None) > 0.5 > misses["shooting-s"].max()
+
+
+@pytest.mark.parametrize(("cell", "plotted"), [((12, 0), 0), ((12, 2), 2), ((12, 6), 0)])
+def test_one_wrong_cell_is_plotted_in_its_own_column_or_a_rent_against_the_area(cell, plotted):
+    assert playground.telling_predictor(playground.play({cell: 2000}, METHODS)) == plotted
 
 
 def test_further_errors_keep_the_earlier_ones_and_in_the_end_break_shooting_s():

@@ -31,6 +31,13 @@ def test_only_the_slips_differ_from_the_real_table_and_each_is_what_it_says(name
             assert shown in real[slip.column].round(decimals).to_numpy()
 
 
+@pytest.mark.parametrize("name", PAPER_DATASETS)
+def test_shooting_s_finds_errors_in_the_opening_puzzle(name):
+    made = bundled(name, puzzle.opening_number(bundled_table(name).frame, DATASETS[name].preset))
+    flagged = shooting.fit(made.table.iloc[:, :-1], made.table.iloc[:, -1], "shooting-s").flagged
+    assert sum(s.column in flagged and flagged.at[s.row, s.column] for s in made.slips) >= 2
+
+
 def test_a_number_always_gives_the_same_puzzle_and_the_next_gives_another():
     assert bundled("auto", 4).slips == bundled("auto", 4).slips != bundled("auto", 5).slips
 

@@ -1,13 +1,12 @@
 """The settings of the lessons on simulated errors, and their cached experiments."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from concurrent.futures import Future, wait
+from concurrent.futures import Future
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import pandas as pd
-import streamlit as st
 
 from shooting.dashboard import settings
 from shooting.dashboard.computing import cache
@@ -30,7 +29,6 @@ EPSILONS = (0.0, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.45)
 _SIZES = (1, 1.5, 2, 2.54, 3, 4, 5, 7, 10, 20, 50, 100, 1000)
 # These kinds multiply a value, which changes little near zero.
 _MEANS = {"unit-slip": 5.0, "decimal-point": 5.0}
-_POLL_SECONDS = 0.4
 
 
 @dataclass(frozen=True)
@@ -130,14 +128,7 @@ def chosen_source() -> state.Source:
 
 def results(jobs: dict[Hashable, Callable[[], Any]], cells: int) -> list[Any]:
     """What each job returns, from the shared cache if it is there."""
-    return wait_for(cache.start_all(jobs, cells))
-
-
-def wait_for(futures: Sequence[Future]) -> list[Any]:
-    while wait(futures, _POLL_SECONDS).not_done:
-        # Streamlit can only interrupt a script, for a newer click, when it is called.
-        _ = st.session_state.get(EPSILON)
-    return [future.result() for future in futures]
+    return cache.wait_for(cache.start_all(jobs, cells))
 
 
 def _choose_errors(scene: Scene, errors: ErrorChoice) -> tuple[str, float, float]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from shooting.dashboard.lab import hands_on, simulated
-from shooting.dashboard.lab.scene import Scene
+from shooting.dashboard.lab.scene import ANSWER, Scene, View, button
 from shooting.teaching.lessons import BROKEN_FROM, SLIPPING_FROM
 
 _ERROR = "Error: how far the slopes miss the truth; 0% is perfect, 100% no better than flat lines."
@@ -23,6 +23,48 @@ class Lesson:
     hint: str
     terms: tuple[str, ...]
     own_cast: bool = False
+
+    def perform(self, scene: Scene) -> None:
+        scene.hint, scene.terms = self.hint, list(self.terms)
+        self.build(scene)
+
+
+_LIMITS_TITLE, _LIMIT = "Limits of shooting S", "lab_limit"
+LIMITS = {
+    "Sweep order": Lesson(
+        simulated.sweep_order,
+        "A large residual says that a row is off, not which of its cells. This is what shooting S "
+        "replaces when it visits the columns from left to right.",
+        (
+            _MAP,
+            _SWEEP,
+            "y is the response, and ε the share of it or of the cells that is wrong.",
+            _ERROR,
+        ),
+    ),
+    "Scale collapse": Lesson(
+        simulated.scale_collapse,
+        "Shooting S replaces a cell whose residual is large against the scale, and a replaced cell "
+        "leaves a residual of zero. What does that do to the scale in the next sweep?",
+        (_MAP, _SWEEP, _SCALE, "ε is the share of wrong cells."),
+    ),
+    "Good leverage": Lesson(
+        simulated.good_leverage,
+        "The blue cells lie far out, and their responses follow the model, so they carry "
+        "information. Shooting starts by clipping every cell that lies far out.",
+        (_MAP, "Size is how far out the cells lie, in standard deviations.", _ERROR),
+    ),
+}
+
+
+def _limits(scene: Scene) -> None:
+    """One of the LIMITS at a time, with a button for each."""
+    first = scene.defaults[_LIMIT] = next(iter(LIMITS))
+    chosen = scene.view[_LIMIT] if scene.view.get(_LIMIT) in LIMITS else first
+    scene.controls += [
+        button(name, primary=name == chosen, set={_LIMIT: name, ANSWER: ""}) for name in LIMITS
+    ]
+    LIMITS[chosen].perform(scene)
 
 
 LESSONS = {
@@ -55,29 +97,7 @@ LESSONS = {
         "line to one column. Where would you draw that line, and which cells are too far from it?",
         (_MAP, _SWEEP, _SCALE, _ERROR),
     ),
-    "Sweep order": Lesson(
-        simulated.sweep_order,
-        "A large residual says that a row is off, not which of its cells. This is what shooting S "
-        "replaces when it visits the columns from left to right.",
-        (
-            _MAP,
-            _SWEEP,
-            "y is the response, and ε the share of it or of the cells that is wrong.",
-            _ERROR,
-        ),
-    ),
-    "Scale collapse": Lesson(
-        simulated.scale_collapse,
-        "Shooting S replaces a cell whose residual is large against the scale, and a replaced cell "
-        "leaves a residual of zero. What does that do to the scale in the next sweep?",
-        (_MAP, _SWEEP, _SCALE, "ε is the share of wrong cells."),
-    ),
-    "Good leverage": Lesson(
-        simulated.good_leverage,
-        "The blue cells lie far out, and their responses follow the model, so they carry "
-        "information. Shooting starts by clipping every cell that lies far out.",
-        (_MAP, "Size is how far out the cells lie, in standard deviations.", _ERROR),
-    ),
+    _LIMITS_TITLE: Lesson(_limits, "", ()),
     "Unusual is not wrong": Lesson(
         hands_on.unusual_rows,
         "Read the numbers above each plot as well as its dots. Do the cells of a ringed row "
@@ -112,3 +132,8 @@ LESSONS = {
 }
 FIRST_OF_RELEASE = "Cells or rows"
 """Where a link leads that has settings but names no lesson."""
+LINKED: dict[str, tuple[str, View]] = {
+    **{name: (_LIMITS_TITLE, {_LIMIT: name}) for name in LIMITS},
+    "Find the errors": ("Find the errors", {hands_on.PUZZLE_NUMBER: "1"}),
+}
+"""By the lesson that a link of a release names: today's lesson, and what the link implies."""

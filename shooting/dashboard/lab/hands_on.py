@@ -18,7 +18,7 @@ from shooting.wording import counted
 # One method that trusts everything, one that judges rows and two that judge cells.
 _CAST = ("ls", "mm", "shooting-s", "cell-mixture")
 _EDITS, _GROUP, _SLIP = "play_cells", "lab_group", "lab_slip"
-_NUMBER = "puzzle_number"
+PUZZLE_NUMBER = "puzzle_number"
 
 
 def play(scene: Scene) -> None:
@@ -46,7 +46,9 @@ def play(scene: Scene) -> None:
     ]
     # LS marks nothing, and its boxes would take the plots' room.
     marks = {fit.label: verdicts[name] for name, fit in found.fits.items() if fit.traits.robust}
-    flats = lesson_tables.flats_plot(found.fits, nudge=not text)
+    flats = lesson_tables.flats_plot(
+        found.fits, playground.telling_predictor(found), nudge=not text
+    )
     panel = row(
         lesson_tables.sheet(marks, [lesson_tables.WRONG_KEY]),
         column(
@@ -128,21 +130,27 @@ def _growth_frames(methods: Methods) -> list[Frame]:
 
 
 def find_the_errors(scene: Scene) -> None:
-    text = scene.view.get(_NUMBER, "1")
-    scene.defaults[_NUMBER] = "1"
+    source = chosen_source()
+    table, labels = source.decided_table, source.model.labels
+    rows = table.frame.loc[labels.index]
+    text = scene.view.get(PUZZLE_NUMBER)
+    if text is None:
+        job = partial(puzzle.opening_number, rows, source.spec)
+        text = str(*results({("opening puzzle", source.fingerprint): job}, 0))
     if not (text.isdecimal() and len(text) < 10):
         raise InputError("This link's puzzle is not a whole number; press Start again.")
-    number, source = int(text), chosen_source()
+    number, scene.linked = int(text), {PUZZLE_NUMBER: text}
     # Each puzzle has parameters of its own. They stay out of the link, which is the whole class's.
     picks, truth = (f"{word} {number} {source.fingerprint[:12]}" for word in ("picks", "truth"))
     scene.local.append(picks)
     told = truth in scene.view
     if not told:
         scene.controls.append(button("Show the truth", primary=True, set={truth: "shown"}))
-    scene.controls.append(button("Another puzzle", primary=told, set={_NUMBER: str(number + 1)}))
+    scene.controls.append(
+        button("Another puzzle", primary=told, set={PUZZLE_NUMBER: str(number + 1)})
+    )
 
-    table, labels = source.decided_table, source.model.labels
-    made = puzzle.make_puzzle(table.frame.loc[labels.index], source.spec, number)
+    made = puzzle.make_puzzle(rows, source.spec, number)
     frame = Frame(
         f"{table.name}, puzzle {number}: can you find the {counted(len(made.slips), 'error')}?",
         table=lesson_tables.puzzle_table(made, labels, table.descriptions, told) | {"param": picks},

@@ -4,18 +4,23 @@ import streamlit as st
 
 from shooting.dashboard import widgets
 from shooting.dashboard.lab import stage
-from shooting.dashboard.lab.catalogue import FIRST_OF_RELEASE, LESSONS
-from shooting.dashboard.lab.scene import REFUSAL, Frame, Scene
+from shooting.dashboard.lab.catalogue import FIRST_OF_RELEASE, LESSONS, LINKED
+from shooting.dashboard.lab.scene import REFUSAL, Frame, Scene, View
 from shooting.errors import InputError
 
 _LESSON = "lesson"
 
 
 def choose_lesson() -> str:
-    old_link = any(param.startswith(("lab_", "step_", "order_")) for param in st.query_params)
-    if old_link and stage.is_first_view() and _LESSON not in st.query_params:
-        st.session_state[_LESSON] = FIRST_OF_RELEASE
-    return st.segmented_control(
+    implied: View = {}
+    if stage.is_first_view():
+        named = st.query_params.get(_LESSON)
+        has_settings = any(key.startswith(("lab_", "step_", "order_")) for key in st.query_params)
+        if named in LINKED:
+            st.session_state[_LESSON], implied = LINKED[named]
+        elif named is None and has_settings:
+            st.session_state[_LESSON] = FIRST_OF_RELEASE
+    lesson = st.segmented_control(
         "Lesson",
         list(LESSONS),
         default=next(iter(LESSONS)),
@@ -23,6 +28,8 @@ def choose_lesson() -> str:
         label_visibility="collapsed",
         **widgets.bound(_LESSON),
     )
+    stage.start(lesson, implied)
+    return lesson
 
 
 def show_lesson(name: str) -> None:
@@ -45,14 +52,13 @@ def show_lesson(name: str) -> None:
 
 
 def _perform(name: str) -> Scene:
-    lesson = LESSONS[name]
-    scene = Scene(stage.view_of(name), terms=list(lesson.terms))
+    scene = Scene(stage.view_of(name))
     try:
         with st.container(key="lab_waiting"), st.spinner("Fitting…"):
-            lesson.build(scene)
+            LESSONS[name].perform(scene)
     except InputError as error:
         scene.frames = [Frame(REFUSAL, problem=str(error))]
-    stage.show(name, scene, lesson.hint)
+    stage.show(name, scene)
     return scene
 
 

@@ -48,6 +48,10 @@ class Scene:
     local: list[str] = field(default_factory=lambda: [ANSWER])
     finish: Callable[[], None] | None = None
     """Computes the frames that are still None, so that the next run has them."""
+    linked: View = field(default_factory=dict)
+    """What the lesson has chosen by itself, and a link must repeat."""
+    hint: str = ""
+    """What it says before its answer."""
     terms: list[str] = field(default_factory=list)
     """Sentences that explain its words, at its foot."""
     made_up: str | None = None

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from shooting.dashboard.lab.bench import EPSILON, EPSILONS, Bench, ErrorChoice, set_up, wait_for
+from shooting.dashboard.computing.cache import wait_for
+from shooting.dashboard.lab.bench import EPSILON, EPSILONS, Bench, ErrorChoice, set_up
 from shooting.dashboard.lab.scene import REFUSAL, SHOW, Frame, Scene, button, guesses, nearest
 from shooting.errors import InputError
 from shooting.figures.lab import lesson_plots
@@ -157,7 +158,7 @@ def _step_frames(bench: Bench) -> tuple[list[Frame], int]:
 def sweep_order(scene: Scene) -> None:
     # With gross errors in cells, the collapse of the scale would hide the effect.
     errors = ErrorChoice(tuple(dict.fromkeys(["responses", *_ERRORS])), "order")
-    bench = set_up(scene, errors, [SHOOTING], [EPSILON, "order_errors"])
+    bench = set_up(scene, errors, [SHOOTING], [EPSILON])
     _play(scene, bench, _order_frame)
 
 
@@ -201,9 +202,8 @@ def _collapse_frame(bench: Bench, epsilon: float) -> Frame:
 
 
 def good_leverage(scene: Scene) -> None:
-    featured = [EPSILON, "lab_size_good-leverage"]
-    bench = set_up(scene, ErrorChoice(("good-leverage",)), ["ls", SHOOTING], featured)
-    scene.controls[0] |= {"label": "Extreme cells, ε", "help": "The share of the cells that move."}
+    bench = set_up(scene, ErrorChoice(("good-leverage",)), ["ls", SHOOTING], [EPSILON])
+    scene.controls[-1] |= {"label": "Extreme cells, ε", "help": "The share of the cells that move."}
     _play(scene, bench, _leverage_frame)
 
 

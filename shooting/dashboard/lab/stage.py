@@ -11,24 +11,28 @@ from shooting.dashboard.lab.scene import ANSWER, OWNED, Scene, View
 
 WEB = Path(__file__).with_name("web")
 _KEY, _VIEWS = "stage", "_lab_views"
-_SENT = ("view", "defaults", "local", "controls", "more", "player")
+_SENT = ("view", "defaults", "local", "controls", "more", "player", "linked", "hint")
 _POOLED_FROM = 24
 
 
-def view_of(lesson: str) -> View:
+def start(lesson: str, implied: View) -> None:
     """A visit's first lesson starts from its link, and every other from its own settings."""
     linked = {param: value for param, value in st.query_params.items() if OWNED.match(param)}
-    return st.session_state.setdefault(_VIEWS, {lesson: linked}).get(lesson, {})
+    st.session_state.setdefault(_VIEWS, {lesson: {**implied, **linked}})
+
+
+def view_of(lesson: str) -> View:
+    return st.session_state[_VIEWS].get(lesson, {})
 
 
 def is_first_view() -> bool:
     return _VIEWS not in st.session_state
 
 
-def show(lesson: str, scene: Scene, hint: str) -> None:
+def show(lesson: str, scene: Scene) -> None:
     sent = {name: getattr(scene, name) for name in _SENT}
     frames = [frame and vars(frame) for frame in scene.frames]
-    words = {"lesson": lesson, "hint": hint, "terms": " ".join(scene.terms)}
+    words = {"lesson": lesson, "terms": " ".join(scene.terms)}
     data = _pooled(sent | words | {"frames": frames, "answer": ANSWER, "owned": OWNED.pattern})
     # Registered on every run: the registry belongs to the server, which tests start anew.
     mount = st.components.v2.component("lab_stage", **_sources(), isolate_styles=False)

@@ -57,15 +57,15 @@ def flats_table() -> dict[str, Any]:
     }
 
 
-def flats_plot(fits: Mapping[str, Fit], nudge: bool) -> Panel:
-    """Rent against area, with each method's line and points to drag. A `nudge` says so."""
-    own, rent = playground.COLUMNS[0], playground.COLUMNS[-1]
-    span, ends = [0, own.reach], playground.line_ends(playground.TRUTH)
+def flats_plot(fits: Mapping[str, Fit], predictor: int, nudge: bool) -> Panel:
+    """Rent against a predictor, with each method's line and points to drag. A `nudge` says so."""
+    own, rent = playground.COLUMNS[predictor], playground.COLUMNS[-1]
+    span, ends = [0, own.reach], playground.line_ends(playground.TRUTH, predictor)
     lines = [mark("line", span, ends, style.GRID, "the truth", width=12)] + [
         mark(
             "line",
             span,
-            playground.line_ends(result.params),
+            playground.line_ends(result.params, predictor),
             style.method_colour(name),
             result.label,
             glides=True,
@@ -73,7 +73,7 @@ def flats_plot(fits: Mapping[str, Fit], nudge: bool) -> Panel:
         )
         for (name, result), stroke in zip(fits.items(), _STROKES, strict=False)
     ]
-    points = {"kind": "cells", "columns": [0, len(playground.COLUMNS) - 1]}
+    points = {"kind": "cells", "columns": [predictor, len(playground.COLUMNS) - 1]}
     return plot(
         axis(f"{own.name} ({own.unit})", 0, own.reach),
         axis(f"{rent.name} ({rent.unit})", 0, rent.reach),

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from shooting.dashboard.lab.catalogue import LESSONS
+from shooting.dashboard.lab.catalogue import LESSONS, LIMITS
 from tests.dashboard.test_pages import AWKWARD, show, start
 
 SMALL = {"lab_p": "2", "lab_n": "50"}
@@ -14,18 +14,21 @@ def refuse(constant):
     raise AssertionError(f"The browser cannot read {constant}.")
 
 
+def scene_of(app):
+    (stage,) = app.get("bidi_component")
+    text = stage.proto.json or stage.proto.mixed.json
+    pool = json.loads(text, parse_constant=refuse)["pool"]
+    return json.loads(text, object_hook=lambda own: pool[own["$"]] if "$" in own else own)["scene"]
+
+
 def scenes(view, frame=None, lessons=LESSONS):
-    """What each lesson sends to the browser, given the same parameters."""
+    """What each lesson sends to the browser, given the same parameters, and so each limit."""
     app = start(frame, methods="MM")
-    app.session_state["_lab_views"] = dict.fromkeys(lessons, view)
     for lesson in lessons:
-        app.session_state["lesson"] = lesson
-        (stage,) = show(app, "lab").get("bidi_component")
-        text = stage.proto.json or stage.proto.mixed.json
-        pool = json.loads(text, parse_constant=refuse)["pool"]
-        yield json.loads(
-            text, object_hook=lambda own, pool=pool: pool[own["$"]] if "$" in own else own
-        )["scene"]
+        for limit in LIMITS if lesson.startswith("Limits") else [""]:
+            app.session_state["_lab_views"] = {lesson: view | {"lab_limit": limit}}
+            app.session_state["lesson"] = lesson
+            yield scene_of(show(app, "lab"))
 
 
 @pytest.mark.parametrize("epsilon", ["0", "45"])
@@ -62,9 +65,10 @@ def test_the_breakdown_curve_ends_at_the_sliders_place():
         assert len(line["y"]) == place + 1
 
 
-def test_a_puzzle_keeps_its_answers_on_the_server():
+def test_the_opening_puzzle_goes_into_the_link_and_keeps_its_answers_on_the_server():
     (scene,) = scenes({}, lessons=["Find the errors"])
     (frame,) = scene["frames"]
+    assert "puzzle 2:" in frame["question"] and scene["linked"] == {"puzzle_number": "2"}
     assert frame["table"]["stories"] is None and "really" not in json.dumps(frame).lower()
 
 

@@ -114,7 +114,7 @@ class Stage {
     const url = new URL(location.href);
     for (const param of [...url.searchParams.keys()])
       if (owned.test(param)) url.searchParams.delete(param);
-    for (const [param, value] of Object.entries(this.view))
+    for (const [param, value] of Object.entries({ ...this.scene.linked, ...this.view }))
       if (owned.test(param)) url.searchParams.set(param, value);
     // A link of the release may name no lesson, and Streamlit does not add it.
     url.searchParams.set("lesson", this.scene.lesson);
