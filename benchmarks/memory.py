@@ -54,7 +54,8 @@ class Visitor:
                 return elements
 
     def upload(self, name: str, content: bytes) -> None:
-        (uploader,) = [e.file_uploader for e in self.open("data") if e.HasField("file_uploader")]
+        # The page's later uploaders add to the table in use.
+        uploader = next(e.file_uploader for e in self.open("data") if e.HasField("file_uploader"))
         request = BackMsg()
         request.file_urls_request.session_id = self._session
         request.file_urls_request.file_names.append(name)
