@@ -5,15 +5,21 @@ from functools import partial
 import streamlit as st
 
 from shooting.dashboard import shell, widgets
-from shooting.dashboard.data import checks_editor, preview, upload_forms, uploads
+from shooting.dashboard.data import checks_editor, columns, several_files, upload_forms, uploads
 from shooting.dashboard.data.model_builder import ModelBuilder
-from shooting.dashboard.review import files
-from shooting.dashboard.session import state
+from shooting.dashboard.grid import component
+from shooting.dashboard.grid.content import Grid
+from shooting.dashboard.review import files, position, table
+from shooting.dashboard.session import state, url
 from shooting.dashboard.text import plain
 from shooting.data import describing
 from shooting.data.bundled import DATASETS
 
+LINES = 8
+
 shell.ensure()
+if st.session_state.pop("_go_to_question", False):
+    st.switch_page("pages/review.py", query_params=url.parameters(with_cell=False))
 uploads.read_submitted()
 source, upload = state.source(), uploads.shown()
 
@@ -35,7 +41,7 @@ if upload and upload.problem:
         widgets.heading("Model")
         ModelBuilder(upload.table, upload.spec, partial(uploads.accept, upload)).show()
     if upload.table:
-        preview.rows(upload.table)
+        st.fragment(component.show)(Grid.of(upload.table), table.ALT, LINES)
     st.stop()
 if source is None:
     st.stop()
@@ -46,8 +52,14 @@ if dataset:
     st.caption(plain(f"Origin: {dataset.origin}"))
 elif upload:
     upload_forms.review(upload)
-upload_forms.earlier_files(source)
-preview.rows(source.table)
+several_files.show(source)
+with widgets.scratch():
+    items = position.at_hand(source)
+opened = partial(st.session_state.__setitem__, "_go_to_question", True)
+table.show(table.marked(source, items or ()), items or (), LINES, opened, st.rerun)
+
+widgets.heading("Checks")
+checks = st.container()
 
 widgets.heading("Model")
 ModelBuilder(source.table, source.spec, state.use_spec).show(dataset.preset if dataset else None)
@@ -61,13 +73,8 @@ with st.container(horizontal=True):
         "pages/coefficients.py", label="See the coefficients", icon=":material/linear_scale:"
     )
 
-# Below the model, whose controls would otherwise move when the screening is done.
-widgets.heading("Checks")
-checks = st.container()
-
-widgets.heading("Columns")
-preview.columns(source.table, source.spec)
-
 # Last, as it waits for the screening.
 with checks:
-    checks_editor.show(source)
+    columns.show(source, checks_editor.show(source))
+if items is None and position.at_hand(source) is not None:
+    st.rerun()  # The table gets its suspects.

@@ -77,27 +77,15 @@ def missing_sentence(model: Model) -> str | None:
 
 
 def column_summary(table: Table) -> pd.DataFrame:
-    """Each column's kind, missing cells, range or examples, and any reason to leave it out."""
+    """Each column's kind, missing cells, and any reason to leave it out."""
     frame = table.frame
     unsuitable = roles.unsuitable_predictors(table)
     lines = {
         name: {
             "kind": roles.column_kind(column),
             "missing": int(column.isna().sum()),
-            "values": _values(column.dropna()),
             "unsuitable": unsuitable.get(str(name), ""),
         }
         for name, column in frame.items()
     }
     return pd.DataFrame.from_dict(lines, orient="index")
-
-
-def _values(column: pd.Series) -> str:
-    if column.empty:
-        return ""
-    kind = roles.column_kind(column)
-    if kind == "number":
-        return f"{column.min():.8g} to {column.max():.8g}".replace("-", "−")
-    if kind == "date":
-        return f"{column.min():%Y-%m-%d} to {column.max():%Y-%m-%d}"
-    return listed(column.unique(), most=3)

@@ -123,7 +123,7 @@ def open_project(
     The project `against` lends its checks and, if none are given, its model and reading options.
     """
     before = None if against is None else _open(against, options, is_borrowed=True)
-    usual = before.table.options if isinstance(before, Project) else options
+    usual = before.history[-1].table.options if isinstance(before, Project) else options
     is_borrowed = options == ReadOptions()
     saved = _open(source, usual if is_borrowed else options, is_borrowed)
     if isinstance(saved, Project):

@@ -18,6 +18,7 @@ decisions     Each with `row`, `column`, `action`, `value`, `note`, `what_if` fo
 checks        `unit` and `time` as lists of columns, or null to find them; `roles` as pairs; the
               stated `rules`; `find_rules`; and the `dropped_rules`
 earlier       Oldest first, each file's `name`, `sha256`, `bundled`, `reading` and `decisions`
+together      How many of the latest files are used as one table; 1 if it is absent
 """
 
 import hashlib
@@ -28,6 +29,7 @@ import zipfile
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
+from itertools import starmap
 from typing import Any, NamedTuple
 
 from shooting import limits
@@ -42,6 +44,7 @@ from shooting.data.deciding.decisions import (
 )
 from shooting.data.modelling.model import ModelSpec, build_model
 from shooting.data.reading.reader import table_of
+from shooting.data.stacking import stacked, unstacked
 from shooting.data.table import WHOLE_SHEET, ReadOptions, Table
 from shooting.errors import InputError
 from shooting.number_text import in_full
@@ -88,7 +91,7 @@ class Project:
     @property
     def history(self) -> tuple[Earlier, ...]:
         """What the next file is checked against."""
-        return (*self.earlier, Earlier(self.table, self.decisions))
+        return (*self.earlier, *starmap(Earlier, unstacked(self.table, self.decisions)))
 
 
 def following_spec(spec: ModelSpec, table: Table) -> ModelSpec | None:
@@ -105,16 +108,18 @@ def is_project(name: str, content: bytes) -> bool:
 
 
 def write_project(project: Project) -> bytes:
+    *earlier, latest = project.history
     record = {
         "format": FORMAT,
-        **_file_record(project.table, project.decisions),
+        **_file_record(*latest),
         "model": project.spec.to_text() | {"guessed": project.spec.guessed},
         "settings": asdict(project.choices),
         "checks": asdict(project.checks),
-        "earlier": [_file_record(*each) for each in project.earlier],
+        "earlier": [_file_record(*each) for each in earlier],
+        "together": 1 + len(earlier) - len(project.earlier),
     }
-    files = {_DATA: project.table.content}
-    files |= {_earlier_name(at): each.table.content for at, each in enumerate(project.earlier)}
+    files = {_DATA: latest.table.content}
+    files |= {_earlier_name(at): each.table.content for at, each in enumerate(earlier)}
     buffer, text = io.BytesIO(), json.dumps(record, separators=(",", ":"))
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, content in {_RECORD: text.encode(), **files}.items():
@@ -214,7 +219,10 @@ def _file(record: dict[str, Any], data: bytes) -> Earlier:
 
 
 def _project(record: dict[str, Any], files: list[Earlier]) -> Project:
-    *earlier, (table, decisions) = files
+    if not 0 < (together := _typed(record.get("together", 1), int)) <= len(files):
+        raise _damaged()
+    earlier = files[:-together]
+    table, decisions = stacked(files[-together:]) if together > 1 else files[-1]
     model, settings = record["model"], record["settings"]
     text = {part: _text(model[part]) for part in _MODEL} | {
         "cluster": _text(model.get("cluster", ""))

@@ -106,7 +106,7 @@ class Analysis:
 
     @cached_property
     def queue(self) -> tuple[Item, ...]:
-        return queue_of(self.screening)
+        return queue_of(self.screening, self.project.decisions)
 
     @property
     def notices(self) -> dict[int, str]:

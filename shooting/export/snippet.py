@@ -9,6 +9,7 @@ from shooting import __version__
 from shooting.data.bundled import bundled_name
 from shooting.data.checks import Checks
 from shooting.data.project import SUFFIX
+from shooting.data.stacking import Stacked
 from shooting.export.analysis import Analysis
 
 
@@ -16,11 +17,15 @@ def to_snippet(analysis: Analysis) -> str:
     spec = analysis.model.spec.to_text()
     arguments = {"response": spec["response"], "predictors": spec["predictors"]}
     reading = {k: v for k, v in asdict(analysis.table.options).items() if v not in (None, ())}
-    if (analysis.path or "").lower().endswith(SUFFIX):
+    is_stacked = isinstance(analysis.table, Stacked)
+    path = analysis.path or f"analysis{SUFFIX}" * is_stacked
+    if path.lower().endswith(SUFFIX):
         reading = {}  # The project holds them.
     bundled = bundled_name(analysis.table)
     lines = [f"# Made with shooting {__version__}.", "import shooting", ""]
-    if bundled is None:
+    if is_stacked:
+        lines.append("# Save the project beside this script: it holds all the files.")
+    elif bundled is None:
         lines.append("# Give the path to your data here; pasted text must be saved as a file.")
     names, clustered = "X, y", ""
     if "cluster" in spec:
@@ -29,7 +34,7 @@ def to_snippet(analysis: Analysis) -> str:
             "X, y, cluster",
             ", cluster=cluster",
         )
-    source = bundled or analysis.path or analysis.table.name
+    source = bundled or path or analysis.table.name
     made = analysis.project.decisions
     changes: dict[str, list[Any]] = {
         "decisions": [(d.row, d.column, d.action, d.value) for d in made if not d.what_if],

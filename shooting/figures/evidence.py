@@ -123,6 +123,12 @@ def evidence(
         xs, x_axis = _in_time(layout, np.append(rows, own), units)
     else:
         witness = _witness(item, layout, own)
+        # Rows in a stretch of the file are seen along it. Of others, their numbers say nothing.
+        is_stretch = item.picture == kinds.IN_ORDER and np.ptp(own) < 2 * len(own)
+        if witness is None and len(own) > 1 and not is_stretch:
+            if item.parts and np.isfinite([part.expected for part in item.parts]).all():
+                return _against_expected(item, labels)
+            return _beside_their_column(cells, np.delete(y, positions(item.rows, layout)))
         x = layout.table.index.to_series() if witness is None else layout.columns[witness].cells
         usual &= (x.notna() & ~x.isin([np.inf, -np.inf])).to_numpy()
         usual[: layout.first_new] &= witness is not None
@@ -179,6 +185,8 @@ def _witness(item: Item, layout: Layout, own: Integers) -> str | None:
     # Cells of many units that stand in few periods are seen along the time.
     in_time = len(panel.time) == 1 and np.ptp(panel.periods[own]) < panel.periods.max() / 2
     names = item.witnesses if item.picture != kinds.IN_ORDER else panel.time * bool(in_time)
+    if item.parts and {*names} <= {*panel.time, *panel.unit}:
+        return None  # Each is judged by its own series, which the other units would bury.
     cells = ((name, layout.columns[name].cells.iloc[own]) for name in names)
     known = (name for name, x in cells if x.notna().all() and not x.isin([np.inf, -np.inf]).any())
     return next((str(name) for name in known if name != item.columns[0]), None)
@@ -264,6 +272,26 @@ def _placed(title: str, values: pd.Series, usual: int) -> tuple[list[float], _Ax
         places, names = codes + spread, [(at, shorten(levels[at], 11)) for at in shown]
     axis = _Axis.around(title, places, [at for at, _ in names], names=tuple(names))
     return axis.shares(places), axis
+
+
+def _against_expected(item: Item, labels: pd.Series) -> dict[str, Any]:
+    """Suspects with different witnesses, each beside the range that its own make plausible."""
+    parts = _thinned(item.parts)
+    observed = [_as_number(part.cells[0].observed) for part in parts]
+    expected, lower, upper = np.array([(p.expected, p.lower, p.upper) for p in parts]).T
+    x_axis = _Axis.around(f"Expected {item.columns[0]}, with its range", expected, [])
+    y_axis = _Axis.around(item.columns[0], expected, [*observed, *lower, *upper])
+    xs, ranges = x_axis.shares(expected), y_axis.shares(np.column_stack([lower, upper]))
+    names = labels.reindex([part.rows[0] for part in parts]).tolist()
+    return _picture(
+        x_axis,
+        y_axis,
+        lines=[{"x": [x, x], "y": ends} for x, ends in zip(xs, ranges, strict=True)],
+        dots={"x": xs, "y": y_axis.shares(expected), "labels": names},
+        cells=[{"x": xs, "y": y_axis.shares(observed), "colour": style.TOO_HIGH}],
+        at=xs[0],
+        **_of_first_cell(item, item.cells[0], y_axis),
+    )
 
 
 def _beside_their_column(cells: list[Cell], others: Floats) -> dict[str, Any] | None:

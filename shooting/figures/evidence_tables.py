@@ -18,8 +18,8 @@ _COMMON_LEVELS = 5
 _LONGEST_TEXT = 40
 
 
-def evidence_table(item: Item, layout: Layout) -> pd.DataFrame:
-    """Cells as text."""
+def evidence_table(item: Item, layout: Layout) -> pd.DataFrame | None:
+    """Cells as text; None if those of the question say all."""
     if item.kind in (kinds.SPELLING, kinds.LEVEL_NEW):
         return _counts(item, layout)
     if item.kind == kinds.COPIED_VALUES and len(item.others) <= len(item.cells):
@@ -27,7 +27,7 @@ def evidence_table(item: Item, layout: Layout) -> pd.DataFrame:
     is_of_rows = item.rule is not None or item.kind == kinds.COPY
     if is_of_rows and len(own := positions(item.rows[:_MOST_ROWS], layout)):
         return _side_by_side(item, layout, own)
-    return _cells(item)
+    return None
 
 
 def _text(value: object) -> str:
@@ -36,21 +36,13 @@ def _text(value: object) -> str:
     return shorten(text if text == text.strip() else text.replace(" ", "␣"), _LONGEST_TEXT)
 
 
-def _cells(item: Item) -> pd.DataFrame:
-    lines = [
-        (str(cell.row), cell.column, _text(cell.observed), suggestion_text(cell))
-        for cell in item.cells[:_MOST_LINES]
-    ]
-    table = pd.DataFrame(lines, columns=["Row", "Column", "Value", "Suggested"])
-    return table if table["Suggested"].any() else table.drop(columns="Suggested")
-
-
 def _with_their_source(item: Item, layout: Layout) -> pd.DataFrame:
-    source, name = positions(item.others[:_MOST_LINES], layout), item.witnesses[0]
-    table = _cells(item).iloc[: len(source)].drop(columns="Suggested", errors="ignore")
-    return table.assign(
-        **{"The same in": [f"Row {row}, {name}" for row in layout.table.index[source]]}
-    )
+    sources, name = layout.table.index[positions(item.others, layout)], item.witnesses[0]
+    lines = [
+        (str(cell.row), _text(cell.observed), f"Row {row}, {name}")
+        for cell, row in zip(item.cells[:_MOST_LINES], sources, strict=False)
+    ]
+    return pd.DataFrame(lines, columns=["Row", "Value", "The same in"])
 
 
 def _counts(item: Item, layout: Layout) -> pd.DataFrame:

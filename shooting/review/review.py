@@ -27,7 +27,7 @@ from shooting.data.deciding.decisions import (
 from shooting.data.loading import open_project
 from shooting.data.modelling.model import Model, guess_spec
 from shooting.data.modelling.terms import unknown_column
-from shooting.data.project import SUFFIX, Project, write_project
+from shooting.data.project import SUFFIX, Earlier, Project, write_project
 from shooting.data.table import ReadOptions
 from shooting.errors import InputError
 from shooting.notebook import findings_html
@@ -225,7 +225,7 @@ class Review:
         project, given = self._project(), {each.table: each.frame for each in self._frames}
         *earlier, (table, made) = (
             frames.as_file(*each, given[each.table]) if each.table in given else each
-            for each in project.history
+            for each in (*project.earlier, Earlier(project.table, project.decisions))
         )
         spec = project.spec if table is project.table else guess_spec(table, "")
         project = replace(project, table=table, spec=spec, decisions=made, earlier=tuple(earlier))

@@ -12,6 +12,7 @@ from shooting.data.checks import Checks
 from shooting.data.deciding.decisions import Decisions, decided, in_force, trusted_cells
 from shooting.data.modelling.model import Model, ModelSpec, build_model, check_values, row_labels
 from shooting.data.project import Choices, Earlier, Project
+from shooting.data.stacking import parts_of
 from shooting.data.table import Table
 from shooting.errors import InputError
 
@@ -37,6 +38,8 @@ class Source:
     _undecided: "Source | None" = None
     checks: Checks = field(default_factory=Checks)
     earlier: tuple[Earlier, ...] = ()
+    waiting_spec: ModelSpec | None = None
+    """An earlier file's model, for which this one has too few rows."""
 
     @classmethod
     def of(cls, project: Project) -> "Source":
@@ -54,6 +57,15 @@ class Source:
     @property
     def screened(self) -> Screened:
         return Screened(self.table, self.decisions, self.checks, self.earlier)
+
+    @property
+    def history(self) -> tuple[Earlier, ...]:
+        return self.project(Choices()).history
+
+    @property
+    def wanted_spec(self) -> ModelSpec:
+        """The model, once there are rows enough."""
+        return self.spec if self.spec.response else self.waiting_spec or self.spec
 
     @property
     def is_public(self) -> bool:
@@ -98,7 +110,7 @@ class Source:
             id(self): frame + _BYTES_PER_DECISION * len(self.decisions),
         } | {
             id(table): len(table.content) + int(table.frame.memory_usage().sum())
-            for table, _ in self.earlier
+            for table in (*(each.table for each in self.earlier), *parts_of(self.table))
         }
 
     @property

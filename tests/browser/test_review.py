@@ -26,8 +26,8 @@ def spoiled():
 
 
 def cell_on_screen(tab):
-    title = tab.main.locator(".st-key-review_title").inner_text()
-    return int(re.search(r"Row (\d+)", title)[1]), re.search("“(.)”", title)[1]
+    row = tab.table("The cells in question").get_by_role("rowheader").inner_text()
+    return int(row), re.search("“(.)”", tab.main.locator("h4").inner_text())[1]
 
 
 def download(tab, label, folder):
@@ -88,7 +88,7 @@ def test_four_decisions_mend_a_panel_and_the_next_file_is_checked_against_it(vis
         expect(tab.main.locator("h5")).to_have_text(f"{done} of 4 decided")
         headline = tab.settle().main.locator("h4").inner_text()
         shown = pictures.pop(next(kind for kind in pictures if kind in headline))
-        expect(tab.main.locator(".drawing")).to_contain_text(shown)
+        expect(tab.main.locator(".drawing:not(.data-grid)")).to_contain_text(shown)
         tab.page.keyboard.press("a")
     expect(tab.main.locator("h5")).to_have_text("4 of 4 decided")
     tab.settle().main.get_by_role("button", name="Check again").click()
@@ -124,6 +124,6 @@ def test_the_uploader_states_and_keeps_the_servers_limit(visit):
 
 def test_on_a_phone_a_suspect_and_its_buttons_fit_the_screen(visit):
     tab = visit("review?data=Auto&fix=1:weight:29300", viewport={"width": 390, "height": 844})
-    expect(tab.main.get_by_role("button", name="Exclude row")).to_be_in_viewport(ratio=1)
+    expect(tab.main.get_by_role("button", name="Exclude 1 row")).to_be_in_viewport(ratio=1)
     expect(tab.main.get_by_role("region", name="The suspect against")).to_contain_text("This row")
     assert tab.main.evaluate("main => main.scrollWidth <= main.clientWidth")

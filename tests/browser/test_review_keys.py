@@ -49,7 +49,7 @@ def test_a_held_key_a_double_click_and_a_hasty_note_decide_once_each(tab):
     assert_decided(tab, 4)
 
 
-def test_keys_rest_behind_a_popover_outlast_the_list_and_are_announced(tab):
+def test_keys_rest_behind_a_popover_outlast_the_table_and_are_announced(tab):
     keyboard = tab.page.keyboard
     tab.main.get_by_role("button", name="Hand over").click()
     expect(tab.page.get_by_test_id("stPopoverBody")).to_be_visible()
@@ -58,9 +58,9 @@ def test_keys_rest_behind_a_popover_outlast_the_list_and_are_announced(tab):
     keyboard.press("Escape")
     expect(tab.page.get_by_test_id("stPopoverBody")).to_be_hidden()
 
-    for view in "List", "One by one":
+    for view in "Table", "One by one":
         tab.main.get_by_text(view, exact=True).click()
-        expect(tab.main.locator(".st-key-review_title")).to_have_count(int(view != "List"))
+        expect(tab.main.locator(".st-key-review_title")).to_have_count(int(view != "Table"))
         tab.settle()
     keyboard.press("ArrowRight")
     expect(tab.main).to_contain_text("Question 2")

@@ -12,7 +12,7 @@ PANELS = ["LS", "S", "MM", "Shooting S (w)"]
 # Per page, the choices that bring up its other views.
 VIEWS = {
     "Overview": [],
-    "Review": ["List"],
+    "Review": ["Table"],
     "Cell map": ["ω", "Order stability"],
     "Coefficients": ["Raw", "Residuals"],
     "Observation": ["Contributions", "Simple regression"],

@@ -19,7 +19,7 @@ def upload(tab, name, content=None):
 
 
 def preview(tab):
-    return tab.table("The table as it was read")
+    return tab.table("Your table")
 
 
 def test_a_csv_shows_its_coefficients(visit):
@@ -104,7 +104,7 @@ def test_numbers_dates_and_names_appear_as_written(visit):
     text = joined("day,x,y", "2024-03-09,3130,881396.31", "2024-03-10,0.000012345,7", *rows)
     tab = upload(visit("data"), "exact.csv", text.encode())
     for written in ("2024-03-09", "3130", "881396.31", "0.000012345"):
-        expect(preview(tab).get_by_text(written, exact=True)).to_have_count(1)
+        expect(preview(tab).get_by_role("gridcell", name=written, exact=True)).to_have_count(1)
 
     upload(tab, "markup_in_names.csv").choose("Response", "**mpg** $x$")
     expect(tab.main).to_contain_text("the model explains “**mpg** $x$”")

@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+import pandas as pd
 from playwright.sync_api import expect
 
 
@@ -84,8 +86,10 @@ def test_intervals_say_which_kind_they_are(visit):
 
 
 def test_a_long_table_scrolls_to_its_last_line(visit):
-    table = visit("data?data=Boston").table("The table as it was read")
+    wide = pd.DataFrame(np.random.default_rng(0).normal(size=(9, 30))).add_prefix("x")
+    tab = visit("data").upload("wide.csv", wide.to_csv(index=False))
+    table = tab.table("The columns of the table")
     table.locator(".scrolls").focus()
     table.page.keyboard.press("PageDown")
-    expect(table.locator("tbody tr")).to_have_count(506)
-    expect(table.locator("tbody tr").last).to_contain_text("Winthrop")
+    expect(table.locator("tbody tr")).to_have_count(30)
+    expect(table.locator("tbody tr").last).to_contain_text("x29")

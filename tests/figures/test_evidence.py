@@ -1,10 +1,12 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from shooting.analysis.review.items import Cell, Item
+from shooting.analysis.review.queue import together
 from shooting.data.checks import Checks
 from shooting.data.modelling.model import guess_spec
 from shooting.data.project import Project
@@ -89,6 +91,21 @@ def test_a_run_is_marked_in_the_series_of_its_unit(shops):
     assert len(line["x"]) == 24 and "Ipswich" in plot["x"]["title"]
     assert wrong["x"] == suggested["x"] == line["x"][6:12]
     assert min(wrong["y"]) > 0.8 and max(*suggested["y"], *plot["dots"]["y"]) < 0.1
+
+
+def test_a_group_is_seen_against_the_witness_that_it_shares_or_else_against_what_is_expected():
+    def group(witnesses):
+        cells = Cell(0, "kg", 210), Cell(3, "kg", 99999)
+        parts = [
+            replace(SUSPECT, cells=(cell,), witnesses=own, expected=expected)
+            for cell, own, expected in zip(cells, witnesses, [800, 900], strict=True)
+        ]
+        return evidence(together(parts), laid_out(CARS.assign(hp=[1, 2, 3, 4])), LABELS)
+
+    assert group([("hp", "mm"), ("mm",)])["x"]["title"] == "mm"
+    plot = group([("hp",), ()])
+    assert read_off(plot["x"], plot["cells"][0]["x"]) == pytest.approx([800, 900], abs=1)
+    assert plot["x"]["title"].startswith("Expected kg") and len(plot["lines"]) == 2
 
 
 def test_copies_sums_and_spellings_are_shown_as_tables(shops):

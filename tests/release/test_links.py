@@ -25,6 +25,7 @@ def follow(link):
         ("overview?data=Boston", {"data": "boston"}),
         ("data?data=Auto", {"data": "auto"}),
         ("simulation", {}),
+        ("review?review_view=List", {"review_view": "Table", "review_only": ["Suspect rows"]}),
         (
             "cell_map?data=Boston&map_sort=File+order&map_rows=All&map_weights=ω",
             {"map_sort": "File order", "map_rows": "All", "map_weights": "ω"},

@@ -65,9 +65,12 @@ def question_table(queue: Sequence[Item], labels: pd.Series) -> pd.DataFrame:
 
 
 def queue_contents(queue: Sequence[Item]) -> str:
-    """What the queue counts, as a question may stand for many cells."""
+    """What holds for the whole queue. A question may stand for many cells."""
     cells = sum(len(item.cells) for item in queue)
-    return "" if cells == len(queue) else f"They concern {counted(cells, 'cell')}"
+    sentences = [f"They concern {counted(cells, 'cell')}."] * (cells != len(queue))
+    if any(item.kind in SUSPECTS for item in queue):
+        sentences.append("A suspect may be unusual and still true.")
+    return " ".join(sentences)
 
 
 def renewal_sentence(before: Sequence[Item], after: Sequence[Item]) -> str | None:
@@ -149,8 +152,7 @@ def suggestion_sentence(item: Item) -> str:
     if not (what or item.blamed):
         return "The evidence does not single out a cell, so look them up."
     if not what:
-        doubt = " It may be unusual and still true." * (item.kind in SUSPECTS)
-        return f"No value stands out as the right one, so look it up.{doubt}"
+        return "No value stands out as the right one, so look it up."
     if what == "as missing":
         return f"Suggestion: mark {'it' if len(item.cells) == 1 else 'them'} missing."
     cell = next(cell for cell in item.cells if cell.action)

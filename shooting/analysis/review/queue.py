@@ -1,5 +1,6 @@
 """The review queue: the findings in their own order, which holds while the user works."""
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from itertools import chain
 
@@ -9,20 +10,31 @@ import pandas as pd
 from shooting.analysis.review.items import Item, Places, items_of
 from shooting.analysis.review.suspects import ScreenedModel
 from shooting.analysis.verdicts import SURE
+from shooting.data.deciding.decisions import KEEP, Decisions
 from shooting.screening.findings import finding as kinds
 
 SUSPECTS = (kinds.VALUE, kinds.SHIFT, kinds.ROW)
 """The kinds that only say that a number is unlikely, which it may be and still be true."""
+COLUMN_IS_FINE = "This column is fine"
+"""As the note of a kept cell, it stops the questions about that column. So a log can carry it."""
 _TOGETHER_FROM = 5
 
 
-def queue_of(screening: ScreenedModel) -> tuple[Item, ...]:
+def queue_of(screening: ScreenedModel, decisions: Decisions = ()) -> tuple[Item, ...]:
     """Many like suspects of one column are asked together, in the place of the first."""
     alike: dict[Hashable, list[Item]] = {}
+    fine = {d.column for d in decisions if (d.action, d.note) == (KEEP, COLUMN_IS_FINE)}
     for item in items_of(screening):
-        alike.setdefault(_likeness(item), []).append(item)
+        if only_column(item) not in fine:
+            alike.setdefault(_likeness(item), []).append(item)
     groups = ([together(own)] if len(own) >= _TOGETHER_FROM else own for own in alike.values())
     return tuple(sorted(chain(*groups), key=lambda item: item.number))
+
+
+def only_column(item: Item) -> str | None:
+    """None if the question is about several columns, or about whole rows."""
+    is_of_rows = item.is_copy or item.kind in (kinds.COPY, kinds.KEY)
+    return None if is_of_rows or len(item.columns) > 1 else item.columns[0]
 
 
 def _likeness(item: Item) -> Hashable:
@@ -33,6 +45,8 @@ def _likeness(item: Item) -> Hashable:
 
 
 def together(parts: Sequence[Item]) -> Item:
+    """Its witnesses are those that most of the parts name."""
+    named = Counter(name for part in parts for name in part.witnesses)
     return Item(
         parts[0].kind,
         tuple(cell for part in parts for cell in part.cells),
@@ -41,7 +55,7 @@ def together(parts: Sequence[Item]) -> Item:
         probability=max(part.probability for part in parts),
         shift=float(np.fmax.reduce([part.shift for part in parts])),
         picture=parts[0].picture,
-        witnesses=parts[0].witnesses,
+        witnesses=tuple(name for name, count in named.most_common() if 2 * count > len(parts)),
         parts=tuple(parts),
     )
 

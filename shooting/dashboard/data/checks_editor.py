@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -14,9 +15,11 @@ from shooting.dashboard.computing import screening
 from shooting.dashboard.session import state
 from shooting.dashboard.session.state import Source
 from shooting.dashboard.text import plain
-from shooting.dashboard.views import tables
 from shooting.data.checks import Checks
-from shooting.data.columns.column_roles import ROLES, TIME, UNIT
+from shooting.data.columns.column_roles import ROLES, TIME, UNIT, role_of
+from shooting.data.describing import scope_sentence
+from shooting.data.modelling.model import ModelSpec
+from shooting.data.modelling.role_change import with_role
 from shooting.errors import InputError
 from shooting.screening.cells import Cells, inquiry_of
 from shooting.screening.layout.layout import Layout
@@ -34,7 +37,8 @@ _HELP = {
 }
 
 
-def show(source: Source) -> None:
+def show(source: Source) -> Cells | None:
+    """Gives the screening, unless it fails or the visitor has not asked for it."""
     section = st.expander(
         "Unit, time, rules and roles",
         expanded=source.table.frame.size <= _QUICK_CELLS,
@@ -42,8 +46,11 @@ def show(source: Source) -> None:
         key=f"_checks {id(source.table)}",
         on_change="rerun",
     )
+    cells = None
     if not section.open:
-        return
+        with suppress(InputError):
+            cells = screening.cells(source) if screening.is_at_hand(source) else None
+        return cells
     with section:
         problem = st.container()
         if refusal := st.session_state.pop("_checks_refused", None):
@@ -54,13 +61,32 @@ def show(source: Source) -> None:
             _controls(source.checks, cells)
         if source.checks != Checks():
             st.button("Forget my changes to these", on_click=_use, args=(Checks,))
+    return cells
 
 
 def _use(change: Callable[[], Checks]) -> None:
     try:
-        state.use_checks(change())
+        checks, source = change(), state.source()
+        assert source is not None
+        spec = _following(source, checks)
+        state.use_checks(checks, spec)
     except InputError as error:
         st.session_state["_checks_refused"] = str(error)
+    else:
+        if spec != source.spec:
+            st.toast(plain(f"The model follows: {scope_sentence(state.review().source.model)}"))
+
+
+def _following(source: Source, checks: Checks) -> ModelSpec:
+    """The model with the roles that these checks change."""
+    spec, frame = source.spec, source.decided_table.frame
+    before, after = dict(source.checks.roles), dict(checks.roles)
+    for name in before | after:
+        found = role_of(frame[name])[0]
+        old, new = before.get(name, found), after.get(name, found)
+        if before.get(name) != after.get(name):
+            spec = with_role(spec, frame, str(name), old, new)
+    return spec
 
 
 def _showing(key: str, value: object, change: Callable[[Any], Checks]) -> dict[str, Any]:
@@ -80,7 +106,6 @@ def _controls(checks: Checks, cells: Cells) -> None:
     _rules(checks, cells)
     _new_rule(checks, layout)
     _role(checks, layout)
-    tables.checked(cells.checked())
 
 
 def _key_columns(part: str, found: tuple[Any, ...], checks: Checks, layout: Layout) -> None:

@@ -13,7 +13,7 @@ from shooting.dashboard.data.uploads import Upload
 from shooting.dashboard.session import state
 from shooting.dashboard.session.keeper import KEPT_SECONDS
 from shooting.dashboard.text import plain
-from shooting.data.describing import earlier_sentence, reading_sentence
+from shooting.data.describing import reading_sentence
 from shooting.data.table import (
     CENSORED_NAMES,
     DECIMAL_NAMES,
@@ -77,17 +77,10 @@ def _next_file(name: str) -> None:
         st.markdown(
             plain(
                 f"Only the new rows are asked about. They are judged with {name}, your decisions "
-                "on it and its rules, and a saved project keeps both files."
+                "on it and its rules, and you can then use all files together."
             )
         )
         received.uploader("A later file with the same columns", "next", uploads.submit_next)
-
-
-def earlier_files(source: state.Source) -> None:
-    if sentence := earlier_sentence(source.earlier):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.info(plain(sentence), icon=":material/history:")
-            st.button(plain(f"Back to {source.earlier[-1].table.name}"), on_click=uploads.go_back)
 
 
 def _forgetting(key: str) -> None:

@@ -10,6 +10,7 @@ from shooting.dashboard import settings
 from shooting.dashboard.data import received
 from shooting.dashboard.review import files
 from shooting.dashboard.session import keeping, state
+from shooting.dashboard.text import plain
 from shooting.data.bundled import bundled_name
 from shooting.data.checks import Checks
 from shooting.data.columns import roles
@@ -18,6 +19,7 @@ from shooting.data.deciding.decisions import Decision, Decisions
 from shooting.data.modelling.model import ModelSpec, guess_spec
 from shooting.data.project import Earlier, following_spec, is_project, read_project
 from shooting.data.reading.reader import table_like, table_of
+from shooting.data.stacking import parts_of
 from shooting.data.table import Reading, ReadOptions, Table
 from shooting.errors import InputError
 from shooting.export.analysis import checked_choices
@@ -58,6 +60,8 @@ def _in_use() -> Upload | None:
     if (source := _own()) is None or state.data_name() != state.UPLOAD:
         return None
     table = source.table
+    if parts_of(table):
+        return None  # It is no file that could be read in another way.
     file = table.name, table.content, table.options, table.reading
     return Upload(*file, table, source.spec, earlier=source.earlier)
 
@@ -73,6 +77,7 @@ def forget(others_too: bool = False) -> None:
     own = _own()
     tables = [own.table, *(each.table for each in own.earlier)] if own else []
     tables += other_tables() if others_too else []
+    tables += [part for table in tables for part in parts_of(table)]
     keeping.forget_uploads([table.content for table in tables])
     received.taken()
 
@@ -93,19 +98,10 @@ def submit_next(name: str, content: bytes) -> None:
     """A later file, to be read like the table in use and checked against it."""
     source = state.source()
     assert source is not None
-    submit(name, content, source.table.options, source.project(settings.choices()).history)
-
-
-def go_back() -> None:
-    """To the latest of the tables that the one in use is checked against."""
-    source = state.source()
-    assert source is not None
-    *older, (table, decisions) = source.earlier
-    before = replace(source, table=table, decisions=decisions, earlier=tuple(older))
     try:
-        _replace(before)
-    except InputError:
-        _replace(replace(before, spec=guess_spec(table, "")))
+        submit(name, content, source.history[-1].table.options, source.history)
+    except InputError as error:
+        st.toast(plain(f"{name} was not added. {error}"), duration="long")
 
 
 def read_submitted() -> None:
@@ -123,19 +119,23 @@ def accept(upload: Upload, spec: ModelSpec) -> None:
     """Analyse an upload that was read. Raises InputError, and changes nothing, for a bad model."""
     assert upload.table is not None
     table, earlier = upload.table, upload.earlier
-    checks = _checks_to_keep(upload)
-    _replace(state.Source(table, spec, _decisions_to_keep(table), checks=checks, earlier=earlier))
+    before, checks = state.source(), _checks_to_keep(upload)
+    new = state.Source(table, spec, _decisions_to_keep(table), checks=checks, earlier=earlier)
+    use(replace(new, waiting_spec=before.wanted_spec if before and earlier else None))
 
 
-def _replace(new: state.Source) -> None:
+def use(new: state.Source) -> None:
+    """In place of the table in use, whose decisions are offered as a file if they are lost."""
     name = bundled_name(new.table) or state.UPLOAD
     old = state.visit().sources.get(name)
     state.use_table(name, new)
     dismiss()
     st.session_state.pop("_left_behind", None)
     # The decisions on an earlier table stay with it.
+    if old is None or any(each.table in (old.table, *parts_of(old.table)) for each in new.earlier):
+        return
     kept = set(new.decisions).union(*(each.decisions for each in new.earlier[-1:]))
-    if old is not None and (lost := [d for d in old.decisions if d not in kept]):
+    if lost := [d for d in old.decisions if d not in kept]:
         sentence = f"{counted(len(lost), 'decision')} on {old.table.name} did not carry over."
         log = decision_log(old.table, old.spec.label, lost)
         st.session_state["_left_behind"] = sentence, to_csv(log)
@@ -170,7 +170,7 @@ def _open_project(content: bytes) -> None:
     project = read_project(content)
     choices = checked_choices(project.choices)
     parts = project.table, project.spec, project.decisions
-    _replace(state.Source(*parts, checks=project.checks, earlier=project.earlier))
+    use(state.Source(*parts, checks=project.checks, earlier=project.earlier))
     settings.adopt(choices)
 
 
@@ -185,7 +185,7 @@ def _model_to_keep(table: Table) -> ModelSpec | None:
 
 def _model_to_follow(table: Table) -> ModelSpec | None:
     source = state.source()
-    return None if source is None else following_spec(source.spec, table)
+    return None if source is None else following_spec(source.wanted_spec, table)
 
 
 def _checks_to_keep(upload: Upload) -> Checks:

@@ -65,6 +65,11 @@ def _make(decisions: tuple[Decision, ...], then: Callable[[], None]) -> None:
     then()
 
 
+def is_waiting() -> bool:
+    """Whether `feedback` is about to ask for a confirmation."""
+    return "_pending_decision" in st.session_state
+
+
 def feedback() -> None:
     """Why the last decision was refused, or the question that it waits on. Any click ends it."""
     pending = st.session_state.pop("_pending_decision", None)

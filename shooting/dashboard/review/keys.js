@@ -4,9 +4,10 @@ const VALUE = ".st-key-review_value input";
 const NOTE = ".st-key-review_note input";
 const CORRECT = ".st-key-_review_correct button:enabled";
 const REDRAWS = `:is(.st-key-review_fields, .st-key-review_actions, .st-key-review_steps,
-  .st-key-review_tools .stButton, .st-key-confirmation) button`;
+  .st-key-review_column, .st-key-review_tools .stButton, .st-key-confirmation) button`;
 const TAKES_TEXT = "input:not([type=checkbox], [type=radio]), textarea";
 const TAKES_ARROWS = "[role=radiogroup], [role=slider], [role=toolbar], .stDataFrame";
+const SCROLLS = ".data-grid:not(.st-key-review_cells *)";
 const OVERLAY = "[data-testid=stPopoverBody], [role=dialog], [role=menu], [role=listbox]";
 /** @type {Record<string, string>} */
 const FIELDS = { V: VALUE, N: NOTE };
@@ -105,13 +106,18 @@ function handOverTyping() {
 }
 
 function announce() {
-  const parts = [".st-key-review_progress h5", ".st-key-review_title", ".st-key-review_why"];
-  const text = parts.map((part) => find(part)?.innerText ?? "").join("\n").trim();
-  if (announcer.textContent !== text) announcer.textContent = text;
+  const parts = ["progress h5", "title", "why", "cells [aria-rowindex='2']"];
+  const text = parts.map((part) => find(`.st-key-review_${part}`)?.innerText ?? "").join("\n").trim();
+  if (announcer.textContent === text) return;
+  announcer.textContent = text;
+  // Under the table, the buttons of a question may lie below the window.
+  if (find(".st-key-review_filters")) find(".st-key-review_actions")?.scrollIntoView({ block: "nearest" });
 }
 
-function onPageChange() {
-  if (isWaiting()) return;
+/** @param {MutationRecord[]} changes */
+function onPageChange(changes) {
+  const isScrolling = changes.every(({ target }) => target.parentElement?.closest(SCROLLS));
+  if (isWaiting() || isScrolling) return;
   if (drawing()) {
     handOverTyping();
     announce();
@@ -136,6 +142,8 @@ export default function listen() {
   }
   addEventListener("click", onClick, true);
   addEventListener("keydown", onKeyInField, true);
+  // A click on a cell changes what an answer reaches.
+  addEventListener("grid-act", () => (outdated = drawing()));
   addEventListener("focusin", onFocus);
   document.documentElement.addEventListener("keydown", onShortcut);
   const changes = { subtree: true, childList: true, characterData: true };

@@ -7,19 +7,20 @@ from pathlib import Path
 import streamlit as st
 
 from shooting.analysis.review import explanations
-from shooting.analysis.review.items import Cell, Item
+from shooting.analysis.review.items import Item
 from shooting.dashboard import widgets
-from shooting.dashboard.review import card, deciding, form, lists, position
+from shooting.dashboard.review import deciding, log, position, question, table
 from shooting.dashboard.session import state, url
 from shooting.dashboard.session.state import Source
-from shooting.dashboard.text import plain
 from shooting.dashboard.views import tables
-from shooting.data.deciding.decisions import MISSING, edits
-from shooting.review.answers import cells_meant
-from shooting.screening.findings.finding import CODE, VALUE
 from shooting.wording import counted
 
+VIEW_KEY = "review_view"
+VIEWS = ["One by one", "Table", "Log", "Checked"]
+
+_QUEUE, _IS_OPEN = "queue", "_question_is_open"
 _COLUMNS_IN_VIEW = 6
+_LINES_ABOVE_A_QUESTION = 5
 
 
 @cache
@@ -34,7 +35,7 @@ def keys_and_style() -> None:
         keys()
 
 
-@st.fragment
+@st.fragment(key=_QUEUE)
 def queue() -> None:
     source = state.source()
     assert source is not None
@@ -49,17 +50,15 @@ def queue() -> None:
     at, review = position.place(), position.asked()
     widgets.caution(review.notices)
     if view == "Log":
-        lists.log(source)
+        log.show(source)
     elif view == "Checked":
         tables.checked(review.coverage)
-    elif view == "List" and items:
-        lists.suspects(source)
+    elif view == "Table":
+        _table(source, None if at is None else items[at])
     elif at is None:
         _finished(source, len(items))
     else:
-        item = items[at]
-        above, below = partial(_title, item, source), partial(_form, item, source)
-        card.show(item, review.layout, source.labels, items, above, below)
+        question.show(items[at], source)
     # After a press, keys.js takes no other until this number changes.
     with st.container(key="unseen_drawing"):
         st.html(f"<span data-review-drawing='{time.monotonic_ns()}'></span>")
@@ -74,7 +73,10 @@ def _toolbar(source: Source, done: int, count: int) -> str:
         st.progress(done / count if count else 1.0)
         widgets.notes([*source.table.warnings, *review.warnings])
     with st.container(horizontal=True, vertical_alignment="center", key="review_tools"):
-        view = _switch("View", lists.VIEWS, lists.VIEW_KEY)
+        if st.query_params.get(VIEW_KEY) == "List":
+            # Links of earlier releases name the list of suspects that the table has replaced.
+            st.session_state.update({VIEW_KEY: "Table", table.ONLY_KEY: [table.ROWS]})
+        view = _switch("View", VIEWS, VIEW_KEY)
         if source.spec.response is not None:
             _switch("Sort", position.SORTS, position.SORT_KEY, on_change=position.restart)
         deciding.undo_button(position.return_to, shortcut="U", key="_review_undo")
@@ -96,55 +98,15 @@ def _switch(label: str, options: list[str], key: str, **more: object) -> str:
     )
 
 
-def _title(item: Item, source: Source) -> None:
-    with st.container(
-        horizontal=True, vertical_alignment="center", gap="xsmall", key="review_steps"
-    ):
-        for label, by, shortcut in [("Previous", -1, "Left"), ("Next", 1, "Right")]:
-            st.button(label, type="tertiary", shortcut=shortcut, on_click=position.step, args=(by,))
-        st.button(
-            "Whole row",
-            type="tertiary",
-            icon=":material/search:",
-            disabled=item.rows[0] not in source.decided_table.frame.index,
-            on_click=widgets.open_row,
-            args=item.cells[0][:2],
-        )
-        if item.parts:
-            opening = partial(position.open_group, item)
-            st.button("Open one by one", type="tertiary", shortcut="O", on_click=opening)
-        st.caption(f"Question {item.number:,}", text_alignment="right")
-    with st.container(gap="xsmall", key="review_title"):
-        st.markdown(card.whose(item, source.table.frame, position.identifying(source)))
-        st.markdown(f"#### {plain(explanations.headline(item))}{_badge(item)}", anchors=False)
-
-
-def _badge(item: Item) -> str:
-    made = position.made()
-    outcomes = {lists.outcome(d) for cell in item.cells if (d := cell.decision(made))}
-    if not outcomes:
-        return ""
-    if undecided := sum(1 for _ in item.open_cells(made)):
-        return f" :orange-badge[{undecided:,} undecided]"
-    return f" :green-badge[{plain(outcomes.pop()) if len(outcomes) == 1 else 'decided'}]"
-
-
-def _form(item: Item, source: Source) -> None:
-    made, first = position.made(), item.cells[0]
-    cells = cells_meant(item, made)
-    in_row = [d for d in source.decisions if d.row == first.row and d.column not in item.columns]
-    mended = [d for d in edits(in_row) if d not in position.asked().checked.decisions]
-    stale = bool(mended) and len(item.rows) == 1
-    widgets.caution(
-        ["You changed another cell of this row; Check again may clear this one."] * stale
-    )
-    alike: list[Cell] = []
-    if item.kind in (CODE, VALUE) and first.action == MISSING and not item.parts:
-        column = source.decided_table.frame[first.column]
-        same = column.index[(column == first.observed).fillna(False)].difference(item.rows)
-        others = (first._replace(row=row) for row in same.tolist())
-        alike = [*cells, *(cell for cell in others if not cell.decision(made))]
-    form.show(cells, position.advance, item, alike)
+def _table(source: Source, item: Item | None) -> None:
+    """The question opens under the table, which then follows the queue."""
+    shown = item if st.session_state.get(_IS_OPEN) else None
+    grid = table.filtered(table.marked(source, position.items(), shown), source)
+    opening, closing = (partial(st.session_state.__setitem__, _IS_OPEN, to) for to in (True, False))
+    lines = _LINES_ABOVE_A_QUESTION if shown else None
+    table.show(grid, position.items(), lines, opening, partial(st.rerun, _QUEUE), shown)
+    if shown:
+        question.show(shown, source, closing)
 
 
 def _finished(source: Source, count: int) -> None:

@@ -11,11 +11,11 @@ from shooting.dashboard.session import state
 from shooting.dashboard.session.state import Source
 from shooting.data.columns import roles
 from shooting.data.deciding.decisions import Decisions
+from shooting.errors import InputError
 from shooting.review.state import Asked
 
 SORTS = ["Surest first", "Largest effect"]
 SORT_KEY = "review_sort"
-EFFECT = "How far a least-squares slope moves if the cell is put right, in standard errors."
 
 _MOST_IDENTIFYING = 4
 
@@ -39,6 +39,19 @@ def prepare(source: Source) -> None:
         restart()
 
 
+def at_hand(source: Source) -> tuple[Item, ...] | None:
+    """The questions, once some page has had the table screened."""
+    old = state.review().asked
+    if old is None or old.checked.checks != source.checks:
+        if not screening.is_at_hand(source):
+            return None
+        try:
+            prepare(source)
+        except InputError:
+            return ()
+    return items()
+
+
 def identifying(source: Source) -> list[str]:
     """The columns by which the table's owner finds a row."""
     panel = asked().layout.panel
@@ -53,6 +66,16 @@ def open_group(group: Item) -> None:
     state.use_review(replace(state.review(), asked=opened))
     decisions = made()
     show(next((part for part in group.parts if not part.is_decided(decisions)), group.parts[0]))
+
+
+def show_cell(row: int, column: str) -> None:
+    """Show the finding about this cell, on its own; an undecided one comes first."""
+    parts = ((item, part) for item in items() for part in item.findings)
+    own = [pair for pair in parts if any(cell[:2] == (row, column) for cell in pair[1].cells)]
+    for item, part in sorted(own, key=lambda pair: pair[1].is_decided(made()))[:1]:
+        if item.parts:
+            open_group(item)
+        show(part)
 
 
 def check_again() -> None:

@@ -19,6 +19,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from shooting.dashboard.session import state
 from shooting.dashboard.session.keeper import SWEEP_SECONDS, Keeper, Kept
+from shooting.data.stacking import parts_of
 
 _SECRET = re.compile("[0-9a-f]{64}")
 _POLL_SECONDS = 0.05
@@ -129,7 +130,8 @@ def forget_uploads(files: Collection[bytes]) -> None:
     tabs = []
     for kept in _keeper().of_browser(_own().browser):
         source = kept.visit.sources.get(state.UPLOAD)
-        if source is not None and source.table.content in files:
+        tables = (source.table, *parts_of(source.table)) if source else ()
+        if any(table.content in files for table in tables):
             kept.visit.drop(state.UPLOAD)
             kept.visit.has_forgotten = True
             tabs.append(kept.tab)

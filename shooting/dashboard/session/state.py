@@ -175,11 +175,12 @@ def use_spec(spec: ModelSpec) -> None:
         use_review(replace(review(), source=replace(current, spec=spec).validated()))
 
 
-def use_checks(checks: Checks) -> None:
-    """Raises InputError, and changes nothing, if they do not fit the table."""
+def use_checks(checks: Checks, spec: ModelSpec | None = None) -> None:
+    """With any model that follows them. Raises InputError, and changes nothing, if not valid."""
     if (current := source()) is not None and checks != current.checks:
         validate(current.table, checks, current.earlier)
-        use_review(replace(review(), source=replace(current, checks=checks).validated()))
+        new = replace(current, checks=checks, spec=spec or current.spec)
+        use_review(replace(review(), source=new.validated()))
 
 
 def use_decisions(decisions: Decisions) -> None:

@@ -107,6 +107,10 @@ class ModelSpec:
         pairs = (pair for pair in self.interactions if all(map(stays, pair.parts)))
         return self.with_predictors([*filter(stays, self.predictors), *pairs])
 
+    def without(self, column: str) -> "ModelSpec":
+        spec = self.with_response(None) if column == self.response_column else self
+        return spec._keeping(lambda term: term.column != column)
+
     def with_numbers_only(self, frame: pd.DataFrame) -> "ModelSpec":
         return self._keeping(
             lambda t: t.transform != "factor" and roles.column_kind(frame[t.column]) == "number"

@@ -3,9 +3,13 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from shooting.dashboard.data.uploads import Upload
 from shooting.data.deciding.decisions import Decision
+from shooting.data.table import Reading, ReadOptions
 from shooting.locations import APP_FOLDER
 from shooting.review.state import ReviewState
+from tests import panel
+from tests.dashboard.grids import TABLE, act, marked, press
 from tests.data.samples import CLEAN_TEXT
 from tests.screening.test_blocks import SHARED, studies
 
@@ -46,7 +50,7 @@ def test_an_override_keeps_the_model_and_the_decisions_of_unchanged_columns(app)
     assert in_use(app).decisions == ()
 
 
-def test_columns_may_be_called_like_those_of_the_preview(app):
+def test_columns_may_be_called_like_those_of_our_tables(app):
     paste(app, CLEAN_TEXT.replace("mpg", "Row").replace("weight", "Column"))
     assert list(in_use(app).model.X) == ["Row", "headroom", "Column", "gear_ratio"]
 
@@ -74,3 +78,23 @@ def test_blocks_of_rows_are_shown_and_switched_off_with_their_rules(app):
     next(button for button in app.button if button.label == "Switch off").click().run()
     assert set(in_use(app).checks.dropped_rules) == {f"{n} is fixed by study" for n in SHARED}
     assert not shown()
+
+
+def test_all_files_together_get_back_the_model_and_keep_their_decisions(app):
+    paste(app, panel.csv_of(panel.spoiled_panel()))
+    assert (panel.MISSPELT, "shop") in marked(app, TABLE, "suspect")
+    app.multiselect(key="_model_predictors").set_value(["food", "drink"]).run()
+    first = in_use(act(app, TABLE, "type", panel.MISSPELT, "shop", "Brighton"))
+    content = panel.csv_of(panel.next_month()).encode()
+    later = Upload("january.csv", content, ReadOptions(), Reading(), earlier=first.history)
+    app.session_state["_submitted"] = later
+    assert in_use(act(app.run(), TABLE, "type", 2, "power", "300")).spec.response is None
+
+    together = in_use(press(app, "Use all files together"))
+    assert together.spec == first.spec and len(together.model.y) == 193 + 8
+    assert together.model.y[195] == 300 and together.decisions[0] == first.decisions[0]
+
+    latest = in_use(press(app, "Use the latest file only"))
+    assert latest.decisions == (Decision(2, "power", "correct", 300.0),)
+    assert latest.earlier == first.history
+    assert in_use(press(app, "Back to")).spec == first.spec

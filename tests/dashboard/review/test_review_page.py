@@ -13,15 +13,10 @@ from shooting.dashboard.data.uploads import Upload
 from shooting.data.deciding.decisions import Decision
 from shooting.data.table import Reading, ReadOptions
 from tests import panel
+from tests.dashboard.grids import QUESTION, TABLE, act, grid, marked, press
 from tests.dashboard.test_pages import AWKWARD, drawn, show, start, text
 from tests.export.analyses import render
-from tests.planted import planted_table, true_table
-
-
-def press(app, label):
-    next(button for button in app.button if button.label.startswith(label)).click().run()
-    assert not app.exception
-    return app
+from tests.planted import ERRORS, planted_table, true_table
 
 
 def made(app):
@@ -31,7 +26,7 @@ def made(app):
 @pytest.mark.parametrize("name", AWKWARD)
 def test_every_view_opens_on_awkward_data(name):
     app = show(start(AWKWARD[name], methods="LS"), "review")
-    for view in "List", "Log", "Checked", "One by one":
+    for view in "Table", "Log", "Checked", "One by one":
         app.button_group(key="review_view").set_value(view).run()
         assert not app.exception and not app.error and "nan" not in text(app).split()
 
@@ -40,7 +35,7 @@ def test_decisions_wait_for_no_fit_and_undo_all_can_be_undone(monkeypatch):
     app = show(start(planted_table()), "review")
     assert "0 of 3 decided" in text(app)
     monkeypatch.setattr(fitting, "fit_all", None)
-    press(press(press(app, "Keep"), "Mark missing"), "Exclude row")
+    press(press(press(app, "Keep"), "Mark 1 cell missing"), "Exclude 1 row")
     assert "3 of 3 decided" in text(app)
     all_three = made(app)
     assert [decision.action for decision in all_three] == ["keep", "missing", "exclude"]
@@ -64,7 +59,9 @@ def test_the_page_and_its_workbook_have_the_numbers_of_a_review_in_python():
             review.check_again()
         rows = review.questions()["row"].to_dict()
         assert numbers_in_the_workbook() == rows and list(rows) == numbers
-        assert f"Question {min(rows)}" in text(app) and f"Row **{rows[min(rows)]}**" in text(app)
+        assert f"Question {min(rows)}" in text(app) and grid(app, QUESTION)["rows"] == [
+            rows[min(rows)]
+        ]
 
 
 def test_a_far_value_waits_for_confirmation():
@@ -94,7 +91,7 @@ def test_an_ordinary_value_is_not_offered_for_all_cells_that_hold_it():
     table = planted_table()
     table.loc[[7, 50], "b"] = 76.5
     app = question(show(start(table), "review"), "“b” is 76.5")
-    assert not app.main.checkbox and len(made(press(app, "Mark missing"))) == 1
+    assert not app.main.checkbox and len(made(press(app, "Mark 1 cell missing"))) == 1
 
 
 def test_like_suspects_are_one_question_that_opens_into_one_each():
@@ -103,9 +100,9 @@ def test_like_suspects_are_one_question_that_opens_into_one_each():
     app = show(start(table), "review")
     assert "0 of 1 decided" in text(app) and "5 suspects in “b”" in text(app)
     app.text_input[0].set_value("10")
-    assert "one by one" in text(press(app, "Correct")) and made(app) == ()
+    assert "Choose a cell" in text(press(app, "Correct")) and made(app) == ()
     assert set(made(press(app, "Keep 5"))) == {Decision(row, "b", "keep") for row in rows}
-    press(press(press(app, "Undo"), "Open one by one"), "Mark missing")
+    press(press(press(app, "Undo"), "Open one by one"), "Mark 1 cell missing")
     assert "1 of 5 decided" in text(app) and len(made(app)) == 1
 
 
@@ -113,12 +110,60 @@ def test_a_repeated_key_changes_no_row_until_one_is_chosen():
     table = panel.true_panel().rename(columns={"power": "y"})
     table.loc[500] = table.loc[41].mask(table.columns == "month", table.at[40, "month"])
     app = question(show(start(table), "review"), "Repeated key")
-    for label in "Exclude row", "Mark missing":
+    for label in "Exclude 1 row", "Mark 1 cell missing":
         assert "Choose a cell" in text(press(app, label)) and made(app) == ()
-    choice = app.main.selectbox[0]
-    choice.set_value(next(at for at, name in enumerate(choice.options) if "Row 500" in name))
-    assert made(press(app, "Exclude row")) == (Decision(500, None, "exclude"),)
+    act(app, QUESTION, "open", 500, "month")
+    assert made(press(app, "Exclude 1 row")) == (Decision(500, None, "exclude"),)
     assert "1 of 1 decided" in text(app)
+
+
+def test_clicked_cells_narrow_an_answer_and_the_others_stay_open():
+    app = question(
+        show(start(panel.spoiled_panel().rename(columns={"power": "y"})), "review"), "Run"
+    )
+    for row in 154, 155, 157, 155:
+        act(app, QUESTION, "open", row, "y")
+    assert marked(app, QUESTION, "suspect").keys() == {(154, "y"), (157, "y")}
+    assert [d.row for d in made(press(app, "Accept for 2 cells"))] == [154, 157]
+    assert len(marked(app, QUESTION, "changed")) == 2
+    assert len(made(press(app, "Keep 4 cells"))) == 6
+
+
+def test_a_column_that_is_fine_is_not_asked_about_again_until_that_is_undone():
+    table = planted_table()
+    table.loc[60, "b"] = 300.5
+    app = question(show(start(table), "review"), "“b” is")
+    assert "0 of 4 decided" in text(app) and text(app).count("unusual and still true") == 1
+    kept = made(press(app, "This column is fine: keep 2 cells"))
+    assert {(*d.place, d.action) for d in kept} == {(7, "b", "keep"), (60, "b", "keep")}
+    assert made(press(app, "Undo")) == () and "0 of 4 decided" in text(app)
+
+    table.loc[90, "b"] = -77.5
+    log = [(d.row, d.column, d.action, None, d.note) for d in kept]
+    assert set(shooting.Review(table, decisions=log).questions()["column"]) == {"c", "y"}
+    without_notes = shooting.Review(table, decisions=[line[:3] for line in log])
+    assert "b" in set(without_notes.questions()["column"])
+
+
+def test_the_table_is_filtered_opens_a_question_and_takes_an_edit():
+    app = show(start(planted_table().assign(kind=list("uvw") * 40)), "review")
+    app.button_group(key="review_view").set_value("Table").run()
+    assert marked(app, TABLE, "suspect").keys() == ERRORS.keys()
+    assert grid(app, TABLE)["count"] == 120 and grid(app, TABLE)["cells"][-1][:2] == ["u", "v"]
+
+    press(act(app, TABLE, "open", 19, "c"), "Keep 1 cell")
+    act(act(app, TABLE, "type", 50, "a", "9.5"), TABLE, "type", 51, "kind")
+    assert marked(app, TABLE, "kept").keys() == {(19, "c")}
+    changed = {place: cell["text"] for place, cell in marked(app, TABLE, "changed").items()}
+    assert changed == {(50, "a"): "9.5", (51, "kind"): None}
+    assert "not a number" in text(act(app, TABLE, "type", 52, "a", "x")) and len(made(app)) == 3
+    assert len(made(act(app, TABLE, "undo", 52, "a"))) == 2
+
+    app.button_group(key="review_only").set_value(["Suspect rows", "Suspect columns"]).run()
+    assert grid(app, TABLE)["rows"] == [7, 19, 33]
+    assert [column["name"] for column in grid(app, TABLE)["columns"]] == list("bcy")
+    assert grid(app.text_input(key="_review_search").set_value("19").run(), TABLE)["rows"] == [19]
+    assert not grid(app.text_input(key="_review_search").set_value("zz").run(), TABLE)["rows"]
 
 
 def test_an_all_clear_says_what_was_not_checked():
@@ -182,6 +227,24 @@ def test_checks_that_do_not_fit_are_refused_and_a_role_can_be_changed():
     assert "0 of 3 decided" in text(show(app, "review"))
 
 
+def test_a_changed_role_reaches_the_model_and_the_one_table_of_columns():
+    app = show(start(true_table().assign(site=[1, 2, 3] * 40), methods="LS"), "data")
+
+    def model_after(column, role):
+        app.selectbox(key="_role_column").set_value(column).run()
+        app.selectbox(key="_role_chosen").set_value(role).run()
+        return app.multiselect(key="_model_predictors").value
+
+    assert model_after("a", "identifier") == ["b", "c"]
+    assert model_after("site", "measurement") == ["b", "c"]
+    assert model_after("site", "identifier") == ["b", "c"]
+    assert model_after("site", "category") == ["b", "c", "factor(site)"]
+    (columns,) = drawn(app, "table")
+    assert columns["lines"][-1][:3] == ["site", "category", "predictor, as categories"]
+    assert model_after("site", "measurement") == ["b", "c", "site"]
+    assert "a" in press(app, "Forget my changes").multiselect(key="_model_predictors").value
+
+
 def test_a_model_that_only_the_decisions_allow_is_shown_everywhere():
     table = planted_table()
     app = show(start(table), "review")
@@ -215,7 +278,7 @@ def test_a_cell_that_a_link_planted_is_a_suspect_and_keeping_it_keeps_that_value
 
 
 def test_deciding_anew_on_an_excluded_row_brings_it_back():
-    app = press(press(show(start(planted_table()), "review"), "Exclude row"), "Previous")
+    app = press(press(show(start(planted_table()), "review"), "Exclude 1 row"), "Previous")
     assert [decision.action for decision in made(press(app, "Keep"))] == ["keep"]
 
 

@@ -1,0 +1,1 @@
+"""The user's table on screen, however large: the browser gets only the part that it shows."""
