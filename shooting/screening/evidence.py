@@ -52,7 +52,7 @@ class Evidence:
         progress: Progress,
     ) -> "Evidence":
         """The cells that are known to be `wrong` do not shape the model of the rows."""
-        hidden = wrong if series is None else wrong | (series.odds > 1)
+        hidden = wrong | found.totalling | (series is not None and series.odds > 1)
         values = np.where(hidden, np.nan, found.values) if hidden.any() else found.values
         chosen = np.setdiff1d(range(values.shape[1]), list(found.totals))
         probability, groups = (

@@ -18,6 +18,7 @@ from shooting.screening.findings.suspects import Cell, Suspects
 from shooting.screening.layout.layout import Layout
 from shooting.screening.measurements import Measurements
 from shooting.screening.places import columns, jumps
+from shooting.screening.places.batches import of_batches
 from shooting.screening.places.regressions import Regressions
 from shooting.screening.repetitions import rows, sequences
 from shooting.screening.repetitions.values import codes, heaps
@@ -80,7 +81,7 @@ class Inquiry:
             lambda smoother: jumps.Jumps(smoother, regressions).findings(),
         )
         if series is not None:
-            tested += [*series.findings, *jumps.of_batches(regressions, series, out_of_place)]
+            tested += [*series.findings, *of_batches(regressions, series, out_of_place)]
         progress(0.5)
 
         wrong = self._wrong([*tested, *unsided])
@@ -144,6 +145,7 @@ class Inquiry:
         for key, broken in repeated.items():
             yield from keys.repeated_keys(self.evidence, key, broken)
         yield from times.contradicted_parts(self.layout)
+        yield from times.stray_gaps(self.layout, self.breaks.broken)
         for rule in self.rules:
             yield from self.breaks.findings(rule)
             if isinstance(rule, Balance):

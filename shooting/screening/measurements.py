@@ -1,6 +1,6 @@
 """A table's numbers, and what is known of them before any is judged."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -8,12 +8,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from shooting.data.columns.codes import Code, looks_like_code
 from shooting.data.columns.column_roles import CATEGORY, DATE, MEASUREMENT, TIME, UNIT
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.findings.finding import Line
 from shooting.screening.layout.columns import combined, decimal_step
 from shooting.screening.layout.layout import Layout
 from shooting.screening.rows.repeats import Repeats
+from shooting.screening.rules.balances import TotalRow
 from shooting.screening.rules.cycles import Cycle, phases
 from shooting.screening.rules.equations import Equation
 from shooting.screening.rules.rule import Fixed, Rule
@@ -100,8 +102,18 @@ class Measurements:
 
     def count(self, rows: Integers, j: int) -> float:
         """How many observations of a variable these rows are worth, by Kish's formula."""
-        sizes = np.bincount(blocks.of_rows[rows]) if (blocks := self.blocks_of(j)) else None
-        return len(rows) if sizes is None else len(rows) ** 2 / max(int(sizes @ sizes), 1)
+        if blocks := self.blocks_of(j):
+            sizes = np.bincount(blocks.of_rows[rows])
+        elif rule := self._fixed.get(j):
+            parts = (self.layout.columns[name].codes[rows] + 1 for name in rule.columns)
+            sizes = np.bincount(combined(*parts))
+        else:
+            return len(rows)
+        return len(rows) ** 2 / max(int(sizes @ sizes), 1)
+
+    @cached_property
+    def _fixed(self) -> dict[int | None, Fixed]:
+        return {self.variable(rule.column): rule for rule in self.rules if isinstance(rule, Fixed)}
 
     @cached_property
     def repeats(self) -> tuple[Repeats, ...]:
@@ -110,10 +122,15 @@ class Measurements:
         for _, shared, of_rows in self.blocks:
             for j in shared:
                 once[pd.Index(np.where(np.isnan(once[:, j]), -1, of_rows)).duplicated(), j] = np.nan
-        return tuple(
-            replace(own, codes=tuple(replace(c, count=(x == c.value).sum()) for c in own.codes))
-            for own, x in zip(Repeats.of_table(once), self.values.T, strict=True)
-        )
+
+        def counted(j: int, codes: Sequence[Code]) -> Iterator[Code]:
+            # What a few labels fix, as a unit of measure does its factor, is seldom a code.
+            for code in codes:
+                if j not in self._fixed or self.blocks_of(j) or looks_like_code(code.value):
+                    yield replace(code, count=(self.values[:, j] == code.value).sum())
+
+        found = enumerate(Repeats.of_table(once))
+        return tuple(replace(own, codes=(*counted(j, own.codes),)) for j, own in found)
 
     def variable(self, name: Hashable) -> int | None:
         link = self.variables.links.get(name)
@@ -147,6 +164,14 @@ class Measurements:
             ):
                 found.setdefault(total, rule)
         return found
+
+    @cached_property
+    def totalling(self) -> Booleans:
+        """The cells of rows such as "World", which sum other rows and so are not like them."""
+        rules = (rule for rule in self.rules if isinstance(rule, TotalRow))
+        return self.cells(
+            {n: self.layout.columns[r.label].holds([r.level]) for r in rules for n in r.columns}
+        )
 
     @cached_property
     def labels(self) -> list[Integers]:

@@ -67,5 +67,10 @@ def standard_t(z: Floats, df: Floats | float) -> Floats:
         return constant * (1 + z * z / df) ** (-(df + 1) / 2) + 1e-300
 
 
+def misfit(z: Floats, df: Floats | float) -> Floats:
+    """−log of a t density, from its peak."""
+    return (df + 1) / 2 * np.log1p(z**2 / df)
+
+
 def error_sizes(z: Floats) -> Floats:
     return 1 / (2 * _SIZES * (np.abs(z) + _SMALLEST))

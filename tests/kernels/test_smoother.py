@@ -31,8 +31,9 @@ def test_each_value_is_predicted_as_by_kriging_without_it(trend):
 
 def test_nearby_sums_stay_in_their_unit_and_skip_the_neighbours():
     values, units = np.arange(9.0), np.repeat([0, 1], [6, 3])
-    sums, counts = np.empty((2, 9))
+    sums, counts = np.empty((2, 2, 9))
     nearby_sums(values, np.ones(9), np.array([0, 6, 9]), 0.5, sums, counts)
     apart = np.abs(np.subtract.outer(range(9), range(9)))
     weights = 0.5 ** (apart - 2.0) * (apart > 1) * np.equal.outer(units, units)
-    np.testing.assert_allclose([sums, counts], [weights @ values, weights.sum(axis=1)])
+    sides = np.array([np.tril(weights), np.triu(weights)])
+    np.testing.assert_allclose([sums, counts], [sides @ values, sides.sum(axis=2)])

@@ -162,3 +162,14 @@ def test_stated_keys_and_fixed_values():
 def test_a_text_that_is_no_rule(rule, words):
     with pytest.raises(shooting.InputError, match=words):
         shooting.screen(people(), rules=[rule])
+
+
+def test_a_slip_that_was_filled_down_hides_no_fixed_value_and_a_factor_is_no_code():
+    rng, factors = np.random.default_rng(0), {"g": 0.001, "kg": 1.0, "lb": 0.4536, "t": 1000.0}
+    units = rng.choice([*factors], 250, p=[0.3, 0.45, 0.2, 0.05])
+    units[100:103] = "g"
+    table = pd.DataFrame({"unit": units, "factor": [*map(factors.get, units)]})
+    table["reading"] = rng.uniform(40, 60, 250).round(1)
+    table.loc[100:102, "factor"] = 1.0
+    found = shooting.screen(table).findings()
+    assert (set(found["kind"]), found["row"].tolist()) == ({"contradicted value"}, [100, 101, 102])

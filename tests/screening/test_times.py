@@ -112,3 +112,12 @@ def test_a_record_number_with_one_fraction_is_still_a_key():
         ["repeated key", 6],
         ["repeated key", 200],
     ]
+
+
+@pytest.mark.parametrize(("late", "rows"), [(0, []), (31, [150])])
+def test_a_date_that_strays_from_its_companion(late, rows):
+    due = pd.date_range("2000-01-15", periods=200, freq="30D")
+    days = np.random.default_rng(0).normal(0, 3, 200).round()
+    days[150] += late
+    table = pd.DataFrame({"due": due, "paid": due + pd.to_timedelta(days, "D")})
+    assert shooting.screen(table).findings()["row"].tolist() == rows

@@ -13,7 +13,7 @@ from shooting.screening.layout.layout import Layout
 from shooting.screening.rules.discovery import rules_of
 from shooting.screening.rules.parsing import parse_rule
 from shooting.screening.screen import screen_frame
-from tests.screening.panels import questions
+from tests.screening.panels import firms, questions
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -167,3 +167,24 @@ def test_many_columns_of_few_different_rows_raise_no_warning():
 def test_a_stated_total_that_cannot_be_checked(rule, words):
     with pytest.raises(shooting.InputError, match=words):
         shooting.screen(election(), rules=[rule], time=False)
+
+
+def countries(seed):
+    rng = np.random.default_rng(seed)
+    size = rng.normal(4, 0.5, (25, 1, 1)) + rng.normal(0, 0.2, (25, 1, 3))
+    values = np.exp(size + rng.normal(0.02, 0.04, (25, 12, 3)).cumsum(axis=1)).round()
+    values = np.concatenate([values, values.sum(axis=0, keepdims=True)]).reshape(-1, 3)
+    names = [*(f"C{chr(65 + at)}x{at}" for at in range(25)), "World"]
+    table = pd.DataFrame(values, columns=["a", "b", "c"])
+    return table.assign(country=np.repeat(names, 12), year=np.tile(np.arange(2000, 2012), 26))
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_neither_a_total_row_nor_a_year_without_change_is_asked_about(seed):
+    assert shooting.screen(countries(seed)).findings().empty
+
+
+def test_a_sum_that_is_far_off_comes_before_one_that_is_off_by_one():
+    table = firms()
+    table.loc[[50, 400], "sales"] += [1, 3000]
+    assert [next(iter(cells))[0] for _, cells in questions(shooting.screen(table))] == [400, 50]

@@ -119,19 +119,18 @@ def _filter(
 def nearby_sums(
     values: Floats, weights: Floats, starts: Integers, decay: float, sums: Floats, counts: Floats
 ) -> None:
-    """For each place, Σ weight × value and Σ weight over its unit, fading with the distance.
+    """For each place, Σ weight × value and Σ weight before it in its unit (row 0) and after it.
 
-    The place itself and its two neighbours are left out, since an error disturbs all three.
+    They fade with the distance. The two neighbours are left out, since an error disturbs them.
     """
     for u in range(len(starts) - 1):
         first, last = starts[u], starts[u + 1] - 1
         for i in range(first, last + 1):
-            sums[i] = counts[i] = 0.0
-        for start, direction in ((first, 1), (last, -1)):
+            sums[0, i] = sums[1, i] = counts[0, i] = counts[1, i] = 0.0
+        for side, start, direction in ((0, first, 1), (1, last, -1)):
             total = count = 0.0
             for k in range(2, last - first + 1):
                 i, entering = start + direction * k, start + direction * (k - 2)
                 total = decay * total + weights[entering] * values[entering]
                 count = decay * count + weights[entering]
-                sums[i] += total
-                counts[i] += count
+                sums[side, i], counts[side, i] = total, count

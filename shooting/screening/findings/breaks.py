@@ -1,6 +1,7 @@
 """Broken rules. A rule names the row, and the other evidence chooses the cell where it can."""
 
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,7 @@ CHOSEN = 0.85
 # How much likelier a cell is to be wrong if one slip of the pen would explain it, and for each
 # further equation that it would mend.
 ONE_SLIP, OTHER_EQUATION = 20.0, 300.0
-_OFTEN = 0.08
+_OFTEN, _SLIGHT = 0.08, 0.1
 _PRECISE = 1e-4  # A formula's value is suggested if it is known to this share, or to its last digit
 _OFF, _ABSURD = 3.0, 10.0  # Scales
 
@@ -162,7 +163,10 @@ class Breaks:
                 lines = (Line(row),)
                 doubted = [rule.columns[at] for at in np.argsort(-shares) if shares[at] > 0.05]
                 reason += f" It may be {named(doubted or rule.columns).replace(' and “', ' or “')}."
-            yield self._finding(kind, lines, reason, rule)
+            finding, total = self._finding(kind, lines, reason, rule), rule.columns[0]
+            # A small discrepancy is more often a part that the table leaves out.
+            share = abs(excess) / (abs(self.layout.columns[total].numbers[row]) + abs(excess))
+            yield replace(finding, real=finding.real / max(_SLIGHT, share))
 
     def _swap(self, rule: Equation, row: int, excess: float) -> tuple[Line, ...]:
         """The two cells whose exchange mends a sum, if there are such."""

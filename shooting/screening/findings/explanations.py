@@ -76,7 +76,9 @@ class Explanation:
 
 def _converted(site: Site, conversion: Conversion, text: str = "", places: int = 0) -> Undoing:
     values, text = conversion.undo(site.x), conversion.text + text
-    return Undoing(values, conversion.share, text, 1 / conversion.factor, places=places)
+    # A zero is a zero in any unit, and so no evidence for one.
+    weight = np.where(values == site.x, 1.0, 1 / conversion.factor)
+    return Undoing(values, conversion.share, text, weight, places=places)
 
 
 def _moved_decimal_point(site: Site) -> Iterator[Undoing]:
@@ -93,7 +95,8 @@ def _another_unit(site: Site) -> Iterator[Undoing]:
 def _wrong_sign(site: Site) -> Iterator[Undoing]:
     """In a column that otherwise keeps clear of zero."""
     others = np.delete(site.found.values[:, site.variables[0]], site.rows)
-    if min((others >= 0).mean(), (others <= 0).mean()) < 0.01:
+    others = others[~((others >= np.nanmin(site.x)) & (others <= np.nanmax(site.x)))]
+    if len(others) and min((others >= 0).mean(), (others <= 0).mean()) < 0.01:
         yield Undoing(-site.x, 1.0, "of the wrong sign")
 
 
@@ -139,8 +142,8 @@ def _swapped_columns(site: Site) -> Iterator[Undoing]:
 
 
 def _slipped_by_a_row(site: Site) -> Iterator[Undoing]:
-    """Within a series it would show in no value but the first and the last."""
-    is_stretch = np.ptp(site.rows) < 2 * len(site.rows) and not np.isnan(site.prediction.mean).any()
+    """In a series, it could not be told from one column's leading another."""
+    is_stretch = np.ptp(site.rows) < 2 * len(site.rows) and not site.found.layout.panel.time
     for by, way in ((-1, "high"), (1, "low")) * bool(is_stretch):
         values = site.found.values[(site.rows + by) % len(site.found.values), site.variables]
         yield Undoing(values, 0.5, f"one row too {way}")

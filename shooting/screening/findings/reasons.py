@@ -15,8 +15,7 @@ from shooting.screening.rows.evidence import SUSPECT_ABOVE
 from shooting.wording import counted, named, quoted
 
 # Another cell of the row with this probability may be the wrong one instead.
-_RIVAL = 0.2
-EACH_POSSIBLE = "do not fit the rest of the table, though each is a possible value"
+_IN_DOUBT = 0.2
 
 
 def spans(evidence: Evidence, rows: Integers, j: int) -> list[tuple[str, bool]]:
@@ -56,16 +55,16 @@ def of_suspect(
     factors = (layout.columns[n] for n in witnesses if n in evidence.measurements.variables.factors)
     if pair := next((c for c in factors if c.counts[c.codes[row]] == 2), None):
         sentence += f" The only other row with this {quoted(pair.name)} may be wrong instead."
-    others = rivals(evidence, row)
+    others = also_doubted(evidence, row)
     return f"{sentence} {named(others)} may be wrong instead." if others else sentence
 
 
-def rivals(evidence: Evidence, row: int) -> tuple[Hashable, ...]:
+def also_doubted(evidence: Evidence, row: int) -> tuple[Hashable, ...]:
     """The columns whose cell is in doubt, but no suspect; the likeliest first."""
     chances = zip(
         evidence.probability[row].tolist(), evidence.measurements.variables.headers, strict=True
     )
-    doubted = [(-chance, name) for chance, name in chances if _RIVAL < chance <= SUSPECT_ABOVE]
+    doubted = [(-chance, name) for chance, name in chances if _IN_DOUBT < chance <= SUSPECT_ABOVE]
     return tuple(name for _, name in sorted(doubted, key=lambda each: each[0]))
 
 
@@ -116,14 +115,14 @@ def of_cells(found: Measurements, rows: Integers, variables: Integers) -> str:
 
 def of_misfit(
     found: Measurements, rows: Integers, variables: Integers, expected: Prediction
-) -> str:
-    """What they are, and what they should be."""
+) -> str | None:
+    """What they are and what they should be, unless the two overlap."""
     name = found.variables.headers[variables[0]]
     link, column = found.variables.links[name], found.layout.columns[name]
     x, ends = link(found.values[rows, variables]), link(expected.quantile(np.array([[-1], [1]])))
     (first, last), (low, high) = ((float(np.nanmin(y)), float(np.nanmax(y))) for y in (x, ends))
     if first < high and low < last:
-        return EACH_POSSIBLE
+        return None
     low = max(low, 0.0) if np.nanmin(np.delete(column.numbers, rows), initial=0) >= 0 else low
     written = " to ".join(dict.fromkeys(in_full(float(f"{end:.6g}")) for end in (first, last)))
     span = _span(low, high, column.step, first)

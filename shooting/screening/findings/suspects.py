@@ -17,6 +17,7 @@ from shooting.screening.findings.causes import Cause, causes
 from shooting.screening.findings.finding import Finding, Line
 from shooting.screening.rows.evidence import SUSPECT_ABOVE, undecided_rows
 from shooting.screening.rows.witnesses import witnesses
+from shooting.screening.series.tails import tail_chances
 from shooting.wording import named
 
 Cell = tuple[int, int]
@@ -24,7 +25,6 @@ Cell = tuple[int, int]
 Value = TypeVar("Value")
 # So many suspects in one row are one question.
 WHOLE_ROW = 3
-_TAIL_VALUES = 15
 # The odds that a cell is real if it lies no farther out than 1% of its column do, or this many
 # scales; the index of the Pareto tail by which they fall from there; and their floor.
 _REAL, _USUAL, _TAIL, _LEAST_REAL = 0.3, 2.5, 1.5, 0.002
@@ -67,7 +67,9 @@ class Suspects:
     def _beyond(self) -> dict[Cell, float]:
         """It counts a quarter, as the models have seen the same value."""
         x, right = self.evidence.measurements.values, self.probability <= SUSPECT_ABOVE
-        return self._by_cell(lambda rows, j: _beyond(x[right[:, j], j], x[rows, j]) ** 0.25 + 1e-9)
+        return self._by_cell(
+            lambda rows, j: tail_chances(x[right[:, j], j], x[rows, j]) ** 0.25 + 1e-9
+        )
 
     def _odds_of_real(self, rows: Integers, j: int) -> Floats:
         """Real values trail off from the column's largest residuals, and seldom change much."""
@@ -196,27 +198,12 @@ class Suspects:
     def _undecided(self, rows: Booleans) -> Iterator[Finding]:
         """Rows in which some cell is wrong, but the blame is split."""
         for row in np.flatnonzero(undecided_rows(self.probability) & rows).tolist():
-            if len(doubted := reasons.rivals(self.evidence, row)) > 1:
+            if len(doubted := reasons.also_doubted(self.evidence, row)) > 1:
                 reason = f"{named(doubted)} contradict each other, and either may be wrong."
                 surprise = _log_odds(1 - np.prod(1 - self.probability[row]))
                 yield Finding(
                     kinds.ROW, (Line(row),), reason, surprise, _REAL, doubted, test=kinds.CELL
                 )
-
-
-@np.errstate(all="ignore")
-def _beyond(right: Floats, x: Floats) -> Floats:
-    """The chance of lying so far outside these values, by Hill's estimate of their tails."""
-    right = np.sort(right[right == right])
-    if len(right) < 2 * _TAIL_VALUES:
-        return np.ones(len(x))
-    if right[0] > 0:
-        right, x = np.log(right), np.log(x.clip(0))
-    tails = np.array([right[:_TAIL_VALUES], right[: -_TAIL_VALUES - 1 : -1]])
-    lengths = tails.mean(axis=1, keepdims=True) - tails[:, -1:]
-    # Tied values at an end still leave room for the next one.
-    lengths += np.ptp(right) / 50 * np.array([[-1], [1]])
-    return np.exp(-np.nan_to_num((x - tails[:, :1]) / lengths).max(axis=0).clip(0))
 
 
 def _log_odds(chance: float) -> float:

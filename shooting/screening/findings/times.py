@@ -1,12 +1,13 @@
 """Dates far from all others, periods between those of other units, and parts that disagree."""
 
-from collections.abc import Iterator
-from itertools import product
+from collections.abc import Iterator, Mapping
+from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
 
 from shooting.data.columns.column_roles import DATE, TIME
+from shooting.data.columns.robust_stats import robust_spread
 from shooting.data.times import date_part
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.number_text import in_full
@@ -14,6 +15,8 @@ from shooting.screening.findings import finding as kinds
 from shooting.screening.findings.finding import Finding, lines_of
 from shooting.screening.layout.columns import Column
 from shooting.screening.layout.layout import Layout
+from shooting.screening.rules.rule import Rule
+from shooting.screening.series.tails import tail_chances
 from shooting.wording import quoted
 
 # A time is astray beyond a gap of so many usual ones. The gap must also be as long as the others'
@@ -23,6 +26,9 @@ _GAPS_AWAY, _RANGE_AWAY = 10.0, 0.1
 _SHARED_PERIOD = 8
 _MOST_ASTRAY = 0.02
 _LEAST_SLIP = 9  # Years, as when the last two digits change places
+# The share of pairs of dates that have a wrong gap, and the odds that a stray one is real.
+_STRAY_GAPS, _REAL_GAP = 0.02, 0.1
+_FEWEST_GAPS, _MOST_DATES = 30, 8
 _ZONES = pd.to_timedelta([0, -14, 14], "h")
 
 
@@ -45,6 +51,29 @@ def stray_times(layout: Layout) -> Iterator[Finding]:
             meant = meant_time(layout, column, rows[0]) if len(rows) == 1 else None
             lines, surprise = lines_of(rows, column.name, meant), np.log(counts.sum() / len(rows))
             yield Finding(kinds.TIME, lines, reason, surprise, whole_rows=True)
+
+
+def stray_gaps(layout: Layout, broken: Mapping[Rule, Booleans]) -> Iterator[Finding]:
+    """Two dates that keep close to each other, where they lie far apart and break no rule."""
+    dates = [column for column in layout.columns.values() if column.is_date]
+    for first, second in combinations(dates[:_MOST_DATES], 2):
+        gaps = second.numbers - first.numbers
+        rows = np.argsort(gaps, kind="stable")[: np.count_nonzero(gaps == gaps)]
+        usual, outermost = gaps[rows[2:-2]], np.append(rows[:2], rows[-2:])
+        if len(usual) < _FEWEST_GAPS or not 0 < np.ptp(usual) < robust_spread(first.numbers) / 4:
+            continue
+        span = " to ".join(in_full(round(end, 1)) for end in usual[[0, -1]])
+        rules = [
+            own for rule, own in broken.items() if {first.name, second.name} <= {*rule.columns}
+        ]
+        for row, chance in zip(outermost, tail_chances(usual, gaps[outermost]), strict=True):
+            if chance < _STRAY_GAPS and not any(own[row] for own in rules):
+                reason = (
+                    f"From {quoted(first.name)} to {quoted(second.name)} it is "
+                    f"{in_full(round(gaps[row], 1))} days, and in other rows {span}."
+                )
+                surprise, names = np.log(_STRAY_GAPS / (chance + 1e-12)), (first.name, second.name)
+                yield Finding(kinds.TIME, lines_of([int(row)]), reason, surprise, _REAL_GAP, names)
 
 
 def contradicted_parts(layout: Layout) -> Iterator[Finding]:

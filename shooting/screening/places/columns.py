@@ -22,6 +22,7 @@ from shooting.screening.prediction import Prediction, standard_t
 _MOST_BY_OTHERS, _BORNE_OUT = 4.0, 300.0
 _FEWEST_UNITS, _COMPARED_ROWS = 4, 200
 _OFF = 3.5  # Scales
+_FADING = 0.6  # Of the misfit just inside a stretch, that just outside
 
 
 def of_columns(regressions: Regressions) -> list[Finding]:
@@ -91,12 +92,21 @@ def _refitted(
     if shape == shapes.GROUP and not x[rows].any():
         return None
     model = regressions.without(rows, j, regressions.shifts(rows))
+    if shape == shapes.PERIOD:
+        z, periods = model.prediction.deviation(x), regressions.found.layout.panel.periods
+        alike = np.isin(periods, periods[rows]) & (z / quantile(z[rows]) > 0.5)
+        rows = np.union1d(rows, np.flatnonzero(alike))
     if shape == shapes.STRETCH:
         near = np.arange(max(rows[0] - len(rows), 0), min(rows[-1] + len(rows) + 1, len(x)))
         z = model.prediction[near].deviation(x[near])
         inside = slice(*scan.best_stretch(z)[:2])
         known = ~np.isnan(z[inside])
         before, rows, sizes = rows, near[inside][known], np.abs(z[inside][known])
+        if len(rows) < scan.FEWEST:
+            return None
+        # Beside gross errors, a mild misfit is none of them.
+        first, last = np.flatnonzero(sizes > quantile(sizes, 0.75) / 4)[[0, -1]]
+        rows, sizes = rows[first : last + 1], sizes[first : last + 1]
         if len(rows) < scan.FEWEST or (len(np.setxor1d(before, rows)) > len(rows) / 4 and rounds):
             return _refitted(regressions, j, shape, rows, rounds - 1)
         # Where errors are scattered all over, some stand close together.
@@ -104,9 +114,13 @@ def _refitted(
         if elsewhere.mean() > max((sizes > _OFF).mean() / 3, 0.05):
             return None
         # An accident sets in at once, and a real swing fades in or out.
-        edge = max(len(rows) // 10, scan.FEWEST)
-        if min(sizes[:edge].mean(), sizes[-edge:].mean()) < quantile(sizes) / 4:
-            return None
+        outside = (
+            np.abs(z[(near < rows[0]) & (z == z)][::-1]),
+            np.abs(z[(near > rows[-1]) & (z == z)]),
+        )
+        for inner, outer in zip((sizes, sizes[::-1]), outside, strict=True):
+            if outer[: scan.FEWEST].sum() > _FADING * inner[: scan.FEWEST].sum():
+                return None
     return _unless_labelled(_place(regressions, j, shape, rows, model), regressions.found)
 
 
@@ -179,7 +193,7 @@ def _unless_labelled(place: Place, found: Measurements) -> Finding | None:
         inside[place.rows] = 1
         # Any stretch of a sorted file holds whole levels.
         most = scan.FEWEST if place.shape == shapes.STRETCH else len(place.rows) / 2
-        parts = (found.layout.columns[name].codes for name in panel.unit)
+        parts = (found.layout.columns[name].codes for name in panel.unit if len(panel.unit) > 1)
         for levels in [*found.labels, *parts, *(own for own, _ in found.cycles.get(j, ()))]:
             own, total = (np.bincount(levels + 1, weights) for weights in (inside, known))
             mixed, whole = np.minimum(own, total - own).sum(), (2 * own > total).sum()

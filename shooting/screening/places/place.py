@@ -11,8 +11,8 @@ from shooting.screening.rows.margins import Margins
 
 STRETCH, LASTING, ACROSS_UNITS = "stretch", "lasting change", "stretch across units"
 UNIT, PERIOD, GROUP, BATCH, NEW = "unit", "period", "beyond a gap", "batch", "new rows"
-REAL = {STRETCH: 3.0, NEW: 3.0, ACROSS_UNITS: 10.0, UNIT: 10.0, PERIOD: 10.0}
-REAL |= {LASTING: 50.0, GROUP: 100.0, BATCH: 0.0}
+REAL = {STRETCH: 3.0, NEW: 3.0, ACROSS_UNITS: 5.0, UNIT: 10.0, PERIOD: 10.0}
+REAL |= {LASTING: 30.0, GROUP: 100.0, BATCH: 0.0}
 """For each shape, the odds that a shift is real if it is small beside its column."""
 
 _PEERS, MOST_CELLS = 24, 64
@@ -36,6 +36,8 @@ class Place:
     """The variables that these may have changed places with."""
     witness: int | None = None
     """The variable beside which they show, if their column alone does not betray them."""
+    is_of_one_piece: bool = True
+    """False if some of its cells may be right, though nothing tells which. None is then undone."""
 
 
 def effective_size(z: Floats, places: Integers) -> Floats:

@@ -1,5 +1,6 @@
 """Each variable on a robust line in a few others: a model too rigid to learn a block of errors."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 
 from shooting.data.columns.robust_stats import centres_and_spreads, quantile
 from shooting.kernels import Booleans, Floats, Integers
+from shooting.screening.layout.panel import Panel
 from shooting.screening.measurements import Measurements
 from shooting.screening.prediction import Prediction
 from shooting.screening.rows.margins import Margins
@@ -43,7 +45,7 @@ class Regressions:
 
     @classmethod
     def of(cls, found: Measurements, wrong: Booleans) -> "Regressions":
-        unknown = wrong | found.coded | (found.values == spikes_of(found.repeats))
+        unknown = wrong | found.coded | found.totalling | (found.values == spikes_of(found.repeats))
         values = np.where(unknown, np.nan, found.values)
         few = len(values) <= _LEARNED_ROWS
         sample = np.arange(len(values)) if few else found.layout.mixed_rows[:_LEARNED_ROWS]
@@ -146,10 +148,14 @@ class Regressions:
         columns = [np.where(np.abs(self.z[:, k]) < _FAR, self.z[:, k], np.nan) for k in chosen]
         panel = self.found.layout.panel
         labels = [*self._labels[j], *(phase for phase, _ in self.found.cycles.get(j, ()))]
-        for levels in [*labels, *[panel.units] * bool(panel.unit and rows is not None)]:
-            means = _means_of_others(y, levels)
-            if rows is None or np.isnan(means[rows]).mean() < 0.5:
-                columns.append(means)
+        columns += (
+            means
+            for means in (
+                *(_means_of_others(y, levels) for levels in labels),
+                *(_of_own_unit(y, panel) if rows is not None else ()),
+            )
+            if rows is None or np.isnan(means[rows]).mean() < 0.5
+        )
         return np.array(columns).reshape(-1, len(y)).T
 
     @cached_property
@@ -209,6 +215,16 @@ def _margins(values: Floats) -> Margins:
     best = ((x[0] >= 0) & (skews[1] < skews[0] + _FOR_THE_LOG)).astype(int), columns
     spreads = np.maximum((y[3] - y[1]) / 2.56, (y[4] - y[0]) / 50)[best] + 1e-100
     return Margins(origins[best], widths[best], y[2][best], spreads)
+
+
+def _of_own_unit(y: Floats, panel: Panel) -> Iterator[Floats]:
+    """For each row, the mean of its unit's other rows, and that of its neighbours in time."""
+    if panel.unit:
+        yield _means_of_others(y, panel.units)
+    if panel.time:
+        (earlier, later), beside = panel.steps, np.full((2, len(y)), np.nan)
+        beside[0, later], beside[1, earlier] = y[earlier], y[later]
+        yield (np.fmin(*beside) + np.fmax(*beside)) / 2
 
 
 def _means_of_others(y: Floats, levels: Integers) -> Floats:

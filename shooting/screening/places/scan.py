@@ -64,6 +64,18 @@ def best_stretch(z: Floats) -> tuple[int, int, float]:
     return int(sums[side, : stop + 1].argmin()), stop, float(rises[side, stop])
 
 
+def stretches(z: Floats) -> Iterator[Integers]:
+    """The best few that are promising."""
+    left = z.copy()
+    for _ in range(MOST_TRIED):
+        start, stop, total = best_stretch(left)
+        if total <= _PROMISING + np.log(len(z)) / 2:
+            break
+        left[start:stop] = 0.0
+        if stop - start < MOST_SHARE * len(z):
+            yield np.arange(start, stop)
+
+
 def effective_sizes(layout: Layout, shape: str, rows: Integers, z: Floats) -> Floats:
     """Among the places of the same shape, in the order in which they are stretches."""
     panel, order = layout.panel, layout.panel.order
@@ -96,15 +108,7 @@ def _proposed(
             if abs(quantile(z[rows])) > _SHIFT - 0.5:
                 yield z, (shapes.GROUP, rows)
     for z in residuals:
-        tried, left = list[Candidate](), z.copy()
-        for _ in range(MOST_TRIED):
-            start, stop, total = best_stretch(left)
-            if total <= _PROMISING + np.log(len(z)) / 2:
-                break
-            left[start:stop] = 0.0
-            tried += [(shapes.STRETCH, np.arange(start, stop))] * (
-                stop - start < MOST_SHARE * len(z)
-            )
+        tried = [(shapes.STRETCH, rows) for rows in stretches(z)]
         if layout.first_new:
             tried.append((shapes.NEW, np.arange(layout.first_new, len(z))))
         if panel.unit:

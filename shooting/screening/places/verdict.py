@@ -15,7 +15,7 @@ from shooting.screening.layout.columns import decimal_step
 from shooting.screening.measurements import Measurements
 from shooting.screening.places import place as shapes
 from shooting.screening.places.place import Place
-from shooting.screening.prediction import SINGLE_ERRORS, error_sizes, standard_t
+from shooting.screening.prediction import SINGLE_ERRORS, error_sizes, misfit, standard_t
 
 _ACCIDENTS = 0.02  # Of each shape, in a column
 # The spread of shifted values and of scattered ones, beside that of right ones.
@@ -41,15 +41,15 @@ def judged(place: Place, found: Measurements) -> Finding | None:
     if place.shape == shapes.GROUP:
         # Any set of rows could lie beyond a gap.
         prior += place.effective * (np.log(len(x) / len(found.values)) - 1)
-    z = np.abs(own.deviation(x[speaks]))
-    most = weight * np.log(standard_t(0 * z, own.df) / standard_t(z, own.df)).sum()
+    most = weight * misfit(own.deviation(x[speaks]), own.df).sum()
     if not speaks.any() or (prior + most < 0 and place.shape != shapes.GROUP):
         return None
     partners = dict.fromkeys(place.partners, np.array(_BY_PARTNER ** (1 / place.effective)))
     site = Site(found, place.rows, place.variables, place.prediction, True, partners, is_batch)
     # They may also be single errors, which are independent, or rows that are off as a whole.
     singly = _ROWS_OFF if is_batch else SINGLE_ERRORS ** (1 / weight) * speaks.all()
-    ways = [way for way in undoings(site) if is_batch == (way[0].kind == kinds.MISPLACED)]
+    ways = undoings(site) if place.is_of_one_piece else []
+    ways = [way for way in ways if is_batch == (way[0].kind == kinds.MISPLACED)]
     with np.errstate(all="ignore"):
         written = np.log(own.density_with_errors(x[speaks], singly))
         undone = np.array([way.values for *_, way in ways]).reshape(-1, len(x))[:, speaks]
@@ -64,7 +64,11 @@ def judged(place: Place, found: Measurements) -> Finding | None:
     total = np.logaddexp.reduce([unknown, *explained])
     if not prior + total > -2:
         return None
-    real = 0.0 if is_batch else _real(place, found, x, speaks) * np.exp(unknown - total)
+    best = int(explained.argmax()) if ways else 0
+    left = quantile(np.abs(own.deviation(undone[best]))) if ways else np.inf
+    # Only an explanation whose values fit as right ones do speaks against something real.
+    fits = left < 1 + _FITS / np.sqrt(place.effective)
+    real = 0.0 if is_batch else _real(place, found, x, speaks) * np.exp((unknown - total) * fits)
     seen = () if place.witness is None else (found.variables.headers[place.witness],)
     picture = kinds.IN_COLUMN if place.shape == shapes.GROUP else kinds.IN_ORDER
     finding = Finding(
@@ -74,15 +78,12 @@ def judged(place: Place, found: Measurements) -> Finding | None:
     if finding.probability <= kinds.ASKED_ABOVE:
         # It is not asked about, and only shows what its column is like.
         return replace(finding, lines=found.lines(place.rows[:1], place.variables[:1], None))
-    best = int(explained.argmax()) if ways else None
-    if best is not None and np.exp(explained[best] - total) / (1 + real) > _EARNED:
+    if fits and np.exp(explained[best] - total) / (1 + real) > _EARNED:
         explanation, _, way = ways[best]
         # A cell that is better as it stands is not swept along.
         kept = (way.values != x) & ~np.isnan(x)
         kept[speaks] &= gains[best] > (-np.inf if is_batch else -2.0)
-        misses = np.abs(own.deviation(undone[best]))
-        fits = kept.any() and quantile(misses) < 1 + _FITS / np.sqrt(place.effective)
-        if fits and not (explanation.kind == kinds.UNIT and _are_common(place, found, x)):
+        if kept.any() and not (explanation.kind == kinds.UNIT and _are_common(place, found, x)):
             return _explained(finding, place, found, kept, explanation, way, step)
     return None if is_batch else _unexplained(finding, place, found)
 
@@ -126,10 +127,13 @@ def _real(place: Place, found: Measurements, x: Floats, speaks: Booleans) -> flo
     rest = np.delete(found.values[:, place.variables[0]], place.rows)
     rest = place.margin.to_z(rest[:: 1 + len(rest) // 5000])
     size /= max((quantile(rest, 0.95) - quantile(rest, 0.05)) / 3.29, 1.0)
-    misfit = quantile(np.abs(place.prediction[speaks].deviation(x[speaks])))
-    size = np.hypot(size, 2.5 * np.log1p(misfit / 5))
+    off = quantile(np.abs(place.prediction[speaks].deviation(x[speaks])))
+    size = np.hypot(size, 2.5 * np.log1p(off / 5))
     usual = standard_t(size / _REAL_SHIFT, 4.0) / standard_t(np.zeros(()), 4.0)
-    return float(place.real * usual)
+    # Real changes seldom lead where the column has no other value.
+    written = place.margin.to_z(x[speaks])
+    beyond = max(np.nanmin(rest) - written.max(), written.min() - np.nanmax(rest), 0.0)
+    return float(place.real * usual / (1 + (place.shape != shapes.GROUP) * beyond))
 
 
 def _are_common(place: Place, found: Measurements, x: Floats) -> bool:
@@ -182,8 +186,9 @@ def _explained(
 def _unexplained(finding: Finding, place: Place, found: Measurements) -> Finding:
     rows, variables = place.rows, place.variables
     kind = kinds.SHIFT if reasons.are_successive(found.layout, rows) else kinds.GROUP
-    how = reasons.of_misfit(found, rows, variables, place.prediction)
-    is_plain = finding.probability > _SURE and how != reasons.EACH_POSSIBLE
+    contrast = reasons.of_misfit(found, rows, variables, place.prediction)
+    how = contrast or "do not fit the rest of the table, though each is a possible value"
+    is_plain = finding.probability > _SURE and contrast is not None
     is_plain &= place.shape != shapes.GROUP or place.witness is None
     return replace(
         finding,

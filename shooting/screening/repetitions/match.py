@@ -35,7 +35,9 @@ class Match:
         for side in sides if deviation else ():
             z = np.abs([deviation(j, self.rows[side]) for j in self.variables[side]])  # type: ignore[misc]
             off[side] = np.sqrt(np.nan_to_num(z, nan=1.0).clip(1, 30) ** 2).mean()
-        if self.rows[1].max() < found.layout.first_new:
+        # A block that overlaps its source repeats what stands before it, again and again.
+        again = self.variables[0, 0] == self.variables[1, 0] and self.rows[0, 0] in self.rows[1]
+        if again or self.rows[1].max() < found.layout.first_new:
             sides = [0]
         elif off.max() > _WORSE * off.min():
             sides = [int(off.argmax())]
@@ -44,7 +46,10 @@ class Match:
         )
         names = tuple(found.variables.headers[j] for j in own)
         layout, whole = found.layout, len(own) > 1
-        if (rows == source).all():
+        if again:
+            source = source[: np.argmax(source == rows[0])]
+            origin = f"the {len(source)} before them, again and again"
+        elif (rows == source).all():
             origin = f"those of {named([found.variables.headers[j] for j in other])} in these rows"
         else:
             elsewhere = f"{named([found.variables.headers[other[0]]])} in " * int(
@@ -52,7 +57,7 @@ class Match:
             )
             origin = f"those of {elsewhere}{reasons.where(layout, source)}"
         subject = reasons.of_cells(found, np.repeat(rows, len(own)), np.tile(own, len(rows)))
-        verdict = "They do not fit here." if len(sides) == 1 else "Either may be the copy."
+        verdict = " They do not fit here." if len(sides) == 1 else " Either may be the copy."
         lines = (
             lines_of(
                 self.rows[side],
@@ -63,7 +68,7 @@ class Match:
         return Finding(
             kinds.COPY if whole else kinds.COPIED_VALUES,
             sum(lines, ()),
-            f"{subject} are the same as {origin}. {verdict}",
+            f"{subject} are the same as {origin}.{verdict * (not again)}",
             self.surprise,
             _REAL / (off.max() / off.min()) ** 2 + self.habit,
             names if whole else (found.variables.headers[other[0]],),

@@ -13,7 +13,7 @@ from shooting.screening.layout.columns import Column, row_hashes
 from shooting.screening.measurements import Measurements
 from shooting.screening.repetitions.match import Match
 from shooting.screening.rules.equations import Equation
-from shooting.screening.rules.rule import Key
+from shooting.screening.rules.rule import Fixed, Key
 
 # More rows than this that are all alike are a usual combination.
 _MOST_ALIKE = 3
@@ -55,16 +55,29 @@ def repeated_numbers(found: Measurements, taken: Booleans) -> Iterator[Match]:
     originals = np.where(taken, own, _first_equal(columns))
     if (originals != own).any():
         surprise = _surprise(columns, originals, strictly=True)
+        # A series repeats its own values far more often than any others.
+        (earlier, later), units = found.layout.panel.steps, found.layout.panel.units
+        if len(later) and (again := (originals != own) & (units[originals] == units)).any():
+            stays = np.array([c.codes[earlier] == c.codes[later] for c in columns])[
+                :, ~again[later]
+            ]
+            chance = np.log((stays.sum(axis=1) + 1) / (stays.shape[1] + 1)).sum()
+            most = np.log(_COPIES * again.sum() / len(later)) - chance
+            surprise[again] = surprise[again].clip(max=most)
         for block in _blocks(np.where(surprise > 0, originals, own)):
             cells = np.array([block, originals[block]]), np.array([variables, variables])
             yield Match(*cells, float(surprise[block].sum()))
 
 
 def _free(found: Measurements, columns: Sequence[Column]) -> list[Column]:
-    """A computed column repeats whenever its parts do."""
-    totals = {rule.columns[0] for rule in found.rules if isinstance(rule, Equation)}
-    totals |= {*found.variables.links} - {*found.variables.headers}
-    return [column for column in columns if column.name not in totals] or list(columns)
+    """A computed column repeats whenever its parts do, and a fixed one with its owner."""
+    names = {column.name for column in columns}
+    names -= {rule.columns[0] for rule in found.rules if isinstance(rule, Equation)}
+    names -= {*found.variables.links} - {*found.variables.headers}
+    for rule in found.rules:
+        if isinstance(rule, Fixed) and names.issuperset(rule.owners):
+            names.discard(rule.column)
+    return [column for column in columns if column.name in names] or list(columns)
 
 
 def _first_equal(columns: Sequence[Column]) -> Integers:

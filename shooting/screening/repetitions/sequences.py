@@ -146,8 +146,12 @@ def _equal_words(x: Floats, entropies: Floats) -> list[tuple[tuple[int, int], in
     keys = np.sort(words >> bits << bits | at.astype(np.uint64))
     equal = np.pad(np.diff(keys >> bits) == 0, _MOST_ALIKE - 1)
     crowded = equal[:-2] & equal[1:-1] & equal[2:]
-    pairs = np.flatnonzero(equal[2:-2] & ~(crowded[:-2] | crowded[1:-1] | crowded[2:]))
-    first, second = (keys[[pairs, pairs + 1]] & (np.uint64(1) << bits) - np.uint64(1)).astype(int)
+    places = (keys & (np.uint64(1) << bits) - np.uint64(1)).astype(int)
+    # A word that is common says nothing, unless it comes at equal distances.
+    regular = np.pad(np.diff(places, 2) == 0, 1)
+    usual = (crowded[:-2] | crowded[1:-1] | crowded[2:]) & ~(regular[:-1] | regular[1:])
+    pairs = np.flatnonzero(equal[2:-2] & ~usual)
+    first, second = places[pairs], places[pairs + 1]
     runs = np.sort((second - first) * len(flat) + first)
     heads = np.flatnonzero(np.diff(runs, prepend=-2) != 1)
     lengths = np.diff(heads, append=len(runs)) + _WORD - 1

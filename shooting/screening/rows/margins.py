@@ -15,7 +15,13 @@ _QUANTILES = 128
 _EDGE = 0.03  # The quantile that stands for the end of a column
 # (origin beyond the end, width, penalty), the first two in distances from the end to the median.
 # The penalty is the log-likelihood that a curve must gain over the straight line.
-_RIGHT_SKEWS = ((1.5, 0.5, 2.0), (0.6, 0.2, 2.0), (0.0, 1.0, 2.0), (0.1, 0.05, 12.0))
+_RIGHT_SKEWS = (
+    (1.5, 0.5, 2.0),
+    (0.6, 0.2, 2.0),
+    (0.0, 1.0, 2.0),
+    (0.05, 0.3, 3.0),
+    (0.1, 0.05, 12.0),
+)
 _LEFT_SKEWS = ((1.5, 0.5, 3.0),)
 _LOG_PENALTY = 1.0
 _MOST_ROWS = 200  # That count in the likelihood
@@ -69,7 +75,9 @@ def _fit(column: Floats) -> tuple[float, float, float, float]:
 
     curves = [(median, 1e4 * size, 0.0)]
     if low > 0:
-        curves.append((0.0, low / 30, _LOG_PENALTY))
+        # A rounded 0 stands for anything below the first step, so the logarithm ends there.
+        steps = np.diff(x)
+        curves.append((0.0, max(low / 30, min(steps[steps > 0].min(), low)), _LOG_PENALTY))
     for end, skews in (low, _RIGHT_SKEWS), (high, _LEFT_SKEWS):
         if reach := median - end:
             curves += [(end - by * reach, abs(reach) * width, cost) for by, width, cost in skews]

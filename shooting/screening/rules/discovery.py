@@ -244,15 +244,17 @@ def _is_fixed(rule: Fixed, layout: Layout, by_unit: bool) -> bool:
     telling = counted.sum() - np.bincount(codes[counted]).max()
     if (
         telling < _FEWEST_ROWS
-        or differing.sum() > (0.1 if by_unit else 2 * _MOST_BROKEN) * telling + 1
+        or differing.sum() > (0.1 if by_unit else 5 * _MOST_BROKEN) * telling + 1
     ):
         return False
     if by_unit:
         # Labels often stay the same by chance, and measurements do not.
         is_measured = layout.columns[rule.column].role == MEASUREMENT
         return is_measured or bool(differing.sum() <= 3 * _MOST_BROKEN * counted.sum() + 2)
-    pairs = combined(rule.groups(layout)[differing], codes[differing])
+    # One slip may have been filled down into the next rows.
+    pairs = np.where(differing, combined(rule.groups(layout), codes), -1)
+    slips = pairs[differing & (np.diff(pairs, prepend=-1) != 0)]
     return bool(
-        differing.sum() <= _MOST_BROKEN / 2 * counted.sum() + 1
-        and np.bincount(pairs).max(initial=0) <= 2
+        len(slips) <= _MOST_BROKEN / 2 * counted.sum() + 1
+        and np.bincount(slips).max(initial=0) <= 2
     )

@@ -32,11 +32,13 @@ class Smoother:
     """Smooths y = asinh(x / width), less its `regular` part, with the trend that predicts it best.
 
     The variances of `smoothed` are relative to the `local` scale, and `scale` is that of the
-    prediction. The `hidden` values are predicted, but predict nothing.
+    prediction. The `hidden` values are predicted, but predict nothing: at first those that are
+    known to be `wrong`, and then outliers too.
     """
 
     def __init__(self, series: Series, hidden: Booleans, cycles: Cycles = ()) -> None:
         self.series, self.hidden, n = series, hidden.copy(), len(series.x)
+        self.wrong = hidden.copy()
         y = np.arcsinh(series.x / series.width)
         self.regular = _regular_part(series, y, cycles)
         self.y = y - self.regular
@@ -81,7 +83,7 @@ class Smoother:
             mean[at[sides]], scale[at[sides]] = found.one_sided[side, at[sides]], own[sides]
         return mean, scale
 
-    def one_sided_scale(self, side: int, at: Integers | slice = slice(None)) -> Floats:
+    def one_sided_scale(self, side: int, at: Integers) -> Floats:
         variance = self.smoothed.one_sided_variance[side, at]
         return np.sqrt(variance * self.local[at] ** 2 + self.rounding[at] ** 2)
 
@@ -117,8 +119,7 @@ class Smoother:
             sums = series.per_unit(logs * counted) - logs * counted
             counts = series.per_unit(counted * 1.0) - counted
         else:
-            sums, counts = np.empty((2, len(logs)))
-            nearby_sums(logs, counted.astype(float), series.starts, _DECAY, sums, counts)
+            sums, counts = _nearby(series, logs, counted).sum(axis=1)
         if whole:
             self.smoothed, self._prior = found, ScalePrior.fit(sums, counts, logs, counted)
         for kept, part in () if whole else zip(self.smoothed, found, strict=True):
@@ -150,6 +151,28 @@ def _regular_part(series: Series, y: Floats, cycles: Cycles) -> Floats:
         if abs(drift := quantile(slopes)) > _STEADY * quantile(np.abs(slopes - drift)):
             part += drift * series.times
     return part
+
+
+def outer_scales(series: Series, sizes: Floats) -> Floats:
+    """The local scale by the earlier values (row 0) and by the later, which no error ahead widens.
+
+    `sizes` has a row for each side, with NaN for a residual that does not count.
+    """
+    scales, offset = np.empty(sizes.shape), sizes
+    for _ in range(2):
+        for side, logs in enumerate(np.log(0.9 * sizes + offset)):
+            counted = ~np.isnan(logs)
+            sums, counts = _nearby(series, np.nan_to_num(logs), counted)[:, side]
+            scales[side] = ScalePrior.fit(sums, counts, logs, counted).scales(sums, counts)
+        offset = 0.45 * scales
+    return scales
+
+
+def _nearby(series: Series, logs: Floats, counted: Booleans) -> Floats:
+    """The sums and the counts, each of the earlier and of the later values."""
+    both = np.empty((2, 2, len(logs)))
+    nearby_sums(logs, counted.astype(float), series.starts, _DECAY, *both)
+    return both
 
 
 def _smooth(series: Series, y: Floats, hidden: Booleans, local: Floats, trend: Trend) -> Smoothed:

@@ -15,7 +15,7 @@ _EDGES = np.append(0.0, np.geomspace(0.8, 1e4, 60))
 _SIZES = np.append(0.4, np.sqrt(_EDGES[1:-1] * _EDGES[2:]))
 # A short series is taken to have about this many degrees of freedom.
 _USUAL_DF = 5.0
-_MOST_RESIDUALS = 50_000
+_MOST_RESIDUALS, _TAIL_VALUES = 50_000, 15
 
 
 def _log_densities() -> Floats:
@@ -54,3 +54,20 @@ def _fits(z: Floats) -> Floats:
     """The log posterior of each df, stretch and share of errors, with half of the prior."""
     counts = np.histogram(np.abs(z).clip(max=_EDGES[-1]), _EDGES)[0]
     return _LOG_DENSITIES @ counts - _PENALTIES / 2
+
+
+@np.errstate(all="ignore")
+def tail_chances(right: Floats, x: Floats) -> Floats:
+    """The chance of lying so far outside these values, by Hill's estimate of their tails."""
+    right = np.sort(right[right == right])
+    if len(right) < 2 * _TAIL_VALUES:
+        return np.ones(len(x))
+    if right[0] > 0:
+        # A rounded 0 may be half a step.
+        half = np.diff(np.unique(right), prepend=0).min() / 2
+        right, x = np.log(right), np.log(np.where(x == 0, half, x.clip(0)))
+    tails = np.array([right[:_TAIL_VALUES], right[: -_TAIL_VALUES - 1 : -1]])
+    lengths = tails.mean(axis=1, keepdims=True) - tails[:, -1:]
+    # Tied values at an end still leave room for the next one.
+    lengths += np.ptp(right) / 50 * np.array([[-1], [1]])
+    return np.exp(-np.nan_to_num((x - tails[:, :1]) / lengths).max(axis=0).clip(0))

@@ -100,3 +100,9 @@ def test_a_row_is_judged_as_by_a_refit_without_it(row):
     refit = conditional(np.delete(z, row, axis=0), None)
     held_out, in_sample = conditional(z, np.array([row])), conditional(z, None)
     assert np.linalg.norm(held_out - refit) < 0.35 * np.linalg.norm(in_sample - refit)
+
+
+@pytest.mark.parametrize("seed", [0, 2])
+def test_the_shortest_of_exponential_waits_lie_no_farther_out_than_normal_values(seed):
+    waits = np.random.default_rng(seed).exponential(12, (800, 1)).round(2)
+    assert Margins.fit(waits).to_z(waits).min() > -4
