@@ -9,7 +9,7 @@ from shooting.dashboard.data import checks_editor, columns, several_files, uploa
 from shooting.dashboard.data.model_builder import ModelBuilder
 from shooting.dashboard.grid import component
 from shooting.dashboard.grid.content import Grid
-from shooting.dashboard.review import files, position, table
+from shooting.dashboard.review import files, page, position, table
 from shooting.dashboard.session import state, url
 from shooting.dashboard.text import plain
 from shooting.data import describing
@@ -18,7 +18,7 @@ from shooting.data.bundled import DATASETS
 LINES = 8
 
 shell.ensure()
-if st.session_state.pop("_go_to_question", False):
+if page.FROM_ELSEWHERE in st.session_state:
     st.switch_page("pages/review.py", query_params=url.parameters(with_cell=False))
 uploads.read_submitted()
 source, upload = state.source(), uploads.shown()
@@ -55,7 +55,7 @@ elif upload:
 several_files.show(source)
 with widgets.scratch():
     items = position.at_hand(source)
-opened = partial(st.session_state.__setitem__, "_go_to_question", True)
+opened = partial(st.session_state.__setitem__, page.FROM_ELSEWHERE, True)
 table.show(table.marked(source, items or ()), items or (), LINES, opened, st.rerun)
 
 widgets.heading("Checks")

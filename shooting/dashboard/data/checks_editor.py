@@ -12,11 +12,12 @@ import streamlit as st
 from shooting.analysis.review import coverage
 from shooting.dashboard import widgets
 from shooting.dashboard.computing import screening
+from shooting.dashboard.data import uploads
 from shooting.dashboard.session import state
 from shooting.dashboard.session.state import Source
 from shooting.dashboard.text import plain
 from shooting.data.checks import Checks
-from shooting.data.columns.column_roles import ROLES, TIME, UNIT, role_of
+from shooting.data.columns.column_roles import MEASUREMENT, ROLES, TIME, UNIT, role_of
 from shooting.data.describing import scope_sentence
 from shooting.data.modelling.model import ModelSpec
 from shooting.data.modelling.role_change import with_role
@@ -73,6 +74,7 @@ def _use(change: Callable[[], Checks]) -> None:
     except InputError as error:
         st.session_state["_checks_refused"] = str(error)
     else:
+        uploads.read_as_numbers([str(n) for n, role in checks.roles if role == MEASUREMENT])
         if spec != source.spec:
             st.toast(plain(f"The model follows: {scope_sentence(state.review().source.model)}"))
 

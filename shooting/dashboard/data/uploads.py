@@ -104,6 +104,17 @@ def submit_next(name: str, content: bytes) -> None:
         st.toast(plain(f"{name} was not added. {error}"), duration="long")
 
 
+def read_as_numbers(names: list[str]) -> None:
+    """Read the file in use again if it has any of these columns as text, for the model's sake."""
+    if (upload := _in_use()) is None or upload.table is None:
+        return
+    frame, options = upload.table.frame, upload.options
+    if texts := [name for name in names if roles.is_text(frame[name])]:
+        as_text = tuple(name for name in options.as_text if name not in texts)
+        options = replace(options, as_numbers=(*options.as_numbers, *texts), as_text=as_text)
+        submit(upload.name, upload.content, options, upload.earlier)
+
+
 def read_submitted() -> None:
     upload = st.session_state.get("_submitted")
     if upload is None:

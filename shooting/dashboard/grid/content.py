@@ -17,7 +17,7 @@ from shooting.data.deciding.typed_values import column_of
 from shooting.data.table import Table
 from shooting.wording import counted
 
-WINDOW = 240, 40
+WINDOW = 240, 48
 """The rows and columns that are sent at a time."""
 _MEASURED_CELLS = 20
 

@@ -45,7 +45,11 @@ export default function mount({ data, parentElement, setStateValue, setTriggerVa
   const grid = (parentElement.grid ??= new Grid(parentElement, content));
   Object.assign(grid, { setStateValue, setTriggerValue });
   grid.take(content);
-  const resizing = new ResizeObserver(() => requestAnimationFrame(() => grid.layOut()));
+  let width = parentElement.clientWidth;
+  const resizing = new ResizeObserver(() => {
+    if (width !== parentElement.clientWidth) requestAnimationFrame(() => grid.layOut());
+    width = parentElement.clientWidth;
+  });
   resizing.observe(parentElement);
   return () => resizing.disconnect();
 }
@@ -62,7 +66,7 @@ class Grid {
   edited = null;
   id = `cursor-${Math.random().toString(36).slice(2)}`;
   focused = "";
-  requested = "";
+  isRequesting = false;
   first = 0;
   lines = 0;
   head = 0;
@@ -93,6 +97,7 @@ class Grid {
   /** @param {Content} content */
   take(content) {
     this.content = content;
+    this.isRequesting = false;
     this.acts = this.acts.filter(([number]) => number > content.handled);
     this.root.ariaLabel = this.scroller.ariaLabel = content.alt;
     this.scroller.ariaRowCount = String(content.count + 1);
@@ -195,12 +200,9 @@ class Grid {
     const isCovered = needs.every(({ from, length, all, at, ahead, size }) =>
       at <= Math.max(0, from - ahead) && Math.min(all, from + length + ahead) <= at + size
     );
-    if (isCovered || this.requested === `${[top, left, count, columns.length]}`) {
-      if (isCovered) this.requested = "";
-      return;
-    }
-    this.requested = `${[top, left, count, columns.length]}`;
     const start = needs.map(({ from, length, all, size }) => within(from - ((size - length) >> 1), all - size));
+    if (isCovered || this.isRequesting || (start[0] === top && start[1] === left)) return;
+    this.isRequesting = true;
     // The time makes it a change, even if the server has since moved a window with this start.
     this.setStateValue("window", { start, time: Date.now() });
   }
@@ -291,8 +293,9 @@ class Grid {
     const isCommand = (event.ctrlKey || event.metaKey) && !event.altKey;
     const isTyped = key.length === 1 && key !== " " && !isCommand;
     if (!this.edited && isTyped) {
-      // On a cell of the open question, a letter is one of the page's shortcuts.
-      const isShortcut = /\p{L}/u.test(key) && this.cellAt(this.cursor).outlined;
+      // On a number of the open question, a letter is a shortcut. On a text it may begin a word.
+      const isNumber = this.content.columns[this.cursor.column].right;
+      const isShortcut = /\p{L}/u.test(key) && isNumber && this.cellAt(this.cursor).outlined;
       if (isShortcut || this.content.shortcuts.includes(key) || !this.content.editable) return;
       this.edit();
       return event.stopPropagation();

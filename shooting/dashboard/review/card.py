@@ -14,6 +14,8 @@ from shooting.figures.evidence import evidence
 from shooting.figures.evidence_tables import evidence_table
 from shooting.screening.layout.layout import Layout
 
+_MOST_COLUMNS_BESIDE = 2
+
 
 def show(
     item: Item,
@@ -29,7 +31,10 @@ def show(
     doubted = [cell.row for other in concerned for cell in other.cells if cell.column in shown]
     plot = evidence(item, layout, labels, doubted)
     table = None if plot else evidence_table(item, layout)
-    words, *picture = st.columns([3, 2] if plot or table is not None else 1, gap="medium")
+    # The cells of many columns need the whole width, so their picture goes below.
+    is_beside = (plot or table is not None) and len(item.columns) <= _MOST_COLUMNS_BESIDE
+    words, *side = st.columns([3, 2] if is_beside else 1, gap="medium")
+    picture = side[0] if side else words
     with words:
         above()
         sentences = [explanations.why(item), explanations.suggestion_sentence(item)]
@@ -38,9 +43,9 @@ def show(
             st.caption(plain(explanations.shift_sentence(item) or ""))
         below()
     if plot:
-        with picture[0]:
+        with picture:
             components.draw(plot, "evidence", "The suspect against the other rows")
     elif table is not None:
-        with picture[0]:
+        with picture:
             numbers = [name for name in table if name not in ("Column", "")]
             tables.show(table, "The evidence", numbers=numbers)

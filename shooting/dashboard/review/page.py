@@ -17,6 +17,8 @@ from shooting.wording import counted
 
 VIEW_KEY = "review_view"
 VIEWS = ["One by one", "Table", "Log", "Checked"]
+FROM_ELSEWHERE = "_question_was_chosen"
+"""Another page sets this key when it has chosen a question to be shown."""
 
 _QUEUE, _IS_OPEN = "queue", "_question_is_open"
 _COLUMNS_IN_VIEW = 6
@@ -76,6 +78,8 @@ def _toolbar(source: Source, done: int, count: int) -> str:
         if st.query_params.get(VIEW_KEY) == "List":
             # Links of earlier releases name the list of suspects that the table has replaced.
             st.session_state.update({VIEW_KEY: "Table", table.ONLY_KEY: [table.ROWS]})
+        if st.session_state.pop(FROM_ELSEWHERE, False):
+            st.session_state[VIEW_KEY] = VIEWS[0]
         view = _switch("View", VIEWS, VIEW_KEY)
         if source.spec.response is not None:
             _switch("Sort", position.SORTS, position.SORT_KEY, on_change=position.restart)

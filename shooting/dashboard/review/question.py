@@ -67,7 +67,9 @@ def _badge(item: Item) -> str:
 
 
 def _answer(item: Item, source: Source) -> None:
-    cells, turn = cells_meant(item, position.made()), (item.key, hash(source.decisions))
+    cells, decisions = cells_meant(item, position.made()), source.decisions
+    # What is ticked or clicked holds for this question, and until the next decision.
+    turn = item.key, len(decisions), hash(decisions[-1:])
     alike, widening = _alike(item, cells, source), f"_review_alike {turn}"
     offered = alike if st.session_state.get(widening) else cells
     if st.session_state.get("_review_chosen", [None])[0] != turn:
@@ -123,7 +125,8 @@ def _scope_sentence(item: Item, offered: Sequence[Cell], chosen: Sequence[Cell])
         return f"Your answer goes for {len(chosen):,} of these {len(offered):,} cells."
     if not item.blamed:
         return "Click the cell that is wrong."
-    return f"Your answer goes for the {len(offered):,} coloured cells, or those that you click."
+    where = f" in {len(item.columns):,} columns" * (len(item.columns) > 1)
+    return f"Your answer goes for the {len(offered):,} coloured cells{where}, or those you click."
 
 
 def _column_is_fine(item: Item) -> None:

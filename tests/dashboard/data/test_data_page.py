@@ -9,8 +9,9 @@ from shooting.data.table import Reading, ReadOptions
 from shooting.locations import APP_FOLDER
 from shooting.review.state import ReviewState
 from tests import panel
-from tests.dashboard.grids import TABLE, act, marked, press
+from tests.dashboard.grids import QUESTION, TABLE, act, marked, press
 from tests.data.samples import CLEAN_TEXT
+from tests.planted import true_table
 from tests.screening.test_blocks import SHARED, studies
 
 MPG_FIXED = Decision(3, "mpg", "correct", 19.0)
@@ -98,3 +99,19 @@ def test_all_files_together_get_back_the_model_and_keep_their_decisions(app):
     assert latest.decisions == (Decision(2, "power", "correct", 300.0),)
     assert latest.earlier == first.history
     assert in_use(press(app, "Back to")).spec == first.spec
+
+
+def test_text_that_is_called_a_measurement_gets_one_slope(app):
+    table = true_table().assign(children=["0", "1", "2", "3+"] * 30)
+    paste(app, table.to_csv(index=False))
+    assert in_use(app).model.X["children"].dtype == "category"
+    app.selectbox(key="_role_column").set_value("children").run()
+    app.selectbox(key="_role_chosen").set_value("measurement").run()
+    assert in_use(app).model.X["children"].tolist()[:3] == [0, 1, 2]
+
+
+def test_a_click_on_a_suspect_leads_to_its_question_whatever_view_was_open(app):
+    paste(app, panel.csv_of(panel.spoiled_panel()))
+    app.switch_page("pages/review.py").run().button_group(key="review_view").set_value("Log").run()
+    act(app.switch_page("pages/data.py").run(), TABLE, "open", panel.BROKEN_SUM, "drink")
+    assert marked(app, QUESTION, "suspect").keys() == {(panel.BROKEN_SUM, "drink")}

@@ -12,10 +12,10 @@ from shooting.data.table import Reading, Table
 
 
 def test_a_window_holds_its_part_of_a_large_table_and_stops_at_the_ends():
-    frame = pd.DataFrame(np.arange(100_000).reshape(2000, 50), range(2, 2002)).add_prefix("x")
+    frame = pd.DataFrame(np.arange(120_000).reshape(2000, 60), range(2, 2002)).add_prefix("x")
     window = Grid.of(Table(frame, "test")).window(5000, 7)
     assert (window["top"], window["left"], window["count"]) == (2000 - WINDOW[0], 7, 2000)
-    assert np.shape(window["cells"])[::-1] == WINDOW and len(window["columns"]) == 50
+    assert np.shape(window["cells"])[::-1] == WINDOW and len(window["columns"]) == 60
     assert window["rows"][-1] == 2001 and window["cells"][0][-1] == str(frame.at[2001, "x7"])
 
 
