@@ -1,7 +1,7 @@
 """The dashboard's speed in a real browser: `python -m benchmarks.browser [PART ...]`.
 
-Parts: bare, first, launch, visits, pages, views, refits, review, lab, upload, class. Each starts a
-server on loopback and drives Chromium.
+Parts: bare, first, launch, visits, pages, views, refits, review, table, lab, upload, class. Each
+starts a server on loopback and drives Chromium.
 """
 
 import argparse
@@ -26,6 +26,7 @@ from benchmarks.stopwatch import (
     timed,
     wait_for,
 )
+from benchmarks.table import table
 from shooting.studies.contamination import contaminate
 from shooting.studies.samples import Design
 from tests.browser.driver import PATIENCE_MS, Server, Tab, launch_chromium
@@ -264,6 +265,7 @@ PARTS = {
     "views": views,
     "refits": refits,
     "review": review,
+    "table": table,
     "lab": lab,
     "upload": upload,
     "class": classroom,

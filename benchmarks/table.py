@@ -20,8 +20,8 @@ _SCROLL = """async (grid, [pixels, count]) => {
     return frames;
 }"""
 _JUMP = """async (grid, share) => {
-    const start = performance.now(), first = () => grid.querySelector('[role=rowheader]').textContent;
-    const before = first();
+    const first = () => grid.querySelector('[role=rowheader]').textContent;
+    const start = performance.now(), before = first();
     grid.scrollTop = share * grid.scrollHeight;
     while ([before, ''].includes(first())) await new Promise(requestAnimationFrame);
     return performance.now() - start;
