@@ -37,13 +37,17 @@ def shift_table(draw: Draw) -> dict[str, Any]:
     table = _table("Change in the standardized slopes", draw.after, shifts, tip)
     scores, farthest = list(map(draw.detection, draw.after)), max(draw.moved.values()) or 1
     totals = {
-        "Moved": [{"text": fixed(d, 2), "bar": [0, d / farthest]} for d in draw.moved.values()],
+        "Moved": [{"text": _text(d), "bar": [0, d / farthest]} for d in draw.moved.values()],
         "Errors flagged": [{"text": f"{score.hits:,}"} for score in scores],
         "Other cells flagged": [{"text": f"{score.false_alarms:,}"} for score in scores],
     }
     table["totals"] = [{"name": name, "cells": cells} for name, cells in totals.items()]
     table["terms"] += " “Moved” is the root mean square of the changes."
     return table
+
+
+def _text(value: float) -> str:
+    return fixed(value, 2) if abs(value) < 100 else number(value, 2)
 
 
 def _table(
@@ -56,8 +60,8 @@ def _table(
     def cell(term: Any, label: str, value: float) -> dict[str, Any]:
         if pd.isna(value):
             return {"text": ""}
-        text = fixed(value, 2) if abs(value) < 100 else number(value, 2)
-        return {"text": text, "bar": sorted([0.5, 0.5 + value / reach]), "tip": tip(term, label)}
+        bar = sorted([0.5, 0.5 + value / reach])
+        return {"text": _text(value), "bar": bar, "tip": tip(term, label)}
 
     lines = [
         {"name": shorten(term, 80), "cells": [cell(term, *own) for own in line.items()]}

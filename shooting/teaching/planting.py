@@ -14,7 +14,7 @@ from shooting.studies.samples import sample_from_data
 from shooting.studies.scoring import Detection, score_flags
 from shooting.studies.simulation.scenarios import Disturbed, standardized_slopes
 from shooting.teaching.lesson_setup import Methods, fit_all
-from shooting.wording import counted
+from shooting.wording import counted, listed
 
 # Of the rows on a map, this share holds no planted error, so that false alarms show too.
 _CLEAN_SHARE = 0.25
@@ -34,8 +34,9 @@ class Draw:
         return score_flags(fit.flagged, self.wrong)
 
     def part(self, most_rows: int, most_columns: int) -> tuple[pd.Index, pd.Index]:
-        """The first rows with a planted error and the first without, whatever the methods say."""
-        hit = self.wrong.any(axis="columns")
+        """Of the rows that every method used, the first with an error and the first without."""
+        used = min((fit.X.index for fit in self.after), key=len)
+        hit = self.wrong.loc[used].any(axis="columns")
         spoiled = hit.index[hit][: round((1 - _CLEAN_SHARE) * most_rows)]
         rows = spoiled.append(hit.index[~hit])[:most_rows]
         return rows, self.wrong.loc[rows].sum().nlargest(most_columns).index
@@ -68,16 +69,18 @@ def plant(
 
 
 def sentence(draw: Draw) -> str:
-    """Who moved least and most, and how shooting did against the rowwise method."""
-    moved = draw.moved
+    """Who moved least and most, and how shooting did against the rowwise method, to 2 decimals."""
+    moved = {label: round(distance, 2) for label, distance in draw.moved.items()}
     start = f"With {counted(int(draw.wrong.to_numpy().sum()), 'planted error')}, the slopes of"
-    least, *others = sorted(moved, key=moved.__getitem__)
-    if not others:
-        return f"{start} {least} moved by {moved[least]:.2f}."
-    text = f"{start} {least} moved least and those of {others[-1]} most."
+    least, most = (
+        [label for label in moved if moved[label] == end(moved.values())] for end in (min, max)
+    )
+    if least == most:
+        return f"{start} {listed(least, 9)} moved by {moved[least[0]]:.2f}."
+    text = f"{start} {listed(least, 9)} moved least and those of {listed(most, 9)} most."
     pair = [v.label for v in headline_verdicts(verdicts_of(draw.after)) if not v.has_probabilities]
-    if len(pair) < 2 or {least, others[-1]} & {*pair}:
+    if len(pair) < 2 or {*least, *most} & {*pair}:
         return text
-    shooting, rowwise = (f"{moved[label]:.2f}" for label in pair)
-    how = "less than" if moved[pair[0]] < moved[pair[1]] else "more than"
-    return f"{text} {pair[0]} moved {'as far as' if shooting == rowwise else how} {pair[1]}."
+    gap = moved[pair[0]] - moved[pair[1]]
+    how = "less than" if gap < 0 else "more than" if gap else "as far as"
+    return f"{text} {pair[0]} moved {how} {pair[1]}."

@@ -62,7 +62,7 @@ def of_draw(found: Results, draw: planting.Draw) -> Comparison:
         drawing | {"slopes": shift_table(draw)},
         "The first rows with a planted error, then some without. As for the paper's Table 5, an "
         "error lies about ten MADs above its column's median. Another draw may rank the methods "
-        "otherwise; Simulation has the average of many.",
+        "otherwise.",
         opens_rows=False,
     )
 
