@@ -13,7 +13,7 @@ from shooting.export import DOWNLOADS, Analysis
 from shooting.wording import counted
 
 _DATA_TITLES = {name: data.title for name, data in DATASETS.items()} | {state.UPLOAD: "Your own"}
-_FIRST_DOWNLOADS = ("corrected", "project", "report", "workbook", "docx")
+_LEADING = ("corrected", "project", "report", "workbook", "docx")
 
 
 def choices(with_methods: bool) -> None:
@@ -50,10 +50,19 @@ def decisions() -> None:
 
 
 def downloads(table: Table, analysis: Callable[[], Analysis], with_fits: bool) -> None:
-    with st.sidebar.popover("Download", icon=":material/download:", width="stretch"):
-        first = st.container(gap="xxsmall")
-        others = st.expander("More files").container(gap="xxsmall")
-        for download in DOWNLOADS:
-            if with_fits or not download.needs_fits:
-                with first if download.key in _FIRST_DOWNLOADS else others:
+    def offer(first: bool) -> None:
+        with st.container(gap="xxsmall"):
+            for download in DOWNLOADS:
+                if (download.key in _LEADING) == first and (with_fits or not download.needs_fits):
                     widgets.download(download, table, analysis, type="tertiary")
+
+    # Drawn only when asked for, as each button costs time on every page.
+    @st.fragment
+    def others() -> None:
+        with st.expander("More files", key="_more_files", on_change="rerun") as more:
+            if more.open:
+                offer(first=False)
+
+    with st.sidebar.popover("Download", icon=":material/download:", width="stretch"):
+        offer(first=True)
+        others()
