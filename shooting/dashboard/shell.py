@@ -35,7 +35,7 @@ def run() -> None:
     st.html(f"<style>{components.styles()}</style>")
     st.logo(_LOGO)
     keeping.resume()
-    sidebar.choices(with_methods=page.url_path != "review")
+    sidebar.choices()
     url.read()
     if widgets.wants_row_opened():
         url.remember_view(page.title)

@@ -16,7 +16,7 @@ _DATA_TITLES = {name: data.title for name, data in DATASETS.items()} | {state.UP
 _LEADING = ("corrected", "project", "report", "workbook", "docx")
 
 
-def choices(with_methods: bool) -> None:
+def choices() -> None:
     state.push_choice_of_data()
     with st.sidebar:
         name = st.radio(
@@ -31,9 +31,6 @@ def choices(with_methods: bool) -> None:
         state.pull_choice_of_data(name)
         with st.container(key="fitting"):
             settings.choose()
-    if not with_methods:
-        # Hidden, not left out: they still hold a link's or a project's settings.
-        st.html("<style>div:has(> .st-key-fitting) { display: none; }</style>")
     if st.session_state.pop("_data_changed", False) and state.source() is None:
         st.switch_page("pages/data.py")
 
