@@ -133,10 +133,17 @@ class Grid:
 
     def _length(self, name: str) -> int:
         """In characters. A wrong value is often longer than the others."""
+        rows = list(islice(self._suspects.get(name, {}), _MEASURED_CELLS))
+        if self.shows_changes and name in self._touched:
+            rows += self.rows[: WINDOW[0]].tolist()
         lengths = [usual_length(self.table, name)]
-        for suspect in islice(self._suspects.get(name, {}).values(), _MEASURED_CELLS):
-            cell = self._cell(suspect.row, text_of(suspect.observed), name)
-            lengths.append(len(cell["text"] or "missing") + len(f" → {cell.get('new', '')}"))
+        if not rows:
+            return lengths[0]
+        texts = column_texts(self.table, name, self.table.frame.index.get_indexer(rows))
+        for row, text in zip(rows, texts, strict=True):
+            if isinstance(cell := self._cell(row, text, name), dict):
+                change = f" → {cell['new']}" if "new" in cell else ""
+                lengths.append(len((cell["text"] or "missing") + change))
         return max(lengths)
 
     def _histogram(self, name: str) -> dict[str, Any]:

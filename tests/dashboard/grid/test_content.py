@@ -8,6 +8,7 @@ import pandas as pd
 
 from shooting.analysis.review.items import Cell
 from shooting.dashboard.grid.content import WINDOW, Grid
+from shooting.data.deciding.decisions import Decision
 from shooting.data.table import Reading, Table
 
 
@@ -45,3 +46,9 @@ def test_cells_of_every_type_appear_as_written_under_their_histograms():
     assert (score["counts"], score["coloured"]) == ([1, 2, 0, 0, 1], [0, 0, 0, 0, 1])
     assert (town["counts"], town["ends"], empty["counts"]) == ([2, 1], ["2 values"], [])
     assert window["firstSuspects"] == [None, None, None, 0]
+
+
+def test_a_column_is_wide_enough_for_the_old_and_the_new_value_of_a_decided_cell():
+    table = Table(pd.DataFrame({"kg": [46.15, 2.3]}), "test")
+    grid = replace(Grid.of(table), decisions=(Decision(0, "kg", "missing"),), shows_changes=True)
+    assert grid.window()["columns"][0]["length"] == len("46.15 → missing")
