@@ -17,11 +17,14 @@ _BLOCK_CELLS = 100_000
 def quantile(values: np.ndarray, share: float = 0.5) -> Any:
     """Of each column, as `np.nanquantile` gives it, whose overhead would dominate a small fit."""
     ordered = np.sort(values, axis=0)
-    last = (ordered == ordered).sum(axis=0) - 1
-    place = share * last
-    each = (np.arange(values.shape[1]),) if values.ndim > 1 else ()
-    below = np.int64(place)
-    low, high = ordered[below, *each], ordered[np.minimum(below + 1, last), *each]
+    if values.ndim == 1:
+        last = int(ordered.searchsorted(np.nan) if ordered.dtype.kind == "f" else len(ordered)) - 1
+        below = int(place := share * last)
+        low, high = ordered[below], ordered[min(below + 1, last)]
+    else:
+        last, each = (ordered == ordered).sum(axis=0) - 1, np.arange(values.shape[1])
+        below = (place := share * last).astype(int)
+        low, high = ordered[below, each], ordered[np.minimum(below + 1, last), each]
     return low + (place - below) * (high - low)
 
 

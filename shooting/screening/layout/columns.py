@@ -142,12 +142,14 @@ class Column:
 
 def decimal_step(values: Floats) -> float:
     known = values[:: 1 + len(values) // 5000]
-    scaled = np.abs(known[~np.isnan(known)]) * 10.0 ** np.arange(10)[:, None]
-    # Single precision leaves a relative error of 6e-8.
-    whole = np.abs(scaled - scaled.round()) <= np.minimum(1e-7 * scaled, 1e-2)
-    exceptions = max(0.03 * whole.shape[1], whole.shape[1] >= 15)
-    decimals = np.flatnonzero((~whole).sum(axis=1) <= exceptions)
-    return 10.0 ** -int(decimals[0]) if len(decimals) else 0.0
+    known = np.abs(known[known == known])
+    for decimals in range(10):
+        scaled = known * 10.0**decimals
+        # Single precision leaves a relative error of 6e-8.
+        off = np.abs(scaled - scaled.round()) > np.minimum(1e-7 * scaled, 1e-2)
+        if np.count_nonzero(off) <= max(0.03 * len(known), len(known) >= 15):
+            return 10.0**-decimals
+    return 0.0
 
 
 def row_hashes(columns: Sequence[Column]) -> np.ndarray:

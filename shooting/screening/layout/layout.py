@@ -81,6 +81,10 @@ class Layout:
         """The rows in an order that looks random, but that their cells alone decide."""
         return np.argsort(row_hashes(list(self.columns.values())), kind="stable")
 
+    def sample(self, most: int) -> Integers:
+        """All rows, or so many of the `mixed_rows`."""
+        return np.arange(len(self.table)) if len(self.table) <= most else self.mixed_rows[:most]
+
     @cached_property
     def bearings(self) -> list[Column]:
         return [c for c in self.with_role(MEASUREMENT) if is_bearing(c.name, c.numbers)]

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import chain
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,10 +19,12 @@ from shooting.screening.places.place import Place
 from shooting.screening.places.regressions import Regressions, Without
 from shooting.screening.places.verdict import judged
 from shooting.screening.prediction import Prediction, standard_t
+from shooting.threads import in_threads
 
+Result = TypeVar("Result")
 # An accident often spoils several columns too, but seldom so that they still agree.
 _MOST_BY_OTHERS, _BORNE_OUT = 4.0, 300.0
-_FEWEST_UNITS, _COMPARED_ROWS = 4, 200
+_FEWEST_UNITS, _COMPARED_ROWS, _THREADS_FROM = 4, 200, 20_000
 _OFF = 3.5  # Scales
 _FADING = 0.6  # Of the misfit just inside a stretch, that just outside
 
@@ -28,7 +32,10 @@ _FADING = 0.6  # Of the misfit just inside a stretch, that just outside
 def of_columns(regressions: Regressions) -> list[Finding]:
     """By rigid models. A wrong column makes others look wrong, so the surest is taken first."""
     found, findings = regressions.found, list[Finding]()
-    tried = {j: list(_of_column(regressions, j)) for j in regressions.continuous}
+    every = regressions.continuous
+    tried = dict(
+        zip(every, _by_column(found, lambda j: _of_column(regressions, j), every), strict=True)
+    )
     stale: set[int] = set()
     while len(findings) < scan.MOST_TRIED * len(tried):
         left = [(j, f) for j, own in tried.items() for f, _ in own if f.probability > ASKED_ABOVE]
@@ -58,7 +65,8 @@ def of_suspects(
     regressions: Regressions, predict: Callable[[int], Prediction], doubted: Booleans
 ) -> Iterator[Finding]:
     """By the flexible models, which see small places more sharply, and have allowed for groups."""
-    for j in (j for j in regressions.continuous if doubted[:, j].sum() >= scan.FEWEST):
+
+    def of_column(j: int) -> Iterator[Finding]:
         z = predict(j).deviation(regressions.values[:, j])
         for shape, rows in scan.candidates(regressions.found.layout, [z], [z]):
             if doubted[rows, j].mean() >= 0.5 and shape in (shapes.STRETCH, shapes.GROUP):
@@ -66,6 +74,15 @@ def of_suspects(
                 place = _place(regressions, j, shape, rows, model)
                 finding = _unless_labelled(replace(place, real=place.real / 10), regressions.found)
                 yield from filter(None, [finding])
+
+    chosen = [j for j in regressions.continuous if doubted[:, j].sum() >= scan.FEWEST]
+    return chain(*_by_column(regressions.found, of_column, chosen))
+
+
+def _by_column(
+    found: Measurements, test: Callable[[int], Iterator[Result]], variables: list[int]
+) -> Iterator[list[Result]]:
+    return in_threads(lambda j: [*test(j)], variables, len(found.values) > _THREADS_FROM)
 
 
 def _of_column(regressions: Regressions, j: int) -> Iterator[tuple[Finding, Integers]]:
@@ -126,8 +143,8 @@ def _refitted(
 
 def _place(regressions: Regressions, j: int, shape: str, rows: Integers, model: Without) -> Place:
     layout, real = regressions.found.layout, shapes.REAL[shape]
-    z = np.column_stack([regressions.z, model.prediction.deviation(regressions.values[:, j])])
-    sizes, (own,) = np.split(scan.effective_sizes(layout, shape, rows, z), [-1])
+    z = model.prediction.deviation(regressions.values[:, j])[:, None]
+    sizes, (own,) = (scan.effective_sizes(layout, shape, rows, each) for each in (regressions.z, z))
     own = min(own, regressions.found.count(rows, j))
     counts = {shapes.UNIT: layout.panel.units.max(), shapes.PERIOD: layout.panel.periods.max()}
     if shape == shapes.STRETCH:
@@ -140,8 +157,9 @@ def _place(regressions: Regressions, j: int, shape: str, rows: Integers, model: 
     odds = np.delete(odds, [j, *regressions.found.totals])
     if shape == shapes.GROUP:
         # The table may have as distant values in other columns.
-        far = np.abs(np.delete(regressions.z, j, axis=1)) > abs(model.shifts[j]) * 2 / 3
-        real *= 1 + np.count_nonzero(far) / len(rows)
+        others = np.delete(regressions.z[regressions.sample], j, axis=1)
+        far = np.count_nonzero(np.abs(others) > abs(model.shifts[j]) * 2 / 3) / len(others)
+        real *= 1 + far * len(z) / len(rows)
     else:
         odds = odds.clip(max=_MOST_BY_OTHERS)
         real *= _BORNE_OUT if regressions.bears_out(rows, j, model.shifts) else 1.0

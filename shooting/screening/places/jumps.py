@@ -157,13 +157,14 @@ class Jumps:
         speaking = at[~np.isnan(mean)]
         effective = float(len(speaking))
         if effective > 2:
-            order = np.argsort(series.periods, kind="stable")
-            places = np.flatnonzero(np.isin(order, speaking))
+            order = series.by_period
+            places = np.flatnonzero(np.isin(order, speaking, kind="table"))
             effective = float(effective_size(self.z[0, order, None], places)[0])
         # A value that is back at the level outside may be right.
-        runs, y = edges[0].cumsum(), self.smoother.y[at]
-        levels = pd.DataFrame({"outside": mean, "jump": y - mean}).groupby(runs).transform("first")
-        back = ((y - levels["outside"]) / levels["jump"] < _AWAY).mean()
+        first = np.where(np.isnan(mean[edges[0]]), *np.nonzero(edges)[1].reshape(2, -1)[::-1])
+        y, outside = self.smoother.y[at], first[edges[0].cumsum() - 1]
+        with np.errstate(all="ignore"):
+            back = ((y - mean[outside]) / (y - mean)[outside] < _AWAY).mean()
         place = self._place(shape, at, mean, scale, tried, effective)
         return replace(place, is_of_one_piece=bool(back <= _FEW))
 

@@ -48,10 +48,11 @@ def effective_size(z: Floats, places: Integers) -> Floats:
     some = places[:: 1 + len(places) // MOST_CELLS]
     moved = (some + (np.arange(1, _PEERS)[:, None] * len(z) / _PEERS).astype(int)) % len(z)
     peers = z[moved].clip(-3, 3)
-    peers[np.isin(moved, places)] = np.nan
+    peers[np.isin(moved, places, kind="table")] = np.nan
     known = ~np.isnan(peers)
-    peers = np.nan_to_num(peers - np.nansum(peers, axis=(0, 1)) / known.sum(axis=(0, 1)).clip(1))
-    counts, squares = known.sum(axis=1), (peers**2).sum(axis=(0, 1))
+    peers, counts = np.where(known, peers, 0.0), known.sum(axis=1)
+    peers -= known * (peers.sum(axis=(0, 1)) / counts.sum(axis=0).clip(1))
+    squares = (peers**2).sum(axis=(0, 1))
     products = (peers.sum(axis=1) ** 2).sum(axis=0) - squares
     pairs = (counts * (counts - 1)).sum(axis=0).clip(1)
     correlation = (products / pairs * counts.sum(axis=0) / (squares + 1e-9)).clip(0, 1)

@@ -47,8 +47,7 @@ class Regressions:
     def of(cls, found: Measurements, wrong: Booleans) -> "Regressions":
         unknown = wrong | found.coded | found.totalling | (found.values == spikes_of(found.repeats))
         values = np.where(unknown, np.nan, found.values)
-        few = len(values) <= _LEARNED_ROWS
-        sample = np.arange(len(values)) if few else found.layout.mixed_rows[:_LEARNED_ROWS]
+        sample = found.layout.sample(_LEARNED_ROWS)
         margins = _margins(values[sample])
         return cls(found, values, margins, margins.to_z(values), sample)
 
@@ -183,16 +182,17 @@ class Regressions:
             return np.zeros(len(y)), np.ones(len(y))
         slopes[0] = quantile(target)
         least = self._rounding(target)
+        lacking = gaps[rows] * 1.0
         for round_ in range(4):
-            residuals, doubt = target - X @ slopes, gaps[rows] @ np.abs(slopes[1:])
-            sizes = np.abs(residuals)[doubt <= quantile(doubt)]
+            residuals, doubt = target - X @ slopes, lacking @ np.abs(slopes[1:])
+            sizes = np.abs(residuals)[doubt <= (doubt.any() and quantile(doubt))]
             scale = max(quantile(sizes, 0.6) / 0.84 / (1 - len(slopes) / len(rows)), least)
             if round_ < 3:
                 wider = np.hypot(scale, doubt)
                 weights = (1 - (residuals / wider / _BIWEIGHT) ** 2).clip(0) ** 2 / wider**2
-                gram = (X.T * weights) @ X
-                ridge = np.diag(1e-4 * np.diag(gram) + 1e-9)
-                slopes = np.linalg.solve(gram + ridge, (weights * target) @ X)
+                gram = (weighted := X.T * weights) @ X
+                gram.flat[:: len(gram) + 1] = 1.0001 * gram.diagonal() + 1e-9  # A slight ridge
+                slopes = np.linalg.solve(gram, weighted @ target)
         return design @ slopes, np.hypot(scale, gaps @ np.abs(slopes[1:]))
 
     @staticmethod

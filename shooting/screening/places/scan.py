@@ -58,7 +58,7 @@ def candidates(layout: Layout, residuals: list[Floats], sizes: list[Floats]) -> 
 
 def best_stretch(z: Floats) -> tuple[int, int, float]:
     """Its start, its stop and its sum of log likelihood ratios, by Kadane's algorithm."""
-    sums = _GAINS[:, _entries(np.append(np.nan, z))].cumsum(axis=1)
+    sums = _GAINS.take(_entries(np.append(np.nan, z)), axis=1).cumsum(axis=1)
     rises = sums - np.minimum.accumulate(sums, axis=1)
     side, stop = divmod(int(rises.argmax()), sums.shape[1])
     return int(sums[side, : stop + 1].argmin()), stop, float(rises[side, stop])
@@ -102,7 +102,7 @@ def _proposed(
 ) -> Iterator[tuple[Floats, Candidate]]:
     panel = layout.panel
     for y in sizes:
-        for rows in _beyond_gaps(y):
+        for rows in _beyond_gaps(y, y[layout.sample(_SORTED_VALUES)]):
             rest = np.delete(y, rows)[:: 1 + len(y) // _SORTED_VALUES]
             z = (y - quantile(rest)) / robust_spread(rest)
             if abs(quantile(z[rows])) > _SHIFT - 0.5:
@@ -112,7 +112,7 @@ def _proposed(
         if layout.first_new:
             tried.append((shapes.NEW, np.arange(layout.first_new, len(z))))
         if panel.unit:
-            gains = _GAINS[:, _entries(z)]
+            gains = _GAINS.take(_entries(z), axis=1)
             tried += _levels(shapes.UNIT, panel.units, gains)
             tried += _levels(shapes.PERIOD, panel.periods, gains)
         yield from ((z, each) for each in tried)
@@ -139,9 +139,9 @@ def _levels(shape: str, levels: Integers, gains: Floats) -> Iterator[Candidate]:
         yield shape, np.flatnonzero(levels == level)
 
 
-def _beyond_gaps(y: Floats) -> Iterator[Integers]:
+def _beyond_gaps(y: Floats, some: Floats) -> Iterator[Integers]:
     """At each end, the rows beyond where the values lie much farther apart than on either side."""
-    rising = np.sort(y[y == y])[:: 1 + len(y) // _SORTED_VALUES]
+    rising = np.sort(some[some == some])
     n, steps = len(rising), np.diff(rising)
     beyond = np.arange(_FEWEST_BEYOND_A_GAP, int(MOST_SHARE * n))
     if not len(beyond) or not steps.any():

@@ -54,13 +54,15 @@ def heaps(found: Measurements, values: Floats) -> Iterator[Finding]:
     """People heap on round numbers, but not on a column's mean or on digits that it lacks."""
     panel = found.layout.panel
     for j, name in enumerate(found.variables.headers):
-        x, ordered = values[:, j], values[panel.order, j]
+        x = values[:, j]
+        ordered = x[panel.order] if panel.time or panel.unit else x
         # A value that a series or a unit keeps counts once.
         changes = np.diff(ordered, prepend=np.inf) != 0 if panel.time or panel.unit else True
         distinct, counts = np.unique(ordered[changes & ~np.isnan(ordered)], return_counts=True)
         if len(distinct) <= 2 * _NEIGHBOURS or counts[1:-1].max() < _NEIGHBOURS / 2:
             continue
-        around = np.convolve(counts, np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1) != 0, "same")
+        sums = np.pad(counts, (_NEIGHBOURS + 1, _NEIGHBOURS)).cumsum()
+        around = sums[2 * _NEIGHBOURS + 1 :] - sums[: len(counts)] - counts
         steps = distinct / (decimal_step(distinct) or np.nan)
         finer = np.abs(steps - steps.round()) > 1e-3
         ratios = (counts / np.where(finer, 1.0, around / 2 / _NEIGHBOURS))[1:-1]

@@ -117,6 +117,10 @@ class Series:
     def starts(self) -> Integers:
         return np.append(np.flatnonzero(~self.follows), len(self.x))
 
+    @cached_property
+    def by_period(self) -> Integers:
+        return np.argsort(self.periods, kind="stable")
+
     def per_unit(self, values: np.ndarray, reduce: np.ufunc = np.add) -> Floats:
         """A sum or an extreme over each value's unit."""
         return np.repeat(reduce.reduceat(values, self.starts[:-1]), np.diff(self.starts))
