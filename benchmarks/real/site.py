@@ -1,6 +1,6 @@
 """A table in which an accident is planted."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
@@ -67,6 +67,12 @@ class Site:
         moves = changes / [self.iqr(name) or np.inf for name in columns]
         seen = not np.isnan(moves).all() and np.nanmedian(moves) > 0.5
         return self.written(rows, columns, values) if seen else None
+
+    def in_a_block(self, length: int, change: Callable, names: list[str]) -> Accident | None:
+        if not names:
+            return None
+        column, rows = self.pick(names), self.block(length)
+        return self.moved(rows, [column], change(self.values(rows, column)))
 
     def copied(self, rows: list[int], columns: list[str], values: np.ndarray) -> Accident | None:
         """Written only if the values are too varied to repeat by chance."""
