@@ -40,7 +40,7 @@ with widgets.scratch():
 widgets.lead(shown.headline)
 with st.container(horizontal=True, vertical_alignment="center", key="scope"):
     planted.buttons(number)
-    scope = f"draw {number}, in a copy. Your data and decisions are as they were."
+    scope = f"draw {number}, in a copy. Your data are untouched."
     st.caption(plain(f"{name}: {scope if drawn else scope_sentence(found.model)}"), width="content")
     widgets.notes(shown.warnings)
     if refusal:

@@ -62,7 +62,7 @@ def _limits(scene: Scene) -> None:
     first = scene.defaults[_LIMIT] = next(iter(LIMITS))
     chosen = scene.view[_LIMIT] if scene.view.get(_LIMIT) in LIMITS else first
     scene.controls += [
-        button(name, primary=name == chosen, set={_LIMIT: name, ANSWER: ""}) for name in LIMITS
+        button(name, tab=name == chosen, set={_LIMIT: name, ANSWER: ""}) for name in LIMITS
     ]
     LIMITS[chosen].perform(scene)
 

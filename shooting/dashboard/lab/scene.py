@@ -106,7 +106,10 @@ class Scene:
 
 
 def button(label: str, primary: bool = False, **action: Any) -> Control:
-    """It may `set` parameters and `reply` to a guess, or move the player `by` some frames."""
+    """It may `set` parameters and `reply` to a guess, or move the player `by` some frames.
+
+    A `tab` chooses a part of the lesson, and is True if that is the one in view.
+    """
     return {"kind": "button", "label": label, "primary": primary, **action}
 
 

@@ -184,7 +184,7 @@ export function cellMap(map, drawing) {
   return h(
     "div",
     { class: "map", style: beside && `grid-template-columns: minmax(0, 1fr) ${table}px` },
-    h("div", { class: "bands" }, slopes ? [maps, legend] : [legend, maps]),
+    h("div", { class: "bands" }, slopes ? [maps[0], legend, maps.slice(1)] : [legend, maps]),
     slopes && slopeTable(slopes),
   );
 }
@@ -199,16 +199,20 @@ function narrowest(panel) {
   return panel.numbered ? NARROWEST_WITH_NUMBER : NARROWEST;
 }
 
-/** @param {Panel} panel */
-function gutter(panel) {
-  return isStripe(panel) ? STRIPE_GUTTER : GUTTER;
+/**
+ * Stripes that lead a band stand close together.
+ * @param {Panel[]} panels
+ * @param {number} i
+ */
+function gutter(panels, i) {
+  return panels.slice(0, i + 1).every(isStripe) ? STRIPE_GUTTER : GUTTER;
 }
 
 /** @param {Panel[]} panels */
 function least(panels) {
   /** @param {Panel} own */
   const width = (own) => isStripe(own) ? STRIPE : own.columns.length * narrowest(own);
-  return panels.reduce((sum, own) => sum + width(own) + gutter(own), 0);
+  return panels.reduce((sum, own, i) => sum + width(own) + gutter(panels, i), 0);
 }
 
 /**
@@ -236,7 +240,9 @@ function band(panels, context) {
   const spare = Math.max(0, Math.floor((room - least(panels)) / Math.max(columns, 1)));
   /** @param {Panel} own */
   const widthOf = (own) => (isStripe(own) ? STRIPE : Math.min(WIDEST, narrowest(own) + spare));
-  const tracks = panels.map((own) => `${own.columns.length * widthOf(own)}px ${gutter(own)}px`);
+  const tracks = panels.map((own, i) =>
+    `${own.columns.length * widthOf(own)}px ${gutter(panels, i)}px`
+  );
   const style = `grid-template-columns: ${labels}px ${tracks.join(" ")} 1fr; --line: ${map.line}px`;
   return h(
     "div",

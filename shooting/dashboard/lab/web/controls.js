@@ -61,7 +61,7 @@ function menu(setting, stage) {
 }
 
 // `by` moves the lesson's slider; `set` gives parameters their values, and `reply` answers a guess.
-function button({ label, primary, by, set, reply }, stage) {
+function button({ label, primary, tab, by, set, reply }, stage) {
   const { player } = stage.scene;
   const at = by && position(player, stage);
   const to = by && Math.max(0, Math.min(player.options.length - 1, at + by));
@@ -71,6 +71,7 @@ function button({ label, primary, by, set, reply }, stage) {
     {
       key: label,
       class: primary ? "primary" : null,
+      "aria-pressed": tab?.toString(),
       disabled: Boolean(by) && to === at,
       onclick: () => stage.set(changes, reply),
     },
