@@ -173,3 +173,14 @@ def test_a_slip_that_was_filled_down_hides_no_fixed_value_and_a_factor_is_no_cod
     table.loc[100:102, "factor"] = 1.0
     found = shooting.screen(table).findings()
     assert (set(found["kind"]), found["row"].tolist()) == ({"contradicted value"}, [100, 101, 102])
+
+
+def test_an_answer_just_beyond_a_scale_is_asked_about_and_a_large_count_is_not():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.integers(1, 6, (600, 3)), columns=["a", "b", "c"])
+    table = table.assign(rare=rng.poisson(0.15, 600), usual=rng.poisson(2, 600))
+    table.loc[[7, 90], "b"] = [6, 0]
+    cells = shooting.screen(table)
+    assert dict(cells.rules.to_numpy()) == {"1 <= a <= 5": 0, "1 <= b <= 5": 2, "1 <= c <= 5": 0}
+    found = cells.findings().query("kind == 'out of range'")
+    assert (found["row"].tolist(), found["suggestion"].isna().all()) == ([7, 90], True)

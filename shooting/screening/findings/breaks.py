@@ -25,6 +25,7 @@ CHOSEN = 0.85
 # further equation that it would mend.
 ONE_SLIP, OTHER_EQUATION = 20.0, 300.0
 _OFTEN, _SLIGHT = 0.08, 0.1
+_RARE_STEP = 0.1  # The odds that a value beyond a scale is real
 _PRECISE = 1e-4  # A formula's value is suggested if it is known to this share, or to its last digit
 _OFF, _ABSURD = 3.0, 10.0  # Scales
 
@@ -47,7 +48,8 @@ class Breaks:
             values = self.layout.columns[rule.column].numbers[rows]
             for _, alike in pd.Series(rows).groupby(values):
                 lines, reason = lines_of(alike, rule.column), self._breaking(alike.iloc[0], rule)
-                yield self._finding(kinds.RANGE, lines, reason, rule)
+                finding = self._finding(kinds.RANGE, lines, reason, rule)
+                yield replace(finding, real=_RARE_STEP) if rule.is_guessed else finding
         elif isinstance(rule, Order):
             yield from self._orders(rule, rows)
         elif isinstance(rule, Equation):

@@ -154,7 +154,7 @@ class Suspects:
 
     def _of_value(self, cells: list[Cell]) -> Finding:
         """The cells of a column that hold one value."""
-        more = f" So it is in {len(cells) - 1:,} more of its rows." * (len(cells) > 1)
+        more = f" It has that value in {len(cells):,} suspect rows." * (len(cells) > 1)
         finding = self._finding(kinds.VALUE, cells, self._reason(cells[0]) + more)
         if all(self.causes[cell].name == kinds.CODE for cell in cells):
             coded = replace(finding, kind=kinds.CODE, picture=kinds.IN_COLUMN)

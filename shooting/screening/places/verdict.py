@@ -28,6 +28,7 @@ _REAL_SHIFT = 2.0  # Standard deviations of the column
 _BY_DIGITS = 20.0
 _BY_PARTNER = 30.0  # For a swap that mends another column too
 _EARNED = 0.97  # The share of all accounts that a suggestion must have
+_NO_CHANCE = 2.0  # And the log odds against chance
 _SURE = 0.8
 _FITS = 2.5  # By so many standard errors, undone values may fit worse than right ones
 
@@ -78,7 +79,11 @@ def judged(place: Place, found: Measurements) -> Finding | None:
     if finding.probability <= kinds.ASKED_ABOVE:
         # It is not asked about, and only shows what its column is like.
         return replace(finding, lines=found.lines(place.rows[:1], place.variables[:1], None))
-    if fits and np.exp(explained[best] - total) / (1 + real) > _EARNED:
+    if (
+        fits
+        and np.exp(explained[best] - total) / (1 + real) > _EARNED
+        and prior + total > _NO_CHANCE
+    ):
         explanation, _, way = ways[best]
         # A cell that is better as it stands is not swept along.
         kept = (way.values != x) & ~np.isnan(x)

@@ -16,7 +16,7 @@ from shooting.data.columns.column_roles import (
     is_named_as_identifier,
 )
 from shooting.data.columns.robust_stats import quantile
-from shooting.data.times import DATE_PARTS, date_part, words
+from shooting.data.times import words
 from shooting.errors import InputError
 from shooting.kernels import Integers
 from shooting.screening.layout.columns import Column, combined
@@ -27,7 +27,8 @@ from shooting.screening.rules.equations import FEWEST_VALUES, Equation, distinct
 from shooting.screening.rules.formulas import find_formulas
 from shooting.screening.rules.keys import find_keys
 from shooting.screening.rules.parsing import parse_rule
-from shooting.screening.rules.rule import Fixed, Order, Range, Rule
+from shooting.screening.rules.ranges import find_ranges
+from shooting.screening.rules.rule import Fixed, Order, Rule
 from shooting.screening.rules.sums import find_durations, find_sums
 from shooting.wording import quoted
 
@@ -63,7 +64,7 @@ def _found(layout: Layout) -> Iterator[Rule]:
     measured = layout.with_role(MEASUREMENT)
     keys = list(find_keys(layout))
     yield from keys
-    yield from _ranges(layout)
+    yield from find_ranges(layout)
     sums = find_sums(layout, measured, rows) if len(measured) > 2 else []
     equations = [*sums, *find_formulas(layout, measured, rows, sums)]
     dates = [column for column in layout.columns.values() if column.is_date]
@@ -78,19 +79,6 @@ def _found(layout: Layout) -> Iterator[Rule]:
         yield from _orders(layout, columns, rows, equations)
     free = [c for c in measured if not any(c.name in rule.columns for rule in equations)]
     yield from _fixed_values(layout, free)
-
-
-def _ranges(layout: Layout) -> Iterator[Range]:
-    for column in layout.bearings:
-        yield Range(column.name, 0.0, 360.0)
-    for column in layout.with_role(DATE, TIME):
-        known = column.numbers[~np.isnan(column.numbers)]
-        part = date_part(column.name, known) if column.is_numeric else None
-        # "Day 35" and "week 60" may count from the start of a study.
-        if part and (part in ("year", "month") or len(layout.with_role(DATE, TIME)) > 1):
-            low, high = DATE_PARTS[part][1:]
-            if np.count_nonzero((known < low) | (known > high)) <= _MOST_BROKEN * len(known) + 1:
-                yield Range(column.name, float(low), float(high))
 
 
 def _orders(

@@ -1,7 +1,7 @@
 """The kinds of rule, their text, and the rows that break them."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -47,6 +47,8 @@ class Range:
     high: float = np.inf
     strict: tuple[bool, bool] = (False, False)
     of_dates: bool = False
+    is_guessed: bool = field(default=False, compare=False)
+    """Whether only the column's values show the limits."""
 
     @property
     def columns(self) -> tuple[Hashable, ...]:
