@@ -145,6 +145,7 @@ class Inquiry:
         for key, broken in repeated.items():
             yield from keys.repeated_keys(self.evidence, key, broken)
         yield from times.contradicted_parts(self.layout)
+        yield from times.out_of_sequence(self.layout)
         yield from times.stray_gaps(self.layout, self.breaks.broken)
         for rule in self.rules:
             yield from self.breaks.findings(rule)

@@ -184,3 +184,11 @@ def test_an_answer_just_beyond_a_scale_is_asked_about_and_a_large_count_is_not()
     assert dict(cells.rules.to_numpy()) == {"1 <= a <= 5": 0, "1 <= b <= 5": 2, "1 <= c <= 5": 0}
     found = cells.findings().query("kind == 'out of range'")
     assert (found["row"].tolist(), found["suggestion"].isna().all()) == ([7, 90], True)
+
+
+@pytest.mark.parametrize(("whole", "written"), [(1, 1.08), (100, 104)])
+def test_a_share_above_the_whole(whole, written):
+    shares = np.random.default_rng(0).beta(2, 0.9, 400)
+    table = pd.DataFrame({"served": (whole * shares).round(3)})
+    table.loc[7, "served"] = written
+    assert shooting.screen(table).findings()["row"].tolist() == [7]

@@ -103,3 +103,10 @@ def test_a_row_that_differs_from_its_group_in_several_ways_is_of_another_sort(ot
     )
     table.iloc[3, 1 : 2 + others] = "e"
     assert shooting.screen(table).findings()["row"].tolist() == asked
+
+
+def test_a_bare_number_among_words_is_asked_about():
+    origins = np.random.default_rng(0).choice(["EWR", "JFK", "LGA"], 300).astype(object)
+    origins[40] = "1545"
+    found = shooting.screen(pd.DataFrame({"origin": origins, "seat": range(300)})).findings()
+    assert found[["kind", "row"]].to_numpy().tolist() == [["broken pattern", 40]]

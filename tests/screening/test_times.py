@@ -121,3 +121,17 @@ def test_a_date_that_strays_from_its_companion(late, rows):
     days[150] += late
     table = pd.DataFrame({"due": due, "paid": due + pd.to_timedelta(days, "D")})
     assert shooting.screen(table).findings()["row"].tolist() == rows
+
+
+@pytest.mark.parametrize("newest_first", [False, True])
+def test_last_years_date_in_a_log_that_is_in_order(newest_first):
+    rng = np.random.default_rng(0)
+    days = np.sort(rng.integers(900, size=500))[:: -1 if newest_first else 1]
+    table = pd.DataFrame({"sold": pd.Timestamp("2020-01-01") + pd.to_timedelta(days, "D")})
+    table["price"] = rng.uniform(5, 50, 500).round(2)
+    assert shooting.screen(table).findings().empty
+    table.loc[250, "sold"] -= pd.DateOffset(years=1)
+    assert shooting.screen(table).findings()[["row", "column"]].to_numpy().tolist() == [
+        [250, "sold"]
+    ]
+    assert shooting.screen(table.sample(frac=1, random_state=0)).findings().empty

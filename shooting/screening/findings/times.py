@@ -1,4 +1,4 @@
-"""Dates far from all others, periods between those of other units, and parts that disagree."""
+"""Dates far from the others or from their neighbours, odd periods, and parts that disagree."""
 
 from collections.abc import Iterator, Mapping
 from itertools import combinations, product
@@ -29,6 +29,7 @@ _LEAST_SLIP = 9  # Years, as when the last two digits change places
 # The share of pairs of dates that have a wrong gap, and the odds that a stray one is real.
 _STRAY_GAPS, _REAL_GAP = 0.02, 0.1
 _FEWEST_GAPS, _MOST_DATES = 30, 8
+_IN_SEQUENCE = 0.9  # The share of the steps that go one way
 _ZONES = pd.to_timedelta([0, -14, 14], "h")
 
 
@@ -51,6 +52,30 @@ def stray_times(layout: Layout) -> Iterator[Finding]:
             meant = meant_time(layout, column, rows[0]) if len(rows) == 1 else None
             lines, surprise = lines_of(rows, column.name, meant), np.log(counts.sum() / len(rows))
             yield Finding(kinds.TIME, lines, reason, surprise, whole_rows=True)
+
+
+def out_of_sequence(layout: Layout) -> Iterator[Finding]:
+    """In a file that is in the order of a date, one that lies far from those above and below it."""
+    for column in (column for column in layout.columns.values() if column.is_date):
+        rows = np.flatnonzero(~np.isnan(column.numbers))
+        starts = np.flatnonzero(np.diff(column.numbers[rows], prepend=np.nan) != 0)
+        if len(times := column.numbers[rows[starts]]) < _FEWEST_GAPS:
+            continue
+        steps, across = np.diff(times), times[2:] - times[:-2]
+        way = np.sign(np.median(steps))
+        if (way * steps > 0).mean() < _IN_SEQUENCE:
+            continue
+        long = np.quantile(steps[way * steps > 0] * way, _IN_SEQUENCE)
+        astray = (way * across >= 0) & (way * across <= 2 * long)
+        astray &= np.minimum(np.abs(steps[1:]), np.abs(steps[:-1])) > _GAPS_AWAY / 2 * long
+        # Between two stray dates, a right one looks astray too.
+        astray &= ~(np.roll(astray, 1) & np.roll(astray, -1))
+        for at in np.flatnonzero(astray) + 1:
+            before, *own, after = rows[starts[at] - 1 : starts[at + 1] + 1].tolist()
+            cells = (layout.cell(row, column.name) for row in (own[0], before, after))
+            reason = "{} is {}, between rows of {} and {}.".format(quoted(column.name), *cells)
+            surprise = np.log(len(times) / astray.sum())
+            yield Finding(kinds.TIME, lines_of(own, column.name), reason, surprise, _REAL_GAP)
 
 
 def stray_gaps(layout: Layout, broken: Mapping[Rule, Booleans]) -> Iterator[Finding]:

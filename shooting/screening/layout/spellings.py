@@ -25,6 +25,7 @@ _OWN_SHAPE, _FEWEST_CODES = 25, 8
 _MOST_COMMON, _MOST_PAIRS, _SAMPLE = 1000, 300, 200
 # Spaces, a mark between two letters, and punctuation after the last one.
 _NO_LETTERS = re.compile(r"[\s_]+|(?<=[^\W\d])(?:[-.](?=[^\W\d])|[.,;]$)")
+_LETTER = "[A-Za-zÀ-\uffff]"
 _LIKE_DIGITS = str.maketrans("oil", "011")
 
 
@@ -167,7 +168,7 @@ def usual_pattern(column: Column) -> str | None:
             shapes[re.sub(digits, "9", re.sub(r"[^\W\d_]+", "a", text))] += count
         shape = max(shapes, key=shapes.__getitem__)
         if "9" in shape and shapes[shape] > MOST * counts.sum():
-            marks = {"9": digits, "a": "[A-Za-zÀ-\uffff]+"}
+            marks = {"9": digits, "a": f"{_LETTER}+"}
             # A leading number that is never filled up may grow, as an hour does after 9:59.
             grows = shape[0] == "9" and not any(re.match(r"0\d", text) for text in texts)
             return "[0-9]?" * grows + "".join(marks.get(c) or re.escape(c) for c in shape)
@@ -175,14 +176,14 @@ def usual_pattern(column: Column) -> str | None:
 
 
 def _odd_shapes(column: Column) -> dict[str, Slip]:
-    if (pattern := usual_pattern(column)) is None:
-        return {}
     levels, counts = column.levels.astype("str"), column.counts[:-1]
-    fits = np.asarray(levels.str.fullmatch(pattern))
+    # Words have no pattern, but a bare number among them has strayed from elsewhere.
+    fits = np.asarray(levels.str.fullmatch(usual_pattern(column) or f".*{_LETTER}.*"))
     surprise = math.log(max(counts[fits].sum(), 1) / max(counts[~fits].sum(), 1) / _OWN_SHAPE)
     # "Total" is a word and "85+" an open class, and neither is a code gone wrong.
-    odd = [t for t in levels[~fits] if re.search(r"\d", t) and not re.search(r"[<>≤≥+]", t)]
-    if surprise <= 0 or not odd:
+    rest = levels[~fits] if surprise > 0 else ()
+    odd = [t for t in rest if re.search(r"\d", t) and not re.search(r"[<>≤≥+]", t)]
+    if not odd:
         return {}
     meanings, example = defaultdict(list), levels[fits][counts[fits].argmax()]
     for text in levels[fits & (counts > 1)]:

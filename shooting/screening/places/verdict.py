@@ -79,11 +79,8 @@ def judged(place: Place, found: Measurements) -> Finding | None:
     if finding.probability <= kinds.ASKED_ABOVE:
         # It is not asked about, and only shows what its column is like.
         return replace(finding, lines=found.lines(place.rows[:1], place.variables[:1], None))
-    if (
-        fits
-        and np.exp(explained[best] - total) / (1 + real) > _EARNED
-        and prior + total > _NO_CHANCE
-    ):
+    is_alone = fits and np.exp(explained[best] - total) / (1 + real) > _EARNED
+    if is_alone and finding.surprise > _NO_CHANCE:
         explanation, _, way = ways[best]
         # A cell that is better as it stands is not swept along.
         kept = (way.values != x) & ~np.isnan(x)

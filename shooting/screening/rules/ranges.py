@@ -1,4 +1,4 @@
-"""Columns with limits: directions, the parts of a date, and scales such as a rating from 1 to 5."""
+"""Columns with limits: directions, the parts of a date, shares, and scales such as ratings."""
 
 from collections.abc import Iterator
 
@@ -13,7 +13,7 @@ from shooting.screening.rules.rule import Range
 _MOST_BROKEN = 0.01
 # A scale has at most so many steps, each with so many rows.
 _MOST_STEPS, _FEWEST_ROWS = 11, 10
-_ABRUPT = 3.5  # Standard deviations of a count
+_ABRUPT = 3.0  # Standard deviations of a count
 
 
 def find_ranges(layout: Layout) -> Iterator[Range]:
@@ -28,21 +28,38 @@ def find_ranges(layout: Layout) -> Iterator[Range]:
             if np.count_nonzero((known < low) | (known > high)) <= _MOST_BROKEN * len(known) + 1:
                 yield Range(column.name, float(low), float(high))
     for column in layout.with_role(MEASUREMENT, CATEGORY):
-        if column.is_numeric and column.step == 1 and len(column.levels) <= 2 * _MOST_STEPS:
-            yield from _scale(column)
+        if column.is_numeric and (limits := _of_a_scale(column) or _of_a_share(column)):
+            x = column.numbers
+            beyond = np.count_nonzero((x < limits[0]) | (x > limits[1]))
+            if beyond <= _MOST_BROKEN / 2 * len(x) + 1:
+                yield Range(column.name, *limits, is_guessed=True)
 
 
-def _scale(column: Column) -> Iterator[Range]:
+def _of_a_scale(column: Column) -> tuple[float, float] | None:
     """Successive whole numbers that end abruptly on both sides, where a count would fade out."""
+    if column.step != 1 or len(column.levels) > 2 * _MOST_STEPS:
+        return None
     values, counts = column.levels.to_numpy(float), column.counts[:-1]
     common = counts >= max(_FEWEST_ROWS, _MOST_BROKEN * counts.sum())
     steps, rows = values[common], counts[common]
     if not 1 < len(steps) <= _MOST_STEPS or (np.diff(steps) != 1).any():
-        return
-    beyond = np.array([counts[values < steps[0]].sum(), counts[values > steps[-1]].sum()])
-    # The next count of a Poisson distribution has at least half the ratio of the last two.
-    expected = rows[[0, -1]] * (rows[[0, -1]] / rows[[1, -2]]).clip(max=1) / 2
+        return None
+    below, above = counts[values < steps[0]].sum(), counts[values > steps[-1]].sum()
+    is_one = _is_abrupt(rows[1], rows[0], below) and _is_abrupt(rows[-2], rows[-1], above)
+    return (float(steps[0]), float(steps[-1])) if is_one else None
+
+
+def _of_a_share(column: Column) -> tuple[float, float] | None:
+    """Fractions or percentages that reach the whole, and end there."""
+    for whole in (1.0, 100.0) if column.step != 1 else (100.0,):
+        within = [int((column.numbers > share * whole).sum()) for share in (0.9, 0.95, 1.0)]
+        if _is_abrupt(within[0] - within[1], within[1] - within[2], within[2]):
+            return 0.0, whole
+    return None
+
+
+def _is_abrupt(before: int, last: int, beyond: int) -> bool:
+    """The next count of a Poisson distribution would have at least half the ratio of these two."""
+    expected = last * min(last / max(before, 1), 1) / 2
     # Twice the root of a count has a standard deviation of 1.
-    abrupt = 2 * (np.sqrt(expected) - np.sqrt(beyond + 1)) > _ABRUPT
-    if abrupt.all() and beyond.sum() <= _MOST_BROKEN / 2 * counts.sum() + 1:
-        yield Range(column.name, float(steps[0]), float(steps[-1]), is_guessed=True)
+    return bool(2 * (np.sqrt(expected) - np.sqrt(beyond + 1)) > _ABRUPT)
