@@ -84,7 +84,12 @@ def sees_own_error(visitor: Visitor, number: int, turn: int) -> bool:
     own = f"visitor {number} turn {turn} row {number}"
     pages = [visitor.open(page) for page in ("", "review")]
     failed = any(element.HasField("exception") for page in pages for element in page)
-    return not failed and all(any(own in e.markdown.body for e in page) for page in pages)
+    # A sentence has the wrong value, but the row's label may stand in a table.
+    return not failed and all(
+        any(f"is {1000 + number}" in element.markdown.body for element in page)
+        and any(own.encode() in element.SerializeToString() for element in page)
+        for page in pages
+    )
 
 
 def main(rounds: int) -> None:
