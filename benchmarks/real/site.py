@@ -68,6 +68,11 @@ class Site:
         seen = not np.isnan(moves).all() and np.nanmedian(moves) > 0.5
         return self.written(rows, columns, values) if seen else None
 
+    @property
+    def checkable(self) -> list[str]:
+        """The columns whose values say something of each other, by their order or by a witness."""
+        return self.measured if self.is_timed else self.linked
+
     def in_a_block(self, length: int, change: Callable, names: list[str]) -> Accident | None:
         if not names:
             return None

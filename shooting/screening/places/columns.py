@@ -25,6 +25,8 @@ Result = TypeVar("Result")
 # An accident often spoils several columns too, but seldom so that they still agree.
 _MOST_BY_OTHERS, _BORNE_OUT = 4.0, 300.0
 _FEWEST_UNITS, _COMPARED_ROWS, _THREADS_FROM = 4, 200, 20_000
+# A place whose cells are suspects one by one is so many times less often real.
+_BY_SUSPECTS = {shapes.STRETCH: 10.0, shapes.GROUP: 30.0}
 _OFF = 3.5  # Scales
 _FADING = 0.6  # Of the misfit just inside a stretch, that just outside
 
@@ -69,10 +71,12 @@ def of_suspects(
     def of_column(j: int) -> Iterator[Finding]:
         z = predict(j).deviation(regressions.values[:, j])
         for shape, rows in scan.candidates(regressions.found.layout, [z], [z]):
-            if doubted[rows, j].mean() >= 0.5 and shape in (shapes.STRETCH, shapes.GROUP):
+            if doubted[rows, j].mean() >= 0.5 and shape in _BY_SUSPECTS:
                 model = Without(predict(j), regressions.margins[j], regressions.shifts(rows))
                 place = _place(regressions, j, shape, rows, model)
-                finding = _unless_labelled(replace(place, real=place.real / 10), regressions.found)
+                finding = _unless_labelled(
+                    replace(place, real=place.real / _BY_SUSPECTS[shape]), regressions.found
+                )
                 yield from filter(None, [finding])
 
     chosen = [j for j in regressions.continuous if doubted[:, j].sum() >= scan.FEWEST]

@@ -22,6 +22,7 @@ _JUMP, _OFF = 3.5, 3.0  # Scales
 _AWAY, _MOSTLY, _FEW = 0.25, 0.7, 0.02
 _ENDS_TRIED, _MOST_TRIED, _FEWEST_UNITS = 8, 8, 3
 _LEARNED_ROWS = 2000
+_LEAST_DF = 3.0  # Longer tails come from real events, which have odds of their own
 _ACROSS = shapes.NEW, shapes.PERIOD
 Tried = tuple[Place, Integers]
 """With its places in the series."""
@@ -40,7 +41,8 @@ class Jumps:
         self.scales = np.hypot(outer * spreads, smoother.rounding)
         z = (smoother.y - self.expected) / self.scales
         down, up, stretch = Tails.fit(z[0, known[0] & ~smoother.hidden])
-        self.df, self.scales, self.z = min(down, up), self.scales * stretch, z / stretch
+        self.df = max(min(down, up), _LEAST_DF)
+        self.scales, self.z = self.scales * stretch, z / stretch
 
     def findings(self) -> Iterator[tuple[Finding, Integers]]:
         """Each with its places in the series."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shooting.data.columns.codes import looks_like_code
 from shooting.data.columns.robust_stats import centres_and_spreads, quantile
 from shooting.kernels import Booleans, Floats, Integers
 from shooting.screening.layout.panel import Panel
@@ -45,7 +46,10 @@ class Regressions:
 
     @classmethod
     def of(cls, found: Measurements, wrong: Booleans) -> "Regressions":
-        unknown = wrong | found.coded | found.totalling | (found.values == spikes_of(found.repeats))
+        # A far value with unusual digits may be one of a larger place.
+        usual = [c.value for own in found.repeats for c in own.codes if looks_like_code(c.value)]
+        unknown = found.coded & np.isin(found.values, usual)
+        unknown |= wrong | found.totalling | (found.values == spikes_of(found.repeats))
         values = np.where(unknown, np.nan, found.values)
         sample = found.layout.sample(_LEARNED_ROWS)
         margins = _margins(values[sample])
@@ -133,7 +137,9 @@ class Regressions:
         *dfs, stretch = Tails.fit(((y - mean) / scale)[self.sample])
         mean, scale = margin.centre + margin.spread * mean, margin.spread * scale * stretch
         return Without(
-            Prediction.of(margin.origin, margin.width, mean, scale, min(dfs)), margin, shifts
+            Prediction.of(margin.origin, margin.width, mean, scale, min(dfs)),
+            margin,
+            shifts,
         )
 
     def _predictors(
