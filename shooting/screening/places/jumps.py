@@ -132,20 +132,19 @@ class Jumps:
         """Stretches in which the values jump about, as they do neither before nor after."""
         series, follows = self.series, np.append(self.series.follows, False)
         y = np.where(self.smoother.wrong, np.nan, self.smoother.y)
-        beside = np.where([follows[:-1], follows[1:]], [np.roll(y, 1), np.roll(y, -1)], np.nan)
-        steps = np.hypot(y - beside, self.smoother.rounding)
-        nearer = np.where(steps[0] == np.fmin(*steps), beside[0], beside[1]).astype(float)
-        outer = outer_scales(series, steps)
-        for at in scan.stretches((y - nearer) / outer.min(axis=0)):
-            if len(at) > scan.FEWEST:
+        before = np.where(series.follows, np.roll(y, 1), np.nan)
+        steps = np.hypot(y - before, self.smoother.rounding)
+        outer = outer_scales(series, np.array([steps, steps]))
+        for at in scan.stretches((y - before) / outer.min(axis=0)):
+            scale = max(outer[0, at[0]], outer[1, at[-1]])
+            # The last step leads back to the right values, and two steps make one outlier.
+            if len(at := at[:-1]) > scan.FEWEST:
                 # Something real more often lasts to an end of its series, or to both.
                 to_an_end = shapes.ACROSS_UNITS if np.ptp(series.units[at]) else shapes.LASTING
-                shape = (shapes.UNIT, to_an_end, shapes.STRETCH)[follows[[at[0], at[-1] + 1]].sum()]
-                scale = max(outer[0, at[0]], outer[1, at[-1]])
-                # Neighbours share a step, so each is worth half an observation.
-                place = self._place(
-                    shape, at, (nearer + 0 * y)[at], scale, len(y) * len(at), len(at) / 2
-                )
+                inside = follows[[at[0] - 1, at[-1] + 2]].sum()
+                shape = (shapes.UNIT, to_an_end, shapes.STRETCH)[inside]
+                tried, effective = len(y) * len(at), len(at) / 2
+                place = self._place(shape, at, (before + 0 * y)[at], scale, tried, effective)
                 yield replace(place, is_of_one_piece=False), at
 
     def _between(self, shape: str, at: Integers, tried: float) -> Place:
