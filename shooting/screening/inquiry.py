@@ -59,7 +59,8 @@ class Inquiry:
         timed = (own for key, own in repeated.items() if {*key.columns} & {*layout.panel.time})
         out_of_place = np.any([out_of_place, *timed], axis=0)
 
-        values = np.where(out_of_place[:, None], np.nan, found.values)
+        values = found.values.copy(order="F")
+        values[out_of_place] = np.nan
         tested += (coded := list(codes(found)))
         values[found.cells(Claims(len(values), coded).cells)] = np.nan
         tested += [*sequences.steady_values(found, values), *heaps(found, values)]
@@ -161,16 +162,17 @@ class Inquiry:
         chances = np.where(taken, own.clip(max=SUSPECT_ABOVE), own)
         totals.borne_out(self.breaks, chances)
         for each in (each for each in self._settled if each.remedy != EXCLUDE):
-            for row, column, _ in (line for line in each.lines if line.row is not None):
+            for column, at in each.rows_by_column.items():
                 names = each.columns if column is None else (column,)
                 sure = each.blamed and (
                     column is not None or (each.rule is None and each.test != kinds.RULE)
                 )
                 for j in (j for j in map(found.variable, names) if j is not None):
-                    if sure and not np.isnan(found.values[row, j]):
-                        chances[row, j] = max(each.probability, own[row, j])
-                    elif column is None and each.rule is not None:
-                        chances[row, j] = max(chances[row, j], each.probability / len(names))
+                    if column is None and each.rule is not None:
+                        chances[at, j] = chances[at, j].clip(each.probability / len(names))
+                    elif sure:
+                        known = at[~np.isnan(found.values[at, j])]
+                        chances[known, j] = own[known, j].clip(each.probability)
         # A formula's result, or a total, is no suspect beside its wrong input.
         inputs = (chances > SUSPECT_ABOVE) & ~formulas
         chances[formulas & free & inputs.any(axis=1, keepdims=True)] = 0.0

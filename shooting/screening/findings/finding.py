@@ -3,8 +3,12 @@
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
+from shooting.kernels import Integers
 from shooting.screening.rules.rule import Rule
 
 VALUE = "unlikely value"
@@ -91,7 +95,16 @@ class Finding:
     def probability(self) -> float:
         return float(1 / (1 + self.doubt))
 
-    @property
+    @cached_property
+    def rows_by_column(self) -> dict[Hashable, Integers]:
+        """Whole rows stand under None."""
+        found: dict[Hashable, list[int]] = {}
+        for row, column, _ in self.lines:
+            if row is not None:
+                found.setdefault(column, []).append(row)
+        return {column: np.array(rows) for column, rows in found.items()}
+
+    @cached_property
     def rows(self) -> list[int]:
         return list(dict.fromkeys(line.row for line in self.lines if line.row is not None))
 

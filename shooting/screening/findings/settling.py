@@ -60,20 +60,22 @@ class Claims:
         if finding.remedy == EXCLUDE:
             self.rows[list({*finding.rows} - {*finding.others})] = True
             return
-        self.rows[finding.rows] |= finding.whole_rows
-        for row, column, _ in finding.lines:
-            for name in () if row is None else finding.columns if column is None else (column,):
+        for column, rows in finding.rows_by_column.items():
+            self.rows[rows] |= finding.whole_rows
+            for name in finding.columns if column is None else (column,):
                 if name not in self.cells:
                     self.cells[name] = np.zeros(len(self.rows), bool)
-                self.cells[name][row] = True
+                self.cells[name][rows] = True
 
-    def has(self, line: Line, finding: Finding) -> bool:
-        """A broken rule is explained by a finding on any of its cells."""
-        if line.row is None or finding.remedy == EXCLUDE:
-            return False
-        names = finding.columns if line.column is None or finding.rule else (line.column,)
-        taken = (self.cells[name][line.row] for name in names if name in self.cells)
-        return bool(self.rows[line.row]) or any(taken)
+    def taken(self, finding: Finding) -> set[tuple[int, Hashable]]:
+        """Its rows and columns that are. A broken rule is explained by a finding on any cell."""
+        found = set()
+        for column, rows in finding.rows_by_column.items() if finding.remedy != EXCLUDE else ():
+            taken = self.rows[rows]
+            for name in finding.columns if column is None or finding.rule else (column,):
+                taken = taken | self.cells[name][rows] if name in self.cells else taken
+            found |= {(row, column) for row in rows[taken].tolist()}
+        return found
 
 
 def precedence(finding: Finding) -> tuple[bool, bool, float, float]:
@@ -88,7 +90,8 @@ def _disjoint(findings: Iterable[Finding], rows: int) -> Iterator[Finding]:
     """Each takes the cells that are left, and is dropped if it loses half of its own."""
     claims = Claims(rows)
     for each in sorted(findings, key=precedence):
-        lines = tuple(line for line in each.lines if not claims.has(line, each))
+        taken = claims.taken(each)
+        lines = tuple(line for line in each.lines if line[:2] not in taken) if taken else each.lines
         if len(lines) == len(each.lines):
             claims.add(each)
             yield each
@@ -169,7 +172,9 @@ def _across_columns(findings: Sequence[Finding]) -> Iterator[Finding]:
             continue
         own = set(each.rows)
         for rows, event in events:
-            if event[0].test == each.test and len(own & rows) > _SAME_ROWS * len(own | rows):
+            if event[0].test == each.test and (both := len(own & rows)) > _SAME_ROWS * (
+                len(own) + len(rows) - both
+            ):
                 event.append(each)
                 break
         else:

@@ -50,7 +50,8 @@ class Regressions:
         usual = [c.value for own in found.repeats for c in own.codes if looks_like_code(c.value)]
         unknown = found.coded & np.isin(found.values, usual)
         unknown |= wrong | found.totalling | (found.values == spikes_of(found.repeats))
-        values = np.where(unknown, np.nan, found.values)
+        values = found.values.copy(order="F")
+        values[unknown] = np.nan
         sample = found.layout.sample(_LEARNED_ROWS)
         margins = _margins(values[sample])
         return cls(found, values, margins, margins.to_z(values), sample)
@@ -182,8 +183,9 @@ class Regressions:
         """The means and the scales, by reweighted least squares with Tukey's biweight."""
         rows = self.sample[~np.isnan(y[self.sample])]
         gaps = np.isnan(predictors)
-        design = np.column_stack([np.ones(len(y)), np.where(gaps, 0.0, predictors)])
-        X, target, slopes = design[rows], y[rows], np.zeros(design.shape[1])
+        design = np.where(gaps, 0.0, predictors)
+        X = np.column_stack([np.ones(len(rows)), design[rows]])
+        target, slopes = y[rows], np.zeros(X.shape[1])
         if len(rows) < 3 * len(slopes):
             return np.zeros(len(y)), np.ones(len(y))
         slopes[0] = quantile(target)
@@ -199,7 +201,7 @@ class Regressions:
                 gram = (weighted := X.T * weights) @ X
                 gram.flat[:: len(gram) + 1] = 1.0001 * gram.diagonal() + 1e-9  # A slight ridge
                 slopes = np.linalg.solve(gram, weighted @ target)
-        return design @ slopes, np.hypot(scale, gaps @ np.abs(slopes[1:]))
+        return slopes[0] + design @ slopes[1:], np.sqrt(scale**2 + (gaps @ np.abs(slopes[1:])) ** 2)
 
     @staticmethod
     def _rounding(y: Floats) -> float:
