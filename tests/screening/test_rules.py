@@ -179,6 +179,7 @@ def test_an_answer_just_beyond_a_scale_is_asked_about_and_a_large_count_is_not()
     rng = np.random.default_rng(0)
     table = pd.DataFrame(rng.integers(1, 6, (600, 3)), columns=["a", "b", "c"])
     table = table.assign(rare=rng.poisson(0.15, 600), usual=rng.poisson(2, 600))
+    table["member"] = rng.integers(2, size=600)
     table.loc[[7, 90], "b"] = [6, 0]
     cells = shooting.screen(table)
     assert dict(cells.rules.to_numpy()) == {"1 <= a <= 5": 0, "1 <= b <= 5": 2, "1 <= c <= 5": 0}

@@ -37,7 +37,8 @@ def find_ranges(layout: Layout) -> Iterator[Range]:
 
 def _of_a_scale(column: Column) -> tuple[float, float] | None:
     """Successive whole numbers that end abruptly on both sides, where a count would fade out."""
-    if column.step != 1 or len(column.levels) > 2 * _MOST_STEPS:
+    # A column of two values has none that a limit could object to.
+    if column.step != 1 or not 2 < len(column.levels) <= 2 * _MOST_STEPS:
         return None
     values, counts = column.levels.to_numpy(float), column.counts[:-1]
     common = counts >= max(_FEWEST_ROWS, _MOST_BROKEN * counts.sum())
