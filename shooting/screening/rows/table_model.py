@@ -19,6 +19,7 @@ _FIRST_STEPS, _STEPS_PER_ROUND, _MOST_ROUNDS = 6, 3, 10
 _SETTLED, _SETTLED_OF_ALL, _UNSETTLED = 0.02, 6e-4, 0.3
 _FAR = 2.5  # Standard deviations, from which a cell is in doubt before any evidence
 _TAIL = 3.5  # Standard deviations, from which the first round leaves a cell out
+_NEAR_TAIL = (1.7, 2.3, 3.3)  # Two bins, of which a normal fills the outer 0.3 times as much
 _OFF_THE_PLANE = 6.0  # Standard deviations, given the rest of its row
 # A common value that is outlying is more often a rare answer than an error.
 _COMMON_WRONG = 0.4
@@ -53,7 +54,8 @@ class TableModel:
         common = encoding.common(values)
         uncommon = doubted & ~common
         outlying = encoding.coded(values) & doubted
-        outlying |= uncommon & (np.minimum(np.abs(z), np.abs(centred)) > _TAIL)
+        size = np.minimum(np.abs(z), np.abs(centred))
+        outlying |= uncommon & (size > _start_of_tails(size[uncommon]))
         noise = _rounding_variances(np.where(unknown, np.nan, z))
         # One component goes first, or a few like errors would get a component of their own.
         single = Mixtures(centred, outlying | unknown, noise, most=1)
@@ -132,6 +134,12 @@ class _Prior:
         log_odds = np.where(doubted, np.log(self.odds), -np.inf)
         far = doubted & ((np.abs(rows.z) > _FAR) | (self.code_share > 0.5))
         return density.search(rows, log_odds, far)[0]
+
+
+def _start_of_tails(sizes: Floats) -> float:
+    """Many mild errors crowd the near tail, which the mixture would learn as subgroups."""
+    inner, outer = np.histogram(sizes, _NEAR_TAIL)[0]
+    return _NEAR_TAIL[1] if outer > inner / 2 + 2 * np.sqrt(inner) else _TAIL
 
 
 def _rounding_variances(z: Floats) -> Floats:

@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+import shooting
 from shooting.screening.rows import errors
 from shooting.screening.rows.density import Rows, t_density
 from shooting.screening.rows.levels import Factors
 from shooting.screening.rows.margins import Margins
 from shooting.screening.rows.mixtures import Mixtures
 from shooting.screening.rows.sampling import MOST_ROWS, learning_rows
+from shooting.studies import Design, contaminate
 
 
 def test_the_density_of_strays_integrates_to_one():
@@ -106,3 +108,9 @@ def test_a_row_is_judged_as_by_a_refit_without_it(row):
 def test_the_shortest_of_exponential_waits_lie_no_farther_out_than_normal_values(seed):
     waits = np.random.default_rng(seed).exponential(12, (800, 1)).round(2)
     assert Margins.fit(waits).to_z(waits).min() > -4
+
+
+def test_many_mild_errors_are_not_learned_as_subgroups():
+    sample = contaminate(Design(n=1000, p=5).draw(2), "mild", 0.05, 2)
+    flagged = shooting.screen(sample.X.assign(y=sample.y)).probability[sample.X.columns] > 0.5
+    assert (flagged & sample.wrong).sum(axis=None) > 0.8 * sample.wrong.sum(axis=None)
