@@ -68,7 +68,7 @@ class Claims:
                 self.cells[name][rows] = True
 
     def taken(self, finding: Finding) -> set[tuple[int, Hashable]]:
-        """Its rows and columns that are. A broken rule is explained by a finding on any cell."""
+        """Its cells that others have. A broken rule is explained by a finding on any cell."""
         found = set()
         for column, rows in finding.rows_by_column.items() if finding.remedy != EXCLUDE else ():
             taken = self.rows[rows]

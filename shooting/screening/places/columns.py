@@ -34,10 +34,7 @@ _FADING = 0.6  # Of the misfit just inside a stretch, that just outside
 def of_columns(regressions: Regressions) -> list[Finding]:
     """By rigid models. A wrong column makes others look wrong, so the surest is taken first."""
     found, findings = regressions.found, list[Finding]()
-    every = regressions.continuous
-    tried = dict(
-        zip(every, _by_column(found, lambda j: _of_column(regressions, j), every), strict=True)
-    )
+    tried = _by_column(found, lambda j: _of_column(regressions, j), regressions.continuous)
     stale: set[int] = set()
     while len(findings) < scan.MOST_TRIED * len(tried):
         left = [(j, f) for j, own in tried.items() for f, _ in own if f.probability > ASKED_ABOVE]
@@ -74,19 +71,18 @@ def of_suspects(
             if doubted[rows, j].mean() >= 0.5 and shape in _BY_SUSPECTS:
                 model = Without(predict(j), regressions.margins[j], regressions.shifts(rows))
                 place = _place(regressions, j, shape, rows, model)
-                finding = _unless_labelled(
-                    replace(place, real=place.real / _BY_SUSPECTS[shape]), regressions.found
-                )
+                place = replace(place, real=place.real / _BY_SUSPECTS[shape])
+                finding = _unless_labelled(place, regressions.found)
                 yield from filter(None, [finding])
 
     chosen = [j for j in regressions.continuous if doubted[:, j].sum() >= scan.FEWEST]
-    return chain(*_by_column(regressions.found, of_column, chosen))
+    return chain(*_by_column(regressions.found, of_column, chosen).values())
 
 
 def _by_column(
     found: Measurements, test: Callable[[int], Iterator[Result]], variables: list[int]
-) -> Iterator[list[Result]]:
-    return in_threads(lambda j: [*test(j)], variables, len(found.values) > _THREADS_FROM)
+) -> dict[int, list[Result]]:
+    return dict(in_threads(lambda j: (j, [*test(j)]), variables, len(found.values) > _THREADS_FROM))
 
 
 def _of_column(regressions: Regressions, j: int) -> Iterator[tuple[Finding, Integers]]:
